@@ -1,0 +1,94 @@
+"""Families of networks from the literature, at any size. The tests use them too."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import INF, Count, Monomer, Network
+from tbnlang.model.polymer import Polymer
+
+
+def network(*monomers: tuple[str, str] | tuple[str, str, Count]) -> Network:
+    """A network from `("m", "a b*")` and `("m", "a b*", count)`."""
+    return Network(tuple(Monomer.of(*monomer) for monomer in monomers))
+
+
+def configuration(of: Network, *polymers: str | Iterable[str]) -> Configuration:
+    """A configuration from polymers such as `"G H1 H2"`."""
+    tally: dict[Polymer, Count] = {}
+    for names in polymers:
+        polymer = Polymer.of(names.split() if isinstance(names, str) else names)
+        tally[polymer] = tally.get(polymer, 0) + 1
+    return Configuration.of(of, tally)
+
+
+def figure1() -> Network:
+    return network(("m1", "a* b*"), ("m2", "a b"), ("m3", "a"), ("m4", "b"))
+
+
+def grid(n: int, gates: int = 1, fuel: Count = INF, catalysts: Count = 0, autocatalytic: bool = False) -> Network:
+    """The grid gate: G is covered by the rows H1… or by the columns V1…, and C catalyses the change."""
+    side = range(1, n + 1)
+    monomers = [Monomer.of("G", [f"x{i}_{j}*" for i in side for j in side], gates)]
+    for k in side:
+        tail = [f"x{i}_{k}" for i in side if i >= k] if autocatalytic else []
+        monomers.append(Monomer.of(f"H{k}", [f"x{k}_{j}" for j in side], fuel))
+        monomers.append(Monomer.of(f"V{k}", [f"x{i}_{k}" for i in side] + tail, fuel))
+    if catalysts:
+        monomers.append(Monomer.of("C", [f"x{i}_{j}" for i in side for j in side if j <= i], catalysts))
+    return Network(tuple(monomers))
+
+
+def grid_ends(of: Network, n: int) -> tuple[Configuration, Configuration]:
+    """One gate covered by its rows, and by its columns."""
+    rows, columns = (configuration(of, ["G", *(f"{side}{k + 1}" for k in range(n))]) for side in "HV")
+    return rows, columns
+
+
+def autocatalytic(n: int, fuel: Count = 2) -> Network:
+    return grid(n, gates=2, fuel=fuel, autocatalytic=True)
+
+
+def cycle(overlap: int, length: int, copies: int = 1) -> Network:
+    """The circular translator: top strand Ti covers bottom strand Bi or Bi+1."""
+    monomers = []
+    for i in range(length):
+        monomers.append(Monomer.of(f"T{i}", [f"x{(i + k) % length}" for k in range(overlap + 1)], copies))
+        monomers.append(Monomer.of(f"B{i}", [f"x{(i + k) % length}*" for k in range(overlap)], copies))
+    return Network(tuple(monomers))
+
+
+def cycle_ends(of: Network, length: int) -> tuple[Configuration, Configuration]:
+    """The translator's two stable configurations."""
+    before, after = (configuration(of, *(f"T{i} B{(i + s) % length}" for i in range(length))) for s in (0, 1))
+    return before, after
+
+
+def cascade(stages: int, copies: int = 1, signal: bool = True) -> Network:
+    """AND gates in a row: each takes the output of the one before and an input of its own."""
+    monomers = [Monomer.of("in0", "y0a y0b", copies)] if signal else []
+    for i in range(1, stages + 1):
+        pa, pb, xa, xb, ya, yb = f"y{i - 1}a", f"y{i - 1}b", f"x{i}a", f"x{i}b", f"y{i}a", f"y{i}b"
+        stage = {
+            "in": f"{xa} {xb}",
+            "cover": f"{pa} {pb} {xa} {xb} {ya}",
+            "base": f"{pa}* {pb}* {xa}* {xb}*",
+            "short": f"{pb} {xa}",
+            "link": f"{xb} {ya} {yb}",
+            "mid": f"{pb}* {xa}* {xb}* {ya}*",
+            "hold": f"{ya}* {yb}*",
+            "out": f"{ya} {yb}",
+        }
+        monomers += [Monomer.of(f"{name}{i}", sites, copies) for name, sites in stage.items()]
+    return Network(tuple(monomers))
+
+
+def apart(copies: int) -> Network:
+    """Unconnected parts of four monomer types each, of a few different shapes."""
+    monomers = []
+    for i in range(copies):
+        a, b = f"a{i}", f"b{i}"
+        shapes = [f"{a}* {b}*", f"{a} {b}", a, b]
+        monomers += [Monomer.of(f"m{i}_{k}", sites, 1 + i % 5) for k, sites in enumerate(shapes)]
+    return Network(tuple(monomers))

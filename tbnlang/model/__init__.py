@@ -1,0 +1,1 @@
+"""Sites, monomers, networks, configurations, conditions and answers. Immutable, and imports nothing else here."""

@@ -1,0 +1,160 @@
+"""What queries return. Only `render/` makes strings of these."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal
+
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import Place
+from tbnlang.model.network import Network, Site
+from tbnlang.model.polymer import Polymer
+
+StopReason = Literal["limit", "timeout", "memory", "interrupt"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Answer:
+    """`query` is the statement's keyword. `stopped` says why a search ended early, or is None."""
+
+    query: str
+    network: Network = field(repr=False)
+    stopped: StopReason | None = None
+
+    @property
+    def complete(self) -> bool:
+        """Whether the search ran to its end."""
+        return self.stopped is None
+
+    @property
+    def cut_off(self) -> bool:
+        """Whether the search was ended by something other than the `limit` that was asked for."""
+        return self.stopped not in (None, "limit")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configurations(Answer):
+    """The answer to `stable`, `best`, `saturated within` and `local within`.
+
+    `count` is the number found, and the total only when `complete`. `merges` and `energy` are those of the first
+    configuration, and `optimal` says that no lower one exists. `distance` is how far above stable the lowest
+    configuration that meets the condition lies. `lower_bound` is the least energy not yet ruled out.
+    """
+
+    configurations: tuple[Configuration, ...] = ()
+    count: int = 0
+    merges: int | None = None
+    energy: Fraction | None = None
+    optimal: bool = False
+    distance: Fraction | None = None
+    stable_energy: Fraction | None = None
+    lower_bound: Fraction | None = None
+    weight: Fraction | None = None
+    within: int | None = None
+    conditional: bool = False
+    listed: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Basis(Answer):
+    """Basis polymers, smallest first. `total` is how many match the query, where that is known."""
+
+    polymers: tuple[Polymer, ...] = ()
+    count: int = 0
+    total: int | None = None
+    max_size: int | None = None
+    engine: str = "builtin"
+    listed: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Pathway(Answer):
+    """A path of single merges and splits. `barrier` is its height, and the least possible only when `optimal`."""
+
+    steps: tuple[Configuration, ...] = ()
+    barrier: Fraction | None = None
+    lower_bound: Fraction = Fraction(0)
+    optimal: bool = False
+    weight: Fraction | None = None
+
+    @property
+    def energies(self) -> tuple[Fraction, ...]:
+        return tuple(step.energy(self.weight) for step in self.steps)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap(Answer):
+    """The entropy gap and a configuration at that distance; both None if every locally stable one is stable."""
+
+    gap: int | None = None
+    witness: Configuration | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check(Answer):
+    """What holds of a configuration (None where the search was stopped first), with evidence for what does not."""
+
+    configuration: Configuration
+    saturated: bool
+    locally_stable: bool | None = None
+    stable: bool | None = None
+    unbound: tuple[Polymer, Site] | None = None
+    split: tuple[Polymer, Polymer, Polymer] | None = None
+    better: Configuration | None = None
+    weight: Fraction | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Equilibrium(Answer):
+    """Polymers with their concentrations in `unit`, largest first.
+
+    `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query.
+    `residual` is the largest relative error in the conservation of any monomer.
+    """
+
+    polymers: tuple[tuple[Polymer, float], ...] = ()
+    unit: str = "nM"
+    count: int = 0
+    matching: int = 0
+    total: float = 0.0
+    converged: bool = False
+    residual: float | None = None
+    temperature: float = 37.0
+    max_size: int | None = None
+    listed: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assertion(Answer):
+    """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it."""
+
+    holds: bool | None
+    place: Place
+    text: str
+    evidence: tuple[Evidence, ...] = ()
+    variables: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One question inside an assertion, its value as text, and the configuration or path that shows it."""
+
+    question: str
+    value: str
+    example: Configuration | Pathway | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shown(Answer):
+    """The answer to `show`: statements that read back in. `subject` is what `draw` would picture."""
+
+    text: str
+    subject: Network | Configuration | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Written(Answer):
+    """The answer to `export` and `draw`."""
+
+    files: tuple[str, ...] = ()

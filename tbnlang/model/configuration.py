@@ -1,0 +1,65 @@
+"""Configurations: partitions of a network into polymers, and their energy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import INF, Count, Network, Site
+from tbnlang.model.polymer import Polymer
+
+
+@dataclass(frozen=True, slots=True)
+class Configuration:
+    """`bound` holds the polymers of two or more monomers, with their copies. Every other monomer is free."""
+
+    network: Network = field(compare=False, repr=False)
+    bound: tuple[tuple[Polymer, int], ...]
+
+    @staticmethod
+    def of(network: Network, polymers: Mapping[Polymer, Count]) -> Configuration:
+        """The configuration with these polymers. It is an error if the network does not have their monomers."""
+        used: dict[str, Count] = {}
+        for polymer, copies in polymers.items():
+            if copies == INF and polymer.size > 1:
+                raise TbnError("only a free monomer can have infinitely many copies")
+            for name, n in polymer.monomers:
+                used[name] = used.get(name, 0) + n * copies
+        for name, needed in used.items():
+            if needed > (count := network.monomer(name).count):
+                raise TbnError(f"this configuration uses {needed} of `{name}`, but the network has {count}")
+        bound = [(polymer, int(copies)) for polymer, copies in polymers.items() if copies and polymer.size > 1]
+        return Configuration(network, tuple(sorted(bound, key=lambda item: item[0].sort_key)))
+
+    @property
+    def free(self) -> dict[str, Count]:
+        """The free copies of each monomer that has any."""
+        left = {monomer.name: monomer.count for monomer in self.network.ordered}
+        for polymer, copies in self.bound:
+            for name, n in polymer.monomers:
+                left[name] -= n * copies
+        return {name: n for name, n in left.items() if n}
+
+    @property
+    def polymers(self) -> tuple[tuple[Polymer, Count], ...]:
+        """Every polymer with its copies, free monomers last."""
+        return (*self.bound, *((Polymer(((name, 1),)), n) for name, n in self.free.items()))
+
+    @property
+    def merges(self) -> int:
+        return sum(copies * (polymer.size - 1) for polymer, copies in self.bound)
+
+    @property
+    def unbound(self) -> list[tuple[Polymer, Site, int]]:
+        """Each limiting site without a partner: its polymer, the site, and how many in all copies of that polymer."""
+        return [
+            (polymer, site, int(n * copies))
+            for polymer, copies in self.polymers
+            for site, n in self.network.unbound(polymer).items()
+        ]
+
+    def energy(self, weight: Fraction | None = None) -> Fraction:
+        """Merges, plus `weight` for each bond short of the maximum."""
+        return Fraction(self.merges) + (weight * sum(n for _, _, n in self.unbound) if weight else 0)

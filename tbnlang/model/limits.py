@@ -1,0 +1,14 @@
+"""The stated limits. docs/limits.md lists them, and a test holds it to this file."""
+
+FILE_BYTES = 32 * 2**20
+NESTING = 100
+DIGITS = 1_000
+LOOP_STEPS = 2_000_000
+MONOMER_TYPES = 250_000
+COUNT = 10**12
+SITES_PER_MONOMER = 10**6
+NAME_LENGTH = 1_000
+WEIGHT_TERM = 10**6
+SLOT_VARIABLES = 200_000
+PATH_STEPS = 200_000
+SWEEP_POINTS = 100_000

@@ -1,0 +1,1 @@
+"""The solvers. They know the model, and never the AST or the terminal."""

@@ -1,0 +1,136 @@
+"""One deadline, memory cap and interrupt flag for a whole query, and what the query has to report so far."""
+
+from __future__ import annotations
+
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from types import FrameType
+from typing import Generic, TypeVar
+
+from tbnlang.model.answers import StopReason
+
+T = TypeVar("T")
+POLL_SECONDS = 0.02
+_MEMORY_SECONDS = 0.1
+_CANCEL_SECONDS = 0.5
+
+
+class Stopped(Exception):  # noqa: N818 (it is no error)
+    """Unwinds a search that has to end now."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(reason)
+        self.reason: StopReason = reason
+
+
+class Budget:
+    """Searches call `check` often, and keep `phase`, `bound` and `found` current for whoever shows progress."""
+
+    def __init__(self, timeout: float | None = None, memory_mb: int | None = None, workers: int | None = None) -> None:
+        self.began = time.monotonic()
+        self.workers = workers
+        self.phase = "working"
+        self.bound: str | None = None
+        self.found = 0
+        self.reason: StopReason | None = None
+        self._deadline = self.began + (float("inf") if timeout is None else timeout)
+        self._memory_mb = memory_mb
+        self._memory_cap: int | None = None
+        self._next_look = self.began + _MEMORY_SECONDS
+
+    def check(self) -> None:
+        """Raise Stopped if the query has to end."""
+        now = time.monotonic()
+        if self.reason is None and now > self._deadline:
+            self.reason = "timeout"
+        if self.reason is None and now > self._next_look:
+            self._next_look = now + _MEMORY_SECONDS
+            if self._out_of_memory():
+                self.reason = "memory"
+        if self.reason is not None:
+            raise Stopped(self.reason)
+
+    def _out_of_memory(self) -> bool:
+        import psutil  # only a query that has run for a while pays for this import
+
+        used: int = psutil.Process().memory_info().rss
+        if self._memory_cap is None:
+            allowed = self._memory_mb * 2**20 if self._memory_mb else psutil.virtual_memory().total // 2
+            self._memory_cap = used + allowed
+        return used > self._memory_cap
+
+    def call(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
+        """Run native code off this thread, so that it can be stopped."""
+        self.check()
+        with Job(work, cancel) as job:
+            while not job.done.wait(POLL_SECONDS):
+                self.check()
+            return job.result()
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Turn Ctrl-C into a stop at the next check. An exception could land in the middle of an import."""
+        pressed: list[float] = []
+
+        def handle(_number: int, _frame: FrameType | None) -> None:
+            pressed.append(time.monotonic())
+            self.reason = "interrupt"
+            if pressed[-1] - pressed[0] > 1:  # nothing is checking: give the user a way out
+                raise KeyboardInterrupt
+
+        on_main = threading.current_thread() is threading.main_thread()
+        before = signal.getsignal(signal.SIGINT) if on_main else None
+        if before is None:
+            yield
+            return
+        signal.signal(signal.SIGINT, handle)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, before)
+
+
+class Job(Generic[T]):
+    """Native work on a thread of its own. Leaving the `with` block cancels it if it is still running."""
+
+    def __init__(self, work: Callable[[], T], cancel: Callable[[], object]) -> None:
+        self.done = threading.Event()
+        self._work, self._cancel = work, cancel
+        self._value: list[T] = []
+        self._error: BaseException | None = None
+
+    def __enter__(self) -> Job[T]:
+        _running.add(self)
+        threading.Thread(target=self._run, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        give_up = time.monotonic() + _CANCEL_SECONDS
+        while not self.done.is_set() and time.monotonic() < give_up:
+            self._cancel()  # again and again: a solver ignores a stop that comes before it has started
+            self.done.wait(POLL_SECONDS)
+
+    def _run(self) -> None:
+        try:
+            self._value.append(self._work())
+        except BaseException as error:
+            self._error = error
+        finally:
+            _running.discard(self)
+            self.done.set()
+
+    def result(self) -> T:
+        if self._error is not None:
+            raise self._error
+        return self._value[0]
+
+
+_running: set[object] = set()
+
+
+def native_work_remains() -> bool:
+    """Whether cancelled native code is still winding down. Python's own shutdown can crash under it."""
+    return bool(_running)

@@ -1,0 +1,87 @@
+"""An integer linear program, independent of the solver or file that it goes to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from tbnlang.model.errors import SolverError
+
+Terms = list[tuple[int, int]]  # (variable, coefficient)
+
+
+@dataclass
+class Row:
+    terms: Terms
+    low: int | None
+    high: int | None
+
+
+@dataclass
+class Program:
+    """Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised."""
+
+    bounds: list[tuple[int, int]] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
+    rows: list[Row] = field(default_factory=list)
+    objective: Terms | None = None
+
+    def variable(self, high: int, low: int = 0, label: str = "") -> int:
+        self.bounds.append((low, high))
+        self.labels.append(label)
+        return len(self.bounds) - 1
+
+    def require(self, terms: Iterable[tuple[int, int]], low: int | None = None, high: int | None = None) -> None:
+        self.rows.append(Row(gather(terms), low, high))
+
+    def span(self, terms: Terms) -> tuple[int, int]:
+        """The least and greatest value of a sum, by the variables' bounds alone."""
+        ends = [sorted(c * end for end in self.bounds[v]) for v, c in terms]
+        return sum(low for low, _ in ends), sum(high for _, high in ends)
+
+    def indicator(self, terms: Terms, least: int) -> int:
+        """A new variable that is 1 exactly when the sum is at least `least`. Being fixed, it repeats no solution."""
+        low, high = self.span(terms)
+        if not low < least <= high:
+            return self.variable(int(least <= low), int(least <= low))
+        flag = self.variable(1)
+        self.require([*terms, (flag, low - least)], low=low)
+        self.require([*terms, (flag, least - 1 - high)], high=least - 1)
+        return flag
+
+    def positive_part(self, terms: Terms) -> int:
+        """A new variable that equals max(0, sum)."""
+        low, high = self.span(terms)
+        part = self.variable(max(high, 0))
+        if high > 0:
+            above = self.indicator(terms, 1)
+            difference = [(part, 1), *scaled(terms, -1)]
+            self.require(difference, low=0)
+            self.require([*difference, (above, max(-low, 0))], high=max(-low, 0))
+            self.require([(part, 1), (above, -high)], high=0)
+        return part
+
+    def verify(self, values: Sequence[int]) -> None:
+        """Check a solver's answer in exact integers."""
+        good = all(low <= value <= high for (low, high), value in zip(self.bounds, values, strict=True))
+        for row in self.rows:
+            total = evaluate(row.terms, values)
+            good = good and (row.low is None or total >= row.low) and (row.high is None or total <= row.high)
+        if not good:
+            raise SolverError("a solver returned values that break its constraints")
+
+
+def gather(terms: Iterable[tuple[int, int]]) -> Terms:
+    """The same sum with each variable once."""
+    total: dict[int, int] = {}
+    for variable, coefficient in terms:
+        total[variable] = total.get(variable, 0) + coefficient
+    return [term for term in total.items() if term[1]]
+
+
+def scaled(terms: Iterable[tuple[int, int]], factor: int) -> Terms:
+    return [(variable, coefficient * factor) for variable, coefficient in terms]
+
+
+def evaluate(terms: Terms, values: Sequence[int]) -> int:
+    return sum(values[variable] * coefficient for variable, coefficient in terms)

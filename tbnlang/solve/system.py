@@ -1,0 +1,163 @@
+"""A network as integers: one column a monomer, one row a site, and a polymer P self-saturated when rows · P ≥ 0."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from tbnlang.model.network import INF, Monomer, Network
+from tbnlang.model.polymer import Polymer
+
+Vector = tuple[tuple[int, int], ...]  # sparse: (index, value) by rising index, without zeros
+Partial = tuple[tuple[Vector, int], ...]  # the polymers of two or more monomers, with their copies
+
+
+def vector(values: Mapping[int, int]) -> Vector:
+    return tuple(sorted(item for item in values.items() if item[1]))
+
+
+def size(polymer: Vector) -> int:
+    return sum(n for _, n in polymer)
+
+
+def combine(terms: Iterable[tuple[Vector, int]]) -> Vector:
+    """The sum of vector × factor."""
+    total: dict[int, int] = {}
+    for entries, factor in terms:
+        for i, n in entries:
+            total[i] = total.get(i, 0) + n * factor
+    return vector(total)
+
+
+@dataclass(frozen=True)
+class System:
+    """`counts` holds None for infinite. Rows are distinct and each has a negative entry.
+
+    A row stands for every site that is a multiple of it: `bonds[r]` bonds break for each unit that row r is below 0.
+    """
+
+    counts: tuple[int | None, ...]
+    rows: tuple[Vector, ...]
+    bonds: tuple[int, ...]
+
+    @cached_property
+    def columns(self) -> tuple[Vector, ...]:
+        columns: list[list[tuple[int, int]]] = [[] for _ in self.counts]
+        for r, row in enumerate(self.rows):
+            for m, n in row:
+                columns[m].append((r, n))
+        return tuple(map(tuple, columns))
+
+    @cached_property
+    def limiting(self) -> frozenset[int]:
+        """The monomers that are not self-saturated alone. Their counts are finite."""
+        return frozenset(m for row in self.rows for m, n in row if n < 0)
+
+    @cached_property
+    def finite(self) -> dict[int, int]:
+        return {m: count for m, count in enumerate(self.counts) if count is not None}
+
+    @cached_property
+    def excess(self) -> tuple[int | None, ...]:
+        """What each row sums to over the whole network. No polymer of a saturated configuration exposes more."""
+        finite = self.finite
+        return tuple(
+            sum(n * finite[m] for m, n in row) if all(m in finite for m, _ in row) else None for row in self.rows
+        )
+
+    @cached_property
+    def demand(self) -> tuple[int, ...]:
+        """The limiting sites of each row in the whole network."""
+        return tuple(sum(-n * self.finite[m] for m, n in row if n < 0) for row in self.rows)
+
+    @cached_property
+    def useful(self) -> tuple[int, ...]:
+        """The most copies of each monomer in a polymer that no free monomer can leave without breaking a bond."""
+        most = []
+        for m, count in enumerate(self.counts):
+            needed = max((-(-self.demand[r] // n) for r, n in self.columns[m] if n > 0), default=0)
+            most.append(self.finite[m] if m in self.limiting else min(max(needed, 1), needed + 1 if count is None else count))
+        return tuple(most)
+
+    def exposure(self, polymer: Vector) -> Vector:
+        """rows · polymer"""
+        return combine((self.columns[m], n) for m, n in polymer)
+
+    def broken(self, polymer: Vector) -> int:
+        """The bonds that a polymer is short of."""
+        return sum(-n * self.bonds[r] for r, n in self.exposure(polymer) if n < 0)
+
+    def leftover(self, partial: Partial) -> dict[int, int]:
+        """The free copies of each finite monomer."""
+        left = dict(self.finite)
+        for polymer, copies in partial:
+            for m, n in polymer:
+                if m in left:
+                    left[m] -= n * copies
+        return left
+
+
+@dataclass(frozen=True)
+class Part:
+    """Some monomers of a network, in canonical order, and their System."""
+
+    names: tuple[str, ...]
+    system: System
+
+    @staticmethod
+    def of(network: Network, monomers: Sequence[Monomer]) -> Part:
+        entries: dict[str, list[tuple[int, int]]] = {}
+        for m, monomer in enumerate(monomers):
+            for site, net in monomer.net.items():
+                entries.setdefault(site, []).append((m, -net if site in network.flipped else net))
+        bonds: dict[Vector, int] = {}
+        for row in entries.values():
+            if any(n < 0 for _, n in row):
+                divisor = math.gcd(*(n for _, n in row))
+                reduced = tuple((m, n // divisor) for m, n in row)
+                bonds[reduced] = bonds.get(reduced, 0) + divisor
+        rows = tuple(sorted(bonds))
+        counts = tuple(None if monomer.count == INF else int(monomer.count) for monomer in monomers)
+        return Part(tuple(monomer.name for monomer in monomers), System(counts, rows, tuple(bonds[r] for r in rows)))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {name: m for m, name in enumerate(self.names)}
+
+    def polymer(self, entries: Vector) -> Polymer:
+        return Polymer(tuple((self.names[m], n) for m, n in entries))
+
+    def vector(self, polymer: Polymer) -> Vector:
+        return tuple((self.index[name], n) for name, n in polymer.monomers)
+
+
+def present(network: Network) -> list[Monomer]:
+    """The monomers that have at least one copy, in canonical order."""
+    return [monomer for monomer in network.ordered if monomer.count]
+
+
+def connected(network: Network, monomers: Sequence[Monomer]) -> list[list[Monomer]]:
+    """The groups of monomers that can form no bond with one another, each in the order given."""
+    holders: dict[str, list[int]] = {}
+    wanted = set()
+    for m, monomer in enumerate(monomers):
+        for site, net in monomer.net.items():
+            holders.setdefault(site, []).append(m)
+            if (net < 0) != (site in network.flipped):
+                wanted.add(site)
+    groups, seen = [], set()
+    for first in range(len(monomers)):
+        if first in seen:
+            continue
+        seen.add(first)
+        group = [first]
+        for m in group:
+            for site in wanted.intersection(monomers[m].net):
+                wanted.remove(site)
+                fresh = [other for other in holders[site] if other not in seen]
+                seen.update(fresh)
+                group += fresh
+        groups.append([monomers[m] for m in sorted(group)])
+    return groups

@@ -1,0 +1,14 @@
+import os
+
+from hypothesis import HealthCheck, settings
+
+# TBN_EXAMPLES=2000 pytest runs the property tests for longer.
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=int(os.environ.get("TBN_EXAMPLES", "80")),
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
