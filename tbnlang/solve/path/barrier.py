@@ -1,0 +1,114 @@
+"""The barrier, closed in on from both sides: ceilings that no path stays under, and ever lower paths."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from tbnlang.model.answers import Pathway
+from tbnlang.model.condition import Condition, holds
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import SolverError, TbnError
+from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.path.landscape import Landscape
+from tbnlang.solve.path.problem import Problem
+from tbnlang.solve.path.replay import replay
+from tbnlang.solve.path.search import Route, Search
+
+_HEAD_START = 500  # states that the proof visits before a search for better paths joins it
+_TURNS = 5  # and then for each state of that search
+
+
+def lowest_path(
+    start: Configuration, goal: Configuration | Condition, budget: Budget, weight: Fraction | None = None
+) -> Pathway:
+    """A lowest path to a configuration, or to any that meets a condition. Stopped early, it gives what it has."""
+    if weight is None:
+        _require_saturated(start, "start")
+        if isinstance(goal, Configuration):
+            _require_saturated(goal, "end")
+    bounds = _Bounds(start, goal, budget, weight)
+    try:
+        bounds.close()
+    except Stopped as stop:
+        return replace(bounds.answer, stopped=stop.reason)
+    return replace(bounds.answer, optimal=True)
+
+
+def _require_saturated(end: Configuration, which: str) -> None:
+    for polymer, site, _ in end.unbound[:1]:
+        monomers = ", ".join(name if n == 1 else f"{n} {name}" for name, n in polymer.monomers)
+        raise TbnError(
+            f"the {which} of this path is not saturated: `{site}` has no partner in {{{monomers}}}",
+            "bind it, or let bonds break: `with weight = 2`",
+        )
+
+
+class _Bounds:
+    """`answer` is at all times what has been proven and found, so that a stop has nothing left to work out."""
+
+    def __init__(
+        self, start: Configuration, goal: Configuration | Condition, budget: Budget, weight: Fraction | None
+    ) -> None:
+        self.start, self.goal, self.budget, self.weight = start, goal, budget, weight
+        self.answer = Pathway(query="path", network=start.network, weight=weight)
+        self._found = 0
+
+    def close(self) -> None:
+        start, goal, weight = self.start, self.goal, self.weight
+        if start == goal if isinstance(goal, Configuration) else holds(goal, start, weight):
+            self.answer = replace(self.answer, steps=(start,), barrier=Fraction(0))
+            return
+        if isinstance(goal, Configuration):
+            target, condition = goal, None
+        else:
+            from tbnlang.solve.stable import lowest
+
+            nearest = lowest(start.network, goal, self.budget, weight)
+            if nearest is None:
+                return
+            target, condition = nearest, goal
+        self._prove(max(target.energy(weight) - start.energy(weight), Fraction(0)))
+        self._search(Problem(Landscape(start.network, weight, self.budget), start, target, condition))
+
+    def _search(self, problem: Problem) -> None:
+        """Try the lowest open height. While that takes long, also try a higher one, for a good path to stop with."""
+        unit = problem.landscape.unit
+        low, high = problem.least, None
+        if steps := problem.joined():
+            high = self._keep(problem, steps)
+        attempts: dict[int, Search[Route | int]] = {}
+        turn = 0
+        while high is None or low < high:
+            turn += 1
+            room = low
+            if turn > _HEAD_START and turn % _TURNS == 0:
+                room = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
+                room = max(attempts, default=low) if len(attempts) > 1 else room
+            if room not in attempts:
+                attempts[room] = problem.attempt(room)
+            try:
+                next(attempts[room])
+            except StopIteration as end:
+                if isinstance(end.value, int):
+                    low = end.value
+                    self._prove(Fraction(low, unit))
+                else:
+                    high = self._keep(problem, end.value)
+                attempts = {k: each for k, each in attempts.items() if low <= k and (high is None or k < high)}
+        if low != high:
+            raise SolverError("a path was found below the height that was proven necessary")
+
+    def _keep(self, problem: Problem, steps: Route) -> int:
+        path, height = replay(problem.landscape, self.start, problem.polish(steps), self.goal)
+        self.answer = replace(self.answer, steps=path, barrier=height)
+        self._found += 1
+        self._prove(self.answer.lower_bound)
+        return int(height * problem.landscape.unit)
+
+    def _prove(self, least: Fraction) -> None:
+        self.answer = replace(self.answer, lower_bound=least)
+        best = "" if self.answer.barrier is None else f", ≤ {self.answer.barrier}"
+        self.budget.phase = "searching paths"
+        self.budget.bound = f"barrier ≥ {least}{best}"
+        self.budget.found = self._found

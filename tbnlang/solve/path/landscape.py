@@ -1,0 +1,139 @@
+"""Polymers as numbers, configurations as tallies of them, and energies as integers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import Network
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.split import find_split
+from tbnlang.solve.system import Part, Vector, combine, present, size, vector
+
+State = dict[int, int]  # the copies of each polymer, free monomers included
+Change = tuple[tuple[int, int], ...]  # polymers with the copies gained, or lost if negative; never 0
+
+_ENDLESS = 10**30  # no path is long enough to tell this many spare copies from infinitely many
+
+
+def changed(state: State, change: Iterable[tuple[int, int]]) -> State:
+    result = state.copy()
+    apply(result, change)
+    return result
+
+
+def apply(state: State, change: Iterable[tuple[int, int]]) -> None:
+    for polymer, n in change:
+        if left := state.get(polymer, 0) + n:
+            state[polymer] = left
+        else:
+            del state[polymer]
+
+
+def negated(change: Iterable[tuple[int, int]]) -> Change:
+    return tuple((polymer, -n) for polymer, n in change)
+
+
+def difference(before: State, after: State) -> Change:
+    return vector(changed(after, negated(before.items())))
+
+
+def backwards(path: list[Change]) -> list[Change]:
+    return [negated(change) for change in reversed(path)]
+
+
+def bits(mask: int) -> Iterator[int]:
+    while mask:
+        low = mask & -mask
+        yield low.bit_length() - 1
+        mask ^= low
+
+
+class Landscape:
+    """Numbers polymers as they turn up; a free monomer has its monomer's number. A merge costs `unit`."""
+
+    def __init__(self, network: Network, weight: Fraction | None, budget: Budget) -> None:
+        self.network, self.weight, self.budget = network, weight, budget
+        self.part = Part.of(network, present(network))
+        self.system = self.part.system
+        self.unit = weight.denominator if weight else 1
+        self.vectors: list[Vector] = []
+        self.sizes: list[int] = []
+        self.costs: list[int] = []
+        self._numbers: dict[Vector, int] = {}
+        self._loosenings: dict[int, Change] = {}
+        for m in range(len(self.part.names)):
+            self.number(((m, 1),))
+
+    def number(self, polymer: Vector) -> int:
+        if polymer not in self._numbers:
+            self._numbers[polymer] = len(self.vectors)
+            self.vectors.append(polymer)
+            self.sizes.append(size(polymer))
+            short = self.weight.numerator * self.system.broken(polymer) if self.weight else 0
+            self.costs.append(self.unit * (self.sizes[-1] - 1) + short)
+        return self._numbers[polymer]
+
+    def states(self, *configurations: Configuration) -> list[State]:
+        """Configurations as states that hold the same monomers."""
+        states = [{self.number(self.part.vector(p)): n for p, n in each.bound} for each in configurations]
+        used = [combine((self.vectors[p], n) for p, n in state.items()) for state in states]
+        endless = _ENDLESS + sum(map(size, used))
+        for state, monomers in zip(states, used, strict=True):
+            state.update((m, endless if n is None else n) for m, n in enumerate(self.system.counts))
+            apply(state, negated(monomers))
+        return states
+
+    def energy(self, polymers: Iterable[tuple[int, int]]) -> int:
+        """The energy of a state's items, or what a change adds to it."""
+        return sum(self.costs[polymer] * n for polymer, n in polymers)
+
+    def merge(self, first: int, second: int) -> Change:
+        """The step that merges two polymers. The result comes last."""
+        whole = self.number(combine([(self.vectors[first], 1), (self.vectors[second], 1)]))
+        return ((first, -2), (whole, 1)) if first == second else ((first, -1), (second, -1), (whole, 1))
+
+    def join(self, change: Change) -> list[Change]:
+        """A change as single steps: merge all that it takes, then split off all that it gives."""
+        return self._gather(negated(change)) + backwards(self._gather(change))
+
+    def _gather(self, change: Change) -> list[Change]:
+        polymers = [polymer for polymer, n in change for _ in range(n)]
+        polymers.sort(key=lambda polymer: (-self.sizes[polymer], self.vectors[polymer]))
+        steps: list[Change] = []
+        for polymer in polymers[1:]:
+            self.budget.check()
+            steps.append(self.merge(steps[-1][-1][0] if steps else polymers[0], polymer))
+        return steps
+
+    def loosening(self, polymer: int) -> Change:
+        """A split that no path is the higher for taking first, or () if the polymer has none.
+
+        Without a weight that is any split. With one, it parts monomers that cannot bind one another.
+        """
+        if polymer not in self._loosenings:
+            whole, half = self.vectors[polymer], None
+            if self.sizes[polymer] > 1 and self.weight is None:
+                halves = find_split(self.system, whole, self.budget)
+                half = halves[0] if halves else None
+            elif self.sizes[polymer] > 1:
+                half = self.piece(whole)
+            step: Change = ()
+            if half and half != whole:
+                step = negated(self.merge(self.number(half), self.number(combine([(whole, 1), (half, -1)]))))
+            self._loosenings[polymer] = step
+        return self._loosenings[polymer]
+
+    def piece(self, polymer: Vector) -> Vector:
+        """The monomers of a polymer that possible bonds link to its first one."""
+        left = dict(polymer[1:])
+        found = [polymer[0]]
+        for m, _ in found:
+            found += [(other, left.pop(other)) for other in list(left) if self.can_bind(m, other)]
+        return tuple(sorted(found)) if len(found) > 1 else ((polymer[0][0], 1),)
+
+    def can_bind(self, first: int, second: int) -> bool:
+        """Whether one monomer has a limiting site whose complement the other has."""
+        sites = dict(self.system.columns[first])
+        return any(n * sites.get(row, 0) < 0 for row, n in self.system.columns[second])

@@ -1,0 +1,118 @@
+"""Routes through a network of unconnected parts, without searching the product of their states.
+
+Parts affect one another only through the energy: the lower the others lie, the more room one has. So each is searched
+alone, and when that fails the others are first taken as far downhill as the ceiling lets them go.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import count
+
+from tbnlang.solve.path.goal import Goal
+from tbnlang.solve.path.landscape import State, backwards, changed
+from tbnlang.solve.path.search import Front, Guide, Margin, Route, Search, connect, explore, race
+from tbnlang.solve.path.space import Space
+
+_PATIENCE = 300  # states to visit before it pays to ask the stable solver
+
+
+class Side:
+    """One end of the path, moving towards the other."""
+
+    def __init__(self, spaces: list[Space], state: State, ceiling: int, margin: Margin) -> None:
+        self.spaces, self.margin = spaces, margin
+        self.landscape = spaces[0].landscape
+        self.states = share(spaces, state)
+        self.energies = [self.landscape.energy(each.items()) for each in self.states]
+        self.slack = ceiling - sum(self.energies)
+        self.route: Route = []
+        self._stuck: dict[int, int] = {}  # part: the slack with which it could go no lower
+
+    def ceiling(self, i: int) -> int:
+        return self.energies[i] + self.slack
+
+    def front(self, i: int, guide: Guide | None = None) -> Front:
+        return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
+
+    def follow(self, i: int, route: Route) -> None:
+        for change in route:
+            self.states[i] = changed(self.states[i], change)
+            rise = self.landscape.energy(change)
+            self.energies[i] += rise
+            self.slack -= rise
+        self.route += route
+
+    def is_stable(self, i: int) -> bool:
+        return self.energies[i] == self.spaces[i].floor
+
+    def descend(self, order: list[int], alone: int | None) -> Search[bool]:
+        """Take the first part that can go lower there. If only part `alone` needs room, it gains none by itself."""
+        for i in order:
+            if self._stuck.get(i) == self.slack:
+                continue
+
+            def pointless(i: int = i) -> bool:
+                return self.is_stable(i) or (i == alone and all(self.is_stable(j) for j in order if j != i))
+
+            if route := (yield from self._lower(i, pointless)):
+                self.follow(i, route)
+                return True
+            self._stuck[i] = self.slack
+        return False
+
+    def _lower(self, i: int, pointless: Callable[[], bool]) -> Search[Route | None]:
+        search = explore(self.front(i), lambda _, slack: [] if slack > self.slack else None)
+        for visited in count():
+            if visited == _PATIENCE and pointless():
+                break
+            try:
+                yield next(search)
+            except StopIteration as end:
+                route: Route | None = end.value
+                return route
+        return None
+
+
+def share(spaces: list[Space], state: State) -> list[State]:
+    """Each part's polymers."""
+    owner = {m: i for i, space in enumerate(spaces) for m in space.monomers}
+    states: list[State] = [{} for _ in spaces]
+    for polymer, n in state.items():
+        states[owner[spaces[0].landscape.vectors[polymer][0][0]]][polymer] = n
+    return states
+
+
+def between(spaces: list[Space], start: State, goal: State, ceiling: int, margin: Margin) -> Search[Route | None]:
+    """A route from one state to another that stays at or below the ceiling, or None if there is none."""
+    ahead, behind = sides = [Side(spaces, state, ceiling, margin) for state in (start, goal)]
+    while differing := [i for i in range(len(spaces)) if ahead.states[i] != behind.states[i]]:
+        moved = False
+        for i in differing:
+            # The higher end of a part goes to the lower, so that no side ever loses room.
+            high, low = sorted(sides, key=lambda side: (-side.energies[i], -side.slack))
+            if route := (yield from connect(spaces[i], high.states[i], low.states[i], high.ceiling(i), margin)):
+                high.follow(i, route)
+                moved = True
+        if not moved and len(spaces) > 1:
+            order = sorted(range(len(spaces)), key=set(differing).__contains__)
+            alone = differing[0] if len(differing) == 1 else None
+            moved = (yield from ahead.descend(order, alone)) or (yield from behind.descend(order, alone))
+        if not moved:
+            return None
+    return ahead.route + backwards(behind.route)
+
+
+def towards(
+    spaces: list[Space], start: State, goal: Goal, target: State, ceiling: int, margin: Margin
+) -> Search[Route | None]:
+    """Likewise to a condition on the first part. `target` meets it, but other states that do may be much nearer."""
+    side = Side(spaces, start, ceiling, margin)
+    while True:
+        finish = goal.finish([item for state in side.states[1:] for item in state.items()], margin)
+        guided = side.front(0, Guide(side.landscape, side.states[0], target))
+        route = yield from race(explore(side.front(0), finish), explore(guided, finish), turns=4)
+        if route is not None:
+            return side.route + route
+        if len(spaces) == 1 or not (yield from side.descend([*range(1, len(spaces)), 0], alone=0)):
+            return None

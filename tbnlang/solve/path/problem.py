@@ -1,0 +1,108 @@
+"""A path query made ready for searching: its ends loosened, and its network cut into parts."""
+
+from __future__ import annotations
+
+from tbnlang.model import limits
+from tbnlang.model.condition import Condition
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import TbnError
+from tbnlang.solve.path.goal import Goal
+from tbnlang.solve.path.landscape import Change, Landscape, State, apply, backwards, difference
+from tbnlang.solve.path.parts import between, towards
+from tbnlang.solve.path.saturated import SaturatedSpace
+from tbnlang.solve.path.search import Margin, Route, Search
+from tbnlang.solve.path.shorten import height, shorten
+from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.weighted import WeightedSpace
+from tbnlang.solve.system import connected, present
+
+_EAGER = 32  # loosenings that may not be needed are left to the search after this many
+_JOINED = 500  # the longest first path worth spelling out
+
+
+class Problem:
+    """Heights are in the landscape's units. Given a condition, `target` is a lowest configuration that meets it."""
+
+    def __init__(
+        self, landscape: Landscape, start: Configuration, target: Configuration, condition: Condition | None
+    ) -> None:
+        self.landscape = landscape
+        self.start, self.target = landscape.states(start, target)
+        self.goal = None if condition is None else Goal(landscape, condition)
+        self.base = landscape.energy(self.start.items())
+        self.least = max(landscape.energy(self.target.items()) - self.base, 0)
+        self._change = difference(self.start, self.target)
+        if self.goal is None:
+            _within_limit(max(_length(self._change) // 3, abs(sum(n for _, n in self._change))))
+        _within_limit(self.least // landscape.unit if landscape.weight is None else 0)
+        shared = self.start if self.goal else {p: min(n, self.target.get(p, 0)) for p, n in self.start.items()}
+        self._first, self._opening = self._loosen(self.start, shared)
+        self._last, self._closing = (self.target, []) if self.goal else self._loosen(self.target, shared)
+        self._spaces = self._cut()
+
+    def joined(self) -> Route | None:
+        """A first path: merge all that differs, and split it the other way."""
+        return self.landscape.join(self._change) if _length(self._change) <= _JOINED else None
+
+    def attempt(self, room: int) -> Search[Route | int]:
+        """Single steps that rise at most `room`. If there are none, the least height that is still possible."""
+        margin = Margin()
+        if self.goal:
+            route = yield from towards(self._spaces, self._first, self.goal, self._last, self.base + room, margin)
+        else:
+            route = yield from between(self._spaces, self._first, self._last, self.base + room, margin)
+        if route is None:
+            return room + (margin.least or 1)
+        steps = self._opening.copy()
+        for change in route:
+            steps += self.landscape.join(change)
+        return steps + backwards(self._closing)
+
+    def polish(self, steps: Route) -> Route:
+        is_goal = self.goal.is_met if self.goal else None
+        steps = shorten(self.landscape, self.start, steps, height(self.landscape, steps), is_goal)
+        _within_limit(len(steps))
+        return steps
+
+    def _loosen(self, end: State, shared: State) -> tuple[State, Route]:
+        """Split an end as far as it goes. Of what it shares with the other end, a million copies may as well stay."""
+        state = end.copy()
+        steps: Route = []
+        own = [(polymer, n - shared.get(polymer, 0)) for polymer, n in end.items()]
+        for waiting, most in (own, None), (sorted(shared.items()), _EAGER):
+            while waiting and most != 0:
+                self.landscape.budget.check()
+                polymer, copies = waiting.pop()
+                if copies and (step := self.landscape.loosening(polymer)):
+                    if most is not None:
+                        copies = min(copies, most)
+                        most -= copies
+                    _within_limit(len(steps) + copies)
+                    steps += [step] * copies
+                    apply(state, ((p, n * copies) for p, n in step))
+                    waiting += [(p, n * copies) for p, n in step if n > 0]
+        return state, steps
+
+    def _cut(self) -> list[Space]:
+        """The unconnected parts, with those that a condition ties together as the first."""
+        landscape, network = self.landscape, self.landscape.network
+        parts = [[landscape.part.index[m.name] for m in part] for part in connected(network, present(network))]
+        if any(map(landscape.loosening, self._first)) or (self.goal and not self.goal.is_local):
+            parts = [sorted(m for part in parts for m in part)]
+        elif self.goal:
+            named = self.goal.monomers
+            tied = sorted(m for part in parts if not named.isdisjoint(part) for m in part)
+            parts = [tied, *(part for part in parts if named.isdisjoint(part))]
+        kind = SaturatedSpace if landscape.weight is None else WeightedSpace
+        return [kind(landscape, part) for part in parts]
+
+
+def _length(change: Change) -> int:
+    return sum(abs(n) for _, n in change)
+
+
+def _within_limit(steps: int) -> None:
+    if steps > limits.PATH_STEPS:
+        raise TbnError(
+            f"this path is past the limit of {limits.PATH_STEPS:,} steps", "let fewer copies change between its ends"
+        )

@@ -1,0 +1,100 @@
+"""Shortening a path of single steps without raising it. The effort is bounded, so the result need not be shortest."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import accumulate
+
+from tbnlang.solve.path.landscape import Change, Landscape, State, apply, negated
+from tbnlang.solve.path.search import Route
+from tbnlang.solve.system import vector
+
+_EFFORT = 200_000  # steps looked at in one pass
+
+
+def height(landscape: Landscape, steps: Route) -> int:
+    return max(accumulate(map(landscape.energy, steps), initial=0))
+
+
+def shorten(
+    landscape: Landscape, start: State, steps: Route, room: int, is_goal: Callable[[State], bool] | None
+) -> Route:
+    """Steps that rise at most `room`, and end where these do or, given `is_goal`, anywhere that it allows."""
+    while True:
+        before = len(steps)
+        if is_goal:
+            steps = _until(landscape, start, steps, is_goal)
+        steps = _shortcut(landscape, _drop(landscape, start, steps, room, is_goal), room)
+        if len(steps) == before:
+            return steps
+
+
+def _until(landscape: Landscape, start: State, steps: Route, is_goal: Callable[[State], bool]) -> Route:
+    state = start.copy()
+    for i, step in enumerate(steps):
+        landscape.budget.check()
+        if is_goal(state):
+            return steps[:i]
+        apply(state, step)
+    return steps
+
+
+def _drop(
+    landscape: Landscape, start: State, steps: Route, room: int, is_goal: Callable[[State], bool] | None
+) -> Route:
+    """Leave out each step that nothing needs until it is undone, or until the end if the goal does not need it."""
+    state, energy, effort = start.copy(), 0, _EFFORT
+    for step in steps:
+        apply(state, step)
+        energy += landscape.energy(step)
+    later: Route = []  # the steps kept, last first
+    for step in reversed(steps):
+        landscape.budget.check()
+        undo = negated(step)
+        apply(state, undo)
+        energy += landscape.energy(undo)
+        if effort > 0:
+            trial, level, undoing = state.copy(), energy, set(undo)
+            for i in reversed(range(len(later))):
+                effort -= 1
+                if len(later[i]) == len(undo) and undoing.issuperset(later[i]):
+                    del later[i]
+                    break
+                level += landscape.energy(later[i])
+                if level > room or any(trial.get(polymer, 0) + n < 0 for polymer, n in later[i]):
+                    later.append(step)
+                    break
+                apply(trial, later[i])
+            else:
+                if not (is_goal and is_goal(trial)):
+                    later.append(step)
+        else:
+            later.append(step)
+    return later[::-1]
+
+
+def _shortcut(landscape: Landscape, steps: Route, room: int) -> Route:
+    """Replace stretches of the path by merging all that they take and splitting off all that they give."""
+    window = max(_EFFORT // (4 * len(steps) + 1), 4)
+    result: Route = []
+    i = energy = 0
+    while i < len(steps):
+        landscape.budget.check()
+        best, end, saved = [steps[i]], i + 1, 0
+        net: State = {}
+        for j in range(i, min(i + window, len(steps))):
+            apply(net, steps[j])
+            saving = j + 1 - i - max(sum(map(abs, net.values())) - 2, 0)
+            if saving > saved and (direct := _within(landscape, vector(net), room - energy)) is not None:
+                best, end, saved = direct, j + 1, saving
+        result += best
+        energy += sum(map(landscape.energy, best))
+        i = end
+    return result
+
+
+def _within(landscape: Landscape, change: Change, room: int) -> Route | None:
+    if landscape.weight is None and -sum(n for _, n in change if n < 0) - 1 > room:
+        return None
+    steps = landscape.join(change)
+    return steps if height(landscape, steps) <= room else None

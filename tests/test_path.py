@@ -1,0 +1,126 @@
+"""Barriers and paths, held to brute force on random networks."""
+
+import random
+from collections import Counter
+from fractions import Fraction
+from itertools import pairwise
+
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks.families import configuration
+from tbnlang.model.condition import AtLeast, Measure, all_of, any_of, holds, negate
+from tbnlang.model.network import INF, Monomer, Network
+from tbnlang.model.polymer import Polymer
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.path import lowest_path
+from tests.oracle import Oracle
+from tests.strategies import plenty, random_network, seeds, weights
+
+any_weight = st.one_of(weights, st.sampled_from([Fraction(0), Fraction(7, 10), Fraction(5)]))
+
+
+def lively_network(rng, copies):
+    """One part or two, each with limiting monomers that have a choice of partners."""
+    monomers = []
+    parts = rng.choice([1, 1, 2])
+    for part in range(parts):
+        names = [f"{letter}{part}" for letter in "abcd"[: rng.randint(2, 4)]]
+        left = copies // parts
+        while left:
+            starred = left == copies // parts or rng.random() < 0.2
+            sites = [name + "*" * starred for name in rng.sample(names, rng.randint(1 + starred, len(names)))]
+            count = min(left, rng.choice([1, 1, 1, 2]))
+            monomers.append(Monomer.of(f"m{len(monomers)}", sites, count))
+            left -= count
+    return Network(tuple(monomers))
+
+
+def draw(seed, copies, weight):
+    """A network, its oracle, and two configurations that tend to be low."""
+    rng = random.Random(seed)
+    network = random_network(seed, copies) if rng.random() < 0.5 else lively_network(rng, copies)
+    oracle = Oracle(network, weight, plenty(network))
+    every = sorted(oracle.configurations(), key=lambda c: (oracle.energy(c), c))
+    settled = [c for c in every if weight is None and oracle.locally_stable(c)] or every[:10]
+    return rng, network, oracle, [rng.choice(rng.choice([every, settled, settled, settled])) for _ in range(2)]
+
+
+def random_condition(rng, network, depth=2):
+    if depth and rng.random() < 0.6:
+        parts = [random_condition(rng, network, depth - 1) for _ in range(2)]
+        return rng.choice([all_of, all_of, any_of])(parts)
+    terms = {}
+    for _ in range(rng.choice([1, 1, 1, 2])):
+        kind = rng.choice(["copies", "copies", "holding", "holding", "holding", "merges", "polymers", "energy"])
+        names = [rng.choice(network.monomers).name for _ in range(rng.choice([1, 2, 2, 3]))]
+        measure = Measure(kind, Polymer.of(names)) if kind in ("copies", "holding") else Measure(kind)
+        if not terms or measure.of(configuration(network), None) != INF:
+            terms[measure] = Fraction(rng.choice([1, -1, 2]) if terms else 1)
+    bound = rng.choice([1, 1, 1, 2]) if next(iter(terms)).polymer.size else Fraction(rng.randint(1, 10), 2)
+    atom = AtLeast(tuple(terms.items()), Fraction(bound), strict=rng.random() < 0.15)
+    return negate(atom) if rng.random() < 0.4 else atom
+
+
+def enough(network, weight, *configurations):
+    """An oracle whose stand-in for infinity covers these configurations, with a copy to spare."""
+    endless = {m.name for m in network.monomers if m.count == INF}
+    used = [sum(n * k for p, k in c.bound for name, n in p.monomers if name in endless) for c in configurations]
+    return Oracle(network, weight, max(plenty(network), max(used) + 1))
+
+
+def assert_sound(answer, oracle, start):
+    steps = [oracle.read(step) for step in answer.steps]
+    assert answer.steps[0] == start
+    assert all(after in set(oracle.neighbours(before)) for before, after in pairwise(steps))
+    assert max(Counter(steps).values()) == 1
+    assert max(map(oracle.energy, steps)) - oracle.energy(steps[0]) == answer.barrier == answer.lower_bound
+    assert answer.optimal
+    assert answer.stopped is None
+
+
+def check_between(seed, copies, weight):
+    _, network, _, ends = draw(seed, copies, weight)
+    start, goal = (configuration(network, *end) for end in ends)
+    answer = lowest_path(start, goal, Budget(), weight)
+    oracle = enough(network, weight, *answer.steps)
+    assert_sound(answer, oracle, start)
+    assert answer.steps[-1] == goal
+    assert answer.barrier == oracle.barrier(oracle.read(start), oracle.read(goal).__eq__)
+
+
+def check_where(seed, copies, weight):
+    rng, network, _, ends = draw(seed, copies, weight)
+    start = configuration(network, *ends[0])
+    condition = random_condition(rng, network)
+    if holds(condition, start, weight):
+        condition = negate(condition)
+    answer = lowest_path(start, condition, Budget(), weight)
+    oracle = enough(network, weight, start, *answer.steps)
+    expected = oracle.barrier(oracle.read(start), lambda c: holds(condition, configuration(network, *c), weight))
+    assert answer.barrier == expected
+    if expected is None:
+        assert (answer.steps, answer.optimal) == ((), True)
+    else:
+        assert_sound(answer, oracle, start)
+        assert [holds(condition, step, weight) for step in answer.steps].index(True) == len(answer.steps) - 1
+
+
+@given(seeds)
+def test_saturated_barriers_match_brute_force(seed):
+    check_between(seed, 8, None)
+
+
+@given(seeds, any_weight)
+def test_weighted_barriers_match_brute_force(seed, weight):
+    check_between(seed, 6, weight)
+
+
+@given(seeds)
+def test_barriers_to_a_condition_match_brute_force(seed):
+    check_where(seed, 8, None)
+
+
+@given(seeds, any_weight)
+def test_weighted_barriers_to_a_condition_match_brute_force(seed, weight):
+    check_where(seed, 6, weight)
