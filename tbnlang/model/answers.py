@@ -39,7 +39,8 @@ class Configurations(Answer):
 
     `count` is the number found, and the total only when `complete`. `merges` and `energy` are those of the first
     configuration, and `optimal` says that no lower one exists. `distance` is how far above stable the lowest
-    configuration that meets the condition lies. `lower_bound` is the least energy not yet ruled out.
+    configuration that meets the condition lies; if `stable` found none, `nearest` is that configuration.
+    `lower_bound` is the least energy not yet ruled out.
     """
 
     configurations: tuple[Configuration, ...] = ()
@@ -50,6 +51,7 @@ class Configurations(Answer):
     distance: Fraction | None = None
     stable_energy: Fraction | None = None
     lower_bound: Fraction | None = None
+    nearest: Configuration | None = None
     weight: Fraction | None = None
     within: int | None = None
     conditional: bool = False

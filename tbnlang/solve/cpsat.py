@@ -36,7 +36,9 @@ def _proto(program: Program, budget: Budget) -> Any:
             linear = constraints.add().linear
             linear.vars.extend([variable for variable, _ in row.terms])
             linear.coeffs.extend([coefficient for _, coefficient in row.terms])
-            linear.domain.extend([-_LARGEST if row.low is None else row.low, _LARGEST if row.high is None else row.high])
+            linear.domain.extend(
+                [-_LARGEST if row.low is None else row.low, _LARGEST if row.high is None else row.high]
+            )
         if objective := gather(program.objective or []):
             proto.objective.vars.extend([variable for variable, _ in objective])
             proto.objective.coeffs.extend([coefficient for _, coefficient in objective])

@@ -78,7 +78,9 @@ class System:
         most = []
         for m, count in enumerate(self.counts):
             needed = max((-(-self.demand[r] // n) for r, n in self.columns[m] if n > 0), default=0)
-            most.append(self.finite[m] if m in self.limiting else min(max(needed, 1), needed + 1 if count is None else count))
+            most.append(
+                self.finite[m] if m in self.limiting else min(max(needed, 1), needed + 1 if count is None else count)
+            )
         return tuple(most)
 
     def exposure(self, polymer: Vector) -> Vector:

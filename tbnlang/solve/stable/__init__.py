@@ -1,0 +1,8 @@
+"""Stable configurations, and the queries that build on them. docs/methods.md explains how."""
+
+from tbnlang.solve.stable.check import check
+from tbnlang.solve.stable.gap import gap
+from tbnlang.solve.stable.methods import Solver
+from tbnlang.solve.stable.queries import Listing, lowest
+
+__all__ = ["Listing", "Solver", "check", "gap", "lowest"]

@@ -1,0 +1,88 @@
+"""Chooses and sets up a method for a problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from tbnlang.model.network import Network
+from tbnlang.solve.basis import Bases, hilbert
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable import slots
+from tbnlang.solve.stable.patterns import Overflow, Patterns
+from tbnlang.solve.stable.problem import Problem, Search, Stream
+from tbnlang.solve.stable.sources import Listed, Searched
+from tbnlang.solve.system import Part, Partial, Vector, connected
+
+_FEW_SLOT_VARIABLES = 2_000
+_LARGEST_POOL = 5_000
+
+
+@dataclass(frozen=True)
+class Solver:
+    """What all the searches of one query share."""
+
+    network: Network
+    budget: Budget
+    weight: Fraction | None = None
+    method: str = "auto"
+    engine: str = "auto"
+    bases: Bases = field(default_factory=Bases)
+    _known: dict[tuple[Part, int | None], list[Vector]] = field(default_factory=dict)
+
+    def search(self, part: Part, problem: Problem) -> Search:
+        if self.method == "slots":
+            return slots.Slots(problem, self.budget)
+        if self.method == "basis":
+            return Patterns(problem, Listed(self.basis(part), self.budget), self.budget)
+        if self.method == "auto" and slots.variables(problem) <= _FEW_SLOT_VARIABLES:
+            return _PatternsThenSlots(problem, self.budget)
+        return Patterns(problem, Searched(problem, self.budget), self.budget)
+
+    def basis(self, part: Part, max_size: int | None = None) -> list[Vector]:
+        """At least the basis polymers that can occur in a saturated configuration."""
+        if (part, max_size) not in self._known:
+            polymers = []
+            for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
+                piece = Part.of(self.network, monomers)
+                if self.engine in ("auto", "builtin"):
+                    names, vectors = (
+                        piece.names,
+                        hilbert(piece.system, self.budget, max_size=max_size, within_counts=True),
+                    )
+                else:
+                    found = self.bases.of(Network(tuple(monomers)), self.budget, engine=self.engine, max_size=max_size)
+                    names, vectors = found.names, list(found.vectors(self.budget))
+                polymers += [tuple((part.index[names[m]], n) for m, n in vector) for vector in vectors]
+            self._known[part, max_size] = polymers
+        return self._known[part, max_size]
+
+
+class _PatternsThenSlots:
+    """Where the relaxation says little, as under some conditions, pools explode. A small slots program does better."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._search: Search = Patterns(problem, Searched(problem, budget), budget, _LARGEST_POOL)
+        self._fallback = slots.Slots(problem, budget)
+
+    @property
+    def bound(self) -> int:
+        return self._search.bound
+
+    @property
+    def witness(self) -> Partial | None:
+        return self._search.witness
+
+    def lowest(self, ceiling: int | None = None) -> int | None:
+        try:
+            return self._search.lowest(ceiling)
+        except Overflow:
+            self._fallback.bound, self._fallback.witness = self.bound, self.witness
+            self._search = self._fallback
+            return self._search.lowest(ceiling)
+
+    def at(self, cost: int) -> Stream:
+        return self._search.at(cost)
+
+    def count(self, cost: int) -> int:
+        return self._search.count(cost)

@@ -1,0 +1,110 @@
+"""The method with one variable for each type of polymer, whose size does not depend on the counts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable.master import Master
+from tbnlang.solve.stable.prices import Prices
+from tbnlang.solve.stable.problem import Problem, Stream
+from tbnlang.solve.stable.relaxation import Relaxation
+from tbnlang.solve.stable.sources import Source
+from tbnlang.solve.system import Partial, Vector
+
+_SMALL_POOL = 150
+_FIRST_PARTIAL_POOL = 2_000
+_CENTRINGS = 20
+
+
+class Overflow(Exception):  # noqa: N818 (it is no error)
+    """The pool has grown past the size at which another method is the better bet."""
+
+
+class Patterns:
+    """Prices from the relaxation bound the cost, and leave a small pool of polymers for each cost above the bound."""
+
+    def __init__(self, problem: Problem, source: Source, budget: Budget, largest_pool: int | None = None) -> None:
+        self._problem, self._source, self._budget, self._largest_pool = problem, source, budget, largest_pool
+        self._relaxed: tuple[Relaxation, Prices | None] | None = None
+        self._whole_pool: tuple[int, list[Vector]] = (-1, [])
+        self._best = problem.most_cost + 1
+        self.bound = 0
+        self.witness: Partial | None = None
+
+    def _relax(self) -> tuple[Relaxation, Prices | None]:
+        """Without prices, there is no configuration."""
+        if self._relaxed is None:
+            relaxation = Relaxation(self._problem, self._source, self._budget)
+            prices = relaxation.prices()
+            self._relaxed = relaxation, prices
+            self.bound = prices.bound if prices else self._problem.most_cost + 1
+            if prices:
+                self._offer(relaxation.rounded())
+        return self._relaxed
+
+    def _offer(self, partial: Partial | None) -> None:
+        if partial is not None and (cost := self._problem.verified_cost(partial)) < self._best:
+            self._best, self.witness = cost, partial
+
+    def _pools(self, cost: int) -> Iterator[tuple[list[Vector], Prices]]:
+        """Growing pools for one cost, the last of them whole. A caller that needs few configurations stops early."""
+        relaxation, prices = self._relax()
+        if prices is None or cost < self.bound:
+            return
+        if self._whole_pool[0] != cost:
+            for attempt in range(_CENTRINGS):
+                known = [polymer for polymer in relaxation.columns if prices.reduced(polymer) <= prices.slack(cost)]
+                coming = self._source.affordable(prices, cost)
+                pool = list(islice(coming, wanted := _SMALL_POOL))
+                slack = prices.slack(cost) / prices.scale
+                if len(pool) < wanted or slack >= self._problem.per_merge or attempt == _CENTRINGS - 1:
+                    break
+                central = relaxation.central_prices([*known, *pool], slack + self._problem.per_merge / 8)
+                if central is None or sum(central.reduced(p) <= central.slack(cost) for p in pool) > 0.7 * wanted:
+                    break
+                prices = central
+            while len(pool) == wanted:
+                if wanted >= _FIRST_PARTIAL_POOL:
+                    yield pool + known, prices
+                wanted = max(4 * wanted, _FIRST_PARTIAL_POOL)
+                pool += islice(coming, wanted - len(pool))
+            self._whole_pool, self._relaxed = (cost, pool), (relaxation, prices)
+        yield self._whole_pool[1], prices
+
+    def lowest(self, ceiling: int | None = None) -> int | None:
+        top = self._problem.most_cost if ceiling is None else min(ceiling, self._problem.most_cost)
+        relaxation, _ = self._relax()
+        if self.bound < self._best and self.bound <= top:
+            self._improve(list(relaxation.columns), top)
+        stride = 0
+        while self.bound < self._best and self.bound <= top:
+            level = min(self.bound + stride, self._best - 1, top)
+            for pool, _ in self._pools(level):
+                self._improve(pool, top)
+                if self._best == self.bound:
+                    break
+                if self._largest_pool is not None and len(pool) > self._largest_pool:
+                    raise Overflow
+            self.bound, stride = min(level + 1, self._best), stride * 2 or 1
+        return self._best if self._best <= top else None
+
+    def _improve(self, pool: list[Vector], top: int) -> None:
+        self._offer(Master(self._problem, pool, self._budget).cheapest(self.bound, min(top, self._best - 1)))
+
+    def at(self, cost: int) -> Stream:
+        self._relax()
+        seen: set[Partial] = set()
+        if self.witness is not None and self._best == cost:
+            seen.add(self.witness)
+            yield self.witness
+        for pool, prices in self._pools(cost):
+            for partial in Master(self._problem, pool, self._budget).at(cost, prices):
+                if partial not in seen:
+                    seen.add(partial)
+                    yield partial
+
+    def count(self, cost: int) -> int:
+        whole = list(self._pools(cost))[-1:]
+        return sum(Master(self._problem, pool, self._budget).count(cost, prices) for pool, prices in whole)

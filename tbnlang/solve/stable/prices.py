@@ -1,0 +1,67 @@
+"""Prices for monomers and side constraints, in whole numbers, so that no tolerance decides an answer."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.system import Vector
+
+_FINEST = 2**20
+
+
+@dataclass(frozen=True)
+class Prices:
+    """For any configuration, scale × cost ≥ `total` + the reduced costs of its polymers.
+
+    So once no polymer has a negative reduced cost, `total / scale` is a lower bound, and a configuration holds only
+    polymers whose reduced cost is within its `slack`. At scale 0, a positive total proves that there is none at all.
+    """
+
+    problem: Problem
+    scale: int
+    monomers: tuple[int, ...]
+    sides: tuple[int, ...]
+
+    @staticmethod
+    def near(problem: Problem, duals: Sequence[float], with_costs: bool = True) -> Prices:
+        """Exact prices close to a solver's: one for each finite monomer, then one for each side."""
+        scale = 1
+        for dual in duals:
+            if abs(dual * scale - round(dual * scale)) > 1e-7 * scale:
+                scale = math.lcm(scale, Fraction(dual).limit_denominator(10_000).denominator)
+                if scale > _FINEST or abs(dual * scale - round(dual * scale)) > 1e-7 * scale:
+                    scale = _FINEST
+                    break
+        whole = [round(dual * scale) for dual in duals]
+        finite = problem.system.finite
+        monomers = [0] * len(problem.box)
+        for m, price in zip(finite, whole, strict=False):
+            monomers[m] = price
+        sides = tuple(max(price, 0) for price in whole[len(finite) :])
+        rough = Prices(problem, scale * with_costs, tuple(monomers), sides)
+        for single in problem.singles:  # rounding may have made one of these too cheap
+            monomers[single[0][0]] += min(rough.reduced(single), 0)
+        return Prices(problem, rough.scale, tuple(monomers), sides)
+
+    @property
+    def total(self) -> int:
+        monomers = sum(self.monomers[m] * count for m, count in self.problem.system.finite.items())
+        return monomers + sum(price * side.least for price, side in zip(self.sides, self.problem.sides, strict=True))
+
+    @property
+    def bound(self) -> int:
+        return max(-(-self.total // self.scale), 0)
+
+    def slack(self, cost: int) -> int:
+        return self.scale * cost - self.total
+
+    def reduced(self, polymer: Vector) -> int:
+        problem, monomers = self.problem, self.monomers
+        reduced = self.scale * problem.cost(polymer) - sum(monomers[m] * n for m, n in polymer)
+        for price, side in zip(self.sides, problem.sides, strict=True):
+            reduced -= price and price * problem.worth(side, polymer)
+        return reduced

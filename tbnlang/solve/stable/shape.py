@@ -1,0 +1,54 @@
+"""One unknown polymer as variables of a Program: a slot, or the answer to a pricing problem."""
+
+from __future__ import annotations
+
+from tbnlang.solve.program import Program, Terms, scaled
+from tbnlang.solve.stable.problem import Problem, Side
+from tbnlang.solve.system import Vector, size
+
+
+class Shape:
+    """It has two or more monomers. Its monomers fix all its other variables."""
+
+    def __init__(self, problem: Problem, program: Program, exists: int, box: tuple[int, ...], label: str = "") -> None:
+        """With `exists` at 0, the polymer is empty and worth nothing."""
+        self._program = program
+        self.copies = [program.variable(most, label=label and f"{label}_{m + 1}") for m, most in enumerate(box)]
+        self.exists: Terms = [(exists, 1)]
+        self.size: Terms = [(variable, 1) for variable in self.copies]
+        self.merges: Terms = [*self.size, (exists, -1)]
+        self.broken: Terms = []
+        self._holding: dict[Vector, int] = {}
+        self._equal: dict[Vector, int] = {}
+        program.require([*self.size, (exists, -2)], low=0)
+        for row, bonds in zip(problem.system.rows, problem.system.bonds, strict=True):
+            exposed = [(self.copies[m], n) for m, n in row]
+            if problem.weight is None:
+                program.require(exposed, low=0)
+            else:
+                self.broken.append((program.positive_part(scaled(exposed, -1)), bonds))
+        self.cost = scaled(self.merges, problem.per_merge) + scaled(self.broken, problem.per_broken)
+
+    def worth(self, side: Side) -> Terms:
+        return [
+            *scaled(self.exists, side.each),
+            *scaled(self.merges, side.per_merge),
+            *scaled(self.broken, side.per_broken),
+            *((self._equals(polymer), n) for polymer, n in side.if_equal if size(polymer) > 1),
+            *((self._holds(polymer), n) for polymer, n in side.if_holding),
+        ]
+
+    def _holds(self, polymer: Vector) -> int:
+        if polymer not in self._holding:
+            flags = [(self._program.indicator([(self.copies[m], 1)], n), 1) for m, n in polymer]
+            self._holding[polymer] = self._program.indicator(flags, len(flags))
+        return self._holding[polymer]
+
+    def _equals(self, polymer: Vector) -> int:
+        if polymer not in self._equal:
+            larger = self._program.indicator(self.size, size(polymer) + 1)
+            self._equal[polymer] = self._program.indicator([(self._holds(polymer), 1), (larger, -1)], 1)
+        return self._equal[polymer]
+
+    def read(self, values: list[int]) -> Vector:
+        return tuple((m, values[variable]) for m, variable in enumerate(self.copies) if values[variable])

@@ -1,0 +1,80 @@
+"""Inequalities of a condition as side constraints of a problem."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+from tbnlang.model.condition import AtLeast, Condition, Measure, Number, fix
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import INF, Network
+from tbnlang.solve.stable.problem import Problem, Side
+from tbnlang.solve.system import Part, System, Vector
+
+
+def settle(condition: Condition, network: Network) -> Condition:
+    """The condition without the measures that the counts alone decide."""
+    endless = any(monomer.count == INF for monomer in network.monomers)
+
+    def value(measure: Measure) -> Number | None:
+        counts = [(network.monomer(name).count, n) for name, n in measure.polymer.monomers]
+        if any(count < n for count, n in counts):
+            return 0
+        return INF if counts == [(INF, 1)] or (endless and measure.kind == "polymers") else None
+
+    return fix(condition, value)
+
+
+def side_of(atom: AtLeast, holds: bool, part: Part, weight: Fraction | None) -> Side:
+    """The inequality, or its negation, in whole numbers."""
+    terms: dict[tuple[str, Vector], Fraction] = {}
+    for measure, coefficient in atom.terms:
+        shares = {"merges": Fraction(1), "broken": weight or 0} if measure.kind == "energy" else {measure.kind: 1}
+        for kind, share in shares.items():
+            key = kind, part.vector(measure.polymer)
+            terms[key] = terms.get(key, 0) + coefficient * share
+    scale = Fraction(math.lcm(*(n.denominator for n in terms.values())))
+    scale /= math.gcd(*(int(n * scale) for n in terms.values())) or 1
+    least = math.floor(atom.bound * scale) + 1 if atom.strict else math.ceil(atom.bound * scale)
+    whole = {key: int(n * scale) * (1 if holds else -1) for key, n in terms.items() if n}
+    return Side(
+        least if holds else 1 - least,
+        each=whole.get(("polymers", ()), 0),
+        per_merge=whole.get(("merges", ()), 0),
+        per_broken=whole.get(("broken", ()), 0),
+        if_equal=tuple((polymer, n) for (kind, polymer), n in whole.items() if kind == "copies"),
+        if_holding=tuple((polymer, n) for (kind, polymer), n in whole.items() if kind == "holding"),
+    )
+
+
+def problem_meeting(system: System, weight: Fraction | None, sides: tuple[Side, ...]) -> Problem:
+    """Covers the lowest configurations that meet these sides, however far above stable they are.
+
+    Such a configuration holds no copy of an infinite monomer that could leave at no loss to a bond or a side.
+    """
+    plain, finite = Problem.within(system, weight), system.finite
+    box = [finite.get(m, most) for m, most in enumerate(plain.box)]
+    idle = sum(count for m, count in finite.items() if m not in system.limiting)
+    padding = 0
+    for side in sides if len(finite) < len(box) else ():
+        growing, needed = [side.per_merge], side.least
+        needed -= min(side.per_broken, 0) * sum(n * k for n, k in zip(system.demand, system.bonds, strict=True))
+        for polymer, worth in (*side.if_equal, *side.if_holding):
+            for m, n in polymer:
+                box[m] = finite.get(m, max(box[m], n + 1))
+            if any(m in finite for m, _ in polymer):
+                needed -= min(worth, 0) * plain.most_copies(polymer)
+            else:
+                growing.append(worth)
+        if min(growing) < 0 < max(growing):
+            raise TbnError(
+                "this condition weighs two amounts against each other that can both grow without end",
+                "give its infinite monomers a finite count, or ask `saturated within K where …`",
+            )
+        if max(growing) > 0 and needed > 0:
+            idle += needed
+            padding += needed if side.per_merge else 0
+    return replace(
+        plain, box=tuple(n if m in finite else n + padding for m, n in enumerate(box)), idle=idle, sides=sides
+    )

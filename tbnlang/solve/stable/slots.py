@@ -1,0 +1,117 @@
+"""The integer program of Haley and Doty: a slot for every polymer that there could be."""
+
+from __future__ import annotations
+
+from collections import Counter
+from contextlib import closing
+from itertools import pairwise
+
+from tbnlang.model import limits
+from tbnlang.model.errors import TbnError
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import Program, Terms
+from tbnlang.solve.stable.problem import Problem, Stream
+from tbnlang.solve.stable.shape import Shape
+from tbnlang.solve.system import Partial
+
+
+def variables(problem: Problem) -> int:
+    return problem.most_polymers * len(problem.box)
+
+
+class SlotProgram:
+    """`program` minimises the cost. `P2_5` is the copies of the fifth monomer in the second slot."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        if variables(problem) > limits.SLOT_VARIABLES:
+            raise TbnError(
+                f"the slots program would have {variables(problem):,} variables, "
+                f"past the limit of {limits.SLOT_VARIABLES:,}",
+                "it grows with the counts; the default method does not",
+            )
+        system, self._budget = problem.system, budget
+        self.program = program = Program()
+        plain = not (problem.idle or problem.sides)
+        largest = sum(problem.box)
+        if plain:  # all limiting monomers, and one monomer for each of their limiting sites
+            largest = min(largest, sum(system.finite[m] for m in system.limiting) + sum(system.demand))
+        self._slots: list[Shape] = []
+        for j in range(1, problem.most_polymers + 1):
+            budget.check()
+            exists = program.variable(1, label=f"E{j}")
+            slot = Shape(problem, program, exists, problem.box, f"P{j}")
+            program.require([*slot.size, (exists, -largest)], high=0)
+            if plain:
+                program.require([*((slot.copies[m], 1) for m in sorted(system.limiting)), (exists, -1)], low=0)
+            self._slots.append(slot)
+        free = {
+            single: program.variable(system.finite[single[0][0]], label=f"F{single[0][0] + 1}")
+            for single in problem.singles
+        }
+        for m, count in system.finite.items():
+            left = [(free[((m, 1),)], 1)] if ((m, 1),) in free else []
+            program.require([*((slot.copies[m], 1) for slot in self._slots), *left], count, count)
+        for side in problem.sides:
+            bound = [term for slot in self._slots for term in slot.worth(side)]
+            program.require([*bound, *((v, problem.worth(side, single)) for single, v in free.items())], low=side.least)
+        self.cost: Terms = [term for slot in self._slots for term in slot.cost]
+        self.cost += [(variable, problem.cost(single)) for single, variable in free.items()]
+        program.objective = self.cost
+
+    def sort_slots(self) -> None:
+        """Put the slots in falling lexicographic order, so that a configuration is one solution and not many."""
+        program = self.program
+        for first, second in pairwise(self._slots):
+            self._budget.check()
+            tied = program.variable(1, 1)
+            for x, y in zip(first.copies, second.copies, strict=True):
+                most, still_tied = program.bounds[x][1], program.variable(1)
+                program.require([(tied, 1), (still_tied, -1)], low=0)
+                program.require([(x, 1), (y, -1), (still_tied, most)], high=most)
+                program.require([(x, 1), (y, -1), (still_tied, 1), (tied, -1 - most)], low=-most)
+                tied = still_tied
+
+    def read(self, values: list[int]) -> Partial:
+        return tuple(sorted(Counter(filter(None, (slot.read(values) for slot in self._slots))).items()))
+
+
+class Slots:
+    """SCIP finds the optimum, and CP-SAT enumerates."""
+
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
+        self.bound = 0
+        self.witness: Partial | None = None
+
+    def lowest(self, ceiling: int | None = None) -> int | None:
+        from tbnlang.solve import scip
+
+        slots = SlotProgram(self._problem, self._budget)
+        if ceiling is not None:
+            slots.program.require(slots.cost, high=ceiling)
+
+        def keep(values: list[int]) -> None:
+            self.witness = slots.read(values)
+
+        values = scip.solve(slots.program, self._budget, on_stop=keep)
+        if values is None:
+            return None
+        self.witness = slots.read(values)
+        self.bound = self._problem.verified_cost(self.witness)
+        return self.bound
+
+    def at(self, cost: int) -> Stream:
+        from tbnlang.solve import cpsat
+
+        known = self.witness if self.witness is not None and self._problem.verified_cost(self.witness) == cost else None
+        if known is not None:
+            yield known
+        slots = SlotProgram(self._problem, self._budget)
+        slots.sort_slots()
+        slots.program.require(slots.cost, cost, cost)
+        slots.program.objective = None
+        with closing(cpsat.solutions(slots.program, self._budget, linearization_level=1)) as solutions:
+            yield from (partial for partial in map(slots.read, solutions) if partial != known)
+
+    def count(self, cost: int) -> int:
+        return sum(1 for _ in self.at(cost))

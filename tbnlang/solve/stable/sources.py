@@ -1,0 +1,110 @@
+"""Where polymers of two or more monomers come from: a CP-SAT search, or a list such as the basis."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from typing import Any, Protocol
+
+from tbnlang.solve import cpsat
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import Program, Terms, scaled
+from tbnlang.solve.stable.prices import Prices
+from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.stable.seeds import grow
+from tbnlang.solve.stable.shape import Shape
+from tbnlang.solve.system import Vector, size
+
+_FEW_COPIES = 4
+# These models are small and solved often: presolve and cuts cost several times what they save.
+_SETTINGS: dict[str, Any] = {
+    "cp_model_presolve": False,
+    "symmetry_level": 0,
+    "cp_model_probing_level": 0,
+    "cut_level": 0,
+}
+
+
+class Source(Protocol):
+    def seeds(self) -> list[Vector]:
+        """Some polymers to start the relaxation from."""
+
+    def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
+        """Some polymers of negative reduced cost. If `thorough`, the most negative is one of them."""
+
+    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
+        """Every polymer that these prices do not rule out of a configuration of this cost."""
+
+
+class Listed:
+    def __init__(self, polymers: Sequence[Vector], budget: Budget) -> None:
+        self._polymers = [polymer for polymer in polymers if size(polymer) > 1]
+        self._budget = budget
+
+    def _each(self) -> Iterator[Vector]:
+        for start in range(0, len(self._polymers), 1000):
+            self._budget.check()
+            yield from self._polymers[start : start + 1000]
+
+    def seeds(self) -> list[Vector]:
+        return heapq.nsmallest(1000, self._polymers, key=size)
+
+    def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
+        cheapest = heapq.nsmallest(200, ((prices.reduced(polymer), polymer) for polymer in self._each()))
+        return [polymer for reduced, polymer in cheapest if reduced < 0]
+
+    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
+        slack = prices.slack(cost)
+        return (polymer for polymer in self._each() if prices.reduced(polymer) <= slack)
+
+
+class Searched:
+    def __init__(self, problem: Problem, budget: Budget) -> None:
+        self._problem, self._budget = problem, budget
+
+    def seeds(self) -> list[Vector]:
+        return list(grow(self._problem, [1.0] * len(self._problem.box), math.inf, self._budget))
+
+    def _model(self, box: tuple[int, ...]) -> tuple[Program, Shape]:
+        program, system = Program(), self._problem.system
+        shape = Shape(self._problem, program, program.variable(1, 1), box)
+        if self._problem.weight is None:
+            for row, excess in zip(system.rows, system.excess, strict=True):
+                if excess is not None:  # the rest of the network has to be saturated too
+                    program.require([(shape.copies[m], n) for m, n in row], high=excess)
+        return program, shape
+
+    def _reduced(self, shape: Shape, prices: Prices) -> Terms:
+        terms = scaled(shape.cost, prices.scale) + scaled(zip(shape.copies, prices.monomers, strict=True), -1)
+        for price, side in zip(prices.sides, self._problem.sides, strict=True):
+            terms += scaled(shape.worth(side), -price) if price else []
+        return terms
+
+    def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
+        if not thorough and prices.scale:
+            unit = prices.scale * self._problem.per_merge
+            grown = grow(self._problem, [1 - price / unit for price in prices.monomers], 1 - 1e-6, self._budget)
+            if cheap := [polymer for polymer in grown if prices.reduced(polymer) < 0]:
+                return cheap
+        # While prices are far off, the cheapest polymer is a small one times a million. Look at small ones first.
+        cap = max(self._problem.box) if thorough else _FEW_COPIES
+        while True:
+            program, shape = self._model(tuple(min(most, cap) for most in self._problem.box))
+            program.objective = self._reduced(shape, prices)
+            program.require(program.objective, high=-1)
+            seen: list[cpsat.Values] = []
+            cpsat.solve(program, self._budget, seen.append, **_SETTINGS)
+            for values in seen:
+                program.verify(values)
+            if seen or cap >= max(self._problem.box):
+                return [shape.read(values) for values in seen]
+            cap = cap * 16 if cap == _FEW_COPIES else max(self._problem.box)
+
+    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
+        program, shape = self._model(self._problem.box)
+        program.require(shape.cost, high=cost)
+        program.require(self._reduced(shape, prices), high=prices.slack(cost))
+        with closing(cpsat.solutions(program, self._budget, **_SETTINGS)) as solutions:
+            yield from map(shape.read, solutions)
