@@ -8,7 +8,7 @@ from fractions import Fraction
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import Network
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.split import find_split
+from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.system import Part, Vector, combine, present, size, vector
 
 State = dict[int, int]  # the copies of each polymer, free monomers included
@@ -115,8 +115,7 @@ class Landscape:
         if polymer not in self._loosenings:
             whole, half = self.vectors[polymer], None
             if self.sizes[polymer] > 1 and self.weight is None:
-                halves = find_split(self.system, whole, self.budget)
-                half = halves[0] if halves else None
+                half = Cutter(self.system, whole, self.budget).half(whole)
             elif self.sizes[polymer] > 1:
                 half = self.piece(whole)
             step: Change = ()

@@ -7,19 +7,20 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from tbnlang.solve.basis import hilbert
+from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.landscape import Landscape, State, bits
 from tbnlang.solve.path.space import Move, Moves, Space, groups
-from tbnlang.solve.system import Vector, vector
+from tbnlang.solve.system import Vector, combine, vector
+
+Stock = tuple[Vector, Vector, int]  # monomers to deal out, free ones to draw on, and how many of those to draw
 
 
-class Shape(NamedTuple):
-    """A polymer within its part. `packed` has a field for each monomer's copies and for each row's exposure."""
+class _Reach(NamedTuple):
+    """Masks of monomers, for one polymer."""
 
-    packed: int
-    members: int  # a mask of its monomers
-    near: int  # a mask of the monomers that it can bind, or share a free monomer with
-    wanted: int  # the fields of the free monomers that it can bind
+    members: int
+    near: int  # those that it can bind, or share a free monomer with
+    wanted: int  # those that it can bind and that can be free
 
 
 class SaturatedSpace(Space):
@@ -27,152 +28,102 @@ class SaturatedSpace(Space):
 
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         super().__init__(landscape, monomers)
-        self._shapes: dict[int, Shape] = {}
-        self._known: dict[tuple[tuple[int, ...], int, int], list[Move]] = {}
+        self._reaches: dict[int, _Reach] = {}
+        self._moves: dict[tuple[tuple[int, ...], Vector, int], tuple[Move, ...]] = {}
+        self._deals: dict[Stock, tuple[tuple[int, Stock], ...]] = {}
+        self._in_basis: dict[Vector, bool] = {}
 
     def moves(self, state: State, level: int, slack: int) -> Moves:
         if level > slack:
             return Moves([], True, slack + 1)
-        sizes = self.landscape.sizes
+        sizes, place = self.landscape.sizes, self.place
         bound = sorted(polymer for polymer in state if sizes[polymer] > 1)
-        free = [(self.place[m] * self._width, n) for m, n in state.items() if sizes[m] == 1]
-        shapes = [self._shape(polymer) for polymer in bound]
-        links = [sum(1 << i for i, other in enumerate(shapes) if shape.near & other.members) for shape in shapes]
-        pools = {0: 0}
+        free = sum(1 << place[m] for m in state if sizes[m] == 1)
+        reaches = [self._reach(polymer) for polymer in bound]
+        links = [sum(1 << i for i, other in enumerate(reaches) if reach.near & other.members) for reach in reaches]
+        pools: dict[tuple[int, int], Vector] = {}
         found: list[Move] = []
         for group in groups([state[polymer] for polymer in bound], links, level + 1):
             self.budget.check()
-            draws, pool = level + 1 - len(group), 0
+            draws = level + 1 - len(group)
+            pool: Vector = ()
             if draws:
-                if draws not in pools:
-                    pools[draws] = sum(min(n, draws, self._plenty) << shift for shift, n in free)
+                wanted = 0
                 for i in group:
-                    pool |= pools[draws] & shapes[i].wanted
-                if not pool:
+                    wanted |= reaches[i].wanted & free
+                if (wanted, draws) not in pools:
+                    monomers = (self.monomers[i] for i in bits(wanted))
+                    pools[wanted, draws] = tuple((m, min(state[m], draws, self._plenty)) for m in monomers)
+                if not (pool := pools[wanted, draws]):
                     continue
             key = tuple([bound[i] for i in group]), pool, draws
-            if key not in self._known:
-                self._known[key] = list(self._reactions(*key))
-            found += self._known[key]
+            if key not in self._moves:
+                self._moves[key] = tuple(self._reactions(*key))
+            found += self._moves[key]
         return Moves(found, level == slack or level + 1 >= sum(state.values()), slack + 1)
 
-    def _reactions(self, group: tuple[int, ...], pool: int, draws: int) -> Iterator[Move]:
+    def _reactions(self, group: tuple[int, ...], pool: Vector, draws: int) -> Iterator[Move]:
         """The ways to turn these polymers, and exactly `draws` free monomers of `pool`, into others.
 
         A way that keeps one of the polymers is a smaller move in disguise, and is left out.
         """
-        own: Counter[int] = Counter()
-        total = members = 0
-        for polymer in group:
-            own.update(dict(self.landscape.vectors[polymer]))
-            total += self._shape(polymer).packed
-            members |= self._shape(polymer).members
-        for i in {bit // self._width for bit in bits(pool)}:
-            total += self._columns[i] * (pool >> i * self._width & self._field)
-            members |= 1 << i
-        guards, limiting, width = self._guards, self._limiting, self._width
-        fitting = self._fitting(total, members, group)
-        stack: list[tuple[int, tuple[int, ...], int, int]] = [(total, (), -1, 0)]
+        vectors, limiting = self.landscape.vectors, self.landscape.system.limiting
+        own = combine([(vectors[polymer], 1) for polymer in group])
+        stack: list[tuple[Stock, tuple[int, ...], int]] = [((own, pool, draws), (), -1)]
         while stack:
             self.budget.check()
-            left, products, previous, start = stack.pop()
-            if draws or not left & limiting:
-                spare = own.copy()
-                for polymer in products:
-                    spare.subtract(dict(self.landscape.vectors[polymer]))
-                drawn = -sum(n for n in spare.values() if n < 0)
-                if drawn > draws:
-                    continue
-                if not left & limiting:
-                    if drawn == draws:
-                        spare.update(products)
-                        spare.subtract(group)
-                        yield self.move(vector(spare))
-                    continue
-            first = ((left & limiting & -(left & limiting)).bit_length() - 1) // width
-            choices = fitting.get(first, [])
-            for k in range(start if first == previous else 0, len(choices)):
-                packed, polymer = choices[k]
-                if (left | guards) - packed & guards == guards:
-                    stack.append((left - packed, (*products, polymer), first, k))
+            stock, products, previous = stack.pop()
+            first = next((m for m, _ in stock[0] if m in limiting), None)
+            if first is not None:
+                if stock not in self._deals:
+                    self._deals[stock] = tuple(self._deal(stock, first))
+                least = products[-1] if first == previous else 0  # each set of products in one order only
+                deals = self._deals[stock]
+                stack += [(left, (*products, p), first) for p, left in deals if p >= least and p not in group]
+            elif not stock[2]:
+                change = Counter(dict(combine([(own, 1), *((vectors[polymer], -1) for polymer in products)])))
+                change.update(products)
+                change.subtract(group)
+                yield self.move(vector(change))
 
-    def _fitting(self, total: int, members: int, group: tuple[int, ...]) -> dict[int, list[tuple[int, int]]]:
-        """The basis polymers that can be split off `total`, by their first limiting monomer."""
-        basis, holding = self._basis
-        unfit = 0
-        for i, mask in enumerate(holding):
-            if not members >> i & 1:
-                unfit |= mask
-        guards = self._guards
-        fitting: dict[int, list[tuple[int, int]]] = {}
-        for k in bits((1 << len(basis)) - 1 & ~unfit):
-            first, packed, polymer = basis[k]
-            if (total | guards) - packed & guards == guards and polymer not in group:
-                fitting.setdefault(first, []).append((packed, polymer))
-        return fitting
+    def _deal(self, stock: Stock, first: int) -> Iterator[tuple[int, Stock]]:
+        """Each basis polymer with the monomer `first` that a stock can make, and the stock that is left."""
+        own, pool, draws = stock
+        whole, held = combine([(own, 1), (pool, 1)]) if pool else own, dict(own)
+        position = next(i for i, (m, _) in enumerate(whole) if m == first)
+        for piece in self._cutter.pieces(whole, position, [held.get(m, 0) for m, _ in whole], draws):
+            if piece not in self._in_basis:
+                self._in_basis[piece] = self._cutter.half(piece) is None
+            if self._in_basis[piece]:
+                yield self.landscape.number(piece), _without(stock, piece)
 
-    @cached_property
-    def _basis(self) -> tuple[list[tuple[int, int, int]], list[int]]:
-        """(first limiting monomer, packed, number) of each basis polymer, and a mask of those with each monomer."""
-        system = self.part.system
-        phase = self.budget.phase
-        polymers = sorted(hilbert(system, self.budget, within_counts=True)) if system.rows else []
-        self.budget.phase = phase
-        basis: list[tuple[int, int, int]] = []
-        holding = [0] * len(self.monomers)
-        for polymer in polymers:
-            self.budget.check()
-            limiting = [i for i, _ in polymer if i in system.limiting]
-            if limiting and all(n <= system.finite.get(i, n) for i, n in polymer):
-                for i, _ in polymer:
-                    holding[i] |= 1 << len(basis)
-                number = self.landscape.number(tuple((self.monomers[i], n) for i, n in polymer))
-                basis.append((limiting[0], self._pack(polymer), number))
-        return basis, holding
-
-    def _shape(self, polymer: int) -> Shape:
-        if polymer not in self._shapes:
-            local = tuple((self.place[m], n) for m, n in self.landscape.vectors[polymer])
-            members = near = wanted = 0
-            for i, _ in local:
-                members |= 1 << i
+    def _reach(self, polymer: int) -> _Reach:
+        if polymer not in self._reaches:
+            members, near = self.masks(polymer)
+            wanted = sum(1 << i for i in bits(near) if self.monomers[i] not in self.landscape.system.limiting)
+            for i in bits(wanted):
                 near |= self.partners[i]
-            for i in bits(near):
-                if i not in self.part.system.limiting:
-                    near |= self.partners[i]
-                    wanted |= self._field << i * self._width
-            self._shapes[polymer] = Shape(self._pack(local), members, near, wanted)
-        return self._shapes[polymer]
-
-    def _pack(self, polymer: Vector) -> int:
-        return sum(self._columns[i] * n for i, n in polymer)
+            self._reaches[polymer] = _Reach(members, near, wanted)
+        return self._reaches[polymer]
 
     @cached_property
     def _plenty(self) -> int:
         """No locally stable configuration binds more copies of a monomer than there are limiting sites."""
-        return sum(self.part.system.demand)
+        system = self.landscape.system
+        return sum(-n * system.finite[m] for m in self.monomers for _, n in system.columns[m] if n < 0)
 
     @cached_property
-    def _width(self) -> int:
-        """Room for any field, and a guard bit above it that a subtraction clears if the field would go below 0."""
-        supply = max((sum(n for _, n in row if n > 0) for row in self.part.system.rows), default=1)
-        return (2 * self._plenty * supply).bit_length() + 1
+    def _cutter(self) -> Cutter:
+        system, most = self.landscape.system, 2 * self._plenty
+        return Cutter(system, tuple((m, min(system.finite.get(m, most), most)) for m in self.monomers), self.budget)
 
-    @cached_property
-    def _field(self) -> int:
-        return (1 << self._width) - 1
 
-    @cached_property
-    def _columns(self) -> list[int]:
-        width, count = self._width, len(self.monomers)
-        columns = enumerate(self.part.system.columns)
-        return [(1 << i * width) + sum(n << (count + r) * width for r, n in column) for i, column in columns]
-
-    @cached_property
-    def _guards(self) -> int:
-        fields = len(self.monomers) + len(self.part.system.rows)
-        return ((1 << fields * self._width) - 1) // self._field << self._width - 1
-
-    @cached_property
-    def _limiting(self) -> int:
-        return sum(self._field << i * self._width for i in self.part.system.limiting)
+def _without(stock: Stock, piece: Vector) -> Stock:
+    own, pool, draws = stock
+    left = combine([(own, 1), (piece, -1)])
+    if not draws:
+        return left, (), 0
+    drawn = {m: -n for m, n in left if n < 0}
+    draws -= sum(drawn.values())
+    pool = tuple([(m, k) for m, n in pool if (k := min(n - drawn.get(m, 0), draws))])
+    return tuple([entry for entry in left if entry[1] > 0]), pool, draws

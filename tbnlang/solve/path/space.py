@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 from tbnlang.model.network import Network
 from tbnlang.solve.path.landscape import Change, Landscape, State
-from tbnlang.solve.system import Part
 
 _FEW = 3
 _INDEX_BITS = 32
@@ -73,6 +73,7 @@ class Space(ABC):
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         self.landscape, self.monomers, self.budget = landscape, monomers, landscape.budget
         self.codes = Codes(landscape)
+        self._masks: dict[int, tuple[int, int]] = {}
 
     @abstractmethod
     def moves(self, state: State, level: int, slack: int) -> Moves:
@@ -84,38 +85,41 @@ class Space(ABC):
     def move(self, change: Change) -> Move:
         return Move(self.key(change), self.landscape.energy(change), sum(abs(n) for _, n in change) - 2, change)
 
-    @cached_property
-    def network(self) -> Network:
-        whole = self.landscape
-        return Network(tuple(whole.network.monomer(whole.part.names[m]) for m in self.monomers))
-
-    @cached_property
-    def part(self) -> Part:
-        return Part.of(self.landscape.network, self.network.monomers)
+    def masks(self, polymer: int) -> tuple[int, int]:
+        """Masks of a polymer's monomers, and of those that it can bind."""
+        if polymer not in self._masks:
+            members = near = 0
+            for m, _ in self.landscape.vectors[polymer]:
+                members |= 1 << self.place[m]
+                near |= self.partners[self.place[m]]
+            self._masks[polymer] = members, near
+        return self._masks[polymer]
 
     @cached_property
     def place(self) -> dict[int, int]:
-        """Each monomer's index in `part`."""
+        """Each monomer's bit in a mask."""
         return {m: i for i, m in enumerate(self.monomers)}
 
     @cached_property
     def partners(self) -> list[int]:
-        """For each monomer of `part`, a mask of those that it can bind."""
-        partners = [0] * len(self.monomers)
-        for row in self.part.system.rows:
-            sides = [sum(1 << m for m, n in row if (n < 0) == limiting) for limiting in (False, True)]
-            for m, n in row:
-                partners[m] |= sides[n > 0]
-        return partners
+        """By place, a mask of the monomers that each can bind."""
+        columns = [self.landscape.system.columns[m] for m in self.monomers]
+        sides: dict[tuple[int, bool], int] = {}
+        for i, column in enumerate(columns):
+            for row, n in column:
+                sides[row, n > 0] = sides.get((row, n > 0), 0) | 1 << i
+        return [reduce(or_, (sides.get((row, n < 0), 0) for row, n in column), 0) for column in columns]
 
     @cached_property
     def floor(self) -> int:
         """The energy of a stable configuration."""
         from tbnlang.solve.stable import lowest
 
-        stable = lowest(self.network, True, self.budget, self.landscape.weight)
+        whole = self.landscape
+        network = Network(tuple(whole.network.monomer(whole.part.names[m]) for m in self.monomers))
+        stable = lowest(network, True, self.budget, whole.weight)
         assert stable is not None
-        return int(stable.energy(self.landscape.weight) * self.landscape.unit)
+        return int(stable.energy(whole.weight) * whole.unit)
 
 
 def groups(copies: Sequence[int], links: Sequence[int], most: int) -> Iterator[tuple[int, ...]]:

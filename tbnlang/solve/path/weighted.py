@@ -14,7 +14,6 @@ class WeightedSpace(Space):
 
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         super().__init__(landscape, monomers)
-        self._masks: dict[int, tuple[int, int]] = {}
         self._merges: dict[tuple[int, int], Move] = {}
         self._splits: dict[tuple[int, int], tuple[list[Move], bool]] = {}
 
@@ -32,7 +31,7 @@ class WeightedSpace(Space):
         return Moves([move for move in found if move.rise <= slack], last, refused)
 
     def _merging(self, state: State) -> list[Move]:
-        polymers = [(polymer, *self._mask(polymer)) for polymer in sorted(state)]
+        polymers = [(polymer, *self.masks(polymer)) for polymer in sorted(state)]
         found = []
         for i, (first, _, near) in enumerate(polymers):
             self.budget.check()
@@ -66,13 +65,3 @@ class WeightedSpace(Space):
 
     def _linked(self, polymer: Vector) -> bool:
         return self.landscape.piece(polymer) == polymer
-
-    def _mask(self, polymer: int) -> tuple[int, int]:
-        """Masks of a polymer's monomers, and of those that it can bind."""
-        if polymer not in self._masks:
-            members = near = 0
-            for m, _ in self.landscape.vectors[polymer]:
-                members |= 1 << self.place[m]
-                near |= self.partners[self.place[m]]
-            self._masks[polymer] = members, near
-        return self._masks[polymer]

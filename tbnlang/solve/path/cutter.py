@@ -1,0 +1,109 @@
+"""Cutting a self-saturated polymer in two that both are, by backtracking with propagation.
+
+Moves are built from these cuts and not from the polymer basis: a path meets few of its polymers, and on large
+networks the basis takes far longer than the search.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import System, Vector
+
+
+class _Column(NamedTuple):
+    net: int
+    inside: int  # what a copy costs each half's reserve when it goes into the piece
+    outside: int  # and when it stays out
+    supplies: int  # the guard bits of the rows where it is positive
+    demands: int  # and negative
+
+
+class Cutter:
+    """Works on polymers within `most`.
+
+    All rows share one integer, a field each. A field is offset by its top bit, the guard, which is set exactly when
+    the value is at least 0. The reserve of a half is its exposure if every undecided monomer turns out in its favour.
+    """
+
+    def __init__(self, system: System, most: Vector, budget: Budget) -> None:
+        self._budget = budget
+        largest: dict[int, int] = {}
+        for m, copies in most:
+            for row, n in system.columns[m]:
+                largest[row] = largest.get(row, 0) + abs(n) * copies
+        width = max(largest.values(), default=0).bit_length() + 1
+        shifts = {row: i * width for i, row in enumerate(largest)}
+        self._half = half = width * len(shifts)
+        self._ones = ((1 << half) - 1) // ((1 << width) - 1)
+        self._guards = self._ones << width - 1
+        self._columns: dict[int, _Column] = {}
+        for m, _ in most:
+            budget.check()
+            plus, minus = (sum(max(s * n, 0) << shifts[row] for row, n in system.columns[m]) for s in (1, -1))
+            supplies, demands = (self._guards + side - self._ones & self._guards for side in (plus, minus))
+            self._columns[m] = _Column(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
+
+    def half(self, polymer: Vector) -> Vector | None:
+        """One half of some split, or None if the polymer is in the basis."""
+        pieces = self.pieces(polymer, 0, [n for _, n in polymer], 0)
+        return next((piece for piece in pieces if piece != polymer), None)
+
+    def pieces(self, whole: Vector, first: int, own: list[int], draws: int) -> Iterator[Vector]:
+        """Halves that hold entry `first` of `whole`, and at most `draws` copies beyond `own`.
+
+        Every such half that is in the basis is among them. A half grows only for a reason: to cover a site of its
+        own, to take in a site that the other half cannot cover, or to use a site that it has to spare. Any other
+        addition could be split off again.
+        """
+        columns = [self._columns[m] for m, _ in whole]
+        guards, both = self._guards, self._guards | self._guards << self._half
+        total = reserve = 0
+        for column, (_, n) in zip(columns, whole, strict=True):
+            total += column.net * n
+            reserve += (column.inside >> self._half) * n
+        reserve += both + (reserve << self._half)
+        # A node is made by deciding entry i: one more copy goes in, or all that are undecided stay out.
+        stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
+        while stack:
+            self._budget.check()
+            i, inside, reserve, exposure, draws, undecided, taken = stack.pop()
+            n, grown = 1 if inside else undecided[i], False
+            while n:
+                undecided[i] -= n
+                if inside:
+                    reserve -= columns[i].inside * n
+                    exposure += columns[i].net * n
+                    draws -= min(n, max(taken[i] + n - own[i], 0))
+                    taken[i] += n
+                    grown = True
+                else:
+                    reserve -= columns[i].outside * n
+                if reserve & both != both or draws < 0:
+                    break
+                for i, n in enumerate(undecided):  # look for the next decision that is forced
+                    if not n:
+                        continue
+                    if reserve - columns[i].inside & both != both or (not draws and taken[i] >= own[i]):
+                        inside = False
+                        break
+                    if reserve - columns[i].outside * n & both != both:
+                        inside, n = True, 1 if reserve - columns[i].outside & both == both else n
+                        break
+                else:
+                    n = 0
+            if n:
+                continue
+            short = ~(guards + exposure) & guards
+            wanted = 0 if short else ~(guards + total - exposure) & guards
+            if not short and not wanted:
+                if grown:
+                    yield tuple([(m, n) for (m, _), n in zip(whole, taken, strict=True) if n])
+                wanted = guards + exposure - self._ones & guards
+            for i, column in enumerate(columns):
+                if undecided[i] and (column.supplies & short or column.demands & wanted):
+                    stack.append((i, False, reserve, exposure, draws, undecided, taken))
+                    stack.append((i, True, reserve, exposure, draws, undecided.copy(), taken.copy()))
+                    break
