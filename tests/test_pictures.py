@@ -342,6 +342,7 @@ UNSATURATED = Check(query="check", network=FIGURE1, configuration=configuration(
         (listed(SECOND, query="best", distance=Fraction(1), conditional=True), "1 above stable", "nearest"),
         (listed(STABLE, weight=Fraction(1, 2), energy=Fraction(1)), "bond weight 1/2", "unbound"),
         (replace(NONE, conditional=True, distance=Fraction(2)), "the nearest is 2 above stable", "found"),
+        (replace(NONE, conditional=True, nearest=SECOND), "meets the condition · 2 merges", "found"),
         (replace(NONE, stopped="memory"), "No stable configuration found Stopped: out of memory", "None"),
         (replace(NONE, count=4_000_001, optimal=True, listed=False), "4,000,001 stable configurations", "more"),
         (basis(FIGURE1), "0 polymers", "found"),

@@ -89,7 +89,9 @@ def _configurations(answer: Configurations) -> Caption:
         not answer.listed and "counted, not listed",
     )
     bound = not answer.optimal and answer.lower_bound is not None and f"No energy is below {answer.lower_bound}."
-    doubt = "Not proven to be the lowest." if not proven else answer.cut_off and "There may be more."
+    doubt = (
+        "Not proven to be the lowest." if not proven else answer.cut_off and answer.count > 0 and "There may be more."
+    )
     return Caption(title, detail, _warning(answer, doubt, answer.cut_off and bound))
 
 

@@ -44,6 +44,9 @@ def still(painter: Painter, subject: Subject) -> Drawing:
             return painter.mixture(subject.polymers)
         case Configurations() if subject.configurations:
             return _configurations(painter, subject)
+        case Configurations(nearest=Configuration() as nearest):
+            title = f"The nearest that meets the condition · {measures(nearest, subject.weight)}"
+            return canvas.titled(title, painter.mixture(nearest.polymers))
         case Basis() if subject.polymers:
             shown = subject.polymers[
                 : len(canvas.affordable(subject.polymers[:_MOST_POLYMERS], painter.polymer, _BUDGET))
