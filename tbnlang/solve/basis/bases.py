@@ -3,45 +3,126 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.basis.builtin import hilbert
-from tbnlang.solve.basis.order import rank
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import Part, Vector, connected
+from tbnlang.solve.basis.bitsets import Memo
+from tbnlang.solve.basis.builtin import Completion
+from tbnlang.solve.basis.packing import Packed
+from tbnlang.solve.basis.sieve import Effort
+from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.system import Part, Vector, connected, size
+
+ENGINES = ("auto", "builtin", "fourti2", "normaliz")
+_KEPT = 4
+_SHARED_PAIRS = 2**16
+
+Placed = tuple[tuple[int, ...], Packed]  # where a part's monomers are among all, and its basis in canonical order
 
 
 @dataclass(frozen=True)
 class Found:
-    """A basis. Each part is the places of its monomers in `names`, and its own basis in canonical order."""
+    """A basis over the monomers `names`, which are in canonical order, and the engine that computed it."""
 
     names: tuple[str, ...]
     engine: str
-    parts: tuple[tuple[tuple[int, ...], Sequence[Vector]], ...]
+    parts: tuple[Placed, ...]
 
-    @property
+    @cached_property
     def count(self) -> int:
         return sum(len(basis) for _, basis in self.parts)
 
     def vectors(self, budget: Budget) -> Iterator[Vector]:
-        """The polymers over `names`, in canonical order, each made when it is asked for."""
-        placed = ([tuple((places[m], n) for m, n in polymer) for polymer in basis] for places, basis in self.parts)
-        for polymer in heapq.merge(*placed, key=rank):
-            budget.check()
-            yield polymer
+        """The polymers over `names`, by size and then as `Polymer.sort_key` has it, each made as it is asked for."""
+        each = [_placed(places, basis, budget) for places, basis in self.parts]
+        return heapq.merge(*each, key=lambda polymer: (size(polymer), [(m, -n) for m, n in polymer]))
 
     def polymer(self, entries: Vector) -> Polymer:
-        return Polymer(tuple((self.names[m], n) for m, n in entries))
+        return Polymer(tuple([(self.names[m], n) for m, n in entries]))
+
+
+def _placed(places: tuple[int, ...], basis: Packed, budget: Budget) -> Iterator[Vector]:
+    """Equal entries are one object, or a list of these would take eight times the memory."""
+    entries = Memo[tuple[int, int], tuple[int, int]](lambda entry: (places[entry[0]], entry[1]), _SHARED_PAIRS)
+    for polymer in basis:
+        budget.check()
+        yield tuple(map(entries.__getitem__, polymer))
+
+
+class Unfinished(Stopped):
+    """A stop, with the polymers that were proven to be in the basis by then."""
+
+    def __init__(self, stop: Stopped, found: Found) -> None:
+        super().__init__(stop.reason)
+        self.found = found
 
 
 class Bases:
-    """The bases computed last."""
+    """Keeps the last few bases. One depends on the monomers and the limiting sides, and on nothing else."""
+
+    def __init__(self) -> None:
+        self._kept: list[tuple[Hashable, int | None, Found]] = []
 
     def of(self, network: Network, budget: Budget, *, engine: str = "auto", max_size: int | None = None) -> Found:
-        index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
-        parts = [Part.of(network, group) for group in connected(network, network.ordered)]
-        solved = [(tuple(index[n] for n in p.names), hilbert(p.system, budget, max_size=max_size)) for p in parts]
-        return Found(tuple(index), "builtin", tuple(solved))
+        """The basis over all declared monomers. Raises Unfinished, a kind of Stopped, if the budget ends first."""
+        if engine not in ENGINES:
+            raise TbnError(f"there is no engine `{engine}`", suggest(engine, ENGINES) or f"use {', '.join(ENGINES)}")
+        key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped)
+        for i, (known, cut, found) in enumerate(self._kept):
+            large_enough = cut is None or (max_size is not None and max_size <= cut)
+            if engine in ("auto", found.engine) and large_enough and known == key:
+                self._kept.insert(0, self._kept.pop(i))
+                break
+        else:
+            # The built-in engine is the quickest, with or without its kernel. It alone can stop at a size.
+            engine = "builtin" if engine == "auto" else engine
+            cut = max_size if engine == "builtin" else None
+            try:
+                found = _compute(network, budget, engine, cut)
+            except Unfinished as stop:
+                stop.found = _up_to(stop.found, max_size)
+                raise
+            self._kept = [(key, cut, found), *self._kept[: _KEPT - 1]]
+        return _up_to(found, None if max_size == cut else max_size)
+
+
+def _up_to(found: Found, max_size: int | None) -> Found:
+    if max_size is None:
+        return found
+    return replace(found, parts=tuple((places, basis.up_to(max_size)) for places, basis in found.parts))
+
+
+def _compute(network: Network, budget: Budget, engine: str, max_size: int | None) -> Found:
+    """Solve each unconnected part, and equal parts only once."""
+    external = None
+    if engine != "builtin":
+        from tbnlang.solve.basis.external import find  # most sessions never start a process
+
+        external = find(engine)
+    budget.phase, budget.found = f"computing the basis ({engine})", 0
+    index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
+    solved: dict[Hashable, Packed] = {}
+    parts: list[Placed] = []
+    effort, count = Effort(), 0
+    for group in connected(network, network.ordered):
+        part = Part.of(network, group)
+        places, system = tuple(index[name] for name in part.names), part.system
+        shape, completion = (len(places), system.rows), None
+        try:
+            budget.check()
+            if shape not in solved and external:
+                solved[shape] = external(system, budget)
+            elif shape not in solved:
+                completion = Completion(system, budget, effort, max_size=max_size, counting=True)
+                solved[shape] = completion.run()
+        except Stopped as stop:
+            if completion:
+                parts.append((places, completion.proven()))
+            raise Unfinished(stop, Found(tuple(index), engine, tuple(parts))) from None
+        parts.append((places, solved[shape]))
+        budget.found = count = count + len(solved[shape])
+    return Found(tuple(index), engine, tuple(parts))

@@ -1,54 +1,181 @@
-"""The built-in engine: Pottier's completion, one row at a time."""
+"""The built-in engine: Pottier's completion, one row at a time.
+
+It starts from the single monomers, which are the basis under no rows, and imposes the rows one after another.
+"""
 
 from __future__ import annotations
 
-import heapq
-from operator import add, le
-
-from tbnlang.solve.basis.order import rank
+from tbnlang.solve.basis.bitsets import Table
+from tbnlang.solve.basis.cut import Cut
+from tbnlang.solve.basis.packing import Packed, TooNarrow
+from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System, Vector
+from tbnlang.solve.system import System, Vector, combine, size, vector
+
+_FEW_ELEMENTS = 8
+_FEW_PAIRS = 2
+_LONG_CHAIN = 1_000
 
 
 def hilbert(
     system: System, budget: Budget, *, max_size: int | None = None, within_counts: bool = False
 ) -> list[Vector]:
     """The basis in canonical order; with `within_counts`, only what can occur in a saturated configuration."""
-    width = len(system.counts)
-    most = [*system.counts, *system.excess] if within_counts else []
-    caps = [(c, cap) for c, cap in enumerate(most) if cap is not None]
+    return Completion(system, budget, Effort(), max_size=max_size, within_counts=within_counts).run().vectors(budget)
 
-    def fits(element: tuple[int, ...], known: int) -> bool:
-        small = max_size is None or sum(element[:width]) <= max_size
-        return small and all(element[c] <= cap for c, cap in caps if c < known)
 
-    basis = []
-    for m, column in enumerate(system.columns):
-        unit = [0] * (width + len(system.rows))
-        unit[m] = 1
-        for r, n in column:
-            unit[width + r] = n
-        if fits(tuple(unit), width):
-            basis.append(tuple(unit))
-    for at in range(width, width + len(system.rows)):
-        waiting = sorted((sum(element[:width]), element) for element in basis)
-        seen, basis = set(basis), []
-        keys: list[tuple[int, ...]] = []
-        while waiting:
-            budget.check()
-            degree, given = heapq.heappop(waiting)
-            key = (*given[:at], max(given[at], 0), max(-given[at], 0))
-            if any(all(map(le, other, key)) for other in keys):
+def _weight(row: Vector) -> int:
+    """A first guess at what a row costs to impose, which settles ties."""
+    gives = takes = 0
+    for _, n in row:
+        if n > 0:
+            gives += n
+        else:
+            takes -= n
+    return gives * takes
+
+
+class Completion:
+    """The basis under the rows imposed so far. With `counting`, `budget.found` rises as polymers are proven.
+
+    Every element is a sum of smaller ones that have no more of any monomer or imposed row. So whatever passes a bound
+    on the size, a count or such a row is dropped at once, and nothing within the bounds is lost.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        budget: Budget,
+        effort: Effort,
+        *,
+        max_size: int | None = None,
+        within_counts: bool = False,
+        counting: bool = False,
+    ) -> None:
+        self._system, self._budget, self._effort = system, budget, effort
+        self._max_size, self._within_counts = max_size, within_counts
+        self._found_before = budget.found if counting else None
+        self._waiting = sorted(range(len(system.rows)), key=lambda r: _weight(system.rows[r]))
+        self._pairs = _FEW_PAIRS
+        monomers = [m for m, count in enumerate(system.counts) if count != 0 or not within_counts]
+        self._lay_out([((m, 1),) for m in monomers if max_size is None or max_size > 0], 1)
+
+    def run(self) -> Packed:
+        self._budget.check()
+        while self._waiting and self._elements:
+            row = self._next_row()
+            if self._leap(row):
                 continue
-            for other in basis:
-                if (
-                    other[at] * given[at] < 0
-                    and (total := tuple(map(add, given, other))) not in seen
-                    and fits(total, at)
-                ):
-                    seen.add(total)
-                    heapq.heappush(waiting, (degree + sum(other[:width]), total))
-            basis.append(given)
-            keys.append(key)
-        basis = [element for element in basis if element[at] >= 0 and fits(element, at + 1)]
-    return sorted((tuple((m, n) for m, n in enumerate(element[:width]) if n) for element in basis), key=rank)
+            try:
+                self._cut(row)
+            except TooNarrow:
+                self._lay_out(Packed(self._layout, self._elements).vectors(self._budget), 2 * self._layout.width)
+        return Packed(self._layout, self._layout.ordered(self._elements, self._budget))
+
+    def proven(self) -> Packed:
+        """What a stopped run has shown to be in the basis: no row can split a polymer that already meets it."""
+        bias = self._bias
+        meeting = [element for element in self._elements + self._fresh if element & bias == bias]
+        return Packed(self._layout, meeting).ordered(Budget())
+
+    def _lay_out(self, polymers: list[Vector], width: int) -> None:
+        """Pack the basis afresh. Only the rows still waiting keep their bias."""
+        packed = Packed.of(self._system, polymers, self._budget, width)
+        layout, elements, known = packed.layout, packed.elements, packed.layout.monomers
+        if imposed := set(range(len(self._system.rows))).difference(self._waiting):
+            known |= sum(layout.full << layout.row_shift(r) for r in layout.paced(list(imposed), self._budget))
+            elements = [element - (layout.bias & known) for element in layout.paced(elements, self._budget)]
+        self._layout, self._elements, self._known, self._bias = layout, elements, known, layout.bias & ~known
+        self._fresh: list[int] = []
+        self._caps: dict[int, int] = {}
+        if self._within_counts:
+            self._caps = {layout.monomer_shift(m): count for m, count in self._system.finite.items()}
+            self._caps |= {layout.row_shift(r): n for r, n in enumerate(self._system.excess) if n is not None}
+
+    def _next_row(self) -> int:
+        """The row with the fewest pairs to try, or the first that has no more of them than the last row had."""
+        layout, total = self._layout, len(self._elements)
+        if len(self._waiting) == 1 or total <= _FEW_ELEMENTS:
+            return self._waiting[0]
+        table = Table(layout, self._elements, self._budget)
+        best = (total * total, 0)
+        for row in self._waiting:
+            self._budget.check()
+            field = layout.fields - 1 - layout.row_shift(row) // layout.bits
+            negative = total - table.above(field, layout.half - 1).bit_count()
+            best = min(best, (negative * table.above(field, layout.half).bit_count(), row))
+            if best[0] <= self._pairs:
+                break
+        self._pairs = max(best[0], _FEW_PAIRS)
+        return best[1]
+
+    def _cut(self, row: int) -> None:
+        layout, budget, bias = self._layout, self._budget, self._bias
+        shift = layout.row_shift(row)
+        cut = Cut(layout, budget, self._effort, shift, self._known, bias)
+        if self._found_before is not None:
+            budget.found = self._found_before + sum(e & bias == bias for e in layout.paced(self._elements, budget))
+        for batch in cut.additions(self._elements, self._caps, self._max_size):
+            self._fresh += batch
+            if self._found_before is not None:
+                budget.found += sum(element & bias == bias for element in layout.paced(batch, budget))
+        field, zero = layout.full << shift, layout.half << shift
+        most = zero + (self._caps.get(shift, layout.half) << shift)
+        every = layout.paced(self._elements + self._fresh, budget)
+        self._elements, self._fresh = [element - zero for element in every if zero <= element & field <= most], []
+        self._bias -= zero
+        self._known |= field
+        self._waiting.remove(row)
+
+    def _leap(self, row: int) -> bool:
+        """Impose a row at a stroke if one element alone is positive on it, and is needed thousands of times over.
+
+        Completion would add those copies one by one. Here each negative element takes at once all that it is sure to
+        need; the basis of the small row that remains gives candidates, of which the least are kept.
+        """
+        layout, budget = self._layout, self._budget
+        if layout.half < _LONG_CHAIN:
+            return False
+        shift = layout.row_shift(row)
+        values = [(e >> shift & layout.full) - layout.half for e in layout.paced(self._elements, budget)]
+        step = max(values)
+        if sum(value > 0 for value in values) != 1 or min(values) > -_LONG_CHAIN * step:
+            return False
+        polymers = Packed(layout, self._elements).vectors(budget)
+        filler = polymers[values.index(step)]
+        candidates, parts, remainders = [], [filler], {0: step}
+        for polymer, value in layout.paced(list(zip(polymers, values, strict=True)), budget):
+            if value <= 0:
+                copies, remainder = divmod(-value, step)
+                filled = combine([(polymer, 1), (filler, copies)])
+                if remainder:
+                    remainders[len(parts)] = -remainder
+                    parts.append(filled)
+                else:
+                    candidates.append(filled)
+        rows = (vector(remainders),) if len(parts) > 1 else ()
+        for mix in hilbert(System((None,) * len(parts), rows, (1,) * len(rows)), budget, max_size=self._max_size):
+            budget.check()
+            candidates.append(combine((parts[i], n) for i, n in mix))
+        self._keep_least(candidates, row)
+        return True
+
+    def _keep_least(self, candidates: list[Vector], row: int) -> None:
+        """Make the basis, with `row` imposed, from polymers that generate it."""
+        budget = self._budget
+        small = [
+            p for p in self._layout.paced(candidates, budget) if self._max_size is None or size(p) <= self._max_size
+        ]
+        self._waiting.remove(row)
+        self._lay_out(small, self._layout.width)
+        layout, known = self._layout, self._known
+        unsifted, self._elements = self._elements, []
+        caps = [(shift, cap) for shift, cap in self._caps.items() if known >> shift & 1]
+        for element in layout.ordered(unsifted, budget):
+            budget.check()
+            guarded = element & known | layout.guards
+            if all(element >> shift & layout.full <= cap for shift, cap in caps) and not any(
+                (guarded - (kept & known)) & layout.guards == layout.guards
+                for kept in layout.paced(self._elements, budget)
+            ):
+                self._elements.append(element)

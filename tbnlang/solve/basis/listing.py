@@ -2,11 +2,16 @@
 
 from __future__ import annotations
 
-from tbnlang.model.answers import Basis
+from collections.abc import Iterator
+
+from tbnlang.model.answers import Basis, StopReason
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.basis.bases import Bases
+from tbnlang.solve.basis.bases import Bases, Found, Unfinished
 from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.system import Vector
+
+_GRACE_SECONDS = 0.25  # for listing what a stopped search has proven
 
 
 def list_basis(
@@ -21,22 +26,51 @@ def list_basis(
     limit: int | None = None,
     count_only: bool = False,
 ) -> Basis:
+    """The basis polymers that hold `containing` and are not `excluded`. A stop is reported in the answer."""
+    for name, _ in containing.monomers if containing else ():
+        network.monomer(name)
+    stopped: StopReason | None = None
     try:
         found = bases.of(network, budget, engine=engine, max_size=max_size)
-        every = map(found.polymer, found.vectors(budget))
-        matching = [p for p in every if p not in excluded and (containing is None or p.holds(containing))]
+    except Unfinished as stop:
+        found, stopped, budget = stop.found, stop.reason, Budget(timeout=_GRACE_SECONDS)
+    budget.phase, budget.found = "listing the basis", 0
+    filtered = containing is not None or bool(excluded)
+    wanted = 0 if count_only else found.count if limit is None else limit
+    polymers: list[Polymer] = []
+    matched = 0
+    try:
+        for entries in _matching(found, budget, containing, excluded) if wanted or filtered else ():
+            budget.found = matched = matched + 1
+            if matched <= wanted:
+                polymers.append(found.polymer(entries))
+            if matched >= wanted and not filtered:
+                break
     except Stopped as stop:
-        return Basis(query="basis", network=network, stopped=stop.reason, max_size=max_size, listed=not count_only)
-    polymers = () if count_only else tuple(matching[:limit])
-    count = len(matching) if count_only else len(polymers)
+        stopped = stopped or stop.reason
+    if not filtered:
+        matched = found.count
+    count = matched if count_only else len(polymers)
     return Basis(
         query="basis",
         network=network,
-        stopped="limit" if count < len(matching) else None,
-        polymers=polymers,
+        stopped=stopped or ("limit" if count < matched else None),
+        polymers=tuple(polymers),
         count=count,
-        total=len(matching),
+        total=None if stopped else matched,
         max_size=max_size,
         engine=found.engine,
         listed=not count_only,
     )
+
+
+def _matching(
+    found: Found, budget: Budget, containing: Polymer | None, excluded: frozenset[Polymer]
+) -> Iterator[Vector]:
+    index = {name: m for m, name in enumerate(found.names)}
+    needed = [(index[name], n) for name, n in containing.monomers] if containing else []
+    unwanted = {tuple((index.get(name), n) for name, n in polymer.monomers) for polymer in excluded}
+    for entries in found.vectors(budget):
+        copies = dict(entries) if needed else {}
+        if all(copies.get(m, 0) >= n for m, n in needed) and not (unwanted and entries in unwanted):
+            yield entries

@@ -1,0 +1,144 @@
+"""Polymers packed into single integers, so that one addition merges two of them and one subtraction compares them."""
+
+from __future__ import annotations
+
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import TypeVar
+
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import System, Vector
+
+T = TypeVar("T")
+_SPARE = 2
+
+
+class TooNarrow(Exception):
+    """A value has outgrown its field. The work is done again in a wider layout, so nothing ever overflows."""
+
+
+class Layout:
+    """Fields of `width` bytes. From the low end: two spare ones, the rows, the monomers last to first, and the size.
+
+    The size has no upper end. Every other value stays below `half`, which leaves room for a sum of two and for a
+    guard bit above that. A row that may be negative has `half` added to it.
+    """
+
+    def __init__(self, system: System, width: int) -> None:
+        self.system = system
+        self.width = width
+        self.bits = 8 * width
+        self.full = (1 << self.bits) - 1
+        self.half = 1 << (self.bits - 2)
+        self.fields = _SPARE + len(system.rows) + len(system.counts)
+        self.stride = self.fields * width
+        self.size_shift = self.fields * self.bits
+        self.body = (1 << self.size_shift) - 1
+        self.ones = self.body // self.full
+        self.guards = self.ones << (self.bits - 1)
+        self.rows = (1 << self.row_shift(len(system.rows))) - (1 << self.row_shift(0))
+        self.monomers = self.body + 1 - (1 << self.row_shift(len(system.rows)))
+        self.bias = self.rows & (self.guards >> 1)
+        self.pace = 1 + 2**20 // (self.stride + 100)
+
+    def row_shift(self, r: int) -> int:
+        return (_SPARE + r) * self.bits
+
+    def monomer_shift(self, m: int) -> int:
+        return (self.fields - 1 - m) * self.bits
+
+    def pack(self, polymer: Vector) -> int:
+        """A polymer, with `half` added to every row."""
+        packed, half, bits = self.bias, self.half, self.bits
+        for m, n in polymer:
+            if n >= half:
+                raise TooNarrow
+            packed += (n << self.monomer_shift(m)) + (n << self.size_shift)
+        alone = packed >> self.size_shift == 1
+        for r, n in self.system.columns[polymer[0][0]] if alone else self.system.exposure(polymer):
+            if not -half < n < half:
+                raise TooNarrow
+            packed += n << (_SPARE + r) * bits
+        return packed
+
+    def unpack(self, packed: int) -> Vector:
+        copies = self.values((packed & self.body).to_bytes(self.stride)[: len(self.system.counts) * self.width])
+        return tuple(compress(enumerate(copies), copies))
+
+    def values(self, raw: bytes) -> Sequence[int]:
+        """The values of some fields, from their bytes with the highest first."""
+        width = self.width
+        return raw if width == 1 else [int.from_bytes(raw[at : at + width]) for at in range(0, len(raw), width)]
+
+    def support(self, packed: int) -> int:
+        """A mask of the fields that are not 0."""
+        return ((((packed | self.guards) - self.ones) & self.guards) >> (self.bits - 1)) * self.full
+
+    def joined(self, elements: Sequence[int], budget: Budget) -> bytes:
+        """The elements as a matrix, a line each, with the highest field first and without the size."""
+        body, stride = self.body, self.stride
+        return b"".join([(element & body).to_bytes(stride) for element in self.paced(elements, budget)])
+
+    def paced(self, items: Sequence[T], budget: Budget) -> Iterable[T]:
+        """The items, with the budget checked often enough for a loop that handles one element for each."""
+        return items if len(items) <= self.pace else self._in_slices(items, budget)
+
+    def _in_slices(self, items: Sequence[T], budget: Budget) -> Iterator[T]:
+        for at in range(0, len(items), self.pace):
+            budget.check()
+            yield from items[at : at + self.pace]
+
+    def ordered(self, elements: Sequence[int], budget: Budget) -> list[int]:
+        """By size, then as `Polymer.sort_key` has it. Many are sorted a size at a time, so as to check the budget."""
+        if len(elements) <= self.pace:
+            return sorted(elements, key=self.body.__xor__)
+        by_size: dict[int, list[int]] = {}
+        for element in self.paced(elements, budget):
+            by_size.setdefault(element >> self.size_shift, []).append(element)
+        every = []
+        for size in sorted(by_size):
+            budget.check()
+            every += sorted(by_size[size], reverse=True)
+        return every
+
+    def count_up_to(self, elements: Sequence[int], size: int) -> int:
+        """How many of the elements, which rise in size, have at most this size."""
+        return bisect_left(elements, (size + 1) << self.size_shift)
+
+
+@dataclass(frozen=True)
+class Packed:
+    """Polymers that become Vectors only as they are read."""
+
+    layout: Layout
+    elements: list[int]
+
+    @staticmethod
+    def of(system: System, polymers: Sequence[Vector], budget: Budget, width: int = 1) -> Packed:
+        """The polymers in the narrowest layout, from `width` up, that holds them."""
+        while True:
+            layout = Layout(system, width)
+            try:
+                return Packed(layout, list(map(layout.pack, layout.paced(polymers, budget))))
+            except TooNarrow:
+                width *= 2
+
+    def __len__(self) -> int:
+        return len(self.elements)
+
+    def __iter__(self) -> Iterator[Vector]:
+        return map(self.layout.unpack, self.elements)
+
+    def vectors(self, budget: Budget) -> list[Vector]:
+        return list(map(self.layout.unpack, self.layout.paced(self.elements, budget)))
+
+    def ordered(self, budget: Budget) -> Packed:
+        return Packed(self.layout, self.layout.ordered(self.elements, budget))
+
+    def up_to(self, size: int | None) -> Packed:
+        """Those of at most this size. They have to be in order."""
+        if size is None:
+            return self
+        return Packed(self.layout, self.elements[: self.layout.count_up_to(self.elements, size)])
