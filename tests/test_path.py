@@ -4,6 +4,7 @@ import random
 from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
+from unittest.mock import patch
 
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +14,7 @@ from tbnlang.model.condition import AtLeast, Measure, all_of, any_of, holds, neg
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.path import lowest_path
+from tbnlang.solve.path import barrier, lowest_path, parts, problem
 from tests.oracle import Oracle
 from tests.strategies import plenty, random_network, seeds, weights
 
@@ -23,12 +24,12 @@ any_weight = st.one_of(weights, st.sampled_from([Fraction(0), Fraction(7, 10), F
 def lively_network(rng, copies):
     """One part or two, each with limiting monomers that have a choice of partners."""
     monomers = []
-    parts = rng.choice([1, 1, 2])
-    for part in range(parts):
+    pieces = rng.choice([1, 1, 2])
+    for part in range(pieces):
         names = [f"{letter}{part}" for letter in "abcd"[: rng.randint(2, 4)]]
-        left = copies // parts
+        left = copies // pieces
         while left:
-            starred = left == copies // parts or rng.random() < 0.2
+            starred = left == copies // pieces or rng.random() < 0.2
             sites = [name + "*" * starred for name in rng.sample(names, rng.randint(1 + starred, len(names)))]
             count = min(left, rng.choice([1, 1, 1, 2]))
             monomers.append(Monomer.of(f"m{len(monomers)}", sites, count))
@@ -48,8 +49,8 @@ def draw(seed, copies, weight):
 
 def random_condition(rng, network, depth=2):
     if depth and rng.random() < 0.6:
-        parts = [random_condition(rng, network, depth - 1) for _ in range(2)]
-        return rng.choice([all_of, all_of, any_of])(parts)
+        both = [random_condition(rng, network, depth - 1) for _ in range(2)]
+        return rng.choice([all_of, all_of, any_of])(both)
     terms = {}
     for _ in range(rng.choice([1, 1, 1, 2])):
         kind = rng.choice(["copies", "copies", "holding", "holding", "holding", "merges", "polymers", "energy"])
@@ -69,6 +70,18 @@ def enough(network, weight, *configurations):
     return Oracle(network, weight, max(plenty(network), max(used) + 1))
 
 
+def solve(seed, start, goal, weight):
+    """Every other time, what only large problems need is switched on at once, and no first path hides a miss."""
+    if seed % 2:
+        return lowest_path(start, goal, Budget(), weight)
+    with (
+        patch.multiple(problem, _EAGER=seed % 3, _JOINED=0),
+        patch.multiple(barrier, _HEAD_START=0, _TURNS=2),
+        patch.object(parts, "_PATIENCE", 1),
+    ):
+        return lowest_path(start, goal, Budget(), weight)
+
+
 def assert_sound(answer, oracle, start):
     steps = [oracle.read(step) for step in answer.steps]
     assert answer.steps[0] == start
@@ -82,7 +95,7 @@ def assert_sound(answer, oracle, start):
 def check_between(seed, copies, weight):
     _, network, _, ends = draw(seed, copies, weight)
     start, goal = (configuration(network, *end) for end in ends)
-    answer = lowest_path(start, goal, Budget(), weight)
+    answer = solve(seed, start, goal, weight)
     oracle = enough(network, weight, *answer.steps)
     assert_sound(answer, oracle, start)
     assert answer.steps[-1] == goal
@@ -92,10 +105,13 @@ def check_between(seed, copies, weight):
 def check_where(seed, copies, weight):
     rng, network, _, ends = draw(seed, copies, weight)
     start = configuration(network, *ends[0])
-    condition = random_condition(rng, network)
-    if holds(condition, start, weight):
-        condition = negate(condition)
-    answer = lowest_path(start, condition, Budget(), weight)
+    for _ in range(rng.choice([1, 20, 20, 20])):  # most of the time, hold out for one that can be met
+        condition = random_condition(rng, network)
+        if holds(condition, start, weight):
+            condition = negate(condition)
+        if any(holds(condition, configuration(network, *end), weight) for end in ends):
+            break
+    answer = solve(seed, start, condition, weight)
     oracle = enough(network, weight, start, *answer.steps)
     expected = oracle.barrier(oracle.read(start), lambda c: holds(condition, configuration(network, *c), weight))
     assert answer.barrier == expected

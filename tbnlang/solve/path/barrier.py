@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from dataclasses import replace
 from fractions import Fraction
 
@@ -17,6 +18,7 @@ from tbnlang.solve.path.search import Route, Search
 
 _HEAD_START = 500  # states that the proof visits before a search for better paths joins it
 _TURNS = 5  # and then for each state of that search
+_RELEASE_SECONDS = 0.5
 
 
 def lowest_path(
@@ -31,8 +33,16 @@ def lowest_path(
     try:
         bounds.close()
     except Stopped as stop:
+        _release_later([stop])
         return replace(bounds.answer, stopped=stop.reason)
     return replace(bounds.answer, optimal=True)
+
+
+def _release_later(held: list[Stopped]) -> None:
+    """The traceback holds the whole search. Freeing millions of states takes seconds, so the answer goes first."""
+    timer = threading.Timer(_RELEASE_SECONDS, held.clear)
+    timer.daemon = True
+    timer.start()
 
 
 def _require_saturated(end: Configuration, which: str) -> None:

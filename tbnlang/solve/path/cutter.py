@@ -65,6 +65,7 @@ class Cutter:
             total += column.net * n
             reserve += (column.inside >> self._half) * n
         reserve += both + (reserve << self._half)
+        around = [*range(len(whole))] * 2
         # A node is made by deciding entry i: one more copy goes in, or all that are undecided stay out.
         stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
         while stack:
@@ -83,8 +84,8 @@ class Cutter:
                     reserve -= columns[i].outside * n
                 if reserve & both != both or draws < 0:
                     break
-                for i, n in enumerate(undecided):  # look for the next decision that is forced
-                    if not n:
+                for i in around[i : i + len(whole)]:  # noqa: B020 (look on from here for a decision that is forced)
+                    if not (n := undecided[i]):
                         continue
                     if reserve - columns[i].inside & both != both or (not draws and taken[i] >= own[i]):
                         inside = False

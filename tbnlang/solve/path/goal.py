@@ -8,15 +8,35 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
+from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF
-from tbnlang.solve.path.landscape import Landscape, State, changed
+from tbnlang.solve.path.landscape import Change, Landscape, State, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
+from tbnlang.solve.system import Vector
 
-Pairs = list[tuple[int, int]]
+Aim = tuple[str, Vector]  # a measure, `copies` or `holding`, with its polymer
+Pairs = list[tuple[int, int, Aim | None]]  # merges, each with the measure that its result is being built up for
 Test = Callable[[State, int, int], Pairs | None]  # of a state, merges and energy: None if met, or the merges to try
+
+
+def fewest_steps(condition: Condition, start: Configuration, weight: Fraction | None, wanted: bool = True) -> int:
+    """A lower bound on the length of a path, since a step changes a count by at most 2 and the merges by 1."""
+    if isinstance(condition, Not):
+        return fewest_steps(condition.part, start, weight, not wanted)
+    if isinstance(condition, AllOf):
+        return (max if wanted else min)(fewest_steps(part, start, weight, wanted) for part in condition.parts)
+    if isinstance(condition, bool) or (weight and any(measure.kind == "energy" for measure, _ in condition.terms)):
+        return 0
+    values = [(measure.of(start, weight), factor) for measure, factor in condition.terms]
+    pace = sum(abs(factor) * (2 if measure.polymer.size else 1) for measure, factor in condition.terms)
+    if not pace or any(value == INF for value, _ in values):
+        return 0
+    short = condition.bound - sum(Fraction(value) * factor for value, factor in values)
+    return max((short if wanted else -short) // pace, 0)
 
 
 class Goal:
@@ -55,23 +75,29 @@ class Goal:
             ceiling = energy + slack
             # A merge takes two polymers, and one more shows that the slack is what ran out.
             state = state | dict(others[: 2 * (slack // landscape.unit) + 2])
-            stack: list[tuple[State, int, Route]] = [(state, energy, [])]
+            stack: list[tuple[State, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
+            route: Route = []
             seen = set()
             while stack:
                 landscape.budget.check()
-                state, energy, route = stack.pop()
-                pairs = self._test(state, merges + len(route), energy)
+                state, energy, depth, step, aim = stack.pop()
+                route[depth:] = [step]
+                pairs = self._test(state, merges + depth, energy)
                 if pairs is None:
-                    return route
-                for first, second in reversed(pairs):
+                    return route[1:]
+                if pairs and aim and not self._counted(built := [step[-1][0]], aim):
+                    pairs = self._growing(built, state, aim)  # one polymer is finished before the next is begun
+                for first, second, aim in reversed(pairs):
                     if first == second and state[first] == 1:
                         continue
                     step = landscape.merge(first, second)
                     if (higher := energy + landscape.energy(step)) > ceiling:
                         margin.note(higher - ceiling)
-                    elif (key := frozenset((after := changed(state, step)).items())) not in seen:
+                        continue
+                    after = changed(state, step)
+                    if (key := (frozenset(after.items()), aim, aim and step[-1])) not in seen:
                         seen.add(key)
-                        stack.append((after, higher, [*route, step]))
+                        stack.append((after, higher, depth + 1, step, aim))
             return None
 
         return finish
@@ -101,18 +127,18 @@ class Goal:
         sign = 1 if wanted else -1
         exact = [(m, c / self.landscape.unit if m.kind == "energy" else c) for m, c in atom.terms if c]
         scale = sign * math.lcm(atom.bound.denominator, *(c.denominator for _, c in exact))
-        terms = [(m.kind, dict(self.landscape.part.vector(m.polymer)), int(c * scale)) for m, c in exact]
+        terms = [((m.kind, self.landscape.part.vector(m.polymer)), int(c * scale)) for m, c in exact]
         least = int(atom.bound * scale) + (atom.strict == wanted)
 
         def test(state: State, merges: int, energy: int) -> Pairs | None:
             whole = {"merges": merges, "energy": energy, "polymers": self._total - merges}
             total = sum(
-                factor * (whole[kind] if kind in whole else sum(state[p] for p in self._counted(state, kind, pattern)))
-                for kind, pattern, factor in terms
+                factor * (whole[aim[0]] if aim[0] in whole else sum(state[p] for p in self._counted(state, aim)))
+                for aim, factor in terms
             )
             if total >= least:
                 return None
-            return [pair for kind, pattern, factor in terms for pair in self._moving(state, kind, pattern, factor > 0)]
+            return [pair for aim, factor in terms for pair in self._moving(state, aim, factor > 0)]
 
         return test
 
@@ -123,32 +149,42 @@ class Goal:
             self._views[polymer] = dict((m, n) if m in self.monomers else (-1, 1) for m, n in entries)
         return self._views[polymer]
 
-    def _counted(self, state: State, kind: str, pattern: dict[int, int]) -> list[int]:
+    def _counted(self, polymers: Iterable[int], aim: Aim) -> list[int]:
+        kind, pattern = aim
         if kind == "copies":
-            return [p for p in state if self._view(p) == pattern]
-        first = next(iter(pattern))
-        holding = (p for p in state if first in self._view(p))
-        return [p for p in holding if all(self._view(p).get(m, 0) >= n for m, n in pattern.items())]
+            return [p for p in polymers if self.landscape.vectors[p] == pattern]
+        holding = (p for p in polymers if pattern[0][0] in self._view(p))
+        return [p for p in holding if all(self._view(p).get(m, 0) >= n for m, n in pattern)]
 
-    def _moving(self, state: State, kind: str, pattern: dict[int, int], up: bool) -> Pairs:
+    def _moving(self, state: State, aim: Aim, up: bool) -> Pairs:
         """Merges of which one has to be taken for a measure to go up, or down."""
+        kind = aim[0]
+        pairs: Iterable[tuple[int, int]]
         if kind not in ("copies", "holding"):
-            return [] if up == (kind == "polymers") else list(combinations_with_replacement(self._kinds(state), 2))
-        counted = self._counted(state, kind, pattern)
-        if not up and kind == "holding":
-            return list(combinations_with_replacement(counted, 2))
-        if not up:
-            return list(product(counted, self._kinds(state)))
-        pieces = [p for p in state if p not in counted]
-        if kind == "copies":
-            pieces = [p for p in pieces if all(n <= pattern.get(m, 0) for m, n in self._view(p).items())]
-        pairs = []
-        first = next(iter(pattern))
-        for piece in pieces:
-            if first in (view := self._view(piece)):
-                lacking = next(m for m, n in pattern.items() if view.get(m, 0) < n)
-                pairs += [(piece, other) for other in pieces if lacking in self._view(other)]
+            pairs = () if up == (kind == "polymers") else combinations_with_replacement(self._kinds(state), 2)
+        elif up:
+            return self._growing(state, state, aim)
+        elif kind == "holding":
+            pairs = combinations_with_replacement(self._counted(state, aim), 2)
+        else:
+            pairs = product(self._counted(state, aim), self._kinds(state))
+        return [(first, second, None) for first, second in pairs]
+
+    def _growing(self, seeds: Iterable[int], state: State, aim: Aim) -> Pairs:
+        """The merges that give a seed with the aim's first monomer the next one that it lacks."""
+        pairs: Pairs = []
+        for piece in self._pieces(seeds, aim, aim[1][0][0]):
+            lacking = next(m for m, n in aim[1] if self._view(piece).get(m, 0) < n)
+            pairs += [(piece, other, aim) for other in self._pieces(state, aim, lacking)]
         return pairs
+
+    def _pieces(self, polymers: Iterable[int], aim: Aim, monomer: int) -> list[int]:
+        """The polymers with a monomer that a measure does not count, but that can be part of one that it does."""
+        pieces = [p for p in polymers if monomer in self._view(p) and not self._counted([p], aim)]
+        if aim[0] == "holding":
+            return pieces
+        most = dict(aim[1])
+        return [p for p in pieces if all(n <= most.get(m, 0) for m, n in self._view(p).items())]
 
     def _kinds(self, state: State) -> list[int]:
         """Two polymers of each kind that the condition can tell apart. Under a weight, bonds tell all apart."""

@@ -51,18 +51,22 @@ def bits(mask: int) -> Iterator[int]:
 
 
 class Landscape:
-    """Numbers polymers as they turn up; a free monomer has its monomer's number. A merge costs `unit`."""
+    """Numbers polymers as they turn up; a free monomer has its monomer's number.
+
+    A merge costs `unit`, and a missing bond costs `bond`.
+    """
 
     def __init__(self, network: Network, weight: Fraction | None, budget: Budget) -> None:
         self.network, self.weight, self.budget = network, weight, budget
         self.part = Part.of(network, present(network))
         self.system = self.part.system
-        self.unit = weight.denominator if weight else 1
+        self.bond, self.unit = weight.as_integer_ratio() if weight else (0, 1)
         self.vectors: list[Vector] = []
         self.sizes: list[int] = []
         self.costs: list[int] = []
         self._numbers: dict[Vector, int] = {}
         self._loosenings: dict[int, Change] = {}
+        self._rooms: dict[tuple[int, int], int] = {}
         for m in range(len(self.part.names)):
             self.number(((m, 1),))
 
@@ -71,7 +75,7 @@ class Landscape:
             self._numbers[polymer] = len(self.vectors)
             self.vectors.append(polymer)
             self.sizes.append(size(polymer))
-            short = self.weight.numerator * self.system.broken(polymer) if self.weight else 0
+            short = self.bond * self.system.broken(polymer) if self.bond else 0
             self.costs.append(self.unit * (self.sizes[-1] - 1) + short)
         return self._numbers[polymer]
 
@@ -110,29 +114,45 @@ class Landscape:
     def loosening(self, polymer: int) -> Change:
         """A split that no path is the higher for taking first, or () if the polymer has none.
 
-        Without a weight that is any split. With one, it parts monomers that cannot bind one another.
+        Without a weight that is any split. With one, it parts monomers that cannot bind one another, or takes off a
+        copy that the polymer has no room for.
         """
         if polymer not in self._loosenings:
             whole, half = self.vectors[polymer], None
             if self.sizes[polymer] > 1 and self.weight is None:
                 half = Cutter(self.system, whole, self.budget).half(whole)
             elif self.sizes[polymer] > 1:
-                half = self.piece(whole)
+                spare = (m for m, _ in whole if m not in self.system.limiting and self.room(polymer, m) < 0)
+                half = next((((m, 1),) for m in spare), None) or self._piece(whole)
             step: Change = ()
             if half and half != whole:
                 step = negated(self.merge(self.number(half), self.number(combine([(whole, 1), (half, -1)]))))
             self._loosenings[polymer] = step
         return self._loosenings[polymer]
 
-    def piece(self, polymer: Vector) -> Vector:
+    def room(self, polymer: int, monomer: int) -> int:
+        """How many more copies of a monomer that is not limiting could form bonds in a polymer, or in its pieces."""
+        if (polymer, monomer) in self._rooms:
+            return self._rooms[polymer, monomer]
+        supply, room = dict(self.system.columns[monomer]), 0
+        for m, copies in self.vectors[polymer]:
+            if m == monomer:
+                room -= copies
+            elif m in self.system.limiting:
+                needs = (-(n // supply[row]) for row, n in self.system.columns[m] if n < 0 and row in supply)
+                room += copies * max(needs, default=0)
+        self._rooms[polymer, monomer] = room
+        return room
+
+    def _piece(self, polymer: Vector) -> Vector:
         """The monomers of a polymer that possible bonds link to its first one."""
         left = dict(polymer[1:])
         found = [polymer[0]]
         for m, _ in found:
-            found += [(other, left.pop(other)) for other in list(left) if self.can_bind(m, other)]
+            found += [(other, left.pop(other)) for other in list(left) if self._can_bind(m, other)]
         return tuple(sorted(found)) if len(found) > 1 else ((polymer[0][0], 1),)
 
-    def can_bind(self, first: int, second: int) -> bool:
+    def _can_bind(self, first: int, second: int) -> bool:
         """Whether one monomer has a limiting site whose complement the other has."""
         sites = dict(self.system.columns[first])
         return any(n * sites.get(row, 0) < 0 for row, n in self.system.columns[second])

@@ -87,19 +87,20 @@ def between(spaces: list[Space], start: State, goal: State, ceiling: int, margin
     """A route from one state to another that stays at or below the ceiling, or None if there is none."""
     ahead, behind = sides = [Side(spaces, state, ceiling, margin) for state in (start, goal)]
     while differing := [i for i in range(len(spaces)) if ahead.states[i] != behind.states[i]]:
-        moved = False
+        blocked = []
         for i in differing:
             # The higher end of a part goes to the lower, so that no side ever loses room.
             high, low = sorted(sides, key=lambda side: (-side.energies[i], -side.slack))
             if route := (yield from connect(spaces[i], high.states[i], low.states[i], high.ceiling(i), margin)):
                 high.follow(i, route)
-                moved = True
-        if not moved and len(spaces) > 1:
+            else:
+                blocked.append(high)
+        if len(blocked) == len(differing):
+            # A side that is blocked with every part at its lowest has no more room to gain.
+            side = min(blocked, key=lambda side: side.slack)
             order = sorted(range(len(spaces)), key=set(differing).__contains__)
-            alone = differing[0] if len(differing) == 1 else None
-            moved = (yield from ahead.descend(order, alone)) or (yield from behind.descend(order, alone))
-        if not moved:
-            return None
+            if len(spaces) == 1 or not (yield from side.descend(order, differing[0] if len(differing) == 1 else None)):
+                return None
     return ahead.route + backwards(behind.route)
 
 

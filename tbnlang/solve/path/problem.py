@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 from tbnlang.model import limits
 from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
-from tbnlang.solve.path.goal import Goal
+from tbnlang.model.errors import SolverError, TbnError
+from tbnlang.solve.path.goal import Goal, fewest_steps
 from tbnlang.solve.path.landscape import Change, Landscape, State, apply, backwards, difference
 from tbnlang.solve.path.parts import between, towards
 from tbnlang.solve.path.saturated import SaturatedSpace
@@ -32,13 +34,11 @@ class Problem:
         self.base = landscape.energy(self.start.items())
         self.least = max(landscape.energy(self.target.items()) - self.base, 0)
         self._change = difference(self.start, self.target)
-        if self.goal is None:
+        if condition is None:
             _within_limit(max(_length(self._change) // 3, abs(sum(n for _, n in self._change))))
-        _within_limit(self.least // landscape.unit if landscape.weight is None else 0)
-        shared = self.start if self.goal else {p: min(n, self.target.get(p, 0)) for p, n in self.start.items()}
-        self._first, self._opening = self._loosen(self.start, shared)
-        self._last, self._closing = (self.target, []) if self.goal else self._loosen(self.target, shared)
-        self._spaces = self._cut()
+        else:
+            _within_limit(fewest_steps(condition, start, landscape.weight))
+        _within_limit(self.least if landscape.weight is None else 0)
 
     def joined(self) -> Route | None:
         """A first path: merge all that differs, and split it the other way."""
@@ -47,22 +47,33 @@ class Problem:
     def attempt(self, room: int) -> Search[Route | int]:
         """Single steps that rise at most `room`. If there are none, the least height that is still possible."""
         margin = Margin()
+        (first, opening), (last, closing) = self._ends
         if self.goal:
-            route = yield from towards(self._spaces, self._first, self.goal, self._last, self.base + room, margin)
+            route = yield from towards(self._spaces, first, self.goal, last, self.base + room, margin)
         else:
-            route = yield from between(self._spaces, self._first, self._last, self.base + room, margin)
+            route = yield from between(self._spaces, first, last, self.base + room, margin)
         if route is None:
-            return room + (margin.least or 1)
-        steps = self._opening.copy()
+            if margin.least is None:
+                raise SolverError("no path was found, though nothing was too high")
+            return room + margin.least
+        steps = opening.copy()
         for change in route:
             steps += self.landscape.join(change)
-        return steps + backwards(self._closing)
+        return steps + backwards(closing)
 
     def polish(self, steps: Route) -> Route:
         is_goal = self.goal.is_met if self.goal else None
         steps = shorten(self.landscape, self.start, steps, height(self.landscape, steps), is_goal)
         _within_limit(len(steps))
         return steps
+
+    @cached_property
+    def _ends(self) -> tuple[tuple[State, Route], tuple[State, Route]]:
+        """Where the search starts and ends, each with the splits that lead there."""
+        if self.goal:
+            return self._loosen(self.start, self.start), (self.target, [])
+        shared = {polymer: min(n, self.target.get(polymer, 0)) for polymer, n in self.start.items()}
+        return self._loosen(self.start, shared), self._loosen(self.target, shared)
 
     def _loosen(self, end: State, shared: State) -> tuple[State, Route]:
         """Split an end as far as it goes. Of what it shares with the other end, a million copies may as well stay."""
@@ -83,11 +94,12 @@ class Problem:
                     waiting += [(p, n * copies) for p, n in step if n > 0]
         return state, steps
 
-    def _cut(self) -> list[Space]:
+    @cached_property
+    def _spaces(self) -> list[Space]:
         """The unconnected parts, with those that a condition ties together as the first."""
         landscape, network = self.landscape, self.landscape.network
         parts = [[landscape.part.index[m.name] for m in part] for part in connected(network, present(network))]
-        if any(map(landscape.loosening, self._first)) or (self.goal and not self.goal.is_local):
+        if any(map(landscape.loosening, self._ends[0][0])) or (self.goal and not self.goal.is_local):
             parts = [sorted(m for part in parts for m in part)]
         elif self.goal:
             named = self.goal.monomers

@@ -53,7 +53,7 @@ class SaturatedSpace(Space):
                     wanted |= reaches[i].wanted & free
                 if (wanted, draws) not in pools:
                     monomers = (self.monomers[i] for i in bits(wanted))
-                    pools[wanted, draws] = tuple((m, min(state[m], draws, self._plenty)) for m in monomers)
+                    pools[wanted, draws] = tuple((m, min(state[m], draws)) for m in monomers)
                 if not (pool := pools[wanted, draws]):
                     continue
             key = tuple([bound[i] for i in group]), pool, draws
@@ -69,6 +69,10 @@ class SaturatedSpace(Space):
         """
         vectors, limiting = self.landscape.vectors, self.landscape.system.limiting
         own = combine([(vectors[polymer], 1) for polymer in group])
+        useful = ((m, min(n, sum(self.landscape.room(polymer, m) for polymer in group))) for m, n in pool)
+        pool = tuple(entry for entry in useful if entry[1])
+        if sum(n for _, n in pool) < draws:
+            return
         stack: list[tuple[Stock, tuple[int, ...], int]] = [((own, pool, draws), (), -1)]
         while stack:
             self.budget.check()
@@ -107,14 +111,10 @@ class SaturatedSpace(Space):
         return self._reaches[polymer]
 
     @cached_property
-    def _plenty(self) -> int:
-        """No locally stable configuration binds more copies of a monomer than there are limiting sites."""
-        system = self.landscape.system
-        return sum(-n * system.finite[m] for m in self.monomers for _, n in system.columns[m] if n < 0)
-
-    @cached_property
     def _cutter(self) -> Cutter:
-        system, most = self.landscape.system, 2 * self._plenty
+        system = self.landscape.system
+        # Locally stable polymers have room for no more copies of a monomer than there are limiting sites.
+        most = sum(-n * system.finite[m] for m in self.monomers for _, n in system.columns[m] if n < 0)
         return Cutter(system, tuple((m, min(system.finite.get(m, most), most)) for m in self.monomers), self.budget)
 
 

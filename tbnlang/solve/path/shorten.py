@@ -48,27 +48,30 @@ def _drop(
         apply(state, step)
         energy += landscape.energy(step)
     later: Route = []  # the steps kept, last first
+    seen = set()
     for step in reversed(steps):
         landscape.budget.check()
         undo = negated(step)
         apply(state, undo)
         energy += landscape.energy(undo)
-        if effort > 0:
-            trial, level, undoing = state.copy(), energy, set(undo)
+        seen.add(frozenset(step))
+        needed, undoing = True, frozenset(undo)
+        if effort > 0 and (is_goal or undoing in seen):
+            trial, level = state.copy(), energy
+            effort -= len(state) // 100
             for i in reversed(range(len(later))):
                 effort -= 1
-                if len(later[i]) == len(undo) and undoing.issuperset(later[i]):
+                if undoing == frozenset(later[i]):
                     del later[i]
+                    needed = False
                     break
                 level += landscape.energy(later[i])
                 if level > room or any(trial.get(polymer, 0) + n < 0 for polymer, n in later[i]):
-                    later.append(step)
                     break
                 apply(trial, later[i])
             else:
-                if not (is_goal and is_goal(trial)):
-                    later.append(step)
-        else:
+                needed = not (is_goal and is_goal(trial))
+        if needed:
             later.append(step)
     return later[::-1]
 
