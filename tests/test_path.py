@@ -14,7 +14,7 @@ from tbnlang.model.condition import AtLeast, Measure, all_of, any_of, holds, neg
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.path import barrier, lowest_path, parts, problem
+from tbnlang.solve.path import barrier, crowds, lowest_path, parts, problem, search
 from tests.oracle import Oracle
 from tests.strategies import plenty, random_network, seeds, weights
 
@@ -70,6 +70,10 @@ def enough(network, weight, *configurations):
     return Oracle(network, weight, max(plenty(network), max(used) + 1))
 
 
+def ruling_out_first(exact, ruling_out, turns):
+    return search.race(ruling_out, exact, turns=200)
+
+
 def solve(seed, start, goal, weight):
     """Every other time, what only large problems need is switched on at once, and no first path hides a miss."""
     if seed % 2:
@@ -77,6 +81,7 @@ def solve(seed, start, goal, weight):
     with (
         patch.multiple(problem, _EAGER=seed % 3, _JOINED=0),
         patch.multiple(barrier, _HEAD_START=0, _TURNS=2),
+        patch.multiple(crowds, _CROWD=1, _SPARE=seed % 5 // 2 - 1, _DELAY=0, race=ruling_out_first),
         patch.object(parts, "_PATIENCE", 1),
     ):
         return lowest_path(start, goal, Budget(), weight)

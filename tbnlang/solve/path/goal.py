@@ -14,7 +14,7 @@ from itertools import combinations_with_replacement, product
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF
-from tbnlang.solve.path.landscape import Change, Landscape, State, changed
+from tbnlang.solve.path.landscape import MANY, Change, Landscape, State, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
 from tbnlang.solve.system import Vector
 
@@ -64,17 +64,18 @@ class Goal:
     def is_met(self, state: State) -> bool:
         return self._test(state, self._merges(state.items()), self.landscape.energy(state.items())) is None
 
-    def finish(self, others: list[tuple[int, int]], margin: Margin) -> Finish:
-        """The last steps from a state of one part, when the other parts hold these polymers."""
+    def finish(self, others: list[tuple[int, int]], ceiling: int, margin: Margin) -> Finish:
+        """The last steps from a state of one part, when the other parts hold these polymers.
+
+        A count of MANY is taken as whatever suits the condition best.
+        """
         landscape = self.landscape
         other_merges, other_energy = self._merges(others), landscape.energy(others)
 
-        def finish(state: State, slack: int) -> Route | None:
-            merges = other_merges + self._merges(state.items())
-            energy = other_energy + landscape.energy(state.items())
-            ceiling = energy + slack
-            # A merge takes two polymers, and one more shows that the slack is what ran out.
-            state = state | dict(others[: 2 * (slack // landscape.unit) + 2])
+        def finish(state: State, energy: int) -> Route | None:
+            merges = other_merges + (energy if landscape.weight is None else self._merges(state.items()))
+            # A merge takes two polymers, and one more merge shows that the room is what ran out.
+            state = state | dict(others[: 2 * ((ceiling - energy) // landscape.unit + 1)])
             stack: list[tuple[State, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
             route: Route = []
             seen = set()
@@ -82,7 +83,7 @@ class Goal:
                 landscape.budget.check()
                 state, energy, depth, step, aim = stack.pop()
                 route[depth:] = [step]
-                pairs = self._test(state, merges + depth, energy)
+                pairs = self._test(state, merges + depth, other_energy + energy)
                 if pairs is None:
                     return route[1:]
                 if pairs and aim and not self._counted(built := [step[-1][0]], aim):
@@ -132,10 +133,12 @@ class Goal:
 
         def test(state: State, merges: int, energy: int) -> Pairs | None:
             whole = {"merges": merges, "energy": energy, "polymers": self._total - merges}
-            total = sum(
-                factor * (whole[aim[0]] if aim[0] in whole else sum(state[p] for p in self._counted(state, aim)))
-                for aim, factor in terms
-            )
+            total = 0
+            for aim, factor in terms:
+                counts = [whole[aim[0]]] if aim[0] in whole else [state[p] for p in self._counted(state, aim)]
+                if factor > 0 and MANY in counts:
+                    return None
+                total += factor * sum(n for n in counts if n != MANY)
             if total >= least:
                 return None
             return [pair for aim, factor in terms for pair in self._moving(state, aim, factor > 0)]
@@ -190,7 +193,7 @@ class Goal:
         """Two polymers of each kind that the condition can tell apart. Under a weight, bonds tell all apart."""
         if self.landscape.weight is not None:
             return list(state)
-        kinds: dict[frozenset[tuple[int, int]], list[int]] = {}
+        kinds: dict[tuple[frozenset[tuple[int, int]], bool], list[int]] = {}
         for polymer in state:
-            kinds.setdefault(frozenset(self._view(polymer).items()), []).append(polymer)
+            kinds.setdefault((frozenset(self._view(polymer).items()), state[polymer] == MANY), []).append(polymer)
         return [polymer for alike in kinds.values() for polymer in alike[: 1 if state[alike[0]] > 1 else 2]]

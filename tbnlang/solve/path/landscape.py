@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from typing import cast
 
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import Network
+from tbnlang.model.network import INF, Network
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.system import Part, Vector, combine, present, size, vector
@@ -14,6 +15,7 @@ from tbnlang.solve.system import Part, Vector, combine, present, size, vector
 State = dict[int, int]  # the copies of each polymer, free monomers included
 Change = tuple[tuple[int, int], ...]  # polymers with the copies gained, or lost if negative; never 0
 
+MANY = cast(int, INF)  # a count that has been forgotten, and that adding to or taking from leaves so
 _ENDLESS = 10**30  # no path is long enough to tell this many spare copies from infinitely many
 
 

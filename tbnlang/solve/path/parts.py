@@ -6,12 +6,12 @@ alone, and when that fails the others are first taken as far downhill as the cei
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from itertools import count
+from itertools import repeat
 
+from tbnlang.solve.path.crowds import CouldEnd, could_be, unless_ruled_out
 from tbnlang.solve.path.goal import Goal
 from tbnlang.solve.path.landscape import State, backwards, changed
-from tbnlang.solve.path.search import Front, Guide, Margin, Route, Search, connect, explore, race
+from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, Search, connect, explore, race
 from tbnlang.solve.path.space import Space
 
 _PATIENCE = 300  # states to visit before it pays to ask the stable solver
@@ -23,7 +23,7 @@ class Side:
     def __init__(self, spaces: list[Space], state: State, ceiling: int, margin: Margin) -> None:
         self.spaces, self.margin = spaces, margin
         self.landscape = spaces[0].landscape
-        self.states = share(spaces, state)
+        self.states = _share(spaces, state)
         self.energies = [self.landscape.energy(each.items()) for each in self.states]
         self.slack = ceiling - sum(self.energies)
         self.route: Route = []
@@ -31,9 +31,6 @@ class Side:
 
     def ceiling(self, i: int) -> int:
         return self.energies[i] + self.slack
-
-    def front(self, i: int, guide: Guide | None = None) -> Front:
-        return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
 
     def follow(self, i: int, route: Route) -> None:
         for change in route:
@@ -43,38 +40,54 @@ class Side:
             self.slack -= rise
         self.route += route
 
-    def is_stable(self, i: int) -> bool:
+    def seek(self, i: int, finish: Finish, target: State | None = None) -> Search[Route | None]:
+        """A route in one part to where `finish` knows the way. `target` is one such place, but maybe a far one."""
+        search = explore(self._front(i), finish)
+        if target is not None:
+            guide = Guide(self.landscape, self.states[i], target)
+            search = race(search, explore(self._front(i, guide), finish), turns=4)
+        return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None)
+
+    def cross(self, i: int, other: Side) -> Search[Route | None]:
+        """A route in one part to where the other side is."""
+        goal, level = other.states[i], other.energies[i]
+        search = connect(self.spaces[i], self.states[i], goal, self.ceiling(i), self.margin)
+        return self._pruned(i, search, lambda state, energy: energy == level and could_be(state, goal))
+
+    def _front(self, i: int, guide: Guide | None = None) -> Front:
+        return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
+
+    def _pruned(self, i: int, search: Search[Route | None], could_end: CouldEnd) -> Search[Route | None]:
+        return unless_ruled_out(search, self.spaces[i], self.states[i], self.ceiling(i), self.margin, could_end)
+
+    def _is_stable(self, i: int) -> bool:
         return self.energies[i] == self.spaces[i].floor
 
     def descend(self, order: list[int], alone: int | None) -> Search[bool]:
-        """Take the first part that can go lower there. If only part `alone` needs room, it gains none by itself."""
+        """Take the first part that can go lower there. `alone` is the part that needs room, if only one does."""
         for i in order:
-            if self._stuck.get(i) == self.slack:
-                continue
-
-            def pointless(i: int = i) -> bool:
-                return self.is_stable(i) or (i == alone and all(self.is_stable(j) for j in order if j != i))
-
-            if route := (yield from self._lower(i, pointless)):
-                self.follow(i, route)
-                return True
-            self._stuck[i] = self.slack
+            if self._stuck.get(i) != self.slack:
+                lower = self.seek(i, _below(self.energies[i]))
+                if route := (yield from race(lower, self._giving_up(i, i == alone), turns=1)):
+                    self.follow(i, route)
+                    return True
+                self._stuck[i] = self.slack
         return False
 
-    def _lower(self, i: int, pointless: Callable[[], bool]) -> Search[Route | None]:
-        search = explore(self.front(i), lambda _, slack: [] if slack > self.slack else None)
-        for visited in count():
-            if visited == _PATIENCE and pointless():
-                break
-            try:
-                yield next(search)
-            except StopIteration as end:
-                route: Route | None = end.value
-                return route
+    def _giving_up(self, i: int, alone: bool) -> Search[Route | None]:
+        """End a long search downhill if the part is stable, or if no other part could pass the room back to it."""
+        yield from repeat(None, _PATIENCE)
+        others = (j for j in range(len(self.spaces)) if j != i)
+        if not (self._is_stable(i) or (alone and all(map(self._is_stable, others)))):
+            yield from repeat(None)
         return None
 
 
-def share(spaces: list[Space], state: State) -> list[State]:
+def _below(level: int) -> Finish:
+    return lambda _, energy: [] if energy < level else None
+
+
+def _share(spaces: list[Space], state: State) -> list[State]:
     """Each part's polymers."""
     owner = {m: i for i, space in enumerate(spaces) for m in space.monomers}
     states: list[State] = [{} for _ in spaces]
@@ -91,7 +104,7 @@ def between(spaces: list[Space], start: State, goal: State, ceiling: int, margin
         for i in differing:
             # The higher end of a part goes to the lower, so that no side ever loses room.
             high, low = sorted(sides, key=lambda side: (-side.energies[i], -side.slack))
-            if route := (yield from connect(spaces[i], high.states[i], low.states[i], high.ceiling(i), margin)):
+            if route := (yield from high.cross(i, low)):
                 high.follow(i, route)
             else:
                 blocked.append(high)
@@ -110,10 +123,8 @@ def towards(
     """Likewise to a condition on the first part. `target` meets it, but other states that do may be much nearer."""
     side = Side(spaces, start, ceiling, margin)
     while True:
-        finish = goal.finish([item for state in side.states[1:] for item in state.items()], margin)
-        guided = side.front(0, Guide(side.landscape, side.states[0], target))
-        route = yield from race(explore(side.front(0), finish), explore(guided, finish), turns=4)
-        if route is not None:
+        finish = goal.finish([item for state in side.states[1:] for item in state.items()], side.ceiling(0), margin)
+        if (route := (yield from side.seek(0, finish, target))) is not None:
             return side.route + route
         if len(spaces) == 1 or not (yield from side.descend([*range(1, len(spaces)), 0], alone=0)):
             return None

@@ -67,11 +67,13 @@ class SaturatedSpace(Space):
 
         A way that keeps one of the polymers is a smaller move in disguise, and is left out.
         """
-        vectors, limiting = self.landscape.vectors, self.landscape.system.limiting
+        vectors, limiting, finite = self.landscape.vectors, self.landscape.system.limiting, self.landscape.system.finite
         own = combine([(vectors[polymer], 1) for polymer in group])
-        useful = ((m, min(n, sum(self.landscape.room(polymer, m) for polymer in group))) for m, n in pool)
-        pool = tuple(entry for entry in useful if entry[1])
-        if sum(n for _, n in pool) < draws:
+        pool = vector({m: min(n, sum(self.landscape.room(polymer, m) for polymer in group)) for m, n in pool})
+        # Where counts have been forgotten, a group or a pool may hold more than there is.
+        left = {m: finite[m] - n for m, n in own if m in finite}
+        pool = vector({m: min(n, left.get(m, finite.get(m, n))) for m, n in pool})
+        if sum(n for _, n in pool) < draws or min(left.values()) < 0:
             return
         stack: list[tuple[Stock, tuple[int, ...], int]] = [((own, pool, draws), (), -1)]
         while stack:
@@ -83,7 +85,7 @@ class SaturatedSpace(Space):
                     self._deals[stock] = tuple(self._deal(stock, first))
                 least = products[-1] if first == previous else 0  # each set of products in one order only
                 deals = self._deals[stock]
-                stack += [(left, (*products, p), first) for p, left in deals if p >= least and p not in group]
+                stack += [(rest, (*products, p), first) for p, rest in deals if p >= least and p not in group]
             elif not stock[2]:
                 change = Counter(dict(combine([(own, 1), *((vectors[polymer], -1) for polymer in products)])))
                 change.update(products)

@@ -12,7 +12,7 @@ from tbnlang.solve.path.space import Move, Space
 T = TypeVar("T")
 Search = Generator[None, None, T]
 Route = list[Change]
-Finish = Callable[[State, int], Route | None]  # from a state and its slack: the last steps, if there are any
+Finish = Callable[[State, int], Route | None]  # from a state and its energy: the last steps, if there are any
 
 _STILL = Move(0, 0, 0, ())
 
@@ -130,7 +130,7 @@ def explore(front: Front, finish: Finish) -> Search[Route | None]:
     """A route to some state from which `finish` knows the way."""
     while front.waiting:
         key, state, energy, level, _ = front.visit()
-        if level == 1 and (ending := finish(state, front.ceiling - energy)) is not None:
+        if level == 1 and (ending := finish(state, energy)) is not None:
             return front.route(key) + ending
         yield
     return None

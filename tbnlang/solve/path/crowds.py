@@ -1,0 +1,74 @@
+"""Ruling out a ceiling where there are too many copies to count.
+
+A million gates that can each switch freely make a million states, none of them any nearer the goal. So a second
+search forgets the count of every polymer that piles up, and takes it to be there whenever wanted. That allows all that
+can really happen, and more. If even this search cannot end, nothing can; if it can, it has shown nothing.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import count, repeat
+from typing import TypeVar
+
+from tbnlang.solve.path.landscape import MANY, State, changed
+from tbnlang.solve.path.search import Margin, Search, race
+from tbnlang.solve.path.space import Space
+
+T = TypeVar("T")
+CouldEnd = Callable[[State, int], bool]  # of a state that may have counts of MANY, and its energy
+
+_CROWD = 4  # with fewer copies of every polymer, there is little to gain
+_SPARE = 3  # a polymer has piled up when its copies outnumber the slack by this much
+_DELAY = 30  # turns to sit out, so that a short search pays nothing
+
+
+def unless_ruled_out(
+    search: Search[T | None], space: Space, origin: State, ceiling: int, margin: Margin, could_end: CouldEnd
+) -> Search[T | None]:
+    """The result of a search from `origin`, or None as soon as it is certain that there is none."""
+    landscape = space.landscape
+    crowded = any(n >= _CROWD and landscape.sizes[polymer] > 1 for polymer, n in origin.items())
+    if not crowded or landscape.weight is not None or any(map(landscape.loosening, origin)):
+        return search
+
+    def ruling_out() -> Search[T | None]:
+        yield from repeat(None, _DELAY)
+        if not (yield from _is_shut_in(space, origin, ceiling, could_end)):
+            yield from repeat(None)
+        margin.note(1)
+        return None
+
+    return race(search, ruling_out(), turns=2)
+
+
+def _is_shut_in(space: Space, origin: State, ceiling: int, could_end: CouldEnd) -> Search[bool]:
+    base = space.landscape.energy(origin.items())
+    pile = ceiling - base + _SPARE
+    many: State = {}
+    waiting = [(origin, base)]
+    seen: set[tuple[frozenset[tuple[int, int]], int]] = set()
+    while waiting:
+        state, energy = waiting.pop()
+        if piled := {polymer: MANY for polymer, n in state.items() if pile <= n < MANY}:
+            many |= piled
+            waiting, seen = [(origin | many, base)], set()
+            continue
+        if could_end(state, energy) or energy < base - pile:  # it may be going downhill for ever
+            return False
+        for level in count(1):
+            moves, last, _ = space.moves(state, level, ceiling - energy)
+            for move in moves:
+                after = changed(state, move.change)
+                if (key := (frozenset(after.items()), energy + move.rise)) not in seen:
+                    seen.add(key)
+                    waiting.append((after, energy + move.rise))
+            yield
+            if last:
+                break
+    return True
+
+
+def could_be(state: State, other: State) -> bool:
+    """Whether a state whose counts may be MANY stands for another."""
+    return other.keys() <= state.keys() and all(n in (MANY, other.get(polymer)) for polymer, n in state.items())
