@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,11 +14,11 @@ from tbnlang.solve.basis.builtin import Completion
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import Part, Vector, connected, size
+from tbnlang.solve.system import Part, Vector, connected
 
 ENGINES = ("auto", "builtin", "fourti2", "normaliz")
 _KEPT = 4
-_SHARED_PAIRS = 2**16
+_SHARED_ENTRIES = 2**16
 
 Placed = tuple[tuple[int, ...], Packed]  # where a part's monomers are among all, and its basis in canonical order
 
@@ -38,19 +37,23 @@ class Found:
 
     def vectors(self, budget: Budget) -> Iterator[Vector]:
         """The polymers over `names`, by size and then as `Polymer.sort_key` has it, each made as it is asked for."""
-        each = [_placed(places, basis, budget) for places, basis in self.parts]
-        return heapq.merge(*each, key=lambda polymer: (size(polymer), [(m, -n) for m, n in polymer]))
+        # Parts share no monomer, so the size and the first monomer are enough to interleave them.
+        runs: dict[int, list[tuple[int, int, int, int]]] = {}
+        for i, (places, basis) in enumerate(self.parts):
+            budget.check()
+            for size, first, start, stop in basis.runs:
+                runs.setdefault(size, []).append((places[first], i, start, stop))
+        # Equal entries are one object, or a list of the vectors would take several times the memory.
+        shared = Memo[tuple[int, int], tuple[int, int]](lambda entry: entry, _SHARED_ENTRIES)
+        for size in sorted(runs):
+            for _, i, start, stop in sorted(runs[size]):
+                places, basis = self.parts[i]
+                for element in basis.elements[start:stop]:
+                    budget.check()
+                    yield tuple(map(shared.__getitem__, basis.layout.entries(element, places)))
 
     def polymer(self, entries: Vector) -> Polymer:
         return Polymer(tuple([(self.names[m], n) for m, n in entries]))
-
-
-def _placed(places: tuple[int, ...], basis: Packed, budget: Budget) -> Iterator[Vector]:
-    """Equal entries are one object, or a list of these would take eight times the memory."""
-    entries = Memo[tuple[int, int], tuple[int, int]](lambda entry: (places[entry[0]], entry[1]), _SHARED_PAIRS)
-    for polymer in basis:
-        budget.check()
-        yield tuple(map(entries.__getitem__, polymer))
 
 
 class Unfinished(Stopped):
@@ -93,7 +96,8 @@ class Bases:
 def _up_to(found: Found, max_size: int | None) -> Found:
     if max_size is None:
         return found
-    return replace(found, parts=tuple((places, basis.up_to(max_size)) for places, basis in found.parts))
+    shorter = {basis: basis.up_to(max_size) for basis in {basis for _, basis in found.parts}}
+    return replace(found, parts=tuple((places, shorter[basis]) for places, basis in found.parts))
 
 
 def _compute(network: Network, budget: Budget, engine: str, max_size: int | None) -> Found:

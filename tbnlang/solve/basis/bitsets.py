@@ -15,7 +15,7 @@ K = TypeVar("K")
 V = TypeVar("V")
 Span = tuple[int, int, int]  # an element, and the start and stop of the partners to add to it
 
-_GROUP = 8
+_GROUP = 6
 _MEMO_BYTES = 2**26
 _AT_LEAST = [b"0" * least + b"1" * (256 - least) for least in range(257)]
 
@@ -68,6 +68,7 @@ class BitSifter:
         pattern = []
         self._groups: list[Memo[bytes, int]] = []
         for first in range(0, layout.fields, _GROUP):
+            budget.check()
             group = tops[first : first + _GROUP]
             pattern.append(f"{len(group) * layout.width}{'s' if any(group) else 'x'}")
             if any(group):

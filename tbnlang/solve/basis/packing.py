@@ -5,6 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import compress
 from typing import TypeVar
 
@@ -64,8 +65,12 @@ class Layout:
         return packed
 
     def unpack(self, packed: int) -> Vector:
-        copies = self.values((packed & self.body).to_bytes(self.stride)[: len(self.system.counts) * self.width])
-        return tuple(compress(enumerate(copies), copies))
+        return tuple(self.entries(packed, range(len(self.system.counts))))
+
+    def entries(self, packed: int, places: Sequence[int]) -> Iterator[tuple[int, int]]:
+        """The place and the copies of each monomer that a polymer holds."""
+        copies = self.values((packed & self.body).to_bytes(self.stride)[: len(places) * self.width])
+        return zip(compress(places, copies), filter(None, copies), strict=True)
 
     def values(self, raw: bytes) -> Sequence[int]:
         """The values of some fields, from their bytes with the highest first."""
@@ -76,10 +81,12 @@ class Layout:
         """A mask of the fields that are not 0."""
         return ((((packed | self.guards) - self.ones) & self.guards) >> (self.bits - 1)) * self.full
 
-    def joined(self, elements: Sequence[int], budget: Budget) -> bytes:
+    def joined(self, elements: Sequence[int], budget: Budget) -> bytearray:
         """The elements as a matrix, a line each, with the highest field first and without the size."""
-        body, stride = self.body, self.stride
-        return b"".join([(element & body).to_bytes(stride) for element in self.paced(elements, budget)])
+        body, stride, matrix = self.body, self.stride, bytearray()
+        for element in self.paced(elements, budget):
+            matrix += (element & body).to_bytes(stride)
+        return matrix
 
     def paced(self, items: Sequence[T], budget: Budget) -> Iterable[T]:
         """The items, with the budget checked often enough for a loop that handles one element for each."""
@@ -108,7 +115,7 @@ class Layout:
         return bisect_left(elements, (size + 1) << self.size_shift)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Packed:
     """Polymers that become Vectors only as they are read."""
 
@@ -136,6 +143,19 @@ class Packed:
 
     def ordered(self, budget: Budget) -> Packed:
         return Packed(self.layout, self.layout.ordered(self.elements, budget))
+
+    @cached_property
+    def runs(self) -> list[tuple[int, int, int, int]]:
+        """Size, first monomer, start and stop of each stretch that shares the first two. They have to be in order."""
+        layout, elements, runs, start = self.layout, self.elements, [], 0
+        while start < len(elements):
+            size = elements[start] >> layout.size_shift
+            shift = ((elements[start] & layout.body).bit_length() - 1) // layout.bits * layout.bits
+            past = ((size << layout.size_shift) + (1 << shift) - 1) ^ layout.body
+            stop = bisect_left(elements, past, start, key=layout.body.__xor__)
+            runs.append((size, layout.fields - 1 - shift // layout.bits, start, stop))
+            start = stop
+        return runs
 
     def up_to(self, size: int | None) -> Packed:
         """Those of at most this size. They have to be in order."""

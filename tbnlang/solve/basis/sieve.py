@@ -15,7 +15,7 @@ from tbnlang.solve.budget import Budget
 if TYPE_CHECKING:
     from tbnlang.solve.basis.kernel import KernelSifter
 
-SCAN_TESTS = 1_000  # up to this many comparisons, tables cost more than they save
+SCAN_TESTS = 2_000  # up to this many comparisons, tables cost more than they save
 KERNEL_PAIRS = 2_000  # below this many pairs, so does a kernel that is already loaded
 LOAD_WORK = 400_000  # look-ups in plain Python that take a little longer than loading the kernel does
 _KERNEL = "tbnlang.solve.basis.kernel"
