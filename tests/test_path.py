@@ -6,15 +6,16 @@ from fractions import Fraction
 from itertools import pairwise
 from unittest.mock import patch
 
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from benchmarks.families import configuration
 from tbnlang.model.condition import AtLeast, Measure, all_of, any_of, holds, negate
+from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.path import barrier, crowds, lowest_path, parts, problem, search
+from tbnlang.solve.path import barrier, crowds, lowest_path, parts, problem
 from tests.oracle import Oracle
 from tests.strategies import plenty, random_network, seeds, weights
 
@@ -70,19 +71,15 @@ def enough(network, weight, *configurations):
     return Oracle(network, weight, max(plenty(network), max(used) + 1))
 
 
-def ruling_out_first(exact, ruling_out, turns):
-    return search.race(ruling_out, exact, turns=200)
-
-
 def solve(seed, start, goal, weight):
     """Every other time, what only large problems need is switched on at once, and no first path hides a miss."""
     if seed % 2:
         return lowest_path(start, goal, Budget(), weight)
     with (
         patch.multiple(problem, _EAGER=seed % 3, _JOINED=0),
-        patch.multiple(barrier, _HEAD_START=0, _TURNS=2),
-        patch.multiple(crowds, _CROWD=1, _SPARE=seed % 5 // 2 - 1, _DELAY=0, race=ruling_out_first),
-        patch.object(parts, "_PATIENCE", 1),
+        patch.multiple(barrier, _HEAD_START=0),
+        patch.multiple(crowds, _CROWD=1, _SPARE=seed % 5 // 2 - 1),
+        patch.multiple(parts, _CROWD_DELAY=-2_000, _STABLE_DELAY=-1),
     ):
         return lowest_path(start, goal, Budget(), weight)
 
@@ -116,7 +113,11 @@ def check_where(seed, copies, weight):
             condition = negate(condition)
         if any(holds(condition, configuration(network, *end), weight) for end in ends):
             break
-    answer = solve(seed, start, condition, weight)
+    try:
+        answer = solve(seed, start, condition, weight)
+    except TbnError as error:  # the stable solver refuses to weigh two unbounded amounts against each other
+        assume("without end" not in error.message)
+        raise
     oracle = enough(network, weight, start, *answer.steps)
     expected = oracle.barrier(oracle.read(start), lambda c: holds(condition, configuration(network, *c), weight))
     assert answer.barrier == expected

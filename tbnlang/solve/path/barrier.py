@@ -14,10 +14,10 @@ from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.path.landscape import Landscape
 from tbnlang.solve.path.problem import Problem
 from tbnlang.solve.path.replay import replay
-from tbnlang.solve.path.search import Route, Search
+from tbnlang.solve.path.search import Route
+from tbnlang.solve.path.turns import SHARE, Runner
 
-_HEAD_START = 500  # states that the proof visits before a search for better paths joins it
-_TURNS = 5  # and then for each state of that search
+_HEAD_START = 50_000  # work on the proof before a search for better paths joins it
 _RELEASE_SECONDS = 0.5
 
 
@@ -83,28 +83,28 @@ class _Bounds:
 
     def _search(self, problem: Problem) -> None:
         """Try the lowest open height. While that takes long, also try a higher one, for a good path to stop with."""
-        unit = problem.landscape.unit
+        unit, meter = problem.landscape.unit, problem.landscape.meter
         low, high = problem.least, None
         if steps := problem.joined():
             high = self._keep(problem, steps)
-        attempts: dict[int, Search[Route | int]] = {}
-        turn = 0
+        attempts: dict[int, Runner[Route | int]] = {}
+        lead = -_HEAD_START  # how far the proof is ahead of its share of the work
         while high is None or low < high:
-            turn += 1
             room = low
-            if turn > _HEAD_START and turn % _TURNS == 0:
-                room = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
-                room = max(attempts, default=low) if len(attempts) > 1 else room
+            if lead > 0:
+                higher = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
+                room = max((k for k in attempts if k != low), default=higher)
             if room not in attempts:
-                attempts[room] = problem.attempt(room)
-            try:
-                next(attempts[room])
-            except StopIteration as end:
-                if isinstance(end.value, int):
-                    low = end.value
+                attempts[room] = Runner(meter, problem.attempt(room))
+            attempt, before = attempts[room], meter.work
+            attempt.advance()
+            lead += (meter.work - before) * (-SHARE if lead > 0 else 1)
+            if attempt.done:
+                if isinstance(attempt.result, int):
+                    low = attempt.result
                     self._prove(Fraction(low, unit))
                 else:
-                    high = self._keep(problem, end.value)
+                    high = self._keep(problem, attempt.result)
                 attempts = {k: each for k, each in attempts.items() if low <= k and (high is None or k < high)}
         if low != high:
             raise SolverError("a path was found below the height that was proven necessary")

@@ -8,41 +8,26 @@ can really happen, and more. If even this search cannot end, nothing can; if it 
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import count, repeat
-from typing import TypeVar
+from itertools import count
 
-from tbnlang.solve.path.landscape import MANY, State, changed
-from tbnlang.solve.path.search import Margin, Search, race
+from tbnlang.solve.path.landscape import MANY, Landscape, State, changed
 from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.turns import Search
 
-T = TypeVar("T")
 CouldEnd = Callable[[State, int], bool]  # of a state that may have counts of MANY, and its energy
 
 _CROWD = 4  # with fewer copies of every polymer, there is little to gain
 _SPARE = 3  # a polymer has piled up when its copies outnumber the slack by this much
-_DELAY = 30  # turns to sit out, so that a short search pays nothing
 
 
-def unless_ruled_out(
-    search: Search[T | None], space: Space, origin: State, ceiling: int, margin: Margin, could_end: CouldEnd
-) -> Search[T | None]:
-    """The result of a search from `origin`, or None as soon as it is certain that there is none."""
-    landscape = space.landscape
-    crowded = any(n >= _CROWD and landscape.sizes[polymer] > 1 for polymer, n in origin.items())
-    if not crowded or landscape.weight is not None or any(map(landscape.loosening, origin)):
-        return search
-
-    def ruling_out() -> Search[T | None]:
-        yield from repeat(None, _DELAY)
-        if not (yield from _is_shut_in(space, origin, ceiling, could_end)):
-            yield from repeat(None)
-        margin.note(1)
-        return None
-
-    return race(search, ruling_out(), turns=2)
+def is_crowded(landscape: Landscape, state: State) -> bool:
+    """Whether `is_shut_in` applies to a state, and is worth trying."""
+    crowded = any(n >= _CROWD and landscape.sizes[polymer] > 1 for polymer, n in state.items())
+    return crowded and landscape.weight is None and not any(map(landscape.loosening, state))
 
 
-def _is_shut_in(space: Space, origin: State, ceiling: int, could_end: CouldEnd) -> Search[bool]:
+def is_shut_in(space: Space, origin: State, ceiling: int, could_end: CouldEnd) -> Search[bool]:
+    """True if it is certain that no route under the ceiling comes to an end."""
     base = space.landscape.energy(origin.items())
     pile = ceiling - base + _SPARE
     many: State = {}

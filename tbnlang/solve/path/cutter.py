@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.path.turns import Meter
 from tbnlang.solve.system import System, Vector
 
 
@@ -28,8 +28,8 @@ class Cutter:
     the value is at least 0. The reserve of a half is its exposure if every undecided monomer turns out in its favour.
     """
 
-    def __init__(self, system: System, most: Vector, budget: Budget) -> None:
-        self._budget = budget
+    def __init__(self, system: System, most: Vector, meter: Meter) -> None:
+        self._meter = meter
         largest: dict[int, int] = {}
         for m, copies in most:
             for row, n in system.columns[m]:
@@ -41,7 +41,7 @@ class Cutter:
         self._guards = self._ones << width - 1
         self._columns: dict[int, _Column] = {}
         for m, _ in most:
-            budget.check()
+            meter.tick()
             plus, minus = (sum(max(s * n, 0) << shifts[row] for row, n in system.columns[m]) for s in (1, -1))
             supplies, demands = (self._guards + side - self._ones & self._guards for side in (plus, minus))
             self._columns[m] = _Column(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
@@ -69,7 +69,7 @@ class Cutter:
         # A node is made by deciding entry i: one more copy goes in, or all that are undecided stay out.
         stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
         while stack:
-            self._budget.check()
+            self._meter.tick()
             i, inside, reserve, exposure, draws, undecided, taken = stack.pop()
             n, grown = 1 if inside else undecided[i], False
             while n:

@@ -80,7 +80,7 @@ class Goal:
             route: Route = []
             seen = set()
             while stack:
-                landscape.budget.check()
+                landscape.meter.tick()
                 state, energy, depth, step, aim = stack.pop()
                 route[depth:] = [step]
                 pairs = self._test(state, merges + depth, other_energy + energy)

@@ -10,6 +10,7 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF, Network
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path.cutter import Cutter
+from tbnlang.solve.path.turns import Meter
 from tbnlang.solve.system import Part, Vector, combine, present, size, vector
 
 State = dict[int, int]  # the copies of each polymer, free monomers included
@@ -59,7 +60,7 @@ class Landscape:
     """
 
     def __init__(self, network: Network, weight: Fraction | None, budget: Budget) -> None:
-        self.network, self.weight, self.budget = network, weight, budget
+        self.network, self.weight, self.meter = network, weight, Meter(budget)
         self.part = Part.of(network, present(network))
         self.system = self.part.system
         self.bond, self.unit = weight.as_integer_ratio() if weight else (0, 1)
@@ -109,7 +110,7 @@ class Landscape:
         polymers.sort(key=lambda polymer: (-self.sizes[polymer], self.vectors[polymer]))
         steps: list[Change] = []
         for polymer in polymers[1:]:
-            self.budget.check()
+            self.meter.tick()
             steps.append(self.merge(steps[-1][-1][0] if steps else polymers[0], polymer))
         return steps
 
@@ -122,7 +123,7 @@ class Landscape:
         if polymer not in self._loosenings:
             whole, half = self.vectors[polymer], None
             if self.sizes[polymer] > 1 and self.weight is None:
-                half = Cutter(self.system, whole, self.budget).half(whole)
+                half = Cutter(self.system, whole, self.meter).half(whole)
             elif self.sizes[polymer] > 1:
                 spare = (m for m, _ in whole if m not in self.system.limiting and self.room(polymer, m) < 0)
                 half = next((((m, 1),) for m in spare), None) or self._piece(whole)

@@ -6,15 +6,15 @@ alone, and when that fails the others are first taken as far downhill as the cei
 
 from __future__ import annotations
 
-from itertools import repeat
-
-from tbnlang.solve.path.crowds import CouldEnd, could_be, unless_ruled_out
+from tbnlang.solve.path.crowds import CouldEnd, could_be, is_crowded, is_shut_in
 from tbnlang.solve.path.goal import Goal
 from tbnlang.solve.path.landscape import State, backwards, changed
-from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, Search, connect, explore, race
+from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, connect, explore
 from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.turns import Search, either, unless
 
-_PATIENCE = 300  # states to visit before it pays to ask the stable solver
+_CROWD_DELAY = 2_000  # work to do before a search that forgets counts joins in
+_STABLE_DELAY = 20_000  # and before it pays to ask the stable solver
 
 
 class Side:
@@ -45,7 +45,7 @@ class Side:
         search = explore(self._front(i), finish)
         if target is not None:
             guide = Guide(self.landscape, self.states[i], target)
-            search = race(search, explore(self._front(i, guide), finish), turns=4)
+            search = either(self.landscape.meter, search, explore(self._front(i, guide), finish))
         return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None)
 
     def cross(self, i: int, other: Side) -> Search[Route | None]:
@@ -58,7 +58,11 @@ class Side:
         return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
 
     def _pruned(self, i: int, search: Search[Route | None], could_end: CouldEnd) -> Search[Route | None]:
-        return unless_ruled_out(search, self.spaces[i], self.states[i], self.ceiling(i), self.margin, could_end)
+        if not is_crowded(self.landscape, self.states[i]):
+            return search
+        self.margin.note(1)
+        shut_in = is_shut_in(self.spaces[i], self.states[i], self.ceiling(i), could_end)
+        return unless(self.landscape.meter, search, shut_in, _CROWD_DELAY)
 
     def _is_stable(self, i: int) -> bool:
         return self.energies[i] == self.spaces[i].floor
@@ -68,19 +72,19 @@ class Side:
         for i in order:
             if self._stuck.get(i) != self.slack:
                 lower = self.seek(i, _below(self.energies[i]))
-                if route := (yield from race(lower, self._giving_up(i, i == alone), turns=1)):
+                if route := (
+                    yield from unless(self.landscape.meter, lower, self._futile(i, i == alone), _STABLE_DELAY)
+                ):
                     self.follow(i, route)
                     return True
                 self._stuck[i] = self.slack
         return False
 
-    def _giving_up(self, i: int, alone: bool) -> Search[Route | None]:
-        """End a long search downhill if the part is stable, or if no other part could pass the room back to it."""
-        yield from repeat(None, _PATIENCE)
+    def _futile(self, i: int, alone: bool) -> Search[bool]:
+        """Whether a part is stable, or alone needs room and has no other part that could pass it back."""
+        yield
         others = (j for j in range(len(self.spaces)) if j != i)
-        if not (self._is_stable(i) or (alone and all(map(self._is_stable, others)))):
-            yield from repeat(None)
-        return None
+        return self._is_stable(i) or (alone and all(map(self._is_stable, others)))
 
 
 def _below(level: int) -> Finish:

@@ -12,9 +12,10 @@ from tbnlang.solve.path.goal import Goal, fewest_steps
 from tbnlang.solve.path.landscape import Change, Landscape, State, apply, backwards, difference
 from tbnlang.solve.path.parts import between, towards
 from tbnlang.solve.path.saturated import SaturatedSpace
-from tbnlang.solve.path.search import Margin, Route, Search
+from tbnlang.solve.path.search import Margin, Route
 from tbnlang.solve.path.shorten import height, shorten
 from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.turns import Search
 from tbnlang.solve.path.weighted import WeightedSpace
 from tbnlang.solve.system import connected, present
 
@@ -82,7 +83,7 @@ class Problem:
         own = [(polymer, n - shared.get(polymer, 0)) for polymer, n in end.items()]
         for waiting, most in (own, None), (sorted(shared.items()), _EAGER):
             while waiting and most != 0:
-                self.landscape.budget.check()
+                self.landscape.meter.tick()
                 polymer, copies = waiting.pop()
                 if copies and (step := self.landscape.loosening(polymer)):
                     if most is not None:

@@ -30,7 +30,7 @@ def replay(
     merges = short = 0
     peak = Fraction(0)
     for step in steps:
-        landscape.budget.check()
+        landscape.meter.tick()
         balance: Counter[str] = Counter()
         for number, n in step:
             polymer, unbound = read(number)

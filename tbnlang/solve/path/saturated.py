@@ -44,7 +44,7 @@ class SaturatedSpace(Space):
         pools: dict[tuple[int, int], Vector] = {}
         found: list[Move] = []
         for group in groups([state[polymer] for polymer in bound], links, level + 1):
-            self.budget.check()
+            self.meter.tick()
             draws = level + 1 - len(group)
             pool: Vector = ()
             if draws:
@@ -77,7 +77,7 @@ class SaturatedSpace(Space):
             return
         stack: list[tuple[Stock, tuple[int, ...], int]] = [((own, pool, draws), (), -1)]
         while stack:
-            self.budget.check()
+            self.meter.tick()
             stock, products, previous = stack.pop()
             first = next((m for m, _ in stock[0] if m in limiting), None)
             if first is not None:
@@ -117,7 +117,7 @@ class SaturatedSpace(Space):
         system = self.landscape.system
         # Locally stable polymers have room for no more copies of a monomer than there are limiting sites.
         most = sum(-n * system.finite[m] for m in self.monomers for _, n in system.columns[m] if n < 0)
-        return Cutter(system, tuple((m, min(system.finite.get(m, most), most)) for m in self.monomers), self.budget)
+        return Cutter(system, tuple((m, min(system.finite.get(m, most), most)) for m in self.monomers), self.meter)
 
 
 def _without(stock: Stock, piece: Vector) -> Stock:

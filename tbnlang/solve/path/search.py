@@ -1,16 +1,14 @@
-"""Searches of one part below a ceiling. Each is a generator that pauses at every state, so several can take turns."""
+"""Searches of one part, for routes that stay at or below a ceiling."""
 
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Generator
-from typing import TypeVar
+from collections.abc import Callable
 
 from tbnlang.solve.path.landscape import Change, Landscape, State, backwards, changed, difference
 from tbnlang.solve.path.space import Move, Space
+from tbnlang.solve.path.turns import Search
 
-T = TypeVar("T")
-Search = Generator[None, None, T]
 Route = list[Change]
 Finish = Callable[[State, int], Route | None]  # from a state and its energy: the last steps, if there are any
 
@@ -76,7 +74,7 @@ class Front:
 
     def visit(self) -> tuple[int, State, int, int, list[int]]:
         """Take one more level of the best waiting state: its key, state, energy and level, and the new keys."""
-        self.space.budget.check()
+        self.space.meter.tick()
         _, steps, _, key, level, distance, energy, parent, last = heapq.heappop(self.waiting)
         state = changed(parent, last.change)
         slack = self.ceiling - energy
@@ -134,15 +132,3 @@ def explore(front: Front, finish: Finish) -> Search[Route | None]:
             return front.route(key) + ending
         yield
     return None
-
-
-def race(first: Search[T], second: Search[T], turns: int) -> Search[T]:
-    """The result of whichever search ends sooner, when the first gets `turns` for each of the second."""
-    try:
-        while True:
-            for _ in range(turns):
-                yield next(first)
-            yield next(second)
-    except StopIteration as end:
-        result: T = end.value
-        return result

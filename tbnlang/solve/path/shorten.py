@@ -32,7 +32,7 @@ def shorten(
 def _until(landscape: Landscape, start: State, steps: Route, is_goal: Callable[[State], bool]) -> Route:
     state = start.copy()
     for i, step in enumerate(steps):
-        landscape.budget.check()
+        landscape.meter.tick()
         if is_goal(state):
             return steps[:i]
         apply(state, step)
@@ -50,7 +50,7 @@ def _drop(
     later: Route = []  # the steps kept, last first
     seen = set()
     for step in reversed(steps):
-        landscape.budget.check()
+        landscape.meter.tick()
         undo = negated(step)
         apply(state, undo)
         energy += landscape.energy(undo)
@@ -82,7 +82,7 @@ def _shortcut(landscape: Landscape, steps: Route, room: int) -> Route:
     result: Route = []
     i = energy = 0
     while i < len(steps):
-        landscape.budget.check()
+        landscape.meter.tick()
         best, end, saved = [steps[i]], i + 1, 0
         net: State = {}
         for j in range(i, min(i + window, len(steps))):

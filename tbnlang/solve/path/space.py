@@ -71,7 +71,7 @@ class Space(ABC):
     """Moves come in levels, small ones first, so that a search with much slack need not list the large ones."""
 
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
-        self.landscape, self.monomers, self.budget = landscape, monomers, landscape.budget
+        self.landscape, self.monomers, self.meter = landscape, monomers, landscape.meter
         self.codes = Codes(landscape)
         self._masks: dict[int, tuple[int, int]] = {}
 
@@ -117,7 +117,10 @@ class Space(ABC):
 
         whole = self.landscape
         network = Network(tuple(whole.network.monomer(whole.part.names[m]) for m in self.monomers))
-        stable = lowest(network, True, self.budget, whole.weight)
+        budget = self.meter.budget
+        progress = budget.phase, budget.bound, budget.found
+        stable = lowest(network, True, budget, whole.weight)
+        budget.phase, budget.bound, budget.found = progress
         assert stable is not None
         return int(stable.energy(whole.weight) * whole.unit)
 

@@ -47,7 +47,7 @@ class WeightedSpace(Space):
     def _pairs(self, state: State) -> Iterator[tuple[int, tuple[int, int]]]:
         polymers = [(polymer, *self.masks(polymer)) for polymer in sorted(state)]
         for i, (first, _, near) in enumerate(polymers):
-            self.budget.check()
+            self.meter.tick()
             for second, members, _ in polymers[i + (state[first] == 1) :]:
                 if near & members:
                     if (pair := (first, second)) not in self._merge_rises:
@@ -82,7 +82,7 @@ class WeightedSpace(Space):
         copies = [n if links[k] & left else min(n, 1) for k, n in enumerate(copies)]
         found, more = [], False
         for group in groups(copies, links, taken + 1):
-            self.budget.check()
+            self.meter.tick()
             more = more or len(group) > taken
             if len(group) == taken:
                 half = Counter(group)
@@ -95,7 +95,7 @@ class WeightedSpace(Space):
 
     def _split(self, polymer: int, half: Vector) -> Move:
         if (polymer, half) not in self._splits:
-            self.budget.check()
+            self.meter.tick()
             landscape = self.landscape
             rest = combine([(landscape.vectors[polymer], 1), (half, -1)])
             step = negated(landscape.merge(landscape.number(half), landscape.number(rest)))
