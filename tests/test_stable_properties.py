@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable import Listing, Solver, check, cover, gap, master, methods, patterns, prices
+from tbnlang.solve.stable import Listing, Solver, check, cover, gap, lowest, master, methods, patterns, prices
 from tests.conditions import random_condition
 from tests.oracle import Oracle, flat, minus
 from tests.strategies import networks, plenty, seeds, weights
@@ -20,6 +20,12 @@ maybe_weights = st.none() | weights
 
 def oracle_for(network, weight=None, spare=0):
     return Oracle(network, weight, plenty(network) + spare)
+
+
+def oracle_meeting(network, condition, weight=None):
+    """With enough of the infinite monomer for anything as low as what the product finds, and for more if it is wrong."""
+    found = lowest(network, condition, Budget(), weight)
+    return Oracle(network, weight, max(plenty(network) + 4, 2 * int(found.energy(weight)) + 1 if found else 0))
 
 
 def ask(network, method, query, condition=True, weight=None, distance=0, limit=None):
@@ -77,8 +83,8 @@ def test_weights(method, network, weight):
 @given(networks(6), seeds, maybe_weights)
 def test_conditions(method, network, seed, weight):
     weight = None if method == "basis" else weight
-    oracle = oracle_for(network, weight, spare=5)
-    drawn = random_condition(seed, oracle)
+    drawn = random_condition(seed, oracle_for(network, weight))
+    oracle = oracle_meeting(network, drawn.condition, weight)
     least, stable = oracle.lowest()
     nearest, best = oracle.lowest(drawn.test)
     answer = ask(network, method, "stable", drawn.condition, weight)
@@ -148,8 +154,8 @@ def test_check(network, seed, weight):
 )
 @given(networks(7), st.none() | seeds)
 def test_paths_that_only_large_networks_take(settings, network, seed):
-    oracle = oracle_for(network, spare=0 if seed is None else 5)
-    drawn = None if seed is None else random_condition(seed, oracle)
+    drawn = None if seed is None else random_condition(seed, oracle_for(network))
+    oracle = oracle_meeting(network, drawn.condition if drawn else True)
     with pytest.MonkeyPatch.context() as patch:
         for setting in settings:
             patch.setattr(*setting)

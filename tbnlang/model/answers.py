@@ -16,11 +16,15 @@ StopReason = Literal["limit", "timeout", "memory", "interrupt"]
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    """`query` is the statement's keyword. `stopped` says why a search ended early, or is None."""
+    """`query` is the statement's keyword. `stopped` says why a search ended early, or is None.
+
+    In an answer to `more`, the first `already_shown` items are those of the answer before.
+    """
 
     query: str
     network: Network = field(repr=False)
     stopped: StopReason | None = None
+    already_shown: int = field(default=0, repr=False)
 
     @property
     def complete(self) -> bool:
@@ -160,3 +164,13 @@ class Written(Answer):
     """The answer to `export` and `draw`."""
 
     files: tuple[str, ...] = ()
+    note: str | None = None
+
+
+def numbered(answer: Answer) -> tuple[Configuration, ...] | None:
+    """The configurations that an answer shows as `_1`, `_2`, …, or None if it leaves those names as they were."""
+    if isinstance(answer, Configurations) and answer.listed:
+        return (answer.nearest,) if answer.nearest else answer.configurations
+    if isinstance(answer, Gap) and answer.witness:
+        return (answer.witness,)
+    return None

@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import Generic, TypeVar
 
@@ -18,7 +18,7 @@ _MEMORY_SECONDS = 0.1
 _CANCEL_SECONDS = 0.5
 
 
-class Stopped(Exception):  # noqa: N818 (it is no error)
+class Stopped(Exception):
     """Unwinds a search that has to end now."""
 
     def __init__(self, reason: StopReason) -> None:
@@ -29,13 +29,23 @@ class Stopped(Exception):  # noqa: N818 (it is no error)
 class Budget:
     """Searches call `check` often, and keep `phase`, `bound` and `found` current for whoever shows progress."""
 
-    def __init__(self, timeout: float | None = None, memory_mb: int | None = None, workers: int | None = None) -> None:
+    def __init__(
+        self,
+        timeout: float | None = None,
+        memory_mb: int | None = None,
+        workers: int | None = None,
+        may_raise_memory: bool = True,
+    ) -> None:
+        """The memory cap is on growth from the start of the query. By default it is half of the machine's."""
         self.began = time.monotonic()
         self.workers = workers
         self.phase = "working"
         self.bound: str | None = None
         self.found = 0
         self.reason: StopReason | None = None
+        self.noticed = False
+        self.has_child = False
+        self._may_raise_memory = may_raise_memory
         self._deadline = self.began + (float("inf") if timeout is None else timeout)
         self._memory_mb = memory_mb
         self._memory_cap: int | None = None
@@ -51,15 +61,20 @@ class Budget:
             if self._out_of_memory():
                 self.reason = "memory"
         if self.reason is not None:
+            self.noticed = True
             raise Stopped(self.reason)
 
     def _out_of_memory(self) -> bool:
         import psutil  # only a query that has run for a while pays for this import
 
-        used: int = psutil.Process().memory_info().rss
+        process = psutil.Process()
+        used: int = process.memory_info().rss
+        with suppress(psutil.Error):  # an external engine counts too
+            used += sum(child.memory_info().rss for child in process.children()) if self.has_child else 0
         if self._memory_cap is None:
-            allowed = self._memory_mb * 2**20 if self._memory_mb else psutil.virtual_memory().total // 2
-            self._memory_cap = used + allowed
+            default = psutil.virtual_memory().total // 2
+            asked = self._memory_mb * 2**20 if self._memory_mb else default
+            self._memory_cap = used + (asked if self._may_raise_memory else min(asked, default))
         return used > self._memory_cap
 
     def call(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:

@@ -17,7 +17,7 @@ _MOST_STATES = 400_000
 _MOST_DEAD_ENDS = 1_000_000
 
 
-class Stuck(Exception):  # noqa: N818 (it is no error)
+class Stuck(Exception):
     """The search has gone too long without a solution; one that bounds by the relaxation will do better."""
 
 

@@ -18,7 +18,7 @@ _FIRST_PARTIAL_POOL = 2_000
 _CENTRINGS = 20
 
 
-class Overflow(Exception):  # noqa: N818 (it is no error)
+class Overflow(Exception):
     """The pool has grown past the size at which another method is the better bet."""
 
 

@@ -38,7 +38,7 @@ class SlotProgram:
         self._slots: list[Shape] = []
         for j in range(1, problem.most_polymers + 1):
             budget.check()
-            exists = program.variable(1, label=f"E{j}")
+            exists = program.variable(1, label=f"U{j}")
             slot = Shape(problem, program, exists, problem.box, f"P{j}")
             program.require([*slot.size, (exists, -largest)], high=0)
             if plain:

@@ -1,0 +1,104 @@
+"""The `tbn` command: its flags, and which front end they lead to. It imports nothing heavy until it has to."""
+
+from __future__ import annotations
+
+import argparse
+import math
+import os
+import re
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from tbnlang import __version__
+
+_EPILOG = """\
+With no FILE and no -e, tbn opens the REPL, or reads a script from a pipe.
+With no query anywhere, the file is answered with `stable`, or `equilibrium` if it has concentrations.
+
+exit status: 0 done, 1 an assertion failed, 2 bad input or usage, 3 out of time, 130 interrupted"""
+
+
+def _seconds(text: str) -> float:
+    try:
+        if 0 < (seconds := float(text)) <= math.inf:
+            return seconds
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"expected a number of seconds above 0, not {text!r}")
+
+
+def _workers(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,3}", text):
+        raise argparse.ArgumentTypeError(f"expected a whole number from 1 to 9999, not {text!r}")
+    return int(text)
+
+
+def _definition(text: str) -> tuple[str, str]:
+    name, _, value = text.partition("=")
+    if not name.strip().isidentifier() or not value.strip():
+        raise argparse.ArgumentTypeError(f"expected name=value, as in n=3, not {text!r}")
+    return name.strip(), value
+
+
+def parser() -> argparse.ArgumentParser:
+    flags = argparse.ArgumentParser(
+        prog="tbn",
+        description="A language and REPL for thermodynamic binding networks.",
+        epilog=_EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = flags.add_argument
+    add("file", nargs="?", metavar="FILE", help="a script, a StableTBN, StableGen or TBN Explorer file, or -")
+    add("-e", dest="statements", action="append", default=[], metavar="STATEMENT", help="run this after the file")
+    add(
+        "-D",
+        dest="defines",
+        action="append",
+        default=[],
+        type=_definition,
+        metavar="NAME=VALUE",
+        help="override a top-level let; a range (2..20) or a list ([1,2,5]) sweeps",
+    )
+    add("-i", dest="interactive", action="store_true", help="open the REPL afterwards")
+    add("--json", action="store_true", help="print one JSON object for each query")
+    add("--timeout", type=_seconds, metavar="SECONDS", help="the deadline of each query")
+    add(
+        "--from",
+        dest="format",
+        type=str.lower,
+        choices=("tbn", "stabletbn", "stablegen", "explorer"),
+        help="the file's format; by default its content decides",
+    )
+    add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
+    add("--constraints", metavar="FILE", help="answer a StableGen or StableTBN constraints file")
+    add("--safe", action="store_true", help="write no file; import only the standard library and from FILE's folder")
+    add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
+    add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
+    add("--version", action="version", version=f"tbnlang {__version__}")
+    return flags
+
+
+def run(arguments: Sequence[str] | None = None) -> int:
+    """The command's exit status."""
+    given = parser().parse_args(arguments)
+    from tbnlang.command import Command, carry_out
+
+    sys.set_int_max_str_digits(0)  # a count can have many thousands of digits; those of input are limited elsewhere
+    return carry_out(Command(**vars(given)))
+
+
+def main() -> NoReturn:
+    try:
+        status = run()
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        status = 130
+    except BrokenPipeError:  # whoever reads the output has seen enough
+        os._exit(0)
+    budget = sys.modules.get("tbnlang.solve.budget")
+    if budget is not None and budget.native_work_remains():
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -1,0 +1,176 @@
+"""Carries out one command line: reads its inputs, runs them, and works out the exit status."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tbnlang.formats.decoding import read_source, read_stream
+from tbnlang.interpreter.core import Input, Interpreter
+from tbnlang.interpreter.requests import Policy
+from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.errors import TbnError
+from tbnlang.render.lines import Line
+from tbnlang.render.notation import counted
+from tbnlang.syntax.parser import Warn
+from tbnlang.syntax.source import Source
+from tbnlang.terminal.console import Console
+from tbnlang.terminal.progress import showing_progress
+
+DONE, FAILED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
+_WORST_FIRST = (INTERRUPTED, INTERNAL_ERROR, BAD_INPUT, FAILED, OUT_OF_TIME, DONE)
+
+
+def worst(*statuses: int) -> int:
+    return min(statuses, key=_WORST_FIRST.index, default=DONE)
+
+
+@dataclass(frozen=True)
+class Command:
+    file: str | None = None
+    statements: list[str] = field(default_factory=list)
+    defines: list[tuple[str, str]] = field(default_factory=list)
+    interactive: bool = False
+    json: bool = False
+    timeout: float | None = None
+    format: str | None = None
+    encoding: str | None = None
+    constraints: str | None = None
+    safe: bool = False
+    workers: int | None = None
+    scheduler: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    """A command with its files read, so that it can run again, or in another process."""
+
+    command: Command
+    main: Source | None
+    constraints: Source | None
+
+    @staticmethod
+    def read(command: Command, warn: Warn) -> Job:
+        main = None
+        piped = command.file is None and not (command.statements or command.interactive or _at_a_terminal())
+        if command.file == "-" or piped:
+            if sys.stdin is None:
+                raise TbnError("there is no standard input to read")
+            main = read_stream(sys.stdin.buffer, "<stdin>", command.encoding, warn)
+        elif command.file is not None:
+            main = read_source(Path(command.file), command.encoding, warn)
+        constraints = read_source(Path(command.constraints), command.encoding, warn) if command.constraints else None
+        job = Job(command, main, constraints)
+        job._check_defines()
+        return job
+
+    @property
+    def opens_repl(self) -> bool:
+        return self.command.interactive or not (self.main or self.command.statements)
+
+    def _check_defines(self) -> None:
+        text = "\n".join([self.main.text if self.main else "", *self.command.statements])
+        if not self.opens_repl and not re.search(r'(?i)\bimport\s*["“‘]', text):
+            for name, _ in self.command.defines:
+                if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text):
+                    raise TbnError(f"`-D {name}` changes nothing: the input never mentions `{name}`")
+
+    def interpreter(self, warn: Warn, defines: dict[str, str]) -> Interpreter:
+        command = self.command
+        return Interpreter(warn, Policy(command.timeout, command.safe), defines, command.encoding)
+
+    def answers(self, interpreter: Interpreter) -> Iterator[Answer]:
+        """Everything is parsed before anything runs, so that a typo in the last line costs no time."""
+        inputs: list[Input] = [interpreter.parse(self.main, self.command.format)] if self.main else []
+        inputs += [interpreter.parse(Source.of(text, "<-e>")) for text in self.command.statements]
+        if self.constraints:
+            inputs.append(interpreter.constraints(self.constraints))
+        for program in inputs:
+            for answer in interpreter.run(program):
+                yield answer
+                if answer.stopped == "interrupt":
+                    return
+        if inputs and not self.opens_repl and not any(program.asks for program in inputs):
+            yield from interpreter.run(interpreter.default_query(inputs[0].source))
+
+
+class Tally:
+    """What the answers of one run come to."""
+
+    def __init__(self) -> None:
+        self.status = DONE
+        self.assertions = {True: 0, False: 0, None: 0}
+
+    def add(self, answer: Answer) -> None:
+        if isinstance(answer, Assertion):
+            self.assertions[answer.holds] += 1
+            self.status = worst(self.status, FAILED if answer.holds is False else DONE)
+        if answer.cut_off:
+            self.status = worst(self.status, INTERRUPTED if answer.stopped == "interrupt" else OUT_OF_TIME)
+
+    def lines(self) -> list[Line]:
+        if not (total := sum(self.assertions.values())):
+            return []
+        words = {True: "passed", False: "failed", None: "undecided"}
+        counts = ", ".join(f"{n} {words[holds]}" for holds, n in self.assertions.items() if n or holds is not None)
+        return [
+            Line("heading" if self.assertions[True] == total else "error", f"{counted(total, 'assertion')}: {counts}")
+        ]
+
+
+def internal_error(error: Exception) -> TbnError:
+    """What to say about a fault of tbnlang's own."""
+    if isinstance(error, MemoryError):
+        return TbnError("this went past the limit of the machine's memory")
+    return TbnError(f"internal error: {type(error).__name__}: {error}", "this is a fault in tbnlang; please report it")
+
+
+def guarded(work: Callable[[], None], report: Callable[[TbnError], None]) -> int:
+    """Runs the work, and turns whatever ends it early into a message and an exit status."""
+    try:
+        work()
+    except TbnError as error:
+        report(error)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        report(internal_error(error))
+        return OUT_OF_TIME if isinstance(error, MemoryError) else INTERNAL_ERROR
+    return DONE
+
+
+def _at_a_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def carry_out(command: Command) -> int:
+    console, tally = Console(command.json), Tally()
+    started: list[Interpreter] = []
+
+    def work() -> None:
+        job = Job.read(command, console.warn)
+        if command.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in command.defines):
+            from tbnlang.sweep import sweep
+
+            tally.status = sweep(job, console)
+            return
+        interpreter = job.interpreter(console.warn, dict(command.defines))
+        interpreter.requests.watch = showing_progress
+        started.extend([interpreter] if job.opens_repl else [])
+        for answer in job.answers(interpreter):
+            tally.add(answer)
+            console.answer(answer)
+
+    status = worst(guarded(work, console.error), tally.status)
+    console.write(tally.lines(), sys.stderr if command.json else sys.stdout)
+    if started:
+        from tbnlang.repl import converse
+
+        return guarded(lambda: converse(started[0], console), console.error)
+    return status

@@ -1,0 +1,95 @@
+"""Networks and answers in other programs' formats. Users' names never become part of a format's syntax."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+
+from tbnlang.model import limits
+from tbnlang.model.answers import Equilibrium
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import Network
+from tbnlang.render.notation import polymer_text
+from tbnlang.solve.basis import inputs
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import Part, present
+from tbnlang.syntax.words import spell
+
+_NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
+
+
+def program(network: Network, weight: Fraction | None, ending: str, budget: Budget) -> str:
+    """The slots program, as `.lp` or `.mps`. Names appear only in comments, and there in ASCII."""
+    from tbnlang.solve import scip
+    from tbnlang.solve.stable.problem import Problem
+    from tbnlang.solve.stable.slots import SlotProgram
+
+    part = Part.of(network, present(network))
+    problem = Problem.within(part.system, weight)
+    slots = SlotProgram(problem, budget).program
+    if not slots.objective or not any(n for _, n in slots.objective):  # readers refuse an empty objective
+        slots.objective = [(slots.variable(0, label="zero"), 1)]
+        slots.require(slots.objective, 0, 0)
+    solver = scip.load(slots, budget)
+    comments = [
+        "Minimises the merges." if weight is None else f"Minimises {problem.per_merge} times the energy.",
+        "Pj_m: copies of monomer m in slot j. Uj: slot j is in use. Fm: free copies of monomer m.",
+        *(f"monomer {m}: {ascii(name)[:200]}" for m, name in enumerate(part.names, 1)),
+    ]
+    text: str = solver.ExportModelAsLpFormat(False) if ending == ".lp" else solver.ExportModelAsMpsFormat(False, False)
+    mark = "\\" if ending == ".lp" else "*"
+    return "".join(f"{mark} {comment}\n" for comment in comments) + text
+
+
+def cone(network: Network, ending: str) -> dict[str, str]:
+    """The self-saturated polymers as 4ti2 or Normaliz takes them, by file ending. Columns are in canonical order."""
+    system = Part.of(network, network.ordered).system
+    if len(system.rows) * len(system.counts) > limits.MATRIX_ENTRIES:
+        raise TbnError(f"this network's matrix is past the limit of {limits.MATRIX_ENTRIES:,} entries")
+    if ending == ".in":
+        return {".in": inputs.normaliz_in(system)}
+    return {
+        ".mat": inputs.fourti2_mat(system),
+        ".rel": inputs.fourti2_rel(system),
+        ".sign": inputs.fourti2_sign(system),
+    }
+
+
+def site_list(network: Network) -> tuple[str, list[str]]:
+    """StableTBN's format, which has no zero counts, and the names that had to change for it."""
+    monomers = [monomer for monomer in network.monomers if monomer.count]
+    sites = _plain_names(site.name for monomer in monomers for site, _ in monomer.sites)
+    names = _plain_names(monomer.name for monomer in monomers)
+    lines = []
+    for monomer in monomers:
+        words = [(sites[site.name] + "*" * site.starred, n) for site, n in monomer.sites]
+        listed = " ".join(word if n == 1 else f"{n}({word})" for word, n in words)
+        lines.append(f"{monomer.count}[{listed} >{names[monomer.name]}]\n")
+    return "".join(lines), [f"{spell(old)} as {new}" for old, new in [*names.items(), *sites.items()] if old != new]
+
+
+def _plain_names(names: Iterable[str]) -> dict[str, str]:
+    plain = {name: name for name in names}
+    taken = dict.fromkeys(plain, 1)
+    for name in plain:
+        if _NOT_PLAIN.search(name):
+            stem = new = _NOT_PLAIN.sub("_", name.replace("*", "_star").replace("-", "m")).strip("_") or "x"
+            while new in taken:
+                taken[stem] += 1
+                new = f"{stem}_{taken[stem]}"
+            plain[name], taken[new] = new, 1
+    return plain
+
+
+def table(answer: Equilibrium) -> str:
+    """Every polymer's cell starts with `{`, so a spreadsheet takes it for neither a formula nor a date."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["polymer", "size", f"concentration ({answer.unit})", "share"])
+    for polymer, amount in answer.polymers:
+        writer.writerow([polymer_text(polymer), polymer.size, amount, amount / answer.total if answer.total else 0])
+    content = text.getvalue()
+    return content if content.isascii() else "\ufeff" + content  # Excel reads UTF-8 only after a mark

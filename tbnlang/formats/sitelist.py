@@ -1,0 +1,242 @@
+"""Reads the files of StableTBN, StableGen and TBN Explorer: one monomer a line, as a list of sites.
+
+The three differ only in what may surround the sites, and nothing of one means something else in another.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tbnlang.model import limits
+from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model.network import INF, Count, Monomer, Site
+from tbnlang.model.units import MOLAR
+from tbnlang.syntax.builder import exact_number
+from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import plain_letters
+
+# One character for one, so that columns stay true.
+_PASTED = str.maketrans(
+    {**dict.fromkeys("∗⋆＊⁎", "*"), **dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", " "), "−": "-"}
+)
+_LINE = re.compile(r"^[^\S\n]*+([^#\n]*[^#\s])", re.MULTILINE)
+_UNITS = re.compile(r"\\\s*UNITS\s*:?\s*", re.IGNORECASE)
+_WRAP = re.compile(r"((?i:inf)|∞|[-+]?[0-9][0-9.,]*|)\s*\[")
+_LEADING_NAME = re.compile(r"([^\s:>,]+)\s*:(?=\s|$)|([^\s:>,]+)\s+:")
+_WORD = re.compile(r"[0-9]+\(\s*[^\s()]+\s*\)(?!\S)|\S+")
+_REPEATED = re.compile(r"([0-9]+)\(\s*(\S+?)\s*\)")
+_NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
+_LONGEST_MADE_NAME = 60
+
+
+@dataclass
+class _Line:
+    span: Span
+    sites: Counter[Site]
+    name: str | None
+    count: Count
+    molar: Fraction | None
+
+
+def read_site_list(source: Source, evaluate: Callable[[Span], int | Fraction]) -> list[tuple[Monomer, Span]]:
+    """Each monomer with the place of its first line. `evaluate` gives the value of what is in a `{{…}}`."""
+    reader = _Reader(source, evaluate)
+    lines = list(reader.lines())
+    by_name: dict[str, _Line] = {}
+    by_sites: dict[frozenset[tuple[Site, int]], _Line] = {}
+    kept: list[_Line] = []
+    for line in lines:
+        key = frozenset(line.sites.items())
+        first = by_name.get(line.name) if line.name else by_sites.get(key)
+        if first is None and reader.unit and key in by_sites and not by_sites[key].name:
+            first = by_sites[key]  # in TBN Explorer's files, one line's name serves for its unnamed repeats
+            first.name = line.name
+        if first is None:
+            kept.append(first := line)
+        elif first.sites != line.sites:
+            raise line.span.error(
+                f"the name `{line.name}` is already used for other sites, at line {first.span.place.line}"
+            )
+        else:
+            first.count += line.count if line.molar is None else 0
+            first.molar = None if first.molar is None or line.molar is None else first.molar + line.molar
+        if line.name:
+            by_name[line.name] = first
+        if reader.unit or not line.name:
+            by_sites.setdefault(key, first)
+    return [(_monomer(line, by_name), line.span) for line in kept]
+
+
+def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
+    """An unnamed monomer is named by its sites, or by its line if those are many."""
+    name = line.name or " ".join(str(site) if n == 1 else f"{n}({site})" for site, n in line.sites.items())
+    if not line.name:
+        name = name if len(name) <= _LONGEST_MADE_NAME else f"line{line.span.place.line}"
+        while name in taken:
+            name = f"({name})"
+        taken[name] = line
+    try:
+        return Monomer(name, tuple(line.sites.items()), line.count, line.molar)
+    except TbnError as error:
+        raise line.span.locate(error) from None
+
+
+class _Reader:
+    def __init__(self, source: Source, evaluate: Callable[[Span], int | Fraction]) -> None:
+        self._source, self._evaluate = source, evaluate
+        self._text = source.text.translate(_PASTED)
+        self._words: set[str] | None = None
+        self.unit: Fraction | None = None
+
+    def _span(self, start: int, end: int) -> Span:
+        """Without the spaces at either end."""
+        text = self._text[start:end]
+        start += len(text) - len(text.lstrip())
+        return Span(self._source, start, start + len(text.strip()))
+
+    def _of(self, span: Span) -> str:
+        return self._text[span.start : span.end]
+
+    def lines(self) -> Iterator[_Line]:
+        spans = []
+        for match in _LINE.finditer(self._text):
+            span = Span(self._source, *match.span(1))
+            if match[1].startswith("\\"):
+                self._directive(span)
+            else:
+                spans.append(span)
+            if len(spans) > limits.MONOMER_TYPES:
+                raise span.error(f"this file is past the limit of {limits.MONOMER_TYPES:,} monomer lines")
+        return map(self._line, spans)
+
+    def _directive(self, span: Span) -> None:
+        if not (match := _UNITS.match(self._text, span.start, span.end)):
+            raise span.error(f"`{self._of(span).split()[0]}` is not known", "the only directive is `\\UNITS: nM`")
+        written = self._span(match.end(), span.end)
+        if (unit := MOLAR.get(self._of(written))) is None:
+            hint = suggest(self._of(written), MOLAR) or "the units are M, mM, uM, nM and pM"
+            raise written.error(f"`{self._of(written)}` is not a unit of concentration", hint)
+        if self.unit not in (None, unit):
+            raise span.error("a file has one `\\UNITS` line, but this one gives a second unit")
+        self.unit = unit
+
+    def _line(self, whole: Span) -> _Line:
+        span, count = self._unwrap(whole)
+        molar = name = None
+        if (comma := self._comma(span)) is not None:
+            molar = self._amount(self._span(comma + 1, span.end), comma)
+            span = self._span(span.start, comma)
+        elif self.unit is not None:
+            raise whole.error(
+                "this monomer has no amount, but the file has a `\\UNITS` line", "end the line with `, 100`"
+            )
+        if molar is not None and count != 1:
+            raise whole.error("this monomer has both a count and a concentration")
+        if match := _LEADING_NAME.match(self._text, span.start, span.end) or self._glued_name(span):
+            name, span = match[1] or match[2], self._span(match.end(), span.end)
+        if (arrow := self._text.find(">", span.start, span.end)) >= 0:
+            written = self._span(arrow + 1, span.end)
+            if name is not None or len(self._of(written).split()) != 1 or ">" in self._of(written):
+                raise Span(self._source, arrow, span.end).error(
+                    "a monomer has one name, of one word", "write `a b* >name`"
+                )
+            name, span = self._of(written), self._span(span.start, arrow)
+        sites: Counter[Site] = Counter()
+        for match in _WORD.finditer(self._text, span.start, span.end):
+            site, copies = self._site(Span(self._source, *match.span()))
+            sites[site] += copies
+        if not sites:
+            raise whole.error("this monomer has no sites")
+        return _Line(whole, sites, name and plain_letters(name), count, molar)
+
+    def _glued_name(self, span: Span) -> re.Match[str] | None:
+        """`m:a b` is a name in a file with units. Elsewhere it is StableGen's site `m` with the label `a`."""
+        return re.compile(r"([^\s:>,*]+):").match(self._text, span.start, span.end) if self.unit else None
+
+    def _unwrap(self, span: Span) -> tuple[Span, Count]:
+        """StableTBN's `3[a b]`. But `3[0]` and `[x]1 [x]2` are sites in the other tools' files."""
+        text = self._of(span)
+        if not (match := _WRAP.match(text)):
+            return span, 1
+        depth = 0
+        for end, character in enumerate(text):  # noqa: B007 (`end` is used below)
+            depth += (character == "[") - (character == "]")
+            if character == "]" and depth == 0:
+                break
+        if depth:
+            raise Span(self._source, span.start + match.end() - 1, span.end).error(
+                "this `[` is never closed", "add a `]`"
+            )
+        inside = text[match.end() : end]
+        if end < len(text) - 1 and not re.search(r"[\s*>]", inside):
+            return span, 1
+        if end < len(text) - 1:
+            raise self._span(span.start + end + 1, span.end).error(
+                "nothing can follow the `]`", "write `3[a b* >name]`"
+            )
+        if len(text.split()) == 1 and "*" not in text and self._is_site(text, inside):
+            return span, 1
+        written = Span(self._source, span.start, span.start + len(match[1]))
+        if match[1] and not match[1].isdigit() and match[1].lower() not in ("inf", "∞"):
+            raise written.error(f"a count is a whole number from 0 up, or `inf`, not {match[1]}")
+        count = int(exact_number(match[1], written)) if match[1].isdigit() else INF if match[1] else 1
+        return self._span(span.start + match.end(), span.end - 1), count
+
+    def _is_site(self, word: str, inside: str) -> bool:
+        """Whether a line such as `9[0]` is one site. It is if other lines use it so."""
+        if self._words is None:
+            lines = [match[1].split() for match in _LINE.finditer(self._text)]
+            used = (w.partition(":")[0].rstrip(",") for words in lines for w in words if len(words) > 1 or "*" in w)
+            self._words = {w.removesuffix("*") for w in used}
+        return word in self._words or (inside.isdigit() and not re.search(rf"(?<![\w\]]){inside}\*", self._text))
+
+    def _comma(self, span: Span) -> int | None:
+        """The first comma outside brackets, so that `x[1,2]` stays one site."""
+        if self._text.find(",", span.start, span.end) < 0:
+            return None
+        depth = 0
+        for i in range(span.start, span.end):
+            depth += (self._text[i] == "[") - (self._text[i] == "]")
+            if self._text[i] == "," and depth <= 0:
+                return i
+        return None
+
+    def _amount(self, span: Span, comma: int) -> Fraction:
+        text = self._of(span)
+        if re.fullmatch(r"[0-9.]*[0-9]\s*,\s*[0-9][0-9,.eE+-]*", text):
+            raise span.error(f"`{text}` has a decimal comma or a thousands separator", "write it as in `1250.5`")
+        parameter = text.startswith("{{") and text.endswith("}}")
+        if self.unit is None and (parameter or _NUMBER.fullmatch(text)):
+            raise span.error("this is an amount, but the file has no `\\UNITS` line", "add `\\UNITS: nM` at the top")
+        if self.unit is None:
+            raise Span(self._source, comma, comma + 1).error("sites are separated by spaces here, not by commas")
+        if parameter:
+            value = self._evaluate(self._span(span.start + 2, span.end - 2))
+        elif _NUMBER.fullmatch(text.removeprefix("-")):
+            value = exact_number(text, span)
+        else:
+            raise span.error(f"expected an amount, but found `{text[:40]}`", "write a number alone, in the file's unit")
+        if value < 0:
+            raise span.error("a concentration cannot be negative")
+        return value * self.unit
+
+    def _site(self, span: Span) -> tuple[Site, int]:
+        word, copies = plain_letters(self._of(span)), 1
+        if repeated := _REPEATED.fullmatch(word):
+            word, copies = repeated[2], int(exact_number(repeated[1], span))
+        word = word.partition(":")[0]  # a label serves only StableGen's constraints on single sites
+        name = word.removesuffix("*")
+        if word.startswith("*") and word.strip("*"):
+            raise span.error(f"`{word}` has its star in front", f"did you mean `{word.strip('*')}*`?")
+        if not name or "*" in name:
+            raise span.error(f"`{self._of(span)}` is not a site", "one star goes right after the name, as in `a*`")
+        balanced = name.count("[") == name.count("]") and name.count("(") == name.count(")")
+        if not balanced or not name.isprintable() or re.search(r'[={}";|\\]', name):
+            raise span.error(f"`{self._of(span)[:40]}` is not a site", "for a script, give `--from tbn`")
+        if len(name) > limits.NAME_LENGTH:
+            raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+        return Site(name, word.endswith("*")), copies

@@ -1,0 +1,1 @@
+"""AST to network, and statements to answers."""

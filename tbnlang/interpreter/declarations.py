@@ -1,0 +1,184 @@
+"""Carries out the statements that change the state."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+
+from tbnlang.formats.sitelist import read_site_list
+from tbnlang.interpreter import options
+from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.state import Named
+from tbnlang.interpreter.values import Concentration, Value, as_number, describe
+from tbnlang.model import limits
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model.network import INF, Monomer, Network, Site
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.grammar import grammar
+from tbnlang.syntax.parser import Warn, parse_expression
+from tbnlang.syntax.source import Span
+from tbnlang.syntax.words import FUNCTIONS
+
+
+class Declarations:
+    """One for each input. Within it a monomer or part is declared once; a later input may redefine it."""
+
+    def __init__(self, defines: Mapping[str, Value], warn: Warn) -> None:
+        self._defines, self._warn = defines, warn
+        self._overridden: set[str] = set()
+        self._declared: dict[tuple[str, str], Span] = {}
+        self._warned: set[int] = set()
+
+    def run(self, node: ast.Declaration, evaluator: Evaluator, top_level: bool) -> None:
+        state = evaluator.state
+        match node:
+            case ast.MonomerDeclaration():
+                monomer = Monomer(evaluator.names.own(node.name), self._sites(node.sites, evaluator))
+                self._add(
+                    _with_amount(monomer, node.amount, evaluator) if node.amount else monomer, node.name.span, evaluator
+                )
+            case ast.Amount():
+                for name in evaluator.names.monomers(node.name):
+                    state.put_monomer(_with_amount(state.monomers[name], node, evaluator))
+            case ast.Let():
+                self._let(node, evaluator, top_level)
+            case ast.Sites():
+                state.put(state.strict_prefixes, evaluator.frame.prefix, True)
+                for written in node.names:
+                    for site in evaluator.names.sites(written, declaring=True):
+                        _declare_site(site.name, evaluator)
+            case ast.Config():
+                _config(node, evaluator)
+            case ast.Set():
+                for option in node.options:
+                    state.put(state.options, option.name, options.setting(option, evaluator))
+            case ast.Remove():
+                for written in node.names:
+                    self._remove(written, evaluator)
+            case ast.Define():
+                self._define(node, evaluator)
+            case ast.SiteList():
+                for monomer, span in read_site_list(node.span.source, lambda span: _parameter(span, evaluator)):
+                    self._add(monomer, span, evaluator)
+                    for site, _ in monomer.sites:
+                        _declare_site(site.name, evaluator)
+
+    def _sites(self, node: ast.Multiset, evaluator: Evaluator) -> tuple[tuple[Site, int], ...]:
+        copies: dict[Site, int] = {}
+        for item, n in evaluator.items(node):
+            name = item.name
+            followed = item is not node.items[-1] and not (name.tail or item.starred or item.multiplier)
+            if followed and id(item) not in self._warned and isinstance(evaluator.names.variable(name), int):
+                self._warned.add(id(item))
+                self._warn(
+                    f"`{name.head}` is read as a site here; as a multiplier it is `({name.head})`", name.span.place
+                )
+            for site in evaluator.names.sites(name):
+                site = site.complement() if item.starred else site
+                copies[site] = copies.get(site, 0) + n
+        return tuple(copies.items())
+
+    def _once(self, kind: str, name: str, span: Span, hint: str) -> None:
+        if (first := self._declared.get((kind, name))) is not None:
+            place = first.place
+            where = f"line {place.line}" if first.source is span.source else f"{place.file}:{place.line}"
+            raise span.error(f"{kind} `{name}` is already declared, at {where}", hint)
+        self._declared[kind, name] = span
+
+    def _add(self, monomer: Monomer, span: Span, evaluator: Evaluator) -> None:
+        state, name = evaluator.state, monomer.name
+        inside = "give each use of the part a name of its own: `use … as g1`" if evaluator.frame.depth else None
+        self._once("monomer", name, span, inside or "choose another name, or `remove` it first")
+        if name in state.monomers and state.monomers[name] != monomer:
+            self._warn(f"monomer `{name}` is redefined", None)
+        if name not in state.monomers and len(state.monomers) >= limits.MONOMER_TYPES:
+            raise span.error(f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
+        if len(name) > limits.NAME_LENGTH:
+            raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+        state.put_monomer(monomer)
+
+    def _let(self, node: ast.Let, evaluator: Evaluator, top_level: bool) -> None:
+        frame, state = evaluator.frame, evaluator.state
+        if node.name in frame.loop_variables:
+            raise node.span.error(f"`{node.name}` is the variable of a loop, and cannot be changed inside it")
+        if top_level and node.name in self._defines and node.name not in self._overridden:
+            self._overridden.add(node.name)
+            value = self._defines[node.name]
+        else:
+            value = evaluator.value(node.value)
+        if not isinstance(value, int | Site | Concentration) and as_number(value) is None:
+            hint = "name a configuration with `config`"
+            raise node.value.span.error(
+                f"a variable holds a number or a concentration, but this is {describe(value)}", hint
+            )
+        if frame.variables is None:
+            state.put(state.variables, node.name, value)
+        else:
+            frame.variables[node.name] = value
+
+    def _remove(self, written: ast.Name, evaluator: Evaluator) -> None:
+        state = evaluator.state
+        for name in evaluator.names.written(written):
+            known = (full for full in evaluator.names.outward(name) if full in state.monomers or full in state.configs)
+            if (full := next(known, None)) is None:
+                hint = suggest(name, [*state.configs, *state.monomers])
+                raise written.span.error(f"there is no monomer or configuration `{name}`", hint)
+            if full in state.monomers:
+                state.drop(state.monomers, full)
+                self._declared.pop(("monomer", full), None)
+            else:
+                state.drop(state.configs, full)
+
+    def _define(self, node: ast.Define, evaluator: Evaluator) -> None:
+        state = evaluator.state
+        for i, parameter in enumerate(node.parameters):
+            if any(other.name == parameter.name for other in node.parameters[:i]):
+                raise parameter.span.error(f"two parameters are named `{parameter.name}`")
+        if not node.span.source.library and state.parts.get(node.name) is not node:
+            self._once("part", node.name, node.span, "choose another name")
+        state.put(state.parts, node.name, node)
+
+
+def _declare_site(name: str, evaluator: Evaluator) -> None:
+    state = evaluator.state
+    state.put(state.sites, name, True)
+    if "[" in name and (stem := name[: name.rindex("[")]) not in state.site_stems:
+        state.put(state.site_stems, stem, True)
+
+
+def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:
+    value = evaluator.value(node.value)
+    try:
+        if node.kind == "concentration":
+            if not isinstance(value, Concentration):
+                raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
+            return replace(monomer, count=1, concentration=value.molar)
+        if not isinstance(value, int | float) or (value != INF and not 0 <= value < INF):
+            raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}")
+        return replace(monomer, count=value + 0, concentration=None)
+    except TbnError as error:
+        raise node.value.span.locate(error) from None
+
+
+def _config(node: ast.Config, evaluator: Evaluator) -> None:
+    state, polymers = evaluator.state, evaluator.polymers(node.value)
+    used = {name: state.monomers[name] for polymer in polymers.copies for name, _ in polymer.monomers}
+    if all(monomer.concentration is None for monomer in used.values()):
+        try:
+            Configuration.of(Network(tuple(used.values())), polymers.copies)
+        except TbnError as error:
+            raise node.value.span.locate(error) from None
+    named = Named(polymers, {name: monomer.sites for name, monomer in used.items()})
+    state.put(state.configs, evaluator.names.own(node.name), named)
+
+
+def _parameter(span: Span, evaluator: Evaluator) -> Fraction | int:
+    """The value of the expression in a `{{…}}`."""
+    for token in grammar().tokens(span):
+        if token.type == "NAME" and token.text not in evaluator.state.variables and token.text not in FUNCTIONS:
+            raise token.span.error(f"the parameter `{token.text}` has no value", f"give it one: `-D {token.text}=100`")
+    if not isinstance(value := evaluator.value(parse_expression(span)), int | Fraction):
+        raise span.error(f"an amount is a finite number in the file's unit, but this is {describe(value)}")
+    return value

@@ -1,0 +1,277 @@
+"""Evaluates expressions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from typing import Protocol
+
+from tbnlang.interpreter import values
+from tbnlang.interpreter.names import Names
+from tbnlang.interpreter.state import Frame, State
+from tbnlang.interpreter.values import Concentration, Linear, Polymers, Value, describe
+from tbnlang.model import limits
+from tbnlang.model.condition import Condition, Measure, all_of, any_of, negate, positive
+from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model.network import Site
+from tbnlang.model.polymer import Polymer
+from tbnlang.model.units import MOLAR
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Span
+from tbnlang.syntax.words import FUNCTIONS, MEASURES, QUESTIONS
+
+_MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
+
+
+class Steps:
+    """Counts the rounds of loops and comprehensions in one statement."""
+
+    def __init__(self) -> None:
+        self._left = limits.LOOP_STEPS
+
+    def take(self, steps: int, span: Span) -> None:
+        self._left -= steps
+        if self._left < 0:
+            raise span.error(f"this goes past the limit of {limits.LOOP_STEPS:,} loop steps in one statement")
+
+
+class Asker(Protocol):
+    """Answers `gap`, `count(stable)`, `always(…)` and the other questions that need a solver."""
+
+    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.Tally) -> Value: ...
+
+
+class Evaluator:
+    def __init__(
+        self,
+        state: State,
+        frame: Frame,
+        steps: Steps,
+        earlier: Callable[[str], Polymers | None],
+        ask: Asker | None = None,
+    ) -> None:
+        """`earlier` looks up `_1` and the like."""
+        self.state, self.frame, self.steps, self._earlier, self._ask = state, frame, steps, earlier, ask
+        self.names = Names(self)
+
+    def inside(self, frame: Frame) -> Evaluator:
+        return Evaluator(self.state, frame, self.steps, self._earlier)
+
+    def asking(self, ask: Asker) -> Evaluator:
+        return Evaluator(self.state, self.frame, self.steps, self._earlier, ask)
+
+    def value(self, node: ast.Expression) -> Value:
+        try:
+            return self._value(node)
+        except TbnError as error:
+            raise node.span.locate(error) from None
+
+    def _value(self, node: ast.Expression) -> Value:
+        match node:
+            case ast.Number():
+                return node.value
+            case ast.Name():
+                return self._named(node)
+            case ast.Chain():
+                return self._chain(node)
+            case ast.Comparison():
+                return self._comparison(node)
+            case ast.Multiset():
+                return Polymers({polymer: 1} if (polymer := self._polymer(node)).monomers else {})
+            case ast.Prefix(operator="not"):
+                return negate(self.condition(node.operand))
+            case ast.Prefix(operator="*"):
+                if not isinstance(site := self.argument(node.operand), Site):
+                    raise TbnError(f"only a site has a complement, but this is {describe(site)}")
+                return site.complement()
+            case ast.Prefix():
+                return values.apply("*", self.value(node.operand), -1 if node.operator == "-" else 1)
+            case ast.Measured():
+                if not isinstance(amount := values.as_number(self.value(node.amount)), int | Fraction):
+                    raise TbnError("a unit goes after a finite number")
+                return Concentration(amount * MOLAR[node.unit])
+            case ast.Generator():
+                return values.total([self.value(node.body) for _ in self.bindings(node.clauses)])
+            case ast.Call() if node.function.lower() not in (*QUESTIONS, "gap"):
+                return self._call(node)
+        if self._ask is None:
+            raise TbnError("this question can only be asked in `assert` or `show`")
+        return self._ask(self, node)
+
+    def _named(self, node: ast.Name) -> Value:
+        if (bound := self.names.variable(node)) is not None:
+            if isinstance(bound, Site) and len(sites := self.names.sites(node)) == 1:
+                return sites[0]
+            if not node.tail:
+                return bound
+        written = self.names.written(node)
+        name = written[0] if len(written) == 1 else node.span.text
+        for candidate in self.names.outward(name):
+            if candidate in self.state.configs:
+                return self.state.config(candidate)
+        word = "" if node.quoted else name.lower()
+        if word in _MEASURES:
+            return Linear({_MEASURES[word]: Fraction(1)})
+        if word == "gap":
+            return self._value(ast.Call(node.span, "gap", ()))
+        if word in ("true", "false"):
+            return word == "true"
+        if (earlier := self._earlier(name)) is not None:
+            return earlier
+        if name in self.state.monomers:
+            raise TbnError(
+                f"`{name}` is a monomer, not a value", f"write `free({name})`, or `{{{name}}}` for a polymer"
+            )
+        frame = self.frame
+        known = [*frame.loop_variables, *(frame.variables or ()), *self.state.variables, *self.state.configs, *MEASURES]
+        raise TbnError(f"`{name}` is not defined", suggest(name, known))
+
+    def _chain(self, node: ast.Chain) -> Value:
+        if (sign := node.rest[0][0]) in ("and", "or"):
+            operands = (node.first, *(operand for _, operand in node.rest))
+            return (all_of if sign == "and" else any_of)(map(self.condition, operands))
+        if len(node.rest) > 2 and all(sign == "+" for sign, _ in node.rest):
+            return values.total([self.value(node.first), *(self.value(operand) for _, operand in node.rest)])
+        result = self.value(node.first)
+        for sign, operand in node.rest:
+            result = values.apply(sign, result, self.value(operand))
+        return result
+
+    def _comparison(self, node: ast.Comparison) -> Condition:
+        left, results = self.value(node.first), []
+        for sign, operand in node.rest:
+            results.append(values.compare(sign, left, left := self.value(operand)))
+        return all_of(results)
+
+    def _call(self, node: ast.Call) -> Value:
+        function = node.function.lower()
+        if function not in FUNCTIONS:
+            part = f"to use the part, write `use {node.function}(…)`" if node.function in self.state.parts else None
+            raise TbnError(f"there is no function `{node.function}`", part or suggest(node.function, FUNCTIONS))
+        for argument in node.arguments:
+            if argument.label:
+                raise argument.span.error(f"`{function}` takes no `{argument.label}`")
+        arguments = [argument.value for argument in node.arguments]
+        if function in ("free", "together", "copies"):
+            return self._measure(function, arguments)
+        if function in ("all", "any"):
+            return (all_of if function == "all" else any_of)(map(self.condition, self.spread(arguments)))
+        operands = [self.value(argument) for argument in self.spread(arguments)]
+        if function == "sum":
+            return values.total(operands)
+        numbers = [number for operand in operands if (number := values.as_number(operand)) is not None]
+        if len(numbers) < max(len(operands), 1) or (function == "abs" and len(numbers) > 1):
+            raise TbnError(f"`{function}` takes {'one number' if function == 'abs' else 'numbers, at least one'}")
+        return max(numbers[0], -numbers[0]) if function == "abs" else (min if function == "min" else max)(numbers)
+
+    def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:
+        polymer = self.polymer(arguments)
+        if function == "together" and polymer.size >= 2:
+            return positive(Measure("holding", polymer))
+        if function == "together":
+            raise TbnError("`together` takes two or more monomers", "for example: `together(G, H)`")
+        if function == "free" and polymer.size != 1:
+            raise TbnError("`free` takes one monomer", "for a polymer, write `copies({G, H})`")
+        if len(arguments) != 1 or not polymer.size:
+            raise TbnError("`copies` takes one polymer", "for example: `copies({G, H})`")
+        return Linear({Measure("copies", polymer): Fraction(1)})
+
+    def spread(self, nodes: Sequence[ast.Expression]) -> Iterator[ast.Expression]:
+        """The arguments, with the body of a generator once for each of its bindings."""
+        for node in nodes:
+            if isinstance(node, ast.Generator):
+                yield from (node.body for _ in self.bindings(node.clauses))
+            else:
+                yield node
+
+    def polymer(self, nodes: Sequence[ast.Expression]) -> Polymer:
+        """All the monomers in some names and literals, together."""
+        copies: dict[str, int] = {}
+        for node in self.spread(nodes):
+            if isinstance(node, ast.Name):
+                node = ast.Multiset(node.span, (ast.Item(node.span, None, node, False, ()),))
+            if not isinstance(node, ast.Multiset):
+                raise node.span.error("expected a monomer, or a polymer such as `{G, H}`")
+            for name, n in self._polymer(node).monomers:
+                copies[name] = copies.get(name, 0) + n
+        return Polymer.of(copies)
+
+    def _polymer(self, node: ast.Multiset) -> Polymer:
+        copies: dict[str, int] = {}
+        for item, n in self.items(node):
+            if item.starred:
+                raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
+            for name in self.names.monomers(item.name):
+                copies[name] = copies.get(name, 0) + n
+        return Polymer.of(copies)
+
+    def items(self, node: ast.Multiset) -> Iterator[tuple[ast.Item, int]]:
+        """Each item with its multiplier, once for each binding of its clauses."""
+        for item in node.items:
+            for _ in self.bindings(item.clauses) if item.clauses else (None,):
+                n = 1 if item.multiplier is None else self.whole(item.multiplier, "a multiplier", least=0)
+                if n:
+                    yield item, n
+
+    def bindings(self, clauses: Sequence[ast.For | ast.If]) -> Iterator[None]:
+        """Yields once for each binding, with the loop variables set meanwhile."""
+        if not clauses:
+            yield
+        elif isinstance(clause := clauses[0], ast.If):
+            if self.decided(clause.condition):
+                yield from self.bindings(clauses[1:])
+        else:
+            rounds, variables = self.range(clause.range), self.frame.loop_variables
+            self.steps.take(len(rounds), clause.range.span)
+            shadowed = variables.get(clause.variable)
+            try:
+                for variables[clause.variable] in rounds:
+                    yield from self.bindings(clauses[1:]) if len(clauses) > 1 else (None,)
+            finally:
+                variables.pop(clause.variable, None)
+                if shadowed is not None:
+                    variables[clause.variable] = shadowed
+
+    def range(self, node: ast.Range) -> range:
+        first, last = self.whole(node.first, "the end of a range"), self.whole(node.last, "the end of a range")
+        if last - first >= limits.LOOP_STEPS:
+            self.steps.take(last - first + 1, node.span)
+        return range(first, last + 1)
+
+    def argument(self, node: ast.Expression) -> Value:
+        """An argument of a part, where a name that is no variable is a site."""
+        if not isinstance(node, ast.Name) or (not node.tail and self.names.variable(node) is not None):
+            return self.value(node)
+        if len(sites := self.names.sites(node, stem=True)) != 1:
+            raise node.span.error("an argument is one site, not a range of them", "pass the name alone: `x` for `x[1]`")
+        return sites[0]
+
+    def whole(self, node: ast.Expression, what: str, least: int | None = None) -> int:
+        value = self.value(node)
+        if type(value) is not int or (least is not None and value < least):
+            start = "" if least is None else f" from {least} up"
+            raise node.span.error(f"{what} is a whole number{start}, but this is {describe(value)}")
+        return value
+
+    def condition(self, node: ast.Expression) -> Condition:
+        try:
+            return values.truth(self.value(node))
+        except TbnError as error:
+            raise node.span.locate(error) from None
+
+    def decided(self, node: ast.Expression) -> bool:
+        if not isinstance(result := self.condition(node), bool):
+            raise node.span.error(
+                "this condition depends on a configuration", "it can go after `where`, or in `always(…)`"
+            )
+        return result
+
+    def polymers(self, node: ast.Expression) -> Polymers:
+        value = self.value(node)
+        if isinstance(node, ast.Generator) and value == 0:
+            return Polymers({})
+        if not isinstance(value, Polymers):
+            raise node.span.error(
+                f"expected a configuration, but this is {describe(value)}", "for example: `{G, H} + 2 {G, V}`"
+            )
+        return value

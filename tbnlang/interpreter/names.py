@@ -1,0 +1,107 @@
+"""Turns written names into sites and monomers, minding variables and the prefixes of `use … as`."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from tbnlang.interpreter.values import Value, describe
+from tbnlang.model import limits
+from tbnlang.model.errors import suggest
+from tbnlang.model.network import Site
+from tbnlang.syntax import nodes as ast
+
+if TYPE_CHECKING:
+    from tbnlang.interpreter.evaluator import Evaluator
+
+
+class Names:
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator, self._state, self._frame = evaluator, evaluator.state, evaluator.frame
+
+    def variable(self, name: ast.Name) -> Value | None:
+        frame = self._frame
+        if name.quoted:
+            return None
+        if name.head in frame.loop_variables:
+            return frame.loop_variables[name.head]
+        if frame.variables is not None and name.head in frame.variables:
+            return frame.variables[name.head]
+        return None if name.span.source.library and frame.depth else self._state.variables.get(name.head)
+
+    def tails(self, name: ast.Name) -> list[str]:
+        """What follows the head: one text, or one for each combination of the ranges in it."""
+        if not name.tail:
+            return [""]
+        tails = [""]
+        for piece in name.tail:
+            if isinstance(piece, str):
+                tails = [f"{tail}.{piece}" for tail in tails]
+                continue
+            axes, combinations = [self._axis(value) for value in piece.values], len(tails)
+            for axis in axes:
+                combinations *= len(axis)
+            if combinations > 1:
+                self._evaluator.steps.take(combinations, name.span)
+            tails = [f"{tail}[{','.join(map(str, at))}]" for tail in tails for at in itertools.product(*axes)]
+        if any(len(name.head) + len(tail) > limits.NAME_LENGTH for tail in tails[:1] + tails[-1:]):
+            raise name.span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+        return tails
+
+    def _axis(self, node: ast.Expression | ast.Range) -> range | list[int | str]:
+        if isinstance(node, ast.Range):
+            return self._evaluator.range(node)
+        value = self._evaluator.value(node)
+        if isinstance(value, Site):
+            return [str(value)]
+        if type(value) is not int:
+            raise node.span.error(f"an index is a whole number, but this is {describe(value)}")
+        return [value]
+
+    def written(self, name: ast.Name) -> list[str]:
+        return [name.head + tail for tail in self.tails(name)]
+
+    def own(self, name: ast.Name) -> str:
+        """The one full name that a declaration gives."""
+        if len(names := self.written(name)) != 1:
+            raise name.span.error("a range cannot stand in this name", "use a loop: `for i in 1..n do … end`")
+        return self._frame.prefix + names[0]
+
+    def outward(self, name: str) -> Iterator[str]:
+        """The name as seen from inside each enclosing `use … as`, innermost first."""
+        prefix = self._frame.prefix
+        while prefix:
+            yield prefix + name
+            prefix = prefix[: prefix.rfind(".", 0, -1) + 1]
+        yield name
+
+    def monomers(self, name: ast.Name) -> list[str]:
+        known, bound, found = self._state.monomers, self.variable(name), []
+        for tail in self.tails(name):
+            candidates = [*self.outward(name.head + tail), *([bound.name + tail] if isinstance(bound, Site) else [])]
+            monomer = next((candidate for candidate in candidates if candidate in known), None)
+            if monomer is None:
+                raise name.span.error(f"there is no monomer `{name.head + tail}`", self._hint(name.head + tail, bound))
+            found.append(monomer)
+        return found
+
+    def _hint(self, name: str, bound: Value | None) -> str | None:
+        if isinstance(bound, int):
+            return f"to use `{name}` as a multiplier, put it in parentheses: `({name})`"
+        if name in self._state.configs:
+            return f"`{name}` is a configuration"
+        return suggest(name, self._state.monomers)
+
+    def sites(self, name: ast.Name, declaring: bool = False, stem: bool = False) -> list[Site]:
+        """With `stem`, `x` passes for declared `x[1]`, as it does in the arguments of a part."""
+        bound, state, prefix = self.variable(name), self._state, self._frame.prefix
+        if isinstance(bound, Site):
+            return [Site(bound.name + tail, bound.starred) for tail in self.tails(name)]
+        names = [prefix + written for written in self.written(name)]
+        if prefix in state.strict_prefixes and not declaring and not name.span.source.library:
+            for site in names:
+                if site not in state.sites and not (stem and site in state.site_stems):
+                    hint = suggest(site, state.sites) or "add it to `sites`"
+                    raise name.span.error(f"the site `{site}` is not declared", hint)
+        return [Site(site) for site in names]

@@ -1,0 +1,117 @@
+"""The options of `set` and `with`: their values, and the queries that they apply to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any
+
+from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.state import Setting
+from tbnlang.interpreter.values import Concentration, as_number, describe
+from tbnlang.model import limits
+from tbnlang.model.errors import suggest
+from tbnlang.model.network import INF
+from tbnlang.model.units import DEFAULT_UNIT, MOLAR
+from tbnlang.syntax import nodes as ast
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str = "auto"
+    engine: str = "auto"
+    weight: Fraction | None = None
+    timeout: Fraction | None = None
+    memory: int | None = None
+    workers: int | None = None
+    max_size: int | None = None
+    copy: Fraction | None = None
+    temperature: Fraction = Fraction(37)
+    penalty_g: Fraction | None = None
+    penalty_h: Fraction | None = None
+    unit: str = DEFAULT_UNIT
+
+
+CHOICES = {
+    "method": ("auto", "patterns", "slots", "basis"),
+    "engine": ("auto", "builtin", "fourti2", "normaliz"),
+    "unit": tuple(MOLAR),
+}
+MEANINGS = {
+    "method": "how stable configurations are found",
+    "engine": "what computes the basis",
+    "weight": "the energy of one missing bond",
+    "timeout": "seconds for one query",
+    "memory": "megabytes for one query",
+    "workers": "threads that an engine may use",
+    "max_size": "the most monomers in a basis polymer",
+    "copy": "the concentration that one copy stands for",
+    "temperature": "in °C",
+    "penalty_g": "free energy of association at 37 °C, in kcal/mol",
+    "penalty_h": "enthalpy of association, in kcal/mol",
+    "unit": "the unit of concentrations in answers",
+}
+_RANGES = {"weight": (0, limits.WEIGHT_TERM), "temperature": (0, 100), "penalty_g": (-50, 50), "penalty_h": (-50, 50)}
+# These change an answer, so a query that cannot honour one must not take it silently.
+_ONLY_FOR = {
+    "weight": ("stable", "best", "check", "path", "export"),
+    "max_size": ("basis", "equilibrium"),
+    **dict.fromkeys(("temperature", "penalty_g", "penalty_h", "unit"), ("equilibrium",)),
+}
+
+
+def applies(option: str, keyword: str) -> bool:
+    return keyword in ("assert", "show") or keyword in _ONLY_FOR.get(option, (keyword,))
+
+
+def resolve(
+    defaults: Mapping[str, Setting], written: Sequence[ast.Option], keyword: str, evaluator: Evaluator
+) -> Options:
+    chosen: dict[str, Any] = dict(defaults)
+    for i, option in enumerate(written):
+        chosen[option.name] = setting(option, evaluator)
+        if any(other.name == option.name for other in written[:i]):
+            raise option.span.error(f"`{option.name}` is given twice")
+        if chosen[option.name] is not None and not applies(option.name, keyword):
+            takers = ", ".join(f"`{taker}`" for taker in _ONLY_FOR[option.name])
+            raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {takers}")
+    return replace(Options(), **{name: value for name, value in chosen.items() if value is not None})
+
+
+def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
+    """The option's value. None, written `none`, restores its default."""
+    name, node = option.name, option.value
+    if name not in MEANINGS:
+        raise option.span.error(f"there is no option `{name}`", suggest(name, MEANINGS) or "`help options` lists them")
+    word = node.head if isinstance(node, ast.Name) and not node.tail else None
+    if word and word.lower() == "none":
+        return None
+    if name in CHOICES:
+        choice = word if name == "unit" else word and word.lower().replace("4ti2", "fourti2")
+        if choice not in CHOICES[name]:
+            listed = ", ".join(f"`{choice}`" for choice in CHOICES[name] if choice.isascii())
+            raise node.span.error(f"`{name}` is one of {listed}", suggest(word or "", CHOICES[name]))
+        return choice
+    if name in ("memory", "workers", "max_size"):
+        return min(evaluator.whole(node, f"`{name}`", least=1), limits.COUNT)
+    value = evaluator.value(node)
+    if name == "copy":
+        if not isinstance(value, Concentration) or value.molar <= 0:
+            raise node.span.error("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
+        return value.molar
+    number = as_number(value)
+    if number == INF and name in ("timeout", "weight"):
+        return None
+    if name == "timeout":
+        if number is None or number <= 0:
+            raise node.span.error(f"`timeout` is a number of seconds above 0, but this is {describe(value)}")
+        return Fraction(min(number, limits.COUNT))
+    low, high = _RANGES[name]
+    if number is None or not low <= number <= high:
+        raise node.span.error(
+            f"`{name}` is a number from {low} to the limit of {high:,}, but this is {describe(value)}"
+        )
+    if name == "weight" and max(Fraction(number).as_integer_ratio()) > limits.WEIGHT_TERM:
+        raise node.span.error(f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}")
+    return Fraction(number)

@@ -1,0 +1,127 @@
+"""The state, or one thing in it, as statements that read back in."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.library import comment_above
+from tbnlang.interpreter.options import Options
+from tbnlang.interpreter.state import State
+from tbnlang.interpreter.values import Concentration, Polymers, Value, describe
+from tbnlang.model.answers import Shown
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model.network import Network, Site
+from tbnlang.model.units import MOLAR
+from tbnlang.render import notation
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.words import spell
+
+
+def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options) -> Shown:
+    state = evaluator.state
+
+    def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
+        return Shown(
+            query="show",
+            network=picture.network if isinstance(picture, Configuration) else picture or Network(()),
+            text="\n".join(lines),
+            subject=picture,
+        )
+
+    if subject is None:
+        lines = [*_sites(state), *_monomers(state.network), *_configs(state)]
+        return shown(lines or ["# nothing is declared yet"], state.network if state.monomers else None)
+    label = ""
+    if isinstance(subject, ast.Name):
+        names = evaluator.names.written(subject)
+        variable = not subject.tail and evaluator.names.variable(subject) is not None
+        if not variable and names and all(name in state.monomers for name in names):
+            some = Network(tuple(state.monomers[name] for name in names))
+            return shown(_monomers(some), some)
+        if variable:
+            label = f"let {subject.head} = "
+        elif len(names) == 1 and names[0] in state.configs:
+            label = f"config {spell(names[0])} = "
+        elif subject.head in state.parts:
+            return shown(_definition(state.parts[subject.head]))
+        elif not subject.head.startswith("_") and subject.head.lower() not in ("gap", "true", "false"):
+            known = [*state.configs, *state.variables, *state.parts, *state.monomers]
+            raise subject.span.error(f"nothing is named `{subject.span.text}`", suggest(subject.span.text, known))
+    value = evaluator.value(subject)
+    if isinstance(value, Polymers) and not state.network.has_concentrations:
+        return shown([label + _value(value)], Configuration.of(state.network, value.copies))
+    if isinstance(value, Concentration) and value.molar.denominator > 10**30:  # from a solver, so not exact anyway
+        return shown([f"{label}{float(value.molar / MOLAR[options.unit]):.6g} {options.unit}"])
+    return shown([label + _value(value)])
+
+
+def script(state: State) -> str:
+    """A script that rebuilds everything."""
+    modules = {
+        part.span.source.path.stem
+        for part in state.parts.values()
+        if part.span.source.library and part.span.source.path
+    }
+    settings = {name: value for name, value in state.options.items() if value is not None}
+    sections = [
+        [f"import {module}" for module in sorted(modules)],
+        [line for part in state.parts.values() if not part.span.source.library for line in _definition(part)],
+        [*_sites(state), *_monomers(state.network)],
+        _configs(state),
+        [f"let {name} = {_value(value)}" for name, value in state.variables.items()],
+        [f"set {name} = {_setting(name, value)}" for name, value in settings.items()],
+    ]
+    return "\n".join("\n".join(section) + "\n" for section in sections if section)
+
+
+def _setting(name: str, value: str | int | Fraction) -> str:
+    if isinstance(value, str):
+        return value
+    return notation.concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
+
+
+def _value(value: Value) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | Fraction | float):
+        return notation.number_text(value)
+    if isinstance(value, Concentration):
+        return notation.concentration_text(value.molar)
+    if isinstance(value, Polymers):
+        return notation.polymers_text(value.copies.items())
+    if isinstance(value, Site):
+        return notation.site_text(value)
+    raise TbnError(f"{describe(value)} has no value on its own", "put it in `always(…)` or `possibly(…)`")
+
+
+def _definition(part: ast.Define) -> list[str]:
+    return [*comment_above(part), part.span.text]
+
+
+def _sites(state: State) -> list[str]:
+    if "" not in state.strict_prefixes:
+        return []
+    used = (site.name for monomer in state.monomers.values() for site, _ in monomer.sites)
+    names = [spell(name) for name in dict.fromkeys([*state.sites, *used])]
+    return [f"sites {', '.join(names[i : i + 10])}" for i in range(0, len(names), 10)]
+
+
+def _monomers(network: Network) -> list[str]:
+    return [notation.monomer_text(monomer) for monomer in network.monomers]
+
+
+def _configs(state: State) -> list[str]:
+    """One that no longer fits the network stays as a comment, so that the rest still reads back."""
+    lines = []
+    for name, named in state.configs.items():
+        line = f"config {spell(name)} = {_value(named.polymers)}"
+        try:
+            copies = state.config(name).copies
+            if not state.network.has_concentrations:
+                Configuration.of(state.network, copies)
+        except TbnError:
+            line = f"# stale: {line}"
+        lines.append(line)
+    return lines

@@ -1,0 +1,103 @@
+"""Everything that has been declared, with a journal by which any change can be taken back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import TypeVar
+
+from tbnlang.interpreter.values import Polymers, Value
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import Monomer, Network, Site
+from tbnlang.syntax import nodes as ast
+
+K = TypeVar("K")
+V = TypeVar("V")
+Setting = str | int | Fraction | None
+
+
+@dataclass(frozen=True)
+class Named:
+    """A named configuration, with the sites that its monomers had when it was declared."""
+
+    polymers: Polymers
+    sites: dict[str, tuple[tuple[Site, int], ...]]
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Where a statement runs. `variables` is None at the top level; `prefix` is `g1.` inside `use … as g1`."""
+
+    variables: dict[str, Value] | None = None
+    prefix: str = ""
+    depth: int = 0
+    loop_variables: dict[str, Value] = field(default_factory=dict)
+
+
+class State:
+    """Change the tables only through `put` and `drop`."""
+
+    def __init__(self) -> None:
+        self.monomers: dict[str, Monomer] = {}
+        self.sites: dict[str, bool] = {}
+        self.strict_prefixes: dict[str, bool] = {}
+        self.site_stems: dict[str, bool] = {}
+        self.configs: dict[str, Named] = {}
+        self.variables: dict[str, Value] = {}
+        self.parts: dict[str, ast.Define] = {}
+        self.options: dict[str, Setting] = {}
+        self.imported: dict[str, str] = {}
+        self._positions: dict[str, int] = {}
+        self._journal: list[Callable[[], object]] = []
+        self._network: Network | None = None
+
+    def put(self, table: dict[K, V], key: K, value: V) -> None:
+        self._remember(table, key)
+        table[key] = value
+
+    def drop(self, table: dict[K, V], key: K) -> None:
+        self._remember(table, key)
+        del table[key]
+
+    def _remember(self, table: dict[K, V], key: K) -> None:
+        if key in table:
+            old = table[key]
+            self._journal.append(lambda: table.__setitem__(key, old))
+        else:
+            self._journal.append(lambda: table.pop(key, None))
+        if id(table) == id(self.monomers):
+            self._network = None
+
+    def put_monomer(self, monomer: Monomer) -> None:
+        if monomer.name not in self._positions:
+            self.put(self._positions, monomer.name, len(self._positions))
+        self.put(self.monomers, monomer.name, monomer)
+
+    def clear(self) -> None:
+        for table in vars(self).values():
+            for key in list(table) if isinstance(table, dict) else ():
+                self.drop(table, key)
+
+    def mark(self) -> int:
+        return len(self._journal)
+
+    def rewind(self, mark: int) -> None:
+        while len(self._journal) > mark:
+            self._journal[-1]()  # before it leaves the journal, so that Ctrl-C here loses nothing
+            self._journal.pop()
+            self._network = None
+
+    @property
+    def network(self) -> Network:
+        if self._network is None:
+            self._network = Network(tuple(sorted(self.monomers.values(), key=lambda m: self._positions[m.name])))
+        return self._network
+
+    def config(self, name: str) -> Polymers:
+        named = self.configs[name]
+        for monomer, sites in named.sites.items():
+            if monomer not in self.monomers or self.monomers[monomer].sites != sites:
+                change = "redefined" if monomer in self.monomers else "removed"
+                raise TbnError(f"`{name}` is stale: its monomer `{monomer}` has been {change}", "declare it again")
+        return named.polymers

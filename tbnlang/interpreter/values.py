@@ -1,0 +1,209 @@
+"""What expressions evaluate to, and the exact arithmetic on it."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from tbnlang.model import limits
+from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, all_of, any_of, negate
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import INF, Count, Site
+from tbnlang.model.polymer import Polymer
+
+Number = int | Fraction | float  # the only floats are INF and -INF
+
+
+@dataclass(frozen=True)
+class Concentration:
+    molar: Fraction
+
+
+@dataclass(frozen=True)
+class Linear:
+    """A number that depends on the configuration: a sum of coefficient × measure, plus a constant."""
+
+    terms: dict[Measure, Fraction]
+    constant: Fraction = Fraction(0)
+
+
+@dataclass(frozen=True)
+class Polymers:
+    """A configuration as written, not yet held against the counts."""
+
+    copies: dict[Polymer, Count]
+
+
+Value = Number | Concentration | Linear | Polymers | Site | Condition
+_LARGEST = 10**limits.DIGITS
+_ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": Fraction,
+    "//": operator.floordiv,
+    "%": operator.mod,
+}
+_COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
+    "==": operator.eq,
+    "!=": operator.ne,
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+def describe(value: Value) -> str:
+    if isinstance(value, bool):
+        return "a truth value"
+    if isinstance(value, Site):
+        return f"the site `{value}`"
+    if isinstance(value, int | Fraction | float):
+        return f"the number {str(value)[:40]}"
+    kinds = {Concentration: "a concentration", Polymers: "a configuration", Linear: "a measure of a configuration"}
+    return kinds.get(type(value), "a condition")
+
+
+def as_number(value: Value) -> Number | None:
+    return value if isinstance(value, int | Fraction | float) and not isinstance(value, bool) else None
+
+
+def truth(value: Value) -> Condition:
+    """A number is true when it is above 0."""
+    if isinstance(value, bool | AtLeast | Not | AllOf):
+        return value
+    if isinstance(value, Linear) or as_number(value) is not None:
+        return compare(">", value, 0)
+    raise TbnError(f"expected a condition, but this is {describe(value)}")
+
+
+def tidy(number: Number) -> Number:
+    if isinstance(number, float):
+        return number
+    if abs(number.numerator) >= _LARGEST or number.denominator >= _LARGEST:
+        raise _too_long()
+    return number.numerator if number.denominator == 1 else number
+
+
+def _too_long() -> TbnError:
+    return TbnError(f"this number is past the limit of {limits.DIGITS:,} digits")
+
+
+def apply(sign: str, left: Value, right: Value) -> Value:
+    if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
+        return _on_numbers(sign, left + 0, right + 0)  # a truth value counts as 0 or 1
+    if sign == "*" and as_number(left) is not None:
+        left, right = right, left
+    factor = as_number(right)
+    if isinstance(left, Polymers):
+        if sign == "+" and isinstance(right, Polymers):
+            return total([left, right])
+        if sign == "*" and factor is not None:
+            if isinstance(factor, Fraction) or factor < 0:
+                raise TbnError(f"a polymer's copies are a whole number from 0 up, not {factor}")
+            return Polymers({polymer: n * factor for polymer, n in left.copies.items() if factor})
+    elif isinstance(left, Concentration):
+        if isinstance(right, Concentration) and sign in ("+", "-", "/"):
+            result = _on_numbers(sign, left.molar, right.molar)
+            return result if sign == "/" else Concentration(Fraction(result))
+        if sign in ("*", "/") and isinstance(factor, int | Fraction):
+            return Concentration(Fraction(_on_numbers(sign, left.molar, factor)))
+    elif isinstance(left, Linear) or isinstance(right, Linear):
+        return _on_measures(sign, left, right)
+    raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
+
+
+def total(values: list[Value]) -> Value:
+    """The sum, in time linear in the number of terms."""
+    if values and all(isinstance(value, Polymers) for value in values):
+        copies: dict[Polymer, Count] = {}
+        for value in values:
+            for polymer, n in value.copies.items() if isinstance(value, Polymers) else ():
+                copies[polymer] = copies.get(polymer, 0) + n
+        return Polymers(copies)
+    result = values[0] if values else 0
+    for value in values[1:]:
+        result = apply("+", result, value)
+    return int(result) if isinstance(result, bool) else result
+
+
+def _on_numbers(sign: str, left: Number, right: Number) -> Number:
+    if sign in ("/", "//", "%") and right == 0:
+        raise TbnError("division by zero")
+    if isinstance(left, float) or isinstance(right, float):
+        a, b = (x if isinstance(x, float) else (x > 0) - (x < 0) for x in (left, right))
+        result: float = _ARITHMETIC[sign](a, b) if sign in ("+", "-", "*") else 0
+        if abs(result) != INF:
+            raise TbnError(f"`{sign}` has no meaning for these infinite values")
+        return result
+    if sign != "^":
+        return tidy(_ARITHMETIC[sign](left, right))
+    if not isinstance(right, int):
+        raise TbnError(f"a power is a whole number, not {right}", "numbers here are exact, so there are no roots")
+    if left == 0 and right < 0:
+        raise TbnError("division by zero")
+    if (max(abs(left.numerator), left.denominator).bit_length() - 1) * abs(right) > 4 * limits.DIGITS:
+        raise _too_long()
+    return tidy(Fraction(left) ** right)
+
+
+def _linear(value: Value) -> Linear:
+    if isinstance(value, Linear):
+        return value
+    if isinstance(value, int | Fraction):
+        return Linear({}, Fraction(value))
+    raise TbnError(f"a measure of a configuration cannot be combined with {describe(value)}")
+
+
+def _on_measures(sign: str, left: Value, right: Value) -> Linear:
+    a, b = _linear(left), _linear(right)
+    if sign in ("+", "-"):
+        terms, direction = dict(a.terms), 1 if sign == "+" else -1
+        for measure, coefficient in b.terms.items():
+            terms[measure] = terms.get(measure, 0) + direction * coefficient
+        return Linear(terms, a.constant + direction * b.constant)
+    if sign not in ("*", "/") or b.terms:
+        raise TbnError(f"`{sign}` does not apply here", "measures can be added, subtracted and multiplied by numbers")
+    factor = Fraction(_on_numbers(sign, 1, b.constant))
+    return Linear({measure: Fraction(tidy(n * factor)) for measure, n in a.terms.items()}, a.constant * factor)
+
+
+def compare(sign: str, left: Value, right: Value) -> Condition:
+    test = _COMPARISONS[sign]
+    if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
+        return test(left, right)
+    if isinstance(left, Concentration) or isinstance(right, Concentration):
+        if not all(isinstance(side, Concentration) or side == 0 for side in (left, right)):
+            raise TbnError("a concentration can only be compared with another", "add a unit, as in `5 nM`")
+        return test(*(side.molar if isinstance(side, Concentration) else 0 for side in (left, right)))
+    if sign in ("==", "!="):
+        if isinstance(left, Site) and isinstance(right, Site):
+            return test(left, right)
+        if any(isinstance(side, bool | AtLeast | Not | AllOf) for side in (left, right)):
+            a, b = truth(left), truth(right)
+            same = any_of([all_of([a, b]), all_of([negate(a), negate(b)])])
+            return same if sign == "==" else negate(same)
+    if isinstance(left, Linear) or isinstance(right, Linear):
+        return _inequality(sign, _on_measures("-", left, right))
+    raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
+
+
+def _inequality(sign: str, difference: Linear) -> Condition:
+    terms = tuple((measure, n) for measure, n in difference.terms.items() if n)
+    if not terms:
+        return _COMPARISONS[sign](difference.constant, 0)
+    at_least, above = AtLeast(terms, -difference.constant), AtLeast(terms, -difference.constant, strict=True)
+    equal = all_of([at_least, negate(above)])
+    forms: dict[str, Condition] = {
+        ">=": at_least,
+        ">": above,
+        "<": Not(at_least),
+        "<=": Not(above),
+        "==": equal,
+        "!=": negate(equal),
+    }
+    return forms[sign]

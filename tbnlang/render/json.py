@@ -1,0 +1,100 @@
+"""Answers as JSON objects. Keys may be added in later releases, but none changes its meaning."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from typing import Any
+
+from tbnlang.model import answers
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import INF
+
+Object = dict[str, Any]
+
+
+def number(value: int | Fraction | None) -> int | float | None:
+    return None if value is None else int(value) if value.denominator == 1 else float(value)
+
+
+def _configuration(configuration: Configuration | None) -> list[Object] | None:
+    if configuration is None:
+        return None
+    return [{"monomers": dict(p.monomers), "count": "inf" if n == INF else n} for p, n in configuration.polymers]
+
+
+def answer_object(answer: answers.Answer) -> Object:
+    """A stop for lack of memory is reported as a time-out, with `out_of_memory` beside it."""
+    ending: Object = {
+        "complete": answer.complete,
+        "stopped": "timeout" if answer.stopped == "memory" else answer.stopped,
+    }
+    if answer.stopped == "memory":
+        ending["out_of_memory"] = True
+    facts, long_facts = _facts(answer, answer.already_shown)
+    return {"query": answer.query, **facts, **ending, **long_facts}
+
+
+def _facts(answer: answers.Answer, first: int) -> tuple[Object, Object]:
+    match answer:
+        case answers.Configurations():
+            facts = {"merges": answer.merges, "energy": number(answer.energy), "distance": number(answer.distance)}
+            bound = answer.energy if answer.optimal else answer.lower_bound
+            return {**facts, "count": answer.count, "optimal": answer.optimal, "lower_bound": number(bound)}, {
+                "configurations": [_configuration(c) for c in answer.configurations[first:]],
+                **({"nearest": _configuration(answer.nearest)} if answer.nearest else {}),
+            }
+        case answers.Basis():
+            facts = {"count": answer.count, "total": answer.total, "max_size": answer.max_size}
+            return {**facts, "engine": answer.engine}, {"polymers": [dict(p.monomers) for p in answer.polymers[first:]]}
+        case answers.Pathway():
+            facts = {"barrier": number(answer.barrier), "lower_bound": number(answer.lower_bound)}
+            return {**facts, "optimal": answer.optimal}, {
+                "energies": [number(energy) for energy in answer.energies],
+                "steps": [_configuration(step) for step in answer.steps],
+            }
+        case answers.Gap():
+            return {"gap": answer.gap, "optimal": answer.complete}, {"witness": _configuration(answer.witness)}
+        case answers.Check():
+            return _check(answer)
+        case answers.Equilibrium():
+            return {
+                "unit": answer.unit,
+                "temperature": answer.temperature,
+                "count": answer.count,
+                "converged": answer.converged,
+                "residual": answer.residual,
+                "max_size": answer.max_size,
+            }, {"polymers": [{"monomers": dict(p.monomers), "concentration": c} for p, c in answer.polymers[first:]]}
+        case answers.Assertion():
+            where = {"file": answer.place.file, "line": answer.place.line, "variables": dict(answer.variables)}
+            return {"holds": answer.holds, "text": answer.text, **where}, {
+                "evidence": [_evidence(e) for e in answer.evidence]
+            }
+        case answers.Shown():
+            return {}, {"text": answer.text}
+    assert isinstance(answer, answers.Written)
+    return {"files": list(answer.files), "note": answer.note}, {}
+
+
+def _check(answer: answers.Check) -> tuple[Object, Object]:
+    checked = answer.configuration
+    return {
+        "merges": checked.merges,
+        "energy": number(checked.energy(answer.weight)),
+        "saturated": answer.saturated,
+        "locally_stable": answer.locally_stable,
+        "stable": answer.stable,
+    }, {
+        "unbound": answer.unbound and {"polymer": dict(answer.unbound[0].monomers), "site": str(answer.unbound[1])},
+        "split": answer.split and [dict(polymer.monomers) for polymer in answer.split],
+        "better": _configuration(answer.better),
+    }
+
+
+def _evidence(evidence: answers.Evidence) -> Object:
+    facts: Object = {"question": evidence.question, "value": evidence.value}
+    if isinstance(evidence.example, Configuration):
+        facts["configuration"] = _configuration(evidence.example)
+    elif evidence.example is not None:
+        facts["steps"] = [_configuration(step) for step in evidence.example.steps]
+    return facts

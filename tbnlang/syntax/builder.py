@@ -1,0 +1,234 @@
+"""Builds AST nodes as Lark reduces rules. Each method has a rule's name, and gets all of its children."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+from tbnlang.model import limits
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Span
+from tbnlang.syntax.words import plain_letters, unquote
+
+T = TypeVar("T")
+Children = list[Any]
+_SIGNS = {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
+_SIGN_OF_TYPE = {"STAR": "*", "TIMES": "*", "MINUS": "-"}
+
+
+class Token(NamedTuple):
+    type: str
+    text: str
+    span: Span
+
+
+def exact_number(text: str, span: Span) -> int | Fraction:
+    """A decimal literal, such as `12`, `0.5` or `1e9`."""
+    digits, _, exponent = text.lower().partition("e")
+    if len(text) > limits.DIGITS or abs(int(exponent or 0)) + len(digits) > limits.DIGITS:
+        raise span.error(f"this number is past the limit of {limits.DIGITS:,} digits")
+    if text.isdigit():
+        return int(text)
+    value = Fraction(text)
+    return value.numerator if value.denominator == 1 else value
+
+
+def _span(children: Children) -> Span:
+    first: Span = children[0].span
+    return first.to(children[-1].span)
+
+
+def _all(children: Children, *kinds: type[T]) -> tuple[T, ...]:
+    return tuple(child for child in children if isinstance(child, kinds))
+
+
+def _nodes(children: Children) -> tuple[Any, ...]:
+    return _all(children, ast.Node)
+
+
+def _word(token: Token) -> str:
+    word = unquote(token.text) if token.type == "STRING" else plain_letters(token.text)
+    if not word:
+        raise token.span.error("a name cannot be empty")
+    if len(word) > limits.NAME_LENGTH:
+        raise token.span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+    return word
+
+
+def _name(token: Token) -> ast.Name:
+    return ast.Name(token.span, _word(token), quoted=token.type == "STRING")
+
+
+def _operator(token: Token) -> str:
+    return _SIGN_OF_TYPE.get(token.type) or _SIGNS.get(token.text) or token.text.lower()
+
+
+def _links(children: Children) -> list[tuple[str, ast.Expression]]:
+    return [(_operator(sign), operand) for sign, operand in zip(children[1::2], children[2::2], strict=True)]
+
+
+def _options(children: Children) -> tuple[ast.Option, ...]:
+    return tuple(option for child in _all(children, ast.Set) for option in child.options)
+
+
+class Builder:
+    def __getattr__(self, rule: str) -> Any:
+        """Some rules are named by Python's keywords."""
+        if rule.endswith("_") or rule.startswith("_"):
+            raise AttributeError(rule)
+        return getattr(self, rule + "_")
+
+    def start(self, c: Children) -> Any:
+        return c[0]
+
+    def block(self, c: Children) -> ast.Block:
+        return _nodes(c)
+
+    def sites(self, c: Children) -> ast.Sites:
+        return ast.Sites(_span(c), _nodes(c))
+
+    def monomer(self, c: Children) -> ast.MonomerDeclaration:
+        amount = ast.Amount(_span(c[4:]), c[4].type.lower(), c[1], c[5]) if len(c) > 4 else None
+        return ast.MonomerDeclaration(_span(c), c[1], c[3], amount)
+
+    def amount(self, c: Children) -> ast.Amount:
+        return ast.Amount(_span(c), c[0].type.lower(), c[1], c[3])
+
+    def config(self, c: Children) -> ast.Config:
+        return ast.Config(_span(c), c[1], c[3])
+
+    def let(self, c: Children) -> ast.Let:
+        return ast.Let(_span(c), _word(c[1]), c[3])
+
+    def set(self, c: Children) -> ast.Set:
+        return ast.Set(_span(c), _nodes(c))
+
+    with_ = set
+
+    def remove(self, c: Children) -> ast.Remove:
+        return ast.Remove(_span(c), _nodes(c))
+
+    def loop(self, c: Children) -> ast.Loop:
+        return ast.Loop(_span(c), self.for_(c[:4]), c[5])
+
+    def branch(self, c: Children) -> ast.Branch:
+        return ast.Branch(_span(c), c[1], c[3], c[5] if len(c) > 5 else ())
+
+    def define(self, c: Children) -> ast.Define:
+        return ast.Define(_span(c), _word(c[1]), _nodes(c), c[-2])
+
+    def parameter(self, c: Children) -> ast.Parameter:
+        return ast.Parameter(_span(c), _word(c[0]), c[2] if len(c) > 1 else None)
+
+    def use(self, c: Children) -> ast.Use:
+        return ast.Use(_span(c), _name(c[1]), _all(c, ast.Argument), c[-1] if isinstance(c[-1], ast.Name) else None)
+
+    def import_(self, c: Children) -> ast.Import:
+        return ast.Import(_span(c), _name(c[1]))
+
+    def query(self, c: Children) -> ast.Query:
+        subjects = tuple(node for node in _nodes(c) if not isinstance(node, ast.Clause | ast.Set))
+        return ast.Query(_span(c), c[0].type.lower(), subjects, _all(c, ast.Clause), _options(c))
+
+    def clause(self, c: Children) -> ast.Clause | ast.Set:
+        if c[0].type == "MAX_SIZE":
+            return ast.Set(_span(c), (ast.Option(_span(c), "max_size", c[-1]),))
+        return ast.Clause(_span(c), c[0].type.lower(), _nodes(c))
+
+    def option(self, c: Children) -> ast.Option:
+        return ast.Option(_span(c), _word(c[0]).lower(), c[2])
+
+    def assert_(self, c: Children) -> ast.Assert:
+        return ast.Assert(_span(c), c[1], _options(c))
+
+    def show(self, c: Children) -> ast.Show:
+        return ast.Show(_span(c), c[1] if len(c) > 1 else None, _options(c))
+
+    def write(self, c: Children) -> ast.Write:
+        return ast.Write(_span(c), c[0].type.lower(), _name(c[1]), _options(c))
+
+    def help(self, c: Children) -> ast.Help:
+        return ast.Help(_span(c[1:] or c), " ".join(map(_word, c[1:])))
+
+    def more(self, c: Children) -> ast.More:
+        return ast.More(_span(c))
+
+    def sum(self, c: Children) -> ast.Chain:
+        return ast.Chain(_span(c), c[0], _links(c))
+
+    disjunction = conjunction = sum
+
+    def product(self, c: Children) -> ast.Chain:
+        if not isinstance(c[0], ast.Chain) or c[0].rest[0][0] in ("and", "or"):
+            return self.sum(c)
+        c[0].rest += _links(c)
+        return ast.Chain(_span(c), c[0].first, c[0].rest)
+
+    def comparison(self, c: Children) -> ast.Comparison:
+        return ast.Comparison(_span(c), c[0], _links(c))
+
+    def prefix(self, c: Children) -> ast.Prefix:
+        return ast.Prefix(_span(c), _operator(c[0]), c[1])
+
+    def complement(self, c: Children) -> ast.Prefix:
+        return ast.Prefix(_span(c), "*", c[0])
+
+    def measured(self, c: Children) -> ast.Measured:
+        return ast.Measured(_span(c), c[0], c[1].text)
+
+    def repeated(self, c: Children) -> ast.Chain:
+        return ast.Chain(_span(c), c[0], [("*", c[1])])
+
+    def number(self, c: Children) -> ast.Number:
+        return ast.Number(c[0].span, exact_number(c[0].text, c[0].span) if c[0].type == "NUMBER" else math.inf)
+
+    def group(self, c: Children) -> Any:
+        return replace(c[1], span=_span(c))
+
+    def call(self, c: Children) -> ast.Call:
+        return ast.Call(_span(c), _word(c[0]), _nodes(c))
+
+    def tally(self, c: Children) -> ast.Tally:
+        return ast.Tally(_span(c), c[2])
+
+    def argument(self, c: Children) -> ast.Argument:
+        return ast.Argument(_span(c), c[-1], None if len(c) == 1 else "where" if len(c) == 2 else _word(c[0]))
+
+    def generator(self, c: Children) -> ast.Generator:
+        return ast.Generator(_span(c), c[0], tuple(c[1:]))
+
+    def for_(self, c: Children) -> ast.For:
+        return ast.For(_span(c), _word(c[1]), c[3])
+
+    def if_(self, c: Children) -> ast.If:
+        return ast.If(_span(c), c[1])
+
+    def range(self, c: Children) -> ast.Range:
+        return ast.Range(_span(c), c[0], c[2])
+
+    def multiset(self, c: Children) -> ast.Multiset:
+        return ast.Multiset(_span(c), _nodes(c))
+
+    def item(self, c: Children) -> ast.Item:
+        multiplier = c[0].value if isinstance(c[0], ast.Argument) else None
+        name, *rest = c if multiplier is None else c[1:]
+        if starred := bool(rest) and isinstance(rest[0], Token):
+            source, start, end = rest[0].span
+            if start > name.span.end and source.text[end : end + 1].isalpha():
+                raise rest[0].span.error("this star is in front of a name", "a star goes right after its site: `a*`")
+        return ast.Item(_span(c), multiplier, name, starred, tuple(rest[starred:]))
+
+    def multiplier(self, c: Children) -> ast.Argument:
+        return ast.Argument(_span(c), self.number(c) if c[0].type == "NUMBER" else c[1])
+
+    def name(self, c: Children) -> ast.Name:
+        if len(c) == 1:
+            return _name(c[0])
+        tail = [part for part in c[1:] if isinstance(part, ast.Index) or part.type != "DOT"]
+        parts = tuple(part if isinstance(part, ast.Index) else _word(part) for part in tail)
+        return ast.Name(_span(c), _word(c[0]), parts, c[0].type == "STRING")
+
+    def index(self, c: Children) -> ast.Index:
+        return ast.Index(_span(c), _nodes(c))

@@ -1,0 +1,131 @@
+"""The one place where a token that does not fit becomes a message."""
+
+from __future__ import annotations
+
+import unicodedata
+
+from tbnlang.model.errors import TbnError, suggest
+from tbnlang.syntax.builder import Token
+from tbnlang.syntax.grammar import grammar
+from tbnlang.syntax.source import Span
+from tbnlang.syntax.words import STATEMENTS
+
+CLOSERS = {"LPAR": ")", "LBRACE": "}", "LSQB": "]"}
+_SIGNS = {
+    "EQUALS": "`=`",
+    "ARROW": "`->`",
+    "DOTS": "`..`",
+    "RBRACE": "`}`",
+    "RPAR": "`)`",
+    "RSQB": "`]`",
+    "IN": "`in`",
+    "DO": "`do`",
+    "THEN": "`then`",
+    "BREAK": "the end of the statement",
+}
+_FORMS = {
+    "SITES": "sites a, b, x[1..3]",
+    "MONOMER": "monomer M = {a, b*} count 2",
+    "COUNT": "count M = 2",
+    "CONCENTRATION": "concentration M = 100 nM",
+    "CONFIG": "config A = {G, H} + 2 {G, V}",
+    "LET": "let n = 3",
+    "SET": "set weight = 1/2",
+    "FOR": "for i in 1..n do … end",
+    "IF": "if n > 1 then … else … end",
+    "DEF": "def gate(a, b) … end",
+    "USE": "use gate(x, y) as g1",
+    "IMPORT": 'import "mine.tbn"',
+    "PATH": "path A -> B",
+    "CHECK": "check {G, H}",
+    "EXPORT": 'export "network.txt"',
+    "DRAW": 'draw "picture.svg"',
+}
+
+
+class Unfinished(TbnError):
+    """The text is right so far, but a bracket or a block is still open."""
+
+
+def unexpected(
+    token: Token, fitting: set[str], statement: list[Token], brackets: list[Token], blocks: list[Token]
+) -> TbnError:
+    span = token.span
+    if token.type == "STRAY":
+        return _stray(token)
+    if brackets and (token.type == "$END" or _left_open(brackets[-1], token)):
+        kind = Unfinished if token.type == "$END" else TbnError
+        opener = brackets[-1]
+        return kind(f"this `{opener.text}` is never closed", f"add a `{CLOSERS[opener.type]}`", opener.span.place)
+    if token.type == "$END" and blocks:
+        return Unfinished(f"this `{blocks[-1].text}` is never closed", "add an `end`", blocks[-1].span.place)
+    if token.type == "$END":
+        return Unfinished("the input ends in the middle of a statement", None, span.place)
+    if not statement:
+        return _no_statement(token)
+    if token.type == "STAR" and "NAME" in fitting:
+        return span.error("a star cannot come here", "one star goes right after its site, as in `a*`")
+    found = "the end of the line" if token.text == "\n" else f"`{token.text[:40]}`"
+    return span.error(f"expected {_wanted(fitting)}, but found {found}", _hint(token, fitting, statement))
+
+
+def _stray(token: Token) -> TbnError:
+    if token.text in '"“‘„':
+        return token.span.error("this quote is never closed")
+    known = {
+        "'": 'a name with a prime goes in quotes: `"a\'"`',
+        "&": "write `and`",
+        "|": "write `or`",
+        "!": "write `not`",
+    }
+    shown = f"`{token.text}`" if token.text.isprintable() else unicodedata.name(token.text, f"U+{ord(token.text):04X}")
+    return token.span.error(
+        f"{shown} has no meaning here", known.get(token.text, "a name that holds it goes in quotes")
+    )
+
+
+def _left_open(opener: Token, token: Token) -> bool:
+    """Whether the token is on a later line than a bracket that nothing further on closes."""
+    source, start, _ = opener.span
+    if "\n" not in source.text[start : token.span.start]:
+        return False
+    depth = 0
+    for other in grammar().tokens(Span(source, start, len(source.text))):
+        depth += (other.type == opener.type) - (other.text == CLOSERS[opener.type])
+        if depth == 0:
+            return False
+    return True
+
+
+def _no_statement(token: Token) -> TbnError:
+    if token.text.lower() in ("end", "else"):
+        return token.span.error(f"this `{token.text}` belongs to no open block")
+    hint = suggest(token.text, STATEMENTS) if token.type == "NAME" else None
+    return token.span.error(
+        f"a statement cannot start with `{token.text[:40]}`",
+        hint or "statements start with a keyword, as in `monomer M = {a, b*}`, `let n = 3` or `stable`; try `help`",
+    )
+
+
+def _wanted(fitting: set[str]) -> str:
+    wanted = [sign for name, sign in _SIGNS.items() if name in fitting]
+    if "INF" in fitting:
+        wanted.insert(0, "a value")
+    elif "NAME" in fitting:
+        wanted.insert(0, "a name")
+    elif not wanted:
+        openers = {"STRING": "a file name in quotes", "LBRACE": "`{`", "LPAR": "`(`", "STABLE": "`stable` or `basis`"}
+        wanted = [sign for name, sign in openers.items() if name in fitting]
+    return " or ".join(wanted[:3]) or "something else"
+
+
+def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None:
+    if token.type == "EQUALS" and "COMPARE" in fitting:
+        return "to compare, write `==`"
+    if token.type == "NAME":
+        words = [word for word, name in grammar().keywords.items() if name in fitting]
+        if close := suggest(token.text, words + ["nM", "uM", "mM", "pM"] * ("UNIT" in fitting)):
+            return close
+    if statement[-1].type == "NUMBER" and token.type != "BREAK" and "STRING" in fitting:
+        return "a name that starts with a digit goes in quotes"
+    return f"for example: `{_FORMS[statement[0].type]}`" if statement[0].type in _FORMS else None

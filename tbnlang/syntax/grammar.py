@@ -1,0 +1,64 @@
+"""Loads the Lark grammar, and answers questions about its tables."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from lark import Lark
+from lark.parsers.lalr_analysis import Shift
+
+from tbnlang.resources import bundled
+from tbnlang.syntax.builder import Builder, Token
+from tbnlang.syntax.source import Source, Span
+
+
+class Grammar:
+    def __init__(self) -> None:
+        text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
+        builder: Any = Builder()
+        self.lark = Lark(
+            text, parser="lalr", lexer="basic", keep_all_tokens=True, maybe_placeholders=False, transformer=builder
+        )
+        patterns = {terminal.name: terminal.pattern for terminal in self.lark.terminals}
+        self.keywords = {pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags}
+        self.unit = re.compile(patterns["UNIT"].to_regexp())
+        signs = [name for name in patterns if name not in self.keywords.values() and name != "UNIT"]
+        signs.sort(key=lambda name: -patterns[name].max_width)
+        self._scanner = re.compile(
+            "|".join(f"(?P<{name}>{patterns[name].to_regexp()})" for name in signs) + "|(?P<STRAY>.)"
+        )
+        self._table: Any = self.lark.parse_interactive().parser_state.parse_conf.states
+
+    def tokens(self, span: Span) -> Iterator[Token]:
+        """Every word is a NAME here. A character that fits nothing is a STRAY."""
+        source: Source = span.source
+        for match in self._scanner.finditer(source.text, span.start, span.end):
+            if (kind := match.lastgroup or "STRAY") not in ("SPACE", "COMMENT"):
+                yield Token(kind, match[0], Span(source, *match.span()))
+
+    def after(self, stack: list[int], terminal: str) -> list[int] | None:
+        """The parser's stack once it has read a terminal, or None if the terminal does not fit."""
+        if terminal not in self._table[stack[-1]]:
+            return None
+        stack = stack.copy()
+        while step := self._table[stack[-1]].get(terminal):
+            action, target = step
+            if action is Shift:
+                return [*stack, target]
+            del stack[len(stack) - len(target.expansion) :]
+            if target.origin.name == "start":
+                return stack
+            stack.append(self._table[stack[-1]][target.origin.name][1])
+        return None
+
+    def fitting(self, stack: list[int]) -> set[str]:
+        """The terminals that can come next."""
+        return {name for name in self._table[stack[-1]] if name.isupper() and self.after(stack, name)}
+
+
+@cache
+def grammar() -> Grammar:
+    return Grammar()

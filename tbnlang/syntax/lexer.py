@@ -1,0 +1,50 @@
+"""A Pygments lexer for scripts, and for the answers, which are written in the same language."""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+from pygments.lexer import RegexLexer, words
+from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
+
+from tbnlang.syntax.words import FUNCTIONS, KEYWORDS, MEASURES
+
+_WORD = r"[^\W\d]\w*"
+_STAR = "[*∗⋆]"
+_ANYWHERE = [
+    (r"[^\S\n]+|\n", Whitespace),
+    (r"#.*", Comment.Single),
+    (r'"(?:[^"\\\n]|\\.)*"?|“[^”\n]*”?', String),
+    (r"[0-9][0-9_]*(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?(?:\s?[muµμnp]M\b)?|∞", Number),
+    (r"[-+*/%^=<>!∗·→≤≥≠]|\.\.", Operator),
+    (r"\{", Punctuation, "multiset"),
+    (r"[()\[\]},;.]", Punctuation),
+]
+
+
+class TbnLexer(RegexLexer):
+    name = "tbn"
+    aliases: ClassVar[list[str]] = ["tbn", "tbnlang"]
+    filenames: ClassVar[list[str]] = ["*.tbn"]
+
+    tokens: ClassVar[dict[str, list[Any]]] = {
+        "root": [
+            (r"^:\w+", Keyword.Pseudo),
+            (words(FUNCTIONS, prefix=r"(?i)\b", suffix=r"(?=\()"), Name.Builtin),
+            (words(MEASURES, prefix=r"(?i)\b", suffix=r"\b"), Name.Builtin),
+            (words(KEYWORDS, prefix=r"(?i)\b", suffix=r"\b"), Keyword),
+            (r"_[0-9]+\b", Name.Label),
+            (_WORD, Name),
+            *_ANYWHERE,
+            (r".", Text),
+        ],
+        # Between braces, only the words of a comprehension are keywords.
+        "multiset": [
+            (r"\}", Punctuation, "#pop"),
+            (r"(?i)\b(?:for|if|and|or|not)\b(?=\s+[^\s,}])|(?<=\w\s)in\b(?=[^,{}]*\.\.)", Keyword),
+            (rf"{_WORD}(?:\[[^\]\n]*\])*{_STAR}(?![\w(])", Name.Tag),
+            (_WORD, Name.Variable),
+            *_ANYWHERE,
+            (r".", Text),
+        ],
+    }

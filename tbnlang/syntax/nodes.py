@@ -1,0 +1,267 @@
+"""The abstract syntax tree. Every node knows the text that it came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from tbnlang.syntax.source import Span
+
+
+@dataclass(slots=True)
+class Node:
+    span: Span
+
+
+@dataclass(slots=True)
+class Number(Node):
+    value: int | Fraction | float  # the only float is infinity
+
+
+@dataclass(slots=True)
+class Range(Node):
+    first: Expression
+    last: Expression
+
+
+@dataclass(slots=True)
+class Index(Node):
+    values: tuple[Expression | Range, ...]
+
+
+@dataclass(slots=True)
+class Name(Node):
+    """`g[1].out` has the head `g` and the tail `[1]`, `out`. A quoted head is never a variable."""
+
+    head: str
+    tail: tuple[Index | str, ...] = ()
+    quoted: bool = False
+
+
+@dataclass(slots=True)
+class For(Node):
+    variable: str
+    range: Range
+
+
+@dataclass(slots=True)
+class If(Node):
+    condition: Expression
+
+
+@dataclass(slots=True)
+class Item(Node):
+    multiplier: Expression | None
+    name: Name
+    starred: bool
+    clauses: tuple[For | If, ...]
+
+
+@dataclass(slots=True)
+class Multiset(Node):
+    items: tuple[Item, ...]
+
+
+@dataclass(slots=True)
+class Prefix(Node):
+    """`-`, `+`, `not`, or `*` for the complement of a site."""
+
+    operator: str
+    operand: Expression
+
+
+@dataclass(slots=True)
+class Chain(Node):
+    """Operators of one precedence, applied from the left. It is flat, so that a long sum nests no deeper."""
+
+    first: Expression
+    rest: list[tuple[str, Expression]]
+
+
+@dataclass(slots=True)
+class Comparison(Node):
+    first: Expression
+    rest: list[tuple[str, Expression]]
+
+
+@dataclass(slots=True)
+class Measured(Node):
+    amount: Expression
+    unit: str
+
+
+@dataclass(slots=True)
+class Generator(Node):
+    body: Expression
+    clauses: tuple[For | If, ...]
+
+
+@dataclass(slots=True)
+class Argument(Node):
+    """`label` is a parameter's name, or `where`."""
+
+    value: Expression
+    label: str | None = None
+
+
+@dataclass(slots=True)
+class Call(Node):
+    function: str
+    arguments: tuple[Argument, ...]
+
+
+@dataclass(slots=True)
+class Tally(Node):
+    """`count(stable …)`"""
+
+    query: Query
+
+
+Expression = Number | Name | Multiset | Prefix | Chain | Comparison | Measured | Generator | Call | Tally
+
+
+@dataclass(slots=True)
+class Sites(Node):
+    names: tuple[Name, ...]
+
+
+@dataclass(slots=True)
+class Amount(Node):
+    """`kind` is `count` or `concentration`."""
+
+    kind: str
+    name: Name
+    value: Expression
+
+
+@dataclass(slots=True)
+class MonomerDeclaration(Node):
+    name: Name
+    sites: Multiset
+    amount: Amount | None
+
+
+@dataclass(slots=True)
+class Config(Node):
+    name: Name
+    value: Expression
+
+
+@dataclass(slots=True)
+class Let(Node):
+    name: str
+    value: Expression
+
+
+@dataclass(slots=True)
+class Option(Node):
+    name: str
+    value: Expression
+
+
+@dataclass(slots=True)
+class Set(Node):
+    options: tuple[Option, ...]
+
+
+@dataclass(slots=True)
+class Remove(Node):
+    names: tuple[Name, ...]
+
+
+@dataclass(slots=True)
+class Loop(Node):
+    clause: For
+    body: Block
+
+
+@dataclass(slots=True)
+class Branch(Node):
+    condition: Expression
+    then: Block
+    otherwise: Block
+
+
+@dataclass(slots=True)
+class Parameter(Node):
+    name: str
+    default: Expression | None
+
+
+@dataclass(slots=True)
+class Define(Node):
+    name: str
+    parameters: tuple[Parameter, ...]
+    body: Block
+
+
+@dataclass(slots=True)
+class Use(Node):
+    part: Name
+    arguments: tuple[Argument, ...]
+    alias: Name | None
+
+
+@dataclass(slots=True)
+class Import(Node):
+    """A file if `target` is quoted, else a module of the standard library."""
+
+    target: Name
+
+
+@dataclass(slots=True)
+class Clause(Node):
+    keyword: str
+    values: tuple[Expression, ...] = ()
+
+
+@dataclass(slots=True)
+class Query(Node):
+    """`subjects` are the configuration of `check` and the ends of `path`."""
+
+    keyword: str
+    subjects: tuple[Expression, ...] = ()
+    clauses: tuple[Clause, ...] = ()
+    options: tuple[Option, ...] = ()
+
+
+@dataclass(slots=True)
+class Assert(Node):
+    claim: Expression
+    options: tuple[Option, ...]
+
+
+@dataclass(slots=True)
+class Show(Node):
+    subject: Expression | None
+    options: tuple[Option, ...]
+
+
+@dataclass(slots=True)
+class Write(Node):
+    """`keyword` is `export` or `draw`."""
+
+    keyword: str
+    file: Name
+    options: tuple[Option, ...]
+
+
+@dataclass(slots=True)
+class Help(Node):
+    topic: str
+
+
+@dataclass(slots=True)
+class More(Node):
+    pass
+
+
+@dataclass(slots=True)
+class SiteList(Node):
+    """A whole file in another tool's format."""
+
+
+Declaration = Sites | MonomerDeclaration | Amount | Config | Let | Set | Remove | Define | SiteList
+Request = Query | Assert | Show | Write | Help | More
+Statement = Declaration | Request | Loop | Branch | Use | Import
+Block = tuple[Statement, ...]

@@ -1,0 +1,118 @@
+"""Feeds tokens to Lark's parser, deciding on the way which words are keywords and which line ends count."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import chain, pairwise
+from typing import Any
+
+from lark.exceptions import UnexpectedToken
+
+from tbnlang.model import limits
+from tbnlang.model.errors import Place
+from tbnlang.syntax import diagnostics
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.builder import Token
+from tbnlang.syntax.grammar import grammar
+from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import plain_letters
+
+Warn = Callable[[str, Place | None], None]
+_DEEPEST_STACK = 12 * limits.NESTING
+_BLOCK_OPENERS = ("DO", "THEN", "DEF")
+
+
+class Reader:
+    """A parse in progress. Completion asks it what may come next."""
+
+    def __init__(self, warn: Warn | None = None) -> None:
+        self._grammar, self._warn = grammar(), warn
+        self._state: Any = self._grammar.lark.parse_interactive().parser_state
+        self.brackets: list[Token] = []
+        self.blocks: list[Token] = []
+        self.statement: list[Token] = []
+
+    def fitting(self) -> set[str]:
+        return self._grammar.fitting(self._state.state_stack)
+
+    def read(self, span: Span, *before: Token) -> None:
+        end = Token("$END", "", Span(span.source, span.end, span.end))
+        for token, following in pairwise(chain(before, self._grammar.tokens(span), [end])):
+            self.feed(token, following)
+
+    def finish(self, span: Span) -> ast.Block:
+        end = Span(span.source, len(span.source.text[: span.end].rstrip()), span.end)
+        self.feed(Token("BREAK", "\n", end), Token("$END", "", end))
+        block: ast.Block = self._shift(Token("$END", "", end))
+        return block
+
+    def feed(self, token: Token, following: Token) -> None:
+        kind = token.type
+        if kind == "NAME":
+            if (kind := self._reading(token, following)) != "NAME":
+                token = Token(kind, token.text, token.span)
+        elif kind == "BREAK" and token.text == "\n":
+            if self.brackets or (self.statement and self.statement[-1].type in ("PLUS", "ARROW")):
+                return
+        elif kind == "NUMBER" and following.type == "NAME" and token.span.end == following.span.start:
+            self._glued(token, following)
+        self._shift(token)
+        if kind in diagnostics.CLOSERS:
+            self.brackets.append(token)
+        elif kind in ("RPAR", "RBRACE", "RSQB"):
+            self.brackets.pop()
+        elif kind in _BLOCK_OPENERS:
+            self.blocks.append(token if kind == "DEF" else self.statement[0])
+        elif kind == "END":
+            self.blocks.pop()
+        if kind in ("BREAK", "DO", "THEN", "ELSE"):
+            self.statement = []
+        else:
+            self.statement.append(token)
+        if len(self.brackets) + len(self.blocks) > limits.NESTING or len(self._state.state_stack) > _DEEPEST_STACK:
+            raise token.span.error(f"this is nested past the limit of {limits.NESTING} levels")
+
+    def _shift(self, token: Token) -> Any:
+        try:
+            return self._state.feed_token(token, token.type == "$END")
+        except UnexpectedToken:
+            raise diagnostics.unexpected(token, self.fitting(), self.statement, self.brackets, self.blocks) from None
+
+    def _special(self, token: Token) -> str | None:
+        """The keyword or unit that a word could be."""
+        if keyword := self._grammar.keywords.get(plain_letters(token.text).lower()):
+            return keyword
+        unit = token.text[-1] == "M" and self._grammar.unit.fullmatch(token.text)
+        return "UNIT" if unit and not (self.brackets and self.brackets[-1].type == "LBRACE") else None
+
+    def _reading(self, token: Token, following: Token) -> str:
+        special, after, stack = self._special(token), self._grammar.after, self._state.state_stack
+        if special is None or (then := after(stack, special)) is None:
+            return "NAME"
+        if after(stack, "NAME") is None or (following.type in ("BREAK", "$END") and self.brackets):
+            return special
+        readings = ["BREAK" if following.type == "$END" else following.type]
+        readings += filter(None, [self._special(following)] if following.type == "NAME" else [])
+        return special if any(after(then, reading) for reading in readings) else "NAME"
+
+    def _glued(self, number: Token, word: Token) -> None:
+        if self._warn and self.brackets and self.brackets[-1].type == "LBRACE":
+            both = number.span.to(word.span)
+            message = f'`{both.text}` is read as {number.text} of `{word.text}`; as one name it is `"{both.text}"`'
+            self._warn(message, both.place)
+
+
+def parse(source: Source, warn: Warn | None = None) -> ast.Block:
+    span, reader = Span(source, 0, len(source.text)), Reader(warn)
+    reader.read(span)
+    return reader.finish(span)
+
+
+def parse_expression(span: Span) -> ast.Expression:
+    """An expression that stands alone, such as the value of `-D`."""
+    start, reader = Span(span.source, span.start, span.start), Reader()
+    reader.read(span, Token("LET", "let", start), Token("NAME", "value", start), Token("EQUALS", "=", start))
+    first, *others = reader.finish(span)
+    if others or not isinstance(first, ast.Let):
+        raise span.error("this has to be a single value")
+    return first.value

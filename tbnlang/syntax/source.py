@@ -1,0 +1,64 @@
+"""Input text, and stretches of it."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from tbnlang.model.errors import Place, TbnError
+
+_LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """`path` is the file that the text came from, if any. `library` marks the standard library."""
+
+    name: str
+    text: str
+    path: Path | None = None
+    library: bool = False
+
+    @staticmethod
+    def of(text: str, name: str = "<input>", path: Path | None = None, library: bool = False) -> Source:
+        """The text with one kind of line end and one way to write each accented letter."""
+        return Source(name, unicodedata.normalize("NFC", _LINE_END.sub("\n", text)), path, library)
+
+    @cached_property
+    def line_starts(self) -> list[int]:
+        return [0, *(match.end() for match in re.finditer("\n", self.text))]
+
+
+class Span(NamedTuple):
+    source: Source
+    start: int
+    end: int
+
+    @property
+    def text(self) -> str:
+        return self.source.text[self.start : self.end]
+
+    @property
+    def place(self) -> Place:
+        source = self.source
+        line = bisect_right(source.line_starts, self.start)
+        first, last = source.line_starts[line - 1], source.text.find("\n", self.start)
+        last = len(source.text) if last < 0 else last
+        width = max(min(self.end, last) - self.start, 1)
+        return Place(source.name, line, self.start - first + 1, source.text[first:last], width)
+
+    def to(self, other: Span) -> Span:
+        return Span(self.source, self.start, other.end)
+
+    def error(self, message: str, hint: str | None = None) -> TbnError:
+        return TbnError(message, hint, self.place)
+
+    def locate(self, error: TbnError) -> TbnError:
+        """The same error, placed here unless it has a place already."""
+        error.place = error.place or self.place
+        return error

@@ -1,0 +1,53 @@
+"""The language's words, and how to write any name so that it reads back."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from functools import lru_cache
+
+STATEMENTS = (
+    *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove", "for", "if", "def", "use"),
+    *("import", "stable", "best", "saturated", "local", "check", "gap", "basis", "path", "equilibrium", "assert"),
+    *("show", "export", "draw", "help", "more"),
+)
+KEYWORDS = (
+    *STATEMENTS,
+    *("in", "do", "then", "else", "end", "as", "and", "or", "not", "inf"),
+    *("all", "limit", "within", "where", "with", "max_size", "containing", "except"),
+)
+MEASURES = ("merges", "polymers", "energy")
+CONDITION_FUNCTIONS = ("free", "together", "copies")
+QUESTIONS = ("always", "possibly", "barrier", "distance", "concentration")
+FUNCTIONS = (*CONDITION_FUNCTIONS, *QUESTIONS, "all", "any", "sum", "min", "max", "abs")
+
+_PASTED_LETTERS = re.compile("[\u00ad\ufb00-\ufb06\u210e\U0001d400-\U0001d7ff]")
+_INTEGER = "(?:0|-?[1-9][0-9]{0,30})"
+_SEGMENT = rf"[^\W\d]\w*(?:\[{_INTEGER}(?:,{_INTEGER})*\])*"
+_BARE = re.compile(rf"{_SEGMENT}(?:\.{_SEGMENT})*")
+_AMBIGUOUS = frozenset({"for", "if", "inf", "not", "where", "end", "else"})
+_ESCAPE = re.compile(r'\\(?:(["\\])|u\{([0-9a-fA-F]{1,5})\})')
+
+
+def plain_letters(word: str) -> str:
+    """The word without what a PDF does to letters: ligatures, mathematical italics and soft hyphens."""
+    if word.isascii():
+        return word
+    return _PASTED_LETTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]).strip("\u00ad"), word)
+
+
+def quote(text: str) -> str:
+    escaped = ("\\" + c if c in '"\\' else c if c.isprintable() else f"\\u{{{ord(c):x}}}" for c in text)
+    return f'"{"".join(escaped)}"'
+
+
+def unquote(literal: str) -> str:
+    """Any other backslash stands for itself, so that a Windows path can be written as it is."""
+    return _ESCAPE.sub(lambda match: match[1] or chr(int(match[2], 16)), literal[1:-1])
+
+
+@lru_cache(maxsize=2**16)
+def spell(name: str) -> str:
+    """A name as a script writes it: in quotes only if it needs them."""
+    bare = _BARE.fullmatch(name) and name.lower() not in _AMBIGUOUS and plain_letters(name) == name
+    return name if bare else quote(name)

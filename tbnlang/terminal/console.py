@@ -1,0 +1,70 @@
+"""Standard output and standard error, as every front end uses them."""
+
+from __future__ import annotations
+
+import codecs
+import io
+import json
+import shutil
+import sys
+from collections.abc import Iterable
+from typing import TextIO
+
+from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.errors import Place, TbnError
+from tbnlang.render.errors import error_lines, warning_line
+from tbnlang.render.json import answer_object
+from tbnlang.render.lines import Line
+from tbnlang.render.text import answer_lines
+from tbnlang.terminal.colours import coloured, takes_colour
+
+_PLAIN = {"…": "...", "≥": ">=", "≤": "<=", "°": "deg ", "×": "x", "→": "->", "∞": "inf", "µ": "u", "μ": "u", "·": "*"}
+_PIPE_WIDTH = 100
+
+
+def _plain(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    return "".join(_PLAIN.get(c) or f"\\u{{{ord(c):x}}}" for c in error.object[error.start : error.end]), error.end
+
+
+codecs.register_error("tbn-plain", _plain)
+
+
+class Console:
+    def __init__(self, as_json: bool = False) -> None:
+        self.as_json = as_json
+        self._last: Answer | None = None
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):  # what the terminal cannot show is spelt out
+                stream.reconfigure(errors="tbn-plain")
+
+    @property
+    def width(self) -> int:
+        """Fixed in a pipe, so that equal input gives equal output."""
+        return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPE_WIDTH
+
+    def write(self, lines: Iterable[Line], stream: TextIO | None = None) -> None:
+        stream = stream or sys.stdout
+        colour = takes_colour(stream)
+        for line in lines:
+            stream.write((coloured(line) if colour else line.text) + "\n")
+        stream.flush()
+
+    def answer(self, answer: Answer) -> None:
+        """An assertion that does not hold goes to standard error, like an error."""
+        failed = isinstance(answer, Assertion) and not answer.holds
+        if self.as_json:
+            print(json.dumps(answer_object(answer)), flush=True)
+        if failed:
+            self.write(answer_lines(answer, self.width), sys.stderr)
+        elif not self.as_json:
+            in_a_row = isinstance(answer, Assertion) and isinstance(self._last, Assertion)
+            self.write([] if self._last is None or in_a_row else [Line("plain", "")])
+            self.write(answer_lines(answer, self.width))
+            self._last = answer
+
+    def error(self, error: TbnError) -> None:
+        self.write(error_lines(error), sys.stderr)
+
+    def warn(self, message: str, place: Place | None) -> None:
+        self.write([warning_line(message, place)], sys.stderr)
