@@ -1,1 +1,72 @@
+"""A language and REPL for thermodynamic binding networks. The names in `__all__` are the public API."""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tbnlang.api import Session, load, to_json, to_svg, to_text
+    from tbnlang.model.answers import (
+        Answer,
+        Assertion,
+        Basis,
+        Check,
+        Configurations,
+        Equilibrium,
+        Gap,
+        Pathway,
+        Shown,
+        Written,
+    )
+    from tbnlang.model.configuration import Configuration
+    from tbnlang.model.errors import TbnError
+    from tbnlang.model.network import INF, Monomer, Network, Site
+    from tbnlang.model.polymer import Polymer
+
 __version__ = "0.1.0"
+__all__ = [
+    "INF",
+    "Answer",
+    "Assertion",
+    "Basis",
+    "Check",
+    "Configuration",
+    "Configurations",
+    "Equilibrium",
+    "Gap",
+    "Monomer",
+    "Network",
+    "Pathway",
+    "Polymer",
+    "Session",
+    "Shown",
+    "Site",
+    "TbnError",
+    "Written",
+    "load",
+    "to_json",
+    "to_svg",
+    "to_text",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        """The API is imported on first use, so that `tbn --help` is instant."""
+        if name not in __all__:
+            raise AttributeError(f"module 'tbnlang' has no attribute {name!r}")
+        homes = ("api", "model.answers", "model.network")
+        modules = (importlib.import_module(f"tbnlang.{home}") for home in homes)
+        return next(getattr(module, name) for module in modules if hasattr(module, name))
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext tbnlang` calls."""
+    from tbnlang.notebook import add_magic
+
+    add_magic(shell)

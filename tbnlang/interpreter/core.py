@@ -89,13 +89,14 @@ class Interpreter:
         keyword = "equilibrium" if self.state.network.has_concentrations else "stable"
         return Input(source, (ast.Query(Span(source, 0, 0), keyword),))
 
-    def run(self, program: Input) -> Iterator[Answer]:
+    def run(self, program: Input, only_declarations: bool = False) -> Iterator[Answer]:
         """Answers as they come. A statement that fails or is interrupted changes nothing, and ends the input."""
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
         if self.policy.safe and self._fence is None:
             self._fence = (program.source.path.parent if program.source.path else Path()).resolve()
         importer = loading.Importer(self.warn, self.encoding, self._fence)
-        runner = Runner(program.source, Declarations(self._defines, self.warn), importer, self.requests.answer)
+        answering = None if only_declarations else self.requests.answer
+        runner = Runner(program.source, Declarations(self._defines, self.warn), importer, answering)
         for node in program.statements:
             mark = self.state.mark()
             try:

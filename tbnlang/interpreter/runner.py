@@ -27,8 +27,9 @@ class Runner:
         source: Source,
         declarations: Declarations,
         importer: loading.Importer,
-        answer: Callable[[ast.Request, Evaluator], Answer],
+        answer: Callable[[ast.Request, Evaluator], Answer] | None,
     ) -> None:
+        """Without `answer`, it takes only declarations, as it does in any import."""
         self._declarations, self._importer, self._answer = declarations, importer, answer
         self._importing = [source]
 
@@ -37,7 +38,7 @@ class Runner:
             if isinstance(node, ast.Declaration):
                 self._declarations.run(node, evaluator, top_level)
             elif isinstance(node, ast.Request):
-                if len(self._importing) == 1:  # an import takes only declarations
+                if self._answer is not None and len(self._importing) == 1:
                     yield self._answer(node, evaluator)
             elif isinstance(node, ast.Loop):
                 for _ in evaluator.bindings([node.clause]):

@@ -70,7 +70,7 @@ class Budget:
         process = psutil.Process()
         used: int = process.memory_info().rss
         with suppress(psutil.Error):  # an external engine counts too
-            used += sum(child.memory_info().rss for child in process.children()) if self.has_child else 0
+            used += sum(child.memory_info().rss for child in process.children(recursive=True)) if self.has_child else 0
         if self._memory_cap is None:
             default = psutil.virtual_memory().total // 2
             asked = self._memory_mb * 2**20 if self._memory_mb else default

@@ -27,6 +27,7 @@ def run(command: Sequence[str], folder: Path, budget: Budget, interrupted: Seque
             process = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
         except OSError as error:
             raise SolverError(f"`{command[0]}` could not be started: {error.strerror}") from None
+        budget.has_child = True
         try:
             while process.returncode is None:
                 with suppress(subprocess.TimeoutExpired):

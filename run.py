@@ -1,0 +1,57 @@
+"""Sets up a private environment in `.venv`, using nothing but Python, and runs something in it.
+
+python run.py [FILE] [FLAGS]    the `tbn` command; alone, the REPL
+python run.py test [FLAGS]      the tests
+python run.py lint              ruff and mypy
+python run.py bench [FLAGS]     the benchmarks
+"""
+
+import hashlib
+import os
+import signal
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+HOME = ROOT / ".venv"
+PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin" / "python")
+TASKS = {
+    "test": ("test", [["pytest", "-n", "auto"]]),
+    "lint": ("lint,test,bench", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
+    "bench": ("bench", [["benchmarks"]]),
+}
+
+
+def install(extras: str) -> None:
+    """Once for each set of extras, and again whenever the dependencies change or the folder moves."""
+    wanted = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT) + extras.encode())
+    stamp = HOME / f"installed-{wanted.hexdigest()[:16]}"
+    if stamp.exists() and os.path.exists(PYTHON):
+        return
+    print("Installing into .venv; this happens once.", file=sys.stderr, flush=True)
+    try:
+        if not os.path.exists(PYTHON) or not any(HOME.glob("installed-*")):
+            venv.create(HOME, with_pip=True, clear=True, symlinks=os.name != "nt")
+        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+        subprocess.run([*pip, f".[{extras}]" if extras else "."], cwd=ROOT, check=True, stdout=sys.stderr)
+    except (OSError, subprocess.CalledProcessError) as error:
+        sys.exit(f"The installation failed: {error}\nOn Debian and Ubuntu it needs the package python3-venv.")
+    stamp.touch()
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets first)
+        sys.exit("tbnlang needs Python 3.11 or later.")
+    task = TASKS.get(arguments[0]) if arguments else None
+    extras, commands = task or ("", [["tbnlang"]])
+    install(extras)
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the child
+    rest = arguments[1:] if task else arguments
+    statuses = [subprocess.call([PYTHON, "-m", *command, *rest], cwd=ROOT if task else None) for command in commands]
+    return next((status for status in statuses if status), 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,234 @@
+"""The Python API. Each method runs one statement on the interpreter that the command uses."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Literal, TypedDict, TypeVar, Unpack
+
+from tbnlang.interpreter.core import Input, Interpreter
+from tbnlang.interpreter.queries import CONFIGURATIONS_SHOWN, POLYMERS_SHOWN
+from tbnlang.interpreter.requests import Policy
+from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway, Shown
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import Place, TbnError
+from tbnlang.model.network import Network
+from tbnlang.model.polymer import Polymer
+from tbnlang.render.errors import warning_line
+from tbnlang.render.json import answer_object
+from tbnlang.render.lines import configuration_lines
+from tbnlang.render.notation import monomer_text, polymer_text, polymers_text
+from tbnlang.render.text import answer_text
+from tbnlang.syntax.parser import parse_expression
+from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import spell
+
+A = TypeVar("A", bound=Answer)
+Number = int | float | Fraction
+
+
+class Options(TypedDict, total=False):
+    """The options of `with`. `copy` is text, such as `"100 nM"`."""
+
+    method: Literal["auto", "patterns", "slots", "basis"]
+    engine: Literal["auto", "builtin", "fourti2", "normaliz"]
+    weight: Number | str | None
+    timeout: Number | None
+    memory: int | None
+    workers: int | None
+    max_size: int | None
+    copy: str | None
+    temperature: Number
+    penalty_g: Number | None
+    penalty_h: Number | None
+    unit: Literal["M", "mM", "uM", "nM", "pM"]
+
+
+def _expression(text: object) -> str:
+    """In parentheses, once it has parsed alone, so that it cannot spill into the statement around it."""
+    source = Source.of(str(text), "<argument>")
+    return f"({parse_expression(Span(source, 0, len(source.text))).span.text})"
+
+
+def _configuration(value: Configuration | str) -> str:
+    return _expression(value) if isinstance(value, str) else polymers_text(value.bound)
+
+
+def _containing(value: Polymer | str | None) -> str:
+    return "" if value is None else f"containing {spell(value) if isinstance(value, str) else polymer_text(value)}"
+
+
+def _clauses(limit: int | None, count: bool, where: str | None = None) -> str:
+    amount = "count" if count else "all" if limit is None else f"limit {_expression(limit)}"
+    return amount if where is None else f"{amount} where {_expression(where)}"
+
+
+class Session:
+    """Holds a network and whatever else has been declared. Bad input raises TbnError and changes nothing.
+
+    Ctrl-C raises KeyboardInterrupt, and leaves what had been found in `last`.
+    """
+
+    def __init__(
+        self,
+        network: Network | None = None,
+        *,
+        defines: Mapping[str, Number | str] | None = None,
+        timeout: float | None = None,
+        safe: bool = False,
+        encoding: str | None = None,
+        warn: Callable[[str], object] = warnings.warn,
+    ) -> None:
+        """The keywords are the command's `-D`, `--timeout`, `--safe` and `--encoding`. `warn` gets warnings."""
+
+        def relay(message: str, place: Place | None) -> None:
+            warn(warning_line(message, place).text)
+
+        texts = {name: str(value) for name, value in (defines or {}).items()}
+        self._interpreter = Interpreter(relay, Policy(timeout, safe), texts, encoding)
+        self.last: Answer | None = None
+        for monomer in network.monomers if network else ():
+            self._interpreter.state.put_monomer(monomer)
+        if "IPython" in sys.modules:
+            from tbnlang.notebook import show_as_pictures
+
+            show_as_pictures()
+
+    @property
+    def network(self) -> Network:
+        return self._interpreter.state.network
+
+    def stream(self, text: str, name: str = "<input>") -> Iterator[Answer]:
+        """Run statements, and give each answer as it comes."""
+        return self._answers(self._interpreter.parse(Source.of(text, name)))
+
+    def run(self, text: str) -> list[Answer]:
+        """Run statements. A failed assertion is an answer whose `holds` is False, not an exception."""
+        return list(self.stream(text))
+
+    def run_file(self, path: str | os.PathLike[str], format: str | None = None) -> list[Answer]:
+        """Run a file of any readable format, with its queries."""
+        return list(self._answers(self._interpreter.read(Path(path), format)))
+
+    def _answers(self, program: Input, only_declarations: bool = False) -> Iterator[Answer]:
+        for answer in self._interpreter.run(program, only_declarations):
+            self.last = answer
+            if answer.stopped == "interrupt":
+                raise KeyboardInterrupt
+            yield answer
+
+    def _ask(self, kind: type[A], query: str, options: Options) -> A:
+        settings = "".join(f" with {spell(name)} = {_expression(value)}" for name, value in options.items())
+        (answer,) = self.stream(query + settings, "<query>")
+        assert isinstance(answer, kind)
+        return answer
+
+    def stable(
+        self,
+        where: str | None = None,
+        *,
+        limit: int | None = CONFIGURATIONS_SHOWN,
+        count: bool = False,
+        **options: Unpack[Options],
+    ) -> Configurations:
+        """`limit=None` lists all. `count=True` counts without listing."""
+        return self._ask(Configurations, f"stable {_clauses(limit, count, where)}", options)
+
+    def best(
+        self, where: str, *, limit: int | None = CONFIGURATIONS_SHOWN, count: bool = False, **options: Unpack[Options]
+    ) -> Configurations:
+        return self._ask(Configurations, f"best {_clauses(limit, count, where)}", options)
+
+    def within(
+        self,
+        distance: int,
+        where: str | None = None,
+        *,
+        local: bool = False,
+        limit: int | None = CONFIGURATIONS_SHOWN,
+        count: bool = False,
+        **options: Unpack[Options],
+    ) -> Configurations:
+        """`saturated within`, or `local within`."""
+        query = f"{'local' if local else 'saturated'} within {_expression(distance)} {_clauses(limit, count, where)}"
+        return self._ask(Configurations, query, options)
+
+    def check(self, configuration: Configuration | str, **options: Unpack[Options]) -> Check:
+        return self._ask(Check, f"check {_configuration(configuration)}", options)
+
+    def gap(self, **options: Unpack[Options]) -> Gap:
+        return self._ask(Gap, "gap", options)
+
+    def basis(
+        self,
+        containing: Polymer | str | None = None,
+        *,
+        excluding: Iterable[Configuration | str] = (),
+        limit: int | None = POLYMERS_SHOWN,
+        count: bool = False,
+        **options: Unpack[Options],
+    ) -> Basis:
+        """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
+        excluded = ", ".join(map(_configuration, [excluding] if isinstance(excluding, str) else excluding))
+        query = f"basis {_clauses(limit, count)} {_containing(containing)} {excluded and 'except'} {excluded}"
+        return self._ask(Basis, query, options)
+
+    def path(
+        self,
+        start: Configuration | str,
+        goal: Configuration | str | None = None,
+        *,
+        where: str | None = None,
+        **options: Unpack[Options],
+    ) -> Pathway:
+        """To a goal, or to any configuration that meets `where`."""
+        ends = f"{_configuration(start)} -> {'' if goal is None else _configuration(goal)}"
+        return self._ask(Pathway, f"path {ends}{'' if where is None else f' where {_expression(where)}'}", options)
+
+    def equilibrium(
+        self, containing: Polymer | str | None = None, *, limit: int | None = POLYMERS_SHOWN, **options: Unpack[Options]
+    ) -> Equilibrium:
+        return self._ask(Equilibrium, f"equilibrium {_clauses(limit, False)} {_containing(containing)}", options)
+
+
+def load(
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    *,
+    defines: Mapping[str, Number | str] | None = None,
+    timeout: float | None = None,
+    safe: bool = False,
+    encoding: str | None = None,
+) -> Session:
+    """A session with a file's declarations. Its queries are not run."""
+    session = Session(defines=defines, timeout=timeout, safe=safe, encoding=encoding)
+    list(session._answers(session._interpreter.read(Path(path), format), only_declarations=True))
+    return session
+
+
+def to_json(answer: Answer) -> dict[str, Any]:
+    """The object that `--json` prints."""
+    return answer_object(answer)
+
+
+def to_text(subject: Answer | Network | Configuration, width: int = 100) -> str:
+    """The text that the command prints."""
+    if isinstance(subject, Network):
+        return "\n".join(map(monomer_text, subject.monomers))
+    if isinstance(subject, Configuration):
+        return "\n".join(line.text for line in configuration_lines(subject, "", width))
+    return answer_text(subject, width)
+
+
+def to_svg(subject: Answer | Network | Configuration) -> str:
+    """The picture that `draw` writes."""
+    from tbnlang.render import picture
+
+    drawn = subject.subject if isinstance(subject, Shown) else subject
+    if not isinstance(drawn, picture.Subject):
+        raise TbnError("this answer has no picture")
+    return picture.svg(drawn)

@@ -1,0 +1,114 @@
+"""The points of a sweep, and what running one of them gives."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import sys
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from tbnlang.command import Job, Tally, guarded, worst
+from tbnlang.interpreter.core import Interpreter
+from tbnlang.model import limits
+from tbnlang.model.answers import Answer, Assertion, Equilibrium
+from tbnlang.model.errors import Place, TbnError
+from tbnlang.render.errors import error_lines, warning_line
+from tbnlang.render.json import Object, answer_object, number
+from tbnlang.render.lines import Line
+from tbnlang.render.notation import polymer_text
+from tbnlang.render.text import answer_lines
+
+
+@dataclass(frozen=True)
+class Value:
+    """One value of a parameter: as `-D` takes it, and as JSON shows it."""
+
+    text: str
+    shown: int | float | str | None
+
+
+Point = dict[str, Value]
+
+
+@dataclass
+class Outcome:
+    """`rows` pairs each query with its result in a few words. `messages` are for standard error."""
+
+    status: int = 0
+    rows: list[tuple[str, str]] = field(default_factory=list)
+    objects: list[Object] = field(default_factory=list)
+    messages: list[Line] = field(default_factory=list)
+
+    def fail(self, error: TbnError) -> None:
+        self.rows.append(("error", error.message))
+        self.objects.append({"query": None, "error": str(error)})
+        self.messages += error_lines(error)
+
+
+def points(defines: list[tuple[str, str]]) -> list[Point]:
+    """The grid, with the last parameter changing fastest."""
+    axes = {name: _axis(name, text.strip()) for name, text in defines}
+    if math.prod(map(len, axes.values())) > limits.SWEEP_POINTS:
+        raise _too_many()
+    return [dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values())]
+
+
+def _too_many() -> TbnError:
+    return TbnError(f"this sweep is past the limit of {limits.SWEEP_POINTS:,} points")
+
+
+def _axis(name: str, text: str) -> list[Value]:
+    if text.startswith("[") and not text.endswith("]"):
+        raise TbnError(f"the list of `-D {name}` is never closed", f"for example: `-D {name}=[1,2,5]`")
+    values: list[Value] = []
+    for item in text[1:-1].split(",") if text.startswith("[") else [text]:
+        ends = [_value(name, end) for end in item.split("..", 1)]
+        if len(ends) == 1:
+            values += ends
+            continue
+        first, last = (end.shown for end in ends)
+        if not isinstance(first, int) or not isinstance(last, int) or first > last:
+            raise TbnError(f"`-D {name}={item}` is not a range", "it goes up from one whole number to another: `2..20`")
+        if len(values) + last - first >= limits.SWEEP_POINTS:
+            raise _too_many()
+        values += [Value(str(n), n) for n in range(first, last + 1)]
+    return values
+
+
+def _value(name: str, text: str) -> Value:
+    value = Interpreter(lambda *_: None, defines={name: text}).state.variables[name]
+    return Value(text.strip(), number(value) if isinstance(value, int | Fraction) else text.strip())
+
+
+def run_point(job: Job, point: Point) -> Outcome:
+    """Runs in a worker. Whatever goes wrong becomes part of the outcome."""
+    sys.set_int_max_str_digits(0)
+    outcome, tally = Outcome(), Tally()
+
+    def warn(message: str, place: Place | None) -> None:
+        outcome.messages.append(warning_line(message, place))
+
+    def work() -> None:
+        for answer in job.answers(job.interpreter(warn, {name: value.text for name, value in point.items()})):
+            tally.add(answer)
+            if job.command.json:
+                outcome.objects.append(answer_object(answer))
+            else:
+                outcome.rows.append((answer.query, _summary(answer)))
+            if isinstance(answer, Assertion) and not answer.holds:
+                outcome.messages += answer_lines(answer)
+
+    outcome.status = worst(guarded(work, outcome.fail), tally.status)
+    return outcome
+
+
+def _summary(answer: Answer) -> str:
+    if isinstance(answer, Assertion):
+        return f"{ {True: 'ok', False: 'FAILED', None: 'undecided'}[answer.holds] }  {answer.text}"
+    lines = list(answer_lines(answer))
+    words = [line.text for line in lines[:1]] + [line.text for line in lines[1:] if line.role == "warning"]
+    if isinstance(answer, Equilibrium) and answer.polymers:
+        polymer, amount = answer.polymers[0]
+        words.insert(1, f"most is {polymer_text(polymer)} at {amount:.6g} {answer.unit}")
+    return "; ".join(words)

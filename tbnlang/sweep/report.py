@@ -1,0 +1,74 @@
+"""Runs a sweep and prints it in the order of its points, as a table or as JSON lines."""
+
+from __future__ import annotations
+
+import json
+import sys
+from contextlib import closing
+
+from tbnlang.command import INTERRUPTED, Job, worst
+from tbnlang.interpreter.loading import statements, walk
+from tbnlang.model.errors import TbnError
+from tbnlang.render.errors import harmless
+from tbnlang.render.lines import Line
+from tbnlang.sweep.cluster import run_on_cluster
+from tbnlang.sweep.local import run_locally
+from tbnlang.sweep.points import Outcome, Point, points
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Source
+from tbnlang.terminal.console import Console
+
+_QUERY_COLUMN = len("equilibrium")
+
+
+def sweep(job: Job, console: Console) -> int:
+    """The exit status is the worst of any point."""
+    _check(job)
+    grid = points(job.command.defines)
+    widths = {name: max(len(name), *(len(point[name].text) for point in grid)) for name in grid[0]}
+
+    def row(cells: list[str], query: str, result: str) -> str:
+        return harmless("  ".join([*map(str.rjust, cells, widths.values()), query.ljust(_QUERY_COLUMN), result]))
+
+    def report(point: Point, outcome: Outcome) -> None:
+        if console.as_json:
+            parameters = {name: value.shown for name, value in point.items()}
+            console.write(Line("plain", json.dumps({"parameters": parameters, **facts})) for facts in outcome.objects)
+        else:
+            console.write(Line("plain", row([v.text for v in point.values()], *cells)) for cells in outcome.rows)
+        if outcome.messages:
+            at = ", ".join(f"{name} = {value.text}" for name, value in point.items())
+            console.write([Line("note", harmless(f"at {at}:")), *outcome.messages], sys.stderr)
+
+    early: dict[int, Outcome] = {}
+    status = printed = 0
+    try:
+        with closing((run_on_cluster if job.command.scheduler else run_locally)(job, grid)) as outcomes:
+            for index, outcome in outcomes:
+                if not (printed or early or console.as_json):
+                    console.write([Line("heading", row(list(widths), "query", "result"))])
+                early[index], status = outcome, worst(status, outcome.status)
+                while printed in early:
+                    report(grid[printed], early.pop(printed))
+                    printed += 1
+                if status == INTERRUPTED:
+                    break
+    except KeyboardInterrupt:
+        status = INTERRUPTED
+    for index in sorted(early):
+        report(grid[index], early[index])
+    if missing := len(grid) - printed - len(early):
+        console.write([Line("warning", f"interrupted: {missing:,} of {len(grid):,} points have no answer")], sys.stderr)
+    return status
+
+
+def _check(job: Job) -> None:
+    """Faults that every point would have are reported once."""
+    if job.opens_repl:
+        raise TbnError("a sweep runs a script, and cannot open the REPL", "give a file or `-e`, and no `-i`")
+    inputs = [(job.main, job.command.format)] if job.main else []
+    inputs += [(Source.of(text, "<-e>"), "tbn") for text in job.command.statements]
+    for source, format in inputs:
+        for node in walk(statements(source, format, lambda *_: None)):
+            if isinstance(node, ast.Write):
+                raise node.span.error("in a sweep, every point would write this same file", "use `--json` instead")
