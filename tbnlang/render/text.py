@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
@@ -36,7 +37,9 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
             yield from _assertion(answer, width)
             return
         case answers.Shown():
-            yield from (Line("plain" if answer.query == "help" else "code", line) for line in answer.text.splitlines())
+            for i, line in enumerate(answer.text.splitlines()):
+                prose = answer.query == "help" and not re.match(r" {4,8}\S", line)
+                yield Line("code" if not prose else "plain" if i else "heading", line)
             yield from unfinished(answer, "there is no value to show")
             return
         case answers.Written():
@@ -235,8 +238,10 @@ def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
     yield Line("error", f"{where}: assertion failed: {answer.text}{bindings}")
     for evidence in answer.evidence[-_EVIDENCE_SHOWN:]:
         example = evidence.example
-        yield Line("plain", f"  {evidence.question} is {evidence.value}{'' if example is None else ':'}")
+        yield Line("plain", f"  {evidence.question} is {evidence.value}{'' if example is None else ', for example:' if evidence.question.lower().startswith('count') else ':'}")
         if isinstance(example, Configuration):
             yield from configuration_lines(example, "    ", width)
+        elif isinstance(example, Polymer):
+            yield Line("code", f"    {polymer_text(example)}")
         elif example is not None:
             yield from (Line(role, f"    {text}") for role, text in _pathway(example, width - 4))

@@ -10,13 +10,14 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 from tbnlang.syntax.words import FUNCTIONS, KEYWORDS, MEASURES
 
 _WORD = r"[^\W\d]\w*"
-_STAR = "[*∗⋆]"
+_STAR = "[*∗⋆＊⁎]"
+_WHOLE = r"(?i)\b(?<![\w\]]\.)"  # not the `in` of `g1.in`
 _ANYWHERE = [
     (r"[^\S\n]+|\n", Whitespace),
     (r"#.*", Comment.Single),
-    (r'"(?:[^"\\\n]|\\.)*"?|“[^”\n]*”?', String),
+    (r'"(?:[^"\\\n]|\\.)*"?|[“„][^“”"\n]*[”“"]?|‘[^’\n]*’?', String),
     (r"[0-9][0-9_]*(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?(?:\s?[muµμnp]M\b)?|∞", Number),
-    (r"[-+*/%^=<>!∗·→≤≥≠]|\.\.", Operator),
+    (r"[-+*/%^=<>!−–∗⋆＊⁎·⋅×∙→⟶≤≥≠⩽⩾‥]|\.\.", Operator),
     (r"\{", Punctuation, "multiset"),
     (r"[()\[\]},;.]", Punctuation),
 ]
@@ -29,15 +30,17 @@ class TbnLexer(RegexLexer):
 
     tokens: ClassVar[dict[str, list[Any]]] = {
         "root": [
-            (r"^:\w+", Keyword.Pseudo),
-            (words(FUNCTIONS, prefix=r"(?i)\b", suffix=r"(?=\()"), Name.Builtin),
-            (words(MEASURES, prefix=r"(?i)\b", suffix=r"\b"), Name.Builtin),
-            (words(KEYWORDS, prefix=r"(?i)\b", suffix=r"\b"), Keyword),
+            (r"^:\w+", Keyword.Pseudo, "argument"),
+            (words(FUNCTIONS, prefix=_WHOLE, suffix=r"(?=\()"), Name.Builtin),
+            (words(MEASURES, prefix=_WHOLE, suffix=r"\b"), Name.Builtin),
+            (words(KEYWORDS, prefix=_WHOLE, suffix=r"\b"), Keyword),
             (r"_[0-9]+\b", Name.Label),
             (_WORD, Name),
             *_ANYWHERE,
             (r".", Text),
         ],
+        # What follows a command of the REPL is a file or a topic, whatever it spells.
+        "argument": [(r"[^\n]+", Text, "#pop"), (r"\n", Whitespace, "#pop")],
         # Between braces, only the words of a comprehension are keywords.
         "multiset": [
             (r"\}", Punctuation, "#pop"),

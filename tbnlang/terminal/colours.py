@@ -1,41 +1,64 @@
-"""Colours for input and output. They are the terminal's own, without white, black or yellow, to read on any ground."""
+"""Colours for input and output.
+
+They are fixed ones of middle brightness, which read on black and on white. Of a terminal's own sixteen, cyan and green
+fade on many light themes, and grey vanishes on some dark ones.
+"""
 
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from functools import cache
 from typing import Any, TextIO
 
 from tbnlang.render.lines import Line
 
-# Pygments token type -> colour, as prompt-toolkit names it
-TOKEN_COLOURS = {
-    "Keyword": "ansimagenta",
-    "Name.Builtin": "ansimagenta",
-    "Name.Tag": "ansired",
-    "Name.Label": "bold",
-    "Literal.Number": "ansicyan",
-    "Literal.String": "ansigreen",
-    "Comment": "ansibrightblack",
+PURPLE, BLUE, TEAL, GREEN, ORANGE, RED, GREY = (
+    "#af5faf",
+    "#0087d7",
+    "#008787",
+    "#008700",
+    "#d75f00",
+    "#d75f5f",
+    "#808080",
+)
+# A word of a style, as prompt-toolkit writes it -> its escape code
+CODES = {
+    "bold": "1",
+    PURPLE: "38;5;133",
+    BLUE: "38;5;32",
+    TEAL: "38;5;30",
+    GREEN: "38;5;28",
+    ORANGE: "38;5;166",
+    RED: "38;5;167",
+    GREY: "38;5;244",
 }
-_ROLES = {"heading": "bold", "note": "ansibrightblack", "warning": "bold ansimagenta", "error": "bold ansired"}
-_CODES = {"bold": 1, "ansired": 31, "ansigreen": 32, "ansimagenta": 35, "ansicyan": 36, "ansibrightblack": 90}
+_TOKENS = {
+    "Keyword": PURPLE,
+    "Name.Builtin": BLUE,
+    "Name.Tag": ORANGE,
+    "Name.Label": "bold",
+    "Literal.Number": TEAL,
+    "Literal.String": GREEN,
+    "Comment": GREY,
+}
+_ROLES = {"heading": "bold", "note": GREY, "warning": f"bold {ORANGE}", "error": f"bold {RED}"}
+_QUOTED = re.compile("(`[^`]+`)")
 
 
 def takes_colour(stream: TextIO) -> bool:
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb" or not stream.isatty():
         return False
-    if os.name != "nt":
-        return True
+    return os.name != "nt" or _windows_takes_codes()
+
+
+@cache
+def _windows_takes_codes() -> bool:
     from prompt_toolkit.output.windows10 import is_win_vt100_enabled  # type: ignore[attr-defined,unused-ignore]
 
     os.system("")  # a Windows console reads escape codes once any command has run in it
     return bool(is_win_vt100_enabled())
-
-
-def _paint(style: str | None, text: str) -> str:
-    return f"\x1b[{';'.join(str(_CODES[word]) for word in style.split())}m{text}\x1b[0m" if style and text else text
 
 
 @cache
@@ -45,11 +68,23 @@ def _lexer() -> Any:
     return TbnLexer()
 
 
-def _pieces(code: str) -> Iterator[str]:
-    for _, token, text in _lexer().get_tokens_unprocessed(code):
-        kinds = (".".join(token[:length]) for length in range(len(token), 0, -1))
-        yield _paint(next((TOKEN_COLOURS[kind] for kind in kinds if kind in TOKEN_COLOURS), None), text)
+@cache
+def _style(token: tuple[str, ...]) -> str:
+    return _TOKENS.get(".".join(token)) or _style(token[:-1]) if token else ""
+
+
+def styled(code: str) -> Iterator[tuple[str, str]]:
+    """The code in pieces, each after its style."""
+    return ((_style(token), text) for _, token, text in _lexer().get_tokens_unprocessed(code))
+
+
+def _paint(style: str, text: str) -> str:
+    return f"\x1b[{';'.join(CODES[word] for word in style.split())}m{text}\x1b[0m" if style and text else text
 
 
 def coloured(line: Line) -> str:
-    return "".join(_pieces(line.text)) if line.role == "code" else _paint(_ROLES.get(line.role), line.text)
+    if line.role == "code":
+        return "".join(_paint(style, text) for style, text in styled(line.text))
+    if line.role == "plain":
+        return _QUOTED.sub(lambda match: _paint(BLUE, match[0]), line.text)
+    return _paint(_ROLES[line.role], line.text)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import io
 import json
+import locale
+import os
 import shutil
 import sys
 from collections.abc import Iterable
@@ -17,6 +19,7 @@ from tbnlang.render.json import answer_object
 from tbnlang.render.lines import Line
 from tbnlang.render.text import answer_lines
 from tbnlang.terminal.colours import coloured, takes_colour
+from tbnlang.terminal.progress import progress_hidden
 
 _PLAIN = {"…": "...", "≥": ">=", "≤": "<=", "°": "deg ", "×": "x", "→": "->", "∞": "inf", "µ": "u", "μ": "u", "·": "*"}
 _PIPE_WIDTH = 100
@@ -30,13 +33,24 @@ def _plain(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("tbn-plain", _plain)
 
 
+def _in_an_ascii_locale() -> bool:
+    """Python writes UTF-8 even under `LC_ALL=C`, which is how a terminal without Unicode makes itself known."""
+    overruled = os.name == "nt" or "PYTHONUTF8" in os.environ or "PYTHONIOENCODING" in os.environ
+    return not overruled and locale.getencoding().upper() in ("ANSI_X3.4-1968", "US-ASCII", "ASCII", "646")
+
+
 class Console:
     def __init__(self, as_json: bool = False) -> None:
         self.as_json = as_json
-        self._last: Answer | None = None
+        self.start_afresh()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):  # what the terminal cannot show is spelt out
-                stream.reconfigure(errors="tbn-plain")
+                narrowed = "ascii" if stream.isatty() and _in_an_ascii_locale() else None
+                stream.reconfigure(encoding=narrowed, errors="tbn-plain")
+
+    def start_afresh(self) -> None:
+        """What follows is not a continuation of what has been written."""
+        self._last: Answer | None = None
 
     @property
     def width(self) -> int:
@@ -45,16 +59,26 @@ class Console:
 
     def write(self, lines: Iterable[Line], stream: TextIO | None = None) -> None:
         stream = stream or sys.stdout
+        with progress_hidden():
+            self._send(lines, stream)
+            stream.flush()
+
+    def _send(self, lines: Iterable[Line], stream: TextIO) -> None:
         colour = takes_colour(stream)
         for line in lines:
             stream.write((coloured(line) if colour else line.text) + "\n")
-        stream.flush()
+
+    def tell(self, lines: Iterable[Line]) -> None:
+        """Text that is no answer. It keeps out of the way of JSON, and the next answer follows it without a gap."""
+        self.write(lines, sys.stderr if self.as_json else sys.stdout)
+        self._last = None
 
     def answer(self, answer: Answer) -> None:
         """An assertion that does not hold goes to standard error, like an error."""
         failed = isinstance(answer, Assertion) and not answer.holds
         if self.as_json:
-            print(json.dumps(answer_object(answer)), flush=True)
+            with progress_hidden():
+                print(json.dumps(answer_object(answer)), flush=True)
         if failed:
             self.write(answer_lines(answer, self.width), sys.stderr)
         elif not self.as_json:

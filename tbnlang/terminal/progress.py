@@ -13,6 +13,7 @@ from tbnlang.solve.budget import Budget
 
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
+_ECHO = len("^C^C")  # what a terminal adds to the line
 
 
 def _status(budget: Budget) -> str:
@@ -20,26 +21,60 @@ def _status(budget: Budget) -> str:
     return f"{time.monotonic() - budget.began:.1f} s  {', '.join(filter(None, facts))}  (Ctrl-C stops)"
 
 
+class _LiveLine:
+    """There is one, as there is one standard error. Work nests: a script, and the query that it is at."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.work: list[Budget] = []
+        self.last_output = 0.0
+        self._drawn = 0
+
+    def keep_drawn(self, done: threading.Event) -> None:
+        while not done.wait(_REDRAW_SECONDS):
+            with self.lock:
+                slow = [b for b in self.work if time.monotonic() - max(b.began, self.last_output) >= _QUIET_SECONDS]
+                if slow:
+                    line = _status(slow[-1])[: shutil.get_terminal_size().columns - _ECHO - 1]
+                    print("\r" + line.ljust(self._drawn), end="", file=sys.stderr, flush=True)
+                    self._drawn = max(self._drawn, len(line))
+
+    def erase(self, interrupted: bool = False) -> None:
+        if self._drawn or interrupted:
+            print("\r" + " " * (self._drawn + _ECHO) + "\r", end="", file=sys.stderr, flush=True)
+            self._drawn = 0
+
+
+_LINE = _LiveLine()
+
+
 @contextmanager
-def showing_progress(budget: Budget) -> Iterator[None]:
+def showing_progress(budget: Budget | None = None) -> Iterator[None]:
+    """Without a budget, the line has only the time. Whatever is written meanwhile goes through `progress_hidden`."""
     if not sys.stderr.isatty():
         yield
         return
-    done = threading.Event()
-
-    def draw() -> None:
-        drawn = 0
-        while not done.wait(_REDRAW_SECONDS if drawn else _QUIET_SECONDS):
-            line = _status(budget)[: shutil.get_terminal_size().columns - 4]
-            print("\r" + line.ljust(drawn), end="", file=sys.stderr, flush=True)
-            drawn = max(drawn, len(line))
-        if drawn:  # with room for the ^C that a terminal echoes
-            print("\r" + " " * (drawn + 3) + "\r", end="", file=sys.stderr, flush=True)
-
-    thread = threading.Thread(target=draw, daemon=True)
-    thread.start()
+    budget, done, outer = budget or Budget(), threading.Event(), _LINE.work
     try:
+        _LINE.work = [*outer, budget]
+        if not outer:
+            threading.Thread(target=_LINE.keep_drawn, args=(done,), daemon=True).start()
         yield
+    except KeyboardInterrupt:
+        budget.reason = "interrupt"
+        raise
     finally:
+        _LINE.work = outer
         done.set()
-        thread.join()
+        with _LINE.lock:
+            _LINE.erase(budget.reason == "interrupt")
+
+
+@contextmanager
+def progress_hidden() -> Iterator[None]:
+    with _LINE.lock:
+        _LINE.erase()
+        try:
+            yield
+        finally:
+            _LINE.last_output = time.monotonic()

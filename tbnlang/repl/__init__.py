@@ -1,0 +1,5 @@
+"""The `tbn>` prompt."""
+
+from tbnlang.repl.loop import converse
+
+__all__ = ["converse"]

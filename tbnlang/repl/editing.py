@@ -1,0 +1,55 @@
+"""`:edit`: a round trip through the user's editor."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+
+from tbnlang.formats.decoding import read_source
+from tbnlang.interpreter import showing
+from tbnlang.model.errors import TbnError
+from tbnlang.repl.loading import replacing
+from tbnlang.repl.programs import chosen_program
+from tbnlang.repl.session import Session
+
+_FALLBACKS = ("notepad",) if os.name == "nt" else ("nano", "vi")
+
+
+def open_editor(path: Path) -> None:
+    import subprocess
+
+    setting = os.environ.get("VISUAL") or os.environ.get("EDITOR")
+    editor = next(filter(None, map(chosen_program, [setting] if setting else _FALLBACKS)), None)
+    if editor is None:
+        missing = f"there is no editor `{setting}`" if setting else "no editor was found"
+        raise TbnError(missing, "name one in the environment variable EDITOR")
+    try:
+        status = subprocess.call([*editor, os.path.abspath(path)])  # absolute, so that no name passes for a flag
+    except (OSError, ValueError) as error:
+        raise TbnError(f"cannot start the editor: {getattr(error, 'strerror', None) or error}") from None
+    if status:
+        raise TbnError(f"the editor ended with status {status}, so nothing was loaded")
+
+
+def edit_network(session: Session) -> None:
+    """An edit with an error in it is kept, and opens again next time if the network is still the same."""
+    import tempfile
+
+    script = showing.script(session.state)
+    with tempfile.TemporaryDirectory(prefix="tbn-") as folder:
+        path = Path(folder, "network.tbn")
+        path.write_text(session.draft[1] if session.draft and session.draft[0] == script else script, encoding="utf-8")
+        open_editor(path)
+        source = replace(read_source(path, None, session.console.warn), name="<edit>", path=None)
+    session.draft = None
+    if source.text == script:
+        session.say("nothing was changed")
+        return
+    try:
+        with replacing(session, ":edit", "your edit"):
+            session.run(session.interpreter.parse(source))
+    except TbnError as error:
+        session.draft = script, source.text
+        session.console.error(error)
+        session.say("nothing was changed; `:edit` opens your text again")

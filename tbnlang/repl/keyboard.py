@@ -1,0 +1,64 @@
+"""Where entries come from, and the plain way to read them: from a pipe, or a terminal that cannot move its cursor."""
+
+from __future__ import annotations
+
+import io
+import sys
+from typing import TYPE_CHECKING, Protocol
+
+from tbnlang.model.errors import TbnError
+from tbnlang.repl.entries import CONTINUATION, PROMPT, unfinished
+
+if TYPE_CHECKING:
+    from tbnlang.repl.session import Session
+
+
+class Keyboard(Protocol):
+    stops_on_signal: bool  # whether Ctrl-C reaches `read` as a signal, and not as a key
+
+    def read(self, session: Session) -> str:
+        """One whole entry. EOFError ends the session, and KeyboardInterrupt drops the entry."""
+
+    def confirm(self, question: str) -> bool: ...
+
+    def close(self) -> None: ...
+
+
+def at_a_keyboard() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+class LineKeyboard:
+    """Prompts go to standard error, and only if someone is typing."""
+
+    stops_on_signal = True
+
+    def __init__(self) -> None:
+        if isinstance(sys.stdin, io.TextIOWrapper) and not sys.stdin.closed:
+            sys.stdin.reconfigure(errors="replace")
+
+    def _line(self, prompt: str) -> str:
+        typed = at_a_keyboard()
+        print(prompt * typed, end="", file=sys.stderr, flush=True)
+        line = ""
+        try:
+            line = sys.stdin.readline() if sys.stdin is not None else ""
+        finally:
+            if typed and not line.endswith("\n"):  # Ctrl-C and Ctrl-D leave the cursor after the prompt
+                print(file=sys.stderr)
+        return line
+
+    def read(self, session: Session) -> str:
+        if not (text := self._line(PROMPT)):
+            raise EOFError
+        while unfinished(text) and (line := self._line(CONTINUATION)):
+            text += line
+        return text
+
+    def confirm(self, question: str) -> bool:
+        if not at_a_keyboard():  # the next line of a pipe is a statement, not an answer
+            raise TbnError(f"{question} Only someone at a terminal can answer that")
+        return self._line(f"{question} [y/N] ").strip().lower() in ("y", "yes")
+
+    def close(self) -> None:
+        pass

@@ -1,0 +1,99 @@
+"""One sitting at the prompt: runs statements, and keeps what `:undo` needs."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from tbnlang.command import Tally
+from tbnlang.interpreter.core import Input, Interpreter
+from tbnlang.interpreter.state import State
+from tbnlang.model.answers import Answer
+from tbnlang.model.errors import TbnError
+from tbnlang.render.errors import harmless
+from tbnlang.render.lines import Line, Role
+from tbnlang.repl.keyboard import Keyboard
+from tbnlang.terminal.console import Console
+
+if TYPE_CHECKING:
+    from tbnlang.repl.tutorial import Tutorial
+
+
+class Change(NamedTuple):
+    """An entry that changed the state, and the mark of the state before it."""
+
+    text: str
+    mark: int
+
+
+class Session:
+    def __init__(self, interpreter: Interpreter, console: Console, keyboard: Keyboard) -> None:
+        self.interpreter, self.console, self.keyboard = interpreter, console, keyboard
+        self.state = interpreter.state
+        self.changes: list[Change] = []
+        self.tutorial: Tutorial | None = None
+        self.draft: tuple[str, str] | None = None  # the script that `:edit` opened, and a faulty edit of it
+        self.ended = False
+        self.begin_entry()
+
+    def begin_entry(self) -> None:
+        self.tally = Tally()
+        self.last_answer: Answer | None = None
+        self.console.start_afresh()
+
+    def say(self, text: str, role: Role = "plain") -> None:
+        self.console.tell(Line(role, harmless(line)) for line in text.split("\n"))
+
+    def run(self, program: Input) -> None:
+        """Shows each answer. After one that was interrupted, it raises KeyboardInterrupt to end the whole entry."""
+        answers = self.interpreter.run(program)
+        assert isinstance(answers, Generator)
+        for answer in answers:
+            try:
+                self.last_answer = answer
+                self.tally.add(answer)
+                self.console.answer(answer)
+            except (Exception, KeyboardInterrupt) as error:
+                answers.throw(error)  # so that a loop which is under way is taken back
+                raise
+            if answer.stopped == "interrupt":
+                raise KeyboardInterrupt
+
+    @contextmanager
+    def undoable(self, text: str) -> Iterator[None]:
+        mark, before = self.state.mark(), [table.copy() for table in _tables(self.state)]
+        try:
+            yield
+        finally:
+            if self.state.mark() > mark and _tables(self.state) != before:
+                self.changes.append(Change(text, mark))
+
+    @contextmanager
+    def replacing(self) -> Iterator[None]:
+        """Starts from nothing. If what follows fails, all is as it was, `_1` included."""
+        mark, requests = self.state.mark(), copy.copy(self.interpreter.requests)
+        try:
+            self.interpreter.reset()
+            yield
+        except BaseException:
+            in_a_query = self.last_answer is not None and self.last_answer.stopped == "interrupt"
+            if not in_a_query:  # stopping a query keeps what was declared before it
+                self.state.rewind(mark)
+                self.interpreter.requests = requests
+            raise
+
+    def undo(self) -> str:
+        if not self.changes:
+            raise TbnError("there is nothing to undo")
+        self.state.rewind(self.changes[-1].mark)
+        return self.changes.pop().text
+
+    @property
+    def is_blank(self) -> bool:
+        return not (self.state.monomers or self.state.parts or self.state.options or self.state.variables)
+
+
+def _tables(state: State) -> list[dict[str, object]]:
+    return [table for table in vars(state).values() if isinstance(table, dict)]

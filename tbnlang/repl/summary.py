@@ -1,0 +1,26 @@
+"""The size of the network in a few words, for messages and the bottom bar."""
+
+from __future__ import annotations
+
+from tbnlang.interpreter.state import State
+from tbnlang.model.network import INF
+from tbnlang.render.notation import counted
+
+
+def size(state: State) -> str:
+    monomers = state.monomers.values()
+    if not monomers:
+        return "no monomers yet"
+    sites = {site.name for monomer in monomers for site, _ in monomer.sites}
+    facts = [counted(len(monomers), "monomer type"), counted(len(sites), "site type")]
+    if not any(monomer.concentration is not None for monomer in monomers):
+        finite = sum(int(monomer.count) for monomer in monomers if monomer.count != INF)
+        endless = " + inf" * any(monomer.count == INF for monomer in monomers)
+        facts.append(f"{finite:,}{endless} {'copy' if finite == 1 and not endless else 'copies'}")
+    return ", ".join(facts)
+
+
+def settings(state: State) -> str:
+    """The options in force, since they change answers unseen."""
+    chosen = {name: value for name, value in state.options.items() if value is not None}
+    return ", ".join(name if name == "copy" else f"{name} = {value}" for name, value in chosen.items())
