@@ -163,9 +163,10 @@ def carry_out(command: Command) -> int:
         interpreter = job.interpreter(console.warn, dict(command.defines))
         interpreter.requests.watch = showing_progress
         started.extend([interpreter] if job.opens_repl else [])
-        for answer in job.answers(interpreter):
-            tally.add(answer)
-            console.answer(answer)
+        with showing_progress():
+            for answer in job.answers(interpreter):
+                tally.add(answer)
+                console.answer(answer)
 
     status = worst(guarded(work, console.error), tally.status)
     console.write(tally.lines(), sys.stderr if command.json else sys.stdout)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import os
+import subprocess
+import tempfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,8 +19,6 @@ _FALLBACKS = ("notepad",) if os.name == "nt" else ("nano", "vi")
 
 
 def open_editor(path: Path) -> None:
-    import subprocess
-
     setting = os.environ.get("VISUAL") or os.environ.get("EDITOR")
     editor = next(filter(None, map(chosen_program, [setting] if setting else _FALLBACKS)), None)
     if editor is None:
@@ -34,8 +34,6 @@ def open_editor(path: Path) -> None:
 
 def edit_network(session: Session) -> None:
     """An edit with an error in it is kept, and opens again next time if the network is still the same."""
-    import tempfile
-
     script = showing.script(session.state)
     with tempfile.TemporaryDirectory(prefix="tbn-") as folder:
         path = Path(folder, "network.tbn")

@@ -9,7 +9,6 @@ from contextlib import suppress
 from tbnlang import __version__
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.render.lines import Line
-from tbnlang.repl.dispatch import enter
 from tbnlang.repl.interrupts import Interrupts
 from tbnlang.repl.keyboard import Keyboard, LineKeyboard, at_a_keyboard
 from tbnlang.repl.session import Session
@@ -49,5 +48,7 @@ def serve(session: Session) -> None:
                         text = session.keyboard.read(session)
                 except EOFError:
                     return
+                from tbnlang.repl.dispatch import enter  # the first prompt does not wait for this
+
                 with interrupts.allowed():
                     enter(session, text)

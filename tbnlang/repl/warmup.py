@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.render.text import answer_text
@@ -45,11 +46,12 @@ class WarmUp:
         with suppress(Exception):
             list(styled(_REHEARSAL))
             grammar()
-            import tbnlang.repl.completion  # noqa: F401
+            import_module("tbnlang.repl.completion")
         self.parser_ready.set()
         with suppress(Exception):
             self._on_parser_ready()
             if not self._cancelled:
+                import_module("tbnlang.repl.dispatch")
                 interpreter = Interpreter(lambda *_: None)
                 for answer in interpreter.run(interpreter.parse(Source.of(_REHEARSAL))):
                     answer_text(answer)

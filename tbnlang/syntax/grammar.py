@@ -7,9 +7,6 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
-from lark import Lark
-from lark.parsers.lalr_analysis import Shift
-
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Builder, Token
 from tbnlang.syntax.source import Source, Span
@@ -17,6 +14,10 @@ from tbnlang.syntax.source import Source, Span
 
 class Grammar:
     def __init__(self) -> None:
+        from lark import Lark, UnexpectedToken  # not before the REPL's prompt is up
+        from lark.parsers.lalr_analysis import Shift
+
+        self.misfit, self._shift = UnexpectedToken, Shift
         text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
         builder: Any = Builder()
         self.lark = Lark(
@@ -46,7 +47,7 @@ class Grammar:
         stack = stack.copy()
         while step := self._table[stack[-1]].get(terminal):
             action, target = step
-            if action is Shift:
+            if action is self._shift:
                 return [*stack, target]
             del stack[len(stack) - len(target.expansion) :]
             if target.origin.name == "start":

@@ -6,8 +6,6 @@ from collections.abc import Callable
 from itertools import chain, pairwise
 from typing import Any
 
-from lark.exceptions import UnexpectedToken
-
 from tbnlang.model import limits
 from tbnlang.model.errors import Place
 from tbnlang.syntax import diagnostics
@@ -75,7 +73,7 @@ class Reader:
     def _shift(self, token: Token) -> Any:
         try:
             return self._state.feed_token(token, token.type == "$END")
-        except UnexpectedToken:
+        except self._grammar.misfit:
             raise diagnostics.unexpected(token, self.fitting(), self.statement, self.brackets, self.blocks) from None
 
     def _special(self, token: Token) -> str | None:
