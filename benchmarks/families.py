@@ -92,3 +92,24 @@ def apart(copies: int) -> Network:
         shapes = [f"{a}* {b}*", f"{a} {b}", a, b]
         monomers += [Monomer.of(f"m{i}_{k}", sites, 1 + i % 5) for k, sites in enumerate(shapes)]
     return Network(tuple(monomers))
+
+
+def apart_distinct(copies: int) -> Network:
+    """Like `apart`, but no two parts have the same shape, so none can reuse another's answer.
+
+    There are 4,096 shapes. They are taken in a scattered order, so that a part is as hard on average at any size.
+    """
+    monomers = []
+    for i in range(copies):
+        a, b = f"a{i}", f"b{i}"
+        p, q, r, s = (1 + i * 2531 // 8**place % 8 for place in range(4))
+        shapes = [{f"{a}*": 1, f"{b}*": 1}, {a: p, b: q}, {a: r}, {b: s}]
+        monomers += [Monomer.of(f"m{i}_{k}", sites, 1 + i % 5) for k, sites in enumerate(shapes)]
+    return Network(tuple(monomers))
+
+
+def scaffold(sites: int, rivals: int = 10) -> Network:
+    """One scaffold with `rivals` strands competing for each of its sites: rivals^sites complexes in one part."""
+    monomers = [Monomer.of("S", [f"x{i}*" for i in range(sites)], rivals)]
+    monomers += [Monomer.of(f"R{i}_{k}", f"x{i} tail{k}", 1 + i + k) for i in range(sites) for k in range(rivals)]
+    return Network(tuple(monomers))

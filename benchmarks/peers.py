@@ -1,0 +1,65 @@
+"""Other people's programs as tasks. Each runs by itself on an exported file, with none of our code in its time."""
+
+from __future__ import annotations
+
+import re
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from benchmarks.tasks import Command, Facts, Result, digest
+from tbnlang.formats import exports
+from tbnlang.model.network import Network
+
+_POLYMER = re.compile(r"(\d*)\{([^{}]*)\}")
+_COPIES = re.compile(r"(\d+)\(")
+_OWN_CLOCK = re.compile(r"^seconds elapsed: (\S+)", re.MULTILINE)
+
+
+def stabletbn(words: Sequence[str], network: Network, timeout: float, startup: float = 0.0) -> Command:
+    """It enumerates lazily, while it prints: `-t` stops its clock before that, and `--benchmark` never gets there."""
+    text, _ = exports.site_list(network)
+    return Command((*words, "-t"), timeout, _read_stabletbn, {"network.txt": text}, "network.txt", startup)
+
+
+def _read_stabletbn(_folder: Path, output: str, seconds: float) -> Result:
+    listed, own = output.split("Configuration")[1:], _OWN_CLOCK.search(output)
+    if not listed or own is None:
+        raise ValueError("it is not that of StableTBN")
+    facts: Facts = {"merges": max(map(_merges, listed)), "count": len(listed)}
+    # Its own clock covers part of the work, so it is a floor where the start-up varies by more than the work takes.
+    return Result("done", max(seconds, float(own[1])), facts=facts)
+
+
+def _merges(configuration: str) -> int:
+    total = 0
+    for copies, names in _POLYMER.findall(configuration):
+        size = sum(int(many[1]) if (many := _COPIES.match(name)) else 1 for name in names.split(", "))
+        total += int(copies or 1) * (size - 1)
+    return total
+
+
+def fourti2_program() -> str | None:
+    return shutil.which("4ti2-zsolve") or shutil.which("zsolve")
+
+
+def fourti2(network: Network, timeout: float) -> Command | None:
+    program = fourti2_program()
+    return _hilbert((program, "-q", "-p", "64"), network, ".mat", ".zhom", timeout) if program else None
+
+
+def normaliz(network: Network, timeout: float) -> Command | None:
+    """The exported file asks for dual mode."""
+    program = shutil.which("normaliz")
+    return _hilbert((program, "--gen", "-x=1"), network, ".in", ".gen", timeout) if program else None
+
+
+def _hilbert(words: tuple[str, ...], network: Network, given: str, written: str, timeout: float) -> Command:
+    def read(folder: Path, _output: str, seconds: float) -> Result:
+        with (folder / f"cone{written}").open(encoding="ascii") as lines:
+            rows = (row for row in map(str.split, lines) if len(row) == len(network.monomers))  # not the dimensions
+            vectors = [tuple((m, int(n)) for m, n in enumerate(row) if n != "0") for row in rows]
+        return Result("done", seconds, facts={"polymers": len(vectors), "digest": digest(vectors)})
+
+    files = {f"cone{ending}": text for ending, text in exports.cone(network, given).items()}
+    return Command(words, timeout, read, files, "cone")

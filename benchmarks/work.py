@@ -1,0 +1,117 @@
+"""What the child processes time. Each function imports and builds first, and sums up its answer after the clock."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from fractions import Fraction
+from pathlib import Path
+
+from benchmarks.tasks import Clock, Facts, Result, Status, digest
+from tbnlang.model.answers import Answer
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import Network
+from tbnlang.solve.basis import Bases
+from tbnlang.solve.budget import Budget
+
+Maker = Callable[[], Network]
+Ends = Callable[[Network], tuple[Configuration, Configuration]]
+COPY = Fraction(100, 10**9)  # 100 nM
+
+
+def from_file(path: Path) -> Network:
+    """The network of a file without queries. One copy stands for 100 nM."""
+    from tbnlang.interpreter.core import Interpreter
+
+    interpreter = Interpreter(lambda *_: None)
+    list(interpreter.run(interpreter.read(path)))
+    return interpreter.state.network.with_counts(COPY)
+
+
+def stable(make: Maker, method: str, limit: int | None, count_only: bool, clock: Clock) -> Result:
+    from tbnlang.solve.stable import Listing, Solver
+
+    _import_solvers()
+    network = make()
+    with clock:
+        answer = Listing(Solver(network, _budget(clock), method=method), "stable", True, limit, count_only).stable()
+    facts: Facts = {"merges": answer.merges} if answer.optimal and answer.merges is not None else {}
+    if answer.complete:
+        facts |= {"count": answer.count} if count_only else _listed(answer.configurations)
+    return Result(_status(answer), facts=facts)
+
+
+def ablation(make: Maker, name: str, clock: Clock) -> Result:
+    from benchmarks.ablations import ABLATIONS
+
+    network = make()
+    with clock:
+        found = ABLATIONS[name](network, _budget(clock))
+    return Result("done", facts={"merges": max(each.merges for each in found), **_listed(found)})
+
+
+def basis(make: Maker, kernel_loaded: bool, clock: Clock) -> Result:
+    if kernel_loaded:
+        with suppress(ImportError):  # without Numba there is no kernel
+            importlib.import_module("tbnlang.solve.basis.kernel")
+    network = make()
+    with clock:
+        found = Bases().of(network, _budget(clock), engine="builtin")
+    return Result("done", facts={"polymers": found.count, "digest": digest(found.vectors(Budget()))})
+
+
+def path(make: Maker, ends: Ends, clock: Clock) -> Result:
+    from tbnlang.solve.path import lowest_path
+
+    _import_solvers()
+    start, goal = ends(make())
+    with clock:
+        answer = lowest_path(start, goal, _budget(clock))
+    if answer.optimal and answer.barrier is not None:
+        return Result("done", facts={"barrier": int(answer.barrier)})
+    above = "" if answer.barrier is None else f", at most {answer.barrier}"
+    return Result(_status(answer), note=f"at least {answer.lower_bound}{above}")
+
+
+def equilibrium(make: Maker, clock: Clock) -> Result:
+    """The basis is computed before the clock starts, and the solver finds it kept."""
+    from tbnlang.solve.equilibrium import Mixture, equilibrate
+
+    network, bases = make().with_concentrations(COPY), Bases()
+    bases.of(network, _budget(clock))
+    with clock:
+        solved = equilibrate(Mixture(network), _budget(clock), bases)
+    status: Status = "done" if solved.converged else "failed"
+    return Result(status, facts={"polymers": len(solved.molars)}, note=f"{solved.residual:.0e}")
+
+
+def script(lines: int, clock: Clock) -> Result:
+    """Parse and run a script that declares one monomer a line."""
+    from tbnlang.interpreter.core import Interpreter
+    from tbnlang.syntax.source import Source
+
+    text = "".join(f"monomer m{i} = {{a{i}, 2 b{i}, a{i + 1}*}} count {1 + i % 5}\n" for i in range(lines))
+    interpreter = Interpreter(lambda *_: None)
+    interpreter.parse(Source.of("let n = 1"))  # loads the grammar
+    with clock:
+        list(interpreter.run(interpreter.parse(Source.of(text))))
+        monomers = len(interpreter.state.network.monomers)
+    return Result("done", facts={"monomers": monomers})
+
+
+def _import_solvers() -> None:
+    for name in ("cpsat", "scip", "stable"):
+        importlib.import_module(f"tbnlang.solve.{name}")
+
+
+def _budget(clock: Clock) -> Budget:
+    return Budget(clock.timeout, workers=1)
+
+
+def _status(answer: Answer) -> Status:
+    return "memory" if answer.stopped == "memory" else "timeout" if answer.cut_off else "done"
+
+
+def _listed(configurations: Collection[Configuration]) -> Facts:
+    return {"count": len(configurations), "digest": digest(each.bound for each in configurations)}
