@@ -15,9 +15,10 @@ _TBN = ["-m", "tbnlang"]
 _FIGURE_1 = "monomer m1 = {a*, b*}; monomer m2 = {a, b}; monomer m3 = {a}; monomer m4 = {b}; show 6 * 7 * 101"
 
 
-def _prompted(arguments: list[str], history: str) -> tuple[Any, float]:
+def _prompted(arguments: list[str], folder: str) -> tuple[Any, float]:
     """A process in a pseudo-terminal, and the seconds until its prompt showed."""
-    settings = {**os.environ, "TERM": "xterm-256color", "TBN_HISTORY": history, "PROMPT_TOOLKIT_NO_CPR": "1"}
+    settings = {**os.environ, "TERM": "xterm-256color", "PROMPT_TOOLKIT_NO_CPR": "1", "NO_COLOR": "", "PAGER": ""}
+    settings |= {"TBN_HISTORY": f"{folder}/history", "PYTHONPYCACHEPREFIX": folder, "PYTHONDONTWRITEBYTECODE": ""}
     began = time.perf_counter()
     child = importlib.import_module("pexpect").spawn(sys.executable, arguments, env=settings, timeout=60)
     child.delaybeforesend = None
@@ -38,19 +39,22 @@ def _first_stable(child: Any) -> float:
 
 
 def measure(repeats: int = 5) -> dict[str, float]:
-    """Median seconds. The two prompts take turns, so that a busy machine slows both."""
+    """Median seconds. The two prompts take turns, so that a busy machine slows both.
+
+    A first round is left out: it compiles the bytecode of both, as installing does.
+    """
     times: dict[str, list[float]] = {"bare prompt": [], "tbn prompt": [], "figure 1 after warm-up": []}
     with tempfile.TemporaryDirectory() as folder:
-        for _ in range(repeats):
+        for _ in range(repeats + 1):
             for name, arguments in (("bare prompt", _BARE), ("tbn prompt", _TBN)):
-                child, seconds = _prompted(arguments, os.path.join(folder, "history"))
+                child, seconds = _prompted(arguments, folder)
                 try:
                     times[name].append(seconds)
                     if arguments is _TBN:
                         times["figure 1 after warm-up"].append(_first_stable(child))
                 finally:
                     child.close(force=True)
-    return {name: statistics.median(seconds) for name, seconds in times.items()}
+    return {name: statistics.median(seconds[1:]) for name, seconds in times.items()}
 
 
 if __name__ == "__main__":

@@ -77,7 +77,8 @@ DECLARATIONS = (
     _topic(
         "remove", "forget a monomer or a configuration",
         "remove NAME, ...",
-        "Answers and configurations that relied on the monomer go stale; using one is then an error.",
+        "The name of a `use ... as` removes all that it made. Answers and configurations that relied on a removed "
+        "monomer go stale; using one is then an error.",
         _FOUR, "remove top", "assert merges == 2",
     ),
     _topic(
@@ -100,6 +101,12 @@ DECLARATIONS = (
         "  monomer base = {s*} count copies", "end", "use duplex(a, copies = 2)", "stable",
     ),
     _topic(
+        "require", "refuse values that make no sense",
+        'require CONDITION, "MESSAGE"',
+        "If the condition is false, that is an error with this message. It lets a part check its arguments.",
+        "def row(n)", '  require n >= 1, "a row needs a site"', "  monomer m = {x[1..n]}", "end", "use row(3)", "show",
+    ),
+    _topic(
         "use, as", "add a part to the network",
         "use PART(ARGUMENT, ...) [as NAME]",
         "With `as g1`, the part's names become `g1.top` and so on, and the sites that were not passed in are "
@@ -120,7 +127,8 @@ QUERIES = (
         "stable, stability", "the saturated configurations with the fewest merges",
         "stable [all | count | limit N] [where CONDITION] [with OPTIONS]",
         "A stable configuration makes every bond that it can, and among those that do, has the most separate "
-        "polymers. These are what the network settles into. The answer numbers them `_1`, `_2` and so on.",
+        "polymers. These are what the network settles into. The answer numbers them `_1`, `_2` and so on. "
+        "In `assert`, `stable(A)` says whether A is one.",
         _FOUR, "stable",
     ),
     _topic(
@@ -133,7 +141,8 @@ QUERIES = (
         "saturated, saturation, within", "with every possible bond made",
         "saturated within K [all | count | limit N] [where CONDITION]",
         "A configuration is saturated when no limiting site is left unbound, so that it has as many bonds as there "
-        "can be. The query lists those that are at most K merges above stable.",
+        "can be. The query lists those that are at most K merges above stable. In `assert`, `saturated(A)` says "
+        "whether A is saturated.",
         _FOUR, "saturated within 1",
     ),
     _topic(
@@ -354,7 +363,8 @@ TERMS = (
         "energy", "merges, plus a price for each missing bond",
         "",
         "Energy = merges + weight * bonds short of the maximum, and lower is better. Without a weight only "
-        "saturated configurations count, so the energy is the number of merges.",
+        "saturated configurations count, so the energy is the number of merges. In `assert`, `energy(A)` is "
+        "that of A.",
         _PAIR, "assert energy == 1", "assert energy == 1/2 with weight = 1/4",
     ),
     _topic(
@@ -362,7 +372,7 @@ TERMS = (
         "barrier(A, B)\nbarrier(A, where CONDITION)",
         "A path's height is its highest energy minus its first, and the barrier is the least height of any path. A "
         "high barrier makes a change slow. The function goes in `assert` and `show`; `path` shows the steps.",
-        _FOUR, "assert barrier({top, base}, {base, p, q}) == 3",
+        _FOUR, "assert barrier({top, base}, {base, p, q}) == 2",
     ),
     _topic(
         "inf, infinite, fuel", "a count that never runs out",

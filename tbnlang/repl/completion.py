@@ -30,6 +30,7 @@ from tbnlang.syntax.words import CONDITION_FUNCTIONS, FUNCTIONS, KEYWORDS, MEASU
 _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
 _CLAUSE_WORDS = {word for words in CLAUSES.values() for word in words}
+_OF_CONFIGURATIONS = ("barrier", "stable", "saturated", "energy")
 _NOTE_WIDTH = 50
 _MOST = 2_000
 
@@ -140,7 +141,8 @@ class _Context:
         fitting = [word for word in KEYWORDS if grammar().keywords.get(word) in self._fitting]
         if "INF" in self._fitting:  # where a value starts, these fit the grammar more often than they make sense
             sensible = {"count": self._keyword in ("assert", "show"), "not": self._in_a_condition()}
-            fitting = [word for word in fitting if sensible.get(word, not self._wants_a_configuration())]
+            sensible["inf"] = not self._wants_a_configuration()
+            fitting = [word for word in fitting if sensible.get(word, True)]
         elif not self._in_a_condition():
             fitting = [word for word in fitting if word not in ("and", "or")]
         if self._keyword in CLAUSES and not self._reader.brackets:
@@ -161,7 +163,7 @@ class _Context:
         return self._clause() in ("where", "assert", "show", "if")
 
     def _wants_a_configuration(self) -> bool:
-        return self._clause() in ("path", "check", "except", "config") or self._function() == "barrier"
+        return self._clause() in ("path", "check", "except", "config") or self._function() in _OF_CONFIGURATIONS
 
     def _function(self) -> str:
         """The name before the innermost open bracket, if that is a parenthesis."""

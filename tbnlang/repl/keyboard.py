@@ -38,10 +38,9 @@ class LineKeyboard:
             sys.stdin.reconfigure(errors="replace")
 
     def _line(self, prompt: str) -> str:
-        typed = at_a_keyboard()
-        print(prompt * typed, end="", file=sys.stderr, flush=True)
-        line = ""
+        typed, line = at_a_keyboard(), ""
         try:
+            print(prompt * typed, end="", file=sys.stderr, flush=True)
             line = sys.stdin.readline() if sys.stdin is not None else ""
         finally:
             if typed and not line.endswith("\n"):  # Ctrl-C and Ctrl-D leave the cursor after the prompt

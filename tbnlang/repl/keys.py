@@ -26,7 +26,7 @@ def key_bindings(wait_for_parser: Callable[[], None]) -> KeyBindings:
     @keys.add("enter", filter=editing)
     def run_or_continue(event: KeyPressEvent) -> None:
         buffer = event.current_buffer
-        if buffer.complete_state and buffer.complete_state.current_completion:
+        if (menu := buffer.complete_state) and menu.current_completion and len(menu.completions) > 1:
             buffer.complete_state = None  # it only takes the choice from the menu
             return
         wait_for_parser()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 
 from prompt_toolkit import PromptSession
@@ -56,7 +57,7 @@ class Prompt(Completer):
         colour, lexer = colours.takes_colour(sys.stdout), _Colours()
         self._session: Session | None = None
         self._facts = ""
-        self._warm_up = WarmUp(lambda: self._editor.app.invalidate())
+        self._warm_up = WarmUp(self._catch_up)
         self._depth = None if colour else ColorDepth.MONOCHROME
         self._editor: PromptSession[str] = PromptSession(
             PROMPT,
@@ -92,9 +93,17 @@ class Prompt(Completer):
     def close(self) -> None:
         self._warm_up.finish(cancel=True)
 
+    def _catch_up(self) -> None:
+        """Colours and completes what was typed before the parser was ready. It is called from another thread."""
+        app, typing = self._editor.app, CompleteEvent(text_inserted=True)
+        app.invalidate()
+        if (loop := app.loop) is not None:
+            complete = partial(self._editor.default_buffer.start_completion, complete_event=typing)
+            loop.call_soon_threadsafe(complete, context=app.context)
+
     def _bar(self) -> str:
         several = "\n" in self._editor.default_buffer.text
-        advice = "Enter runs it once all is closed; Ctrl-C drops it " if several else "help  :help "
+        advice = "Ctrl-C drops the entry " if several else "help  :help "
         room = self._editor.output.get_size().columns - 1
         facts = f" {self._facts}"[:room]
         return facts + advice.rjust(room - len(facts)) if len(facts) + len(advice) + 2 <= room else facts

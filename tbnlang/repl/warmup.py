@@ -50,6 +50,7 @@ class WarmUp:
         self.parser_ready.set()
         with suppress(Exception):
             self._on_parser_ready()
+        with suppress(Exception):
             if not self._cancelled:
                 import_module("tbnlang.repl.dispatch")
                 interpreter = Interpreter(lambda *_: None)

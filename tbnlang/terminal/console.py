@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import io
-import json
 import locale
 import os
 import shutil
@@ -15,7 +14,7 @@ from typing import TextIO
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import Place, TbnError
 from tbnlang.render.errors import error_lines, warning_line
-from tbnlang.render.json import answer_object
+from tbnlang.render.json import answer_chunks
 from tbnlang.render.lines import Line
 from tbnlang.render.text import answer_lines
 from tbnlang.terminal.colours import coloured, takes_colour
@@ -78,7 +77,8 @@ class Console:
         failed = isinstance(answer, Assertion) and not answer.holds
         if self.as_json:
             with progress_hidden():
-                print(json.dumps(answer_object(answer)), flush=True)
+                sys.stdout.writelines(answer_chunks(answer))
+                sys.stdout.flush()
         if failed:
             self.write(answer_lines(answer, self.width), sys.stderr)
         elif not self.as_json:
