@@ -29,7 +29,7 @@ _CASES: dict[str, tuple[Callable[[int, Clock], Result], int]] = {
     "`stable limit 1`, monomer types in all-different parts": (partial(_stable, families.apart_distinct), 1_000),
     "`basis`, monomer types in equal parts": (partial(_basis, families.apart), 10_000),
     "`basis`, monomer types in all-different parts": (partial(_basis, families.apart_distinct), 1_000),
-    "lines of script": (work.script, 10_000),
+    "lines of script": (work.script, 5_000),
 }
 
 
