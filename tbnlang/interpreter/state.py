@@ -76,7 +76,7 @@ class State:
 
     def clear(self) -> None:
         for table in vars(self).values():
-            for key in list(table) if isinstance(table, dict) else ():
+            for key in list(table)[::-1] if isinstance(table, dict) else ():  # so that a rewind restores the order
                 self.drop(table, key)
 
     def mark(self) -> int:
@@ -93,6 +93,13 @@ class State:
         if self._network is None:
             self._network = Network(tuple(sorted(self.monomers.values(), key=lambda m: self._positions[m.name])))
         return self._network
+
+    def named(self, name: str) -> tuple[list[str], list[str]]:
+        """The monomer or the configuration of this name, or else all those that `use … as name` made."""
+        if name in self.monomers or name in self.configs:
+            return ([name], []) if name in self.monomers else ([], [name])
+        prefix = name + "."
+        return [m for m in self.monomers if m.startswith(prefix)], [c for c in self.configs if c.startswith(prefix)]
 
     def config(self, name: str) -> Polymers:
         named = self.configs[name]
