@@ -4,6 +4,7 @@ import json
 import shlex
 import subprocess
 import sys
+from contextlib import nullcontext
 
 import pytest
 
@@ -105,6 +106,17 @@ def test_a_load_that_fails_changes_nothing(tbn, tmp_path, text):
     tbn(TWO_WAYS, "stable")
     assert "error" in tbn(":load bad.tbn")
     assert tbn("show _1") == "{G, x}"
+
+
+def test_stopping_a_query_of_a_file_keeps_what_it_has_declared(tbn, tmp_path, monkeypatch):
+    def interrupt(budget):
+        budget.reason = "interrupt"
+        return nullcontext()
+
+    (tmp_path / "long.tbn").write_text(f"{TWO_WAYS}\nstable\nmonomer late = {{a}}")
+    monkeypatch.setattr(tbn.session.interpreter.requests, "watch", interrupt)
+    assert "only as far as that query" in tbn(":load long.tbn")
+    assert list(tbn.state.monomers) == ["G", "x", "y"]
 
 
 def test_a_saved_script_rebuilds_the_state(tbn):

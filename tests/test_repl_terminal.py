@@ -215,7 +215,8 @@ def test_ctrl_c_stops_work_ten_times_and_keeps_what_was_declared(tbn):
         tbn.see("(Ctrl-C stops)")
         tbn.send("\x03")
         tbn.until(lambda: "interrupted" in tbn.text or "Space: next page" in tbn.text)
-        tbn.send(END)
+        if "Space: next page" in tbn.text:
+            tbn.send(END)
         tbn.see("interrupted")
         assert "Ctrl-C stops" not in tbn.text
     assert tbn.enter("show").partition("\ntbn>")[0] == before

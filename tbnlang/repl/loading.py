@@ -21,10 +21,15 @@ from tbnlang.terminal.progress import showing_progress
 
 @contextmanager
 def replacing(session: Session, entry: str, name: str) -> Iterator[None]:
-    """Afterwards it says what is there now, and what became of the network before."""
+    """Afterwards it says what is there now, and what became of the network before, which no pager may hide."""
     had_network, changes = bool(session.state.monomers), len(session.changes)
-    with session.undoable(entry), showing_progress(), session.replacing():
-        yield
+    try:
+        with session.undoable(entry), showing_progress(), session.replacing():
+            yield
+    except KeyboardInterrupt:
+        if len(session.changes) > changes:
+            session.console.warn(f"loaded {name} only as far as that query; `:undo` takes it back", None)
+        raise
     if sum(session.tally.assertions.values()) > 1:
         session.console.tell(session.tally.lines())
     answered = session.last_answer is not None
@@ -33,7 +38,7 @@ def replacing(session: Session, entry: str, name: str) -> Iterator[None]:
     advice = f"; try `show` or `{query}`" if session.state.monomers and not answered else ""
     session.say("\n" * answered + f"loaded {name}: {size(session.state)}{advice}")
     if had_network and len(session.changes) > changes:
-        session.say("it replaces the network that you had; `:undo` brings that back")
+        session.console.warn("it replaces the network that you had; `:undo` brings that back", None)
 
 
 def load(session: Session, path: Path, entry: str) -> None:

@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain, islice
@@ -36,6 +37,7 @@ class PagedConsole(Console):
         self._rows_left, self._enough = _page_rows(), False
 
     def _send(self, lines: Iterable[Line], stream: TextIO) -> None:
+        lines = chain.from_iterable(map(_folded, lines))
         if stream is not sys.stdout:
             super()._send(lines, stream)
         elif pager := chosen_program(os.environ.get("PAGER", "")):
@@ -57,6 +59,15 @@ class PagedConsole(Console):
                 return
             super()._send([line], sys.stdout)
             self._rows_left -= _rows(line)
+
+
+def _folded(line: Line) -> list[Line]:
+    """Prose breaks between words. Code is left whole, to be copied."""
+    if line.role not in ("plain", "warning") or len(line.text) <= (width := shutil.get_terminal_size().columns):
+        return [line]
+    indent = " " * (len(line.text) - len(line.text.lstrip()))
+    rows = textwrap.wrap(line.text, width, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
+    return [Line(line.role, row) for row in rows]
 
 
 def _page_rows() -> int:

@@ -62,6 +62,7 @@ class Prompt(Completer):
         self._editor: PromptSession[str] = PromptSession(
             PROMPT,
             multiline=True,
+            enable_suspend=True,
             prompt_continuation=lambda _width, _line, wrapped: "" if wrapped else CONTINUATION,
             lexer=DynamicLexer(lambda: lexer if colour and self._warm_up.parser_ready.is_set() else None),
             completer=self,

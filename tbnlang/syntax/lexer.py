@@ -31,6 +31,7 @@ class TbnLexer(RegexLexer):
     tokens: ClassVar[dict[str, list[Any]]] = {
         "root": [
             (r"^:\w+", Keyword.Pseudo, "argument"),
+            (r"end(?= {4}\{| {4}[0-9])", Text),  # the label of a path's last line
             (words(FUNCTIONS, prefix=_WHOLE, suffix=r"(?=\()"), Name.Builtin),
             (words(MEASURES, prefix=_WHOLE, suffix=r"\b"), Name.Builtin),
             (words(KEYWORDS, prefix=_WHOLE, suffix=r"\b"), Keyword),
