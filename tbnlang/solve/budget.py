@@ -43,7 +43,6 @@ class Budget:
         self.bound: str | None = None
         self.found = 0
         self.reason: StopReason | None = None
-        self.noticed = False
         self.has_child = False
         self._may_raise_memory = may_raise_memory
         self._deadline = self.began + (float("inf") if timeout is None else timeout)
@@ -61,8 +60,11 @@ class Budget:
             if self._out_of_memory():
                 self.reason = "memory"
         if self.reason is not None:
-            self.noticed = True
             raise Stopped(self.reason)
+
+    def reserve(self, seconds: float) -> None:
+        """Keep time back for work that comes after the search, such as printing a long listing."""
+        self._deadline -= seconds
 
     def _out_of_memory(self) -> bool:
         import psutil  # only a query that has run for a while pays for this import

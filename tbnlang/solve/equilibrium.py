@@ -7,7 +7,6 @@ conserving each monomer. Newton's method finds it, on sparse matrices.
 from __future__ import annotations
 
 import math
-from array import array
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -28,6 +27,7 @@ from tbnlang.solve.system import Part
 TOLERANCE = 1e-9
 GAS_CONSTANT = 0.001987204259  # kcal/(mol K)
 _ITERATIONS = 500
+_NEGLIGIBLE = 1e-18
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6
 Array = Any
 
@@ -97,13 +97,7 @@ def equilibrate(mixture: Mixture, budget: Budget, bases: Bases) -> Solved:
             raise TbnError(f"the concentration of `{monomer.name}` is past the limit: it goes from 1e-100 M to 1e6 M")
     found = bases.of(network, budget, engine=mixture.engine, max_size=mixture.max_size)
     budget.phase = "solving for concentrations"
-    starts, columns, entries = array("q", [0]), array("q"), array("d")
-    for vector in found.vectors(budget):
-        for m, n in vector:
-            columns.append(m)
-            entries.append(n)
-        starts.append(len(columns))
-    copies = sparse.csr_array((entries, columns, starts), shape=(len(starts) - 1, len(amounts)))
+    copies = found.matrix(budget)
     totals = np.array([float(amount) for amount in amounts]) / mixture.water
     possible = np.flatnonzero(copies @ _forbidding(network, amounts, totals) == 0)
     wanted = np.flatnonzero(totals)
@@ -151,7 +145,10 @@ def _newton(copies: Array, totals: Array, energies: Array, budget: Budget) -> tu
         ):  # go on past the tolerance, for the rare polymers' sake
             break
         budget.bound = f"error {residual:.0e}"
-        hessian = transposed @ (sparse.diags_array(fractions) @ copies)
+        # A polymer far below every total changes no step, and in a large basis most are.
+        felt = np.flatnonzero(fractions * sizes**2 > totals.min() * _NEGLIGIBLE)
+        some = copies[felt]
+        hessian = some.T @ (sparse.diags_array(fractions[felt]) @ some)
         # The extra diagonal bounds a step while polymers underflow, and settles directions that change nothing.
         damping = np.abs(gradient) / 100 + hessian.diagonal() * 1e-13 + totals * 1e-20
         scale = sparse.diags_array((hessian.diagonal() + damping) ** -0.5)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network
@@ -51,6 +52,31 @@ class Found:
                 for element in basis.elements[start:stop]:
                     budget.check()
                     yield tuple(map(shared.__getitem__, basis.layout.entries(element, places)))
+
+    def matrix(self, budget: Budget) -> Any:
+        """The same polymers as the rows of a SciPy sparse array, many times sooner than one at a time."""
+        import numpy as np
+        from scipy import sparse
+
+        pieces: dict[int, Any] = {}
+        lengths, columns, entries = [], [], []
+        for places, basis in self.parts:
+            budget.check()
+            if id(basis) not in pieces:  # parts of one shape share their basis
+                values = basis.layout.values(bytes(basis.layout.joined(basis.elements, budget)))
+                flat = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.array(values, float)
+                dense = flat.reshape(len(basis), basis.layout.fields)[:, : len(places)]
+                rows, held = np.nonzero(dense)
+                pieces[id(basis)] = np.bincount(rows, minlength=len(basis)), held, dense[rows, held].astype(float)
+            length, held, copies = pieces[id(basis)]
+            lengths.append(length)
+            columns.append(np.array(places)[held])
+            entries.append(copies)
+        starts = np.concatenate([[0], *lengths]).cumsum()
+        every = sparse.csr_array(
+            (np.concatenate(entries), np.concatenate(columns), starts), (self.count, len(self.names))
+        )
+        return every if len(self.parts) == 1 else every[np.lexsort((every.indices[starts[:-1]], every.sum(axis=1)))]
 
     def polymer(self, entries: Vector) -> Polymer:
         return Polymer(tuple([(self.names[m], n) for m, n in entries]))

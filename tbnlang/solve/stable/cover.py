@@ -1,4 +1,4 @@
-"""List or count the ways to write a vector as a sum of given ones, all in non-negative integers.
+"""The ways to write a vector as a sum of given ones, all in non-negative integers.
 
 What is left to cover is one Python integer with a field for each row. A guard bit above each field survives a
 subtraction only if the field does not go negative, so one subtraction tests a whole column.
@@ -7,13 +7,11 @@ subtraction only if the field does not go negative, so one subtraction tests a w
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Vector
 
-_MOST_STATES = 400_000
 _MOST_DEAD_ENDS = 1_000_000
 
 
@@ -29,12 +27,12 @@ class Cover:
         fitting = [c for c, column in enumerate(columns) if all(n <= target[r] for r, n in column)]
         order = [*_row_order(target, [columns[c] for c in fitting], ordered, budget), *range(ordered, len(target))]
         rank = {r: i for i, r in enumerate(order)}
-        self._shift, self._mask, self._guards, at = {}, {}, 0, 0
+        self.shift, self.mask, self.guards, at = {}, {}, 0, 0
         for r in order:
-            self._shift[r], self._mask[r] = at, (1 << target[r].bit_length()) - 1
+            self.shift[r], self.mask[r] = at, (1 << target[r].bit_length()) - 1
             at += target[r].bit_length() + 1
-            self._guards |= 1 << at - 1
-        self._target = self._pack(tuple(enumerate(target)))
+            self.guards |= 1 << at - 1
+        self.target = self.pack(tuple(enumerate(target)))
 
         def position(c: int) -> tuple[int, bool, list[int]]:
             """By first row. A column that is alone in its row comes last, where what is left decides its copies."""
@@ -42,31 +40,31 @@ class Cover:
             return ranks[0], sum(k < ordered for k in ranks) < 2, ranks
 
         self._ids = sorted(fitting, key=position)
-        self._columns = [columns[c] for c in self._ids]
-        self._packed = [self._pack(column) for column in self._columns]
+        self.columns = [columns[c] for c in self._ids]
+        self._packed = [self.pack(column) for column in self.columns]
 
-    def _pack(self, entries: Vector) -> int:
+    def pack(self, entries: Vector) -> int:
         self._budget.check()
-        return sum(n << self._shift[r] for r, n in entries)
+        return sum(n << self.shift[r] for r, n in entries)
 
-    def _closed(self, columns: Sequence[Vector]) -> list[int]:
+    def closed(self, columns: Sequence[Vector]) -> list[int]:
         """For each position, the fields that no column from there on touches. They have to be 0 by then."""
-        closed = [sum(mask << self._shift[r] for r, mask in self._mask.items())]
+        closed = [sum(mask << self.shift[r] for r, mask in self.mask.items())]
         for column in reversed(columns):
             self._budget.check()
-            closed.append(closed[-1] & ~sum(self._mask[r] << self._shift[r] for r, _ in column))
+            closed.append(closed[-1] & ~sum(self.mask[r] << self.shift[r] for r, _ in column))
         return closed[::-1]
 
-    def _most(self, left: int, column: Vector) -> int:
-        return min((left >> self._shift[r] & self._mask[r]) // n for r, n in column)
+    def most(self, left: int, column: Vector) -> int:
+        return min((left >> self.shift[r] & self.mask[r]) // n for r, n in column)
 
     def solutions(self, patience: int) -> Iterator[list[tuple[int, int]]]:
         """Each solution as (column, copies). Raises Stuck after `patience` dead ends in a row."""
-        guards, packed, columns = self._guards, self._packed, self._columns
-        closed = self._closed(columns)
+        guards, packed, columns = self.guards, self._packed, self.columns
+        closed = self.closed(columns)
         # Columns are sorted by their first row, so those that can cover the first unfinished row are a range.
         first_with: dict[int, int] = {}
-        row_at = [r for r, mask in self._mask.items() for _ in range(mask.bit_length() + 1)]
+        row_at = [r for r, mask in self.mask.items() for _ in range(mask.bit_length() + 1)]
         for c, column in enumerate(packed):
             first_with.setdefault(row_at[(column & -column).bit_length() - 1], c)
 
@@ -77,18 +75,18 @@ class Cover:
                     return
                 column = packed[c]
                 if (guarded - column) & guards == guards:
-                    most = self._most(left, columns[c]) if (guarded - column - column) & guards == guards else 1
+                    most = self.most(left, columns[c]) if (guarded - column - column) & guards == guards else 1
                     for copies in range(most, 0, -1):
                         rest = left - copies * column
                         if rest & closed[c + 1]:
                             break
                         yield c, copies, rest
 
-        if not self._target:
+        if not self.target:
             yield []
             return
         dead: set[tuple[int, int]] = set()
-        stack = [((self._target, 0), choices(self._target, 0), 0)]
+        stack = [((self.target, 0), choices(self.target, 0), 0)]
         chosen: list[tuple[int, int]] = []
         found = steps = failures = 0
         while stack:
@@ -115,44 +113,6 @@ class Cover:
             if node not in dead:
                 chosen.append((self._ids[c], copies))
                 stack.append((node, choices(*node), found))
-
-    def count(self) -> int:
-        """Column by column, keep the number of ways to reach each remainder. Equal columns are taken together."""
-        alike = list(Counter(self._columns).items())
-        closed, guards = self._closed([column for column, _ in alike]), self._guards
-        total = 0
-        # A level that grows too large is set aside and finished later, so that memory stays bounded.
-        waiting = [(0, iter([] if self._target & closed[0] else [(self._target, 1)]))]
-        while waiting:
-            position, arriving = waiting.pop()
-            states: dict[int, int] = {}
-            for steps, (left, ways) in enumerate(arriving):
-                if steps % 4096 == 0:
-                    self._budget.check()
-                states[left] = states.get(left, 0) + ways
-                if len(states) > _MOST_STATES:
-                    waiting.append((position, arriving))
-                    break
-            if position == len(alike):
-                total += states.get(0, 0)
-            elif states:
-                waiting.append((position + 1, self._advance(states, *alike[position], closed[position + 1], guards)))
-        return total
-
-    def _advance(
-        self, states: dict[int, int], column: Vector, equals: int, closed: int, guards: int
-    ) -> Iterator[tuple[int, int]]:
-        packed = self._pack(column)
-        last_for_a_row = bool(packed & closed)
-        for left, ways in states.items():
-            if ((left | guards) - packed) & guards != guards:
-                if not left & closed:
-                    yield left, ways
-                continue
-            most = self._most(left, column)
-            for copies in range(most if last_for_a_row else 0, most + 1):
-                if not (rest := left - copies * packed) & closed:
-                    yield rest, ways if equals == 1 else ways * math.comb(copies + equals - 1, equals - 1)
 
 
 def _row_order(target: Sequence[int], columns: Sequence[Vector], rows: int, budget: Budget) -> list[int]:

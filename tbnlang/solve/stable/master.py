@@ -8,6 +8,7 @@ from contextlib import closing
 from tbnlang.solve import cpsat
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program
+from tbnlang.solve.stable import counting
 from tbnlang.solve.stable.cover import Cover, Stuck
 from tbnlang.solve.stable.prices import Prices
 from tbnlang.solve.stable.problem import Problem
@@ -44,7 +45,10 @@ class Master:
         return tuple((self._polymers[c], n) for c, n in sorted(chosen) if n and c < len(bound) and bound[c])
 
     def cheapest(self, low: int, high: int) -> Partial | None:
-        values = cpsat.solve(self._program(low, high), self._budget) if low <= high else None
+        if low > high:
+            return None
+        # After presolve, CP-SAT can take minutes over a range of costs that the relaxation alone rules out.
+        values = cpsat.solve(self._program(low, high), self._budget, cp_model_presolve=False)
         return None if values is None else self._read(list(enumerate(values)))
 
     def at(self, cost: int, prices: Prices) -> Iterator[Partial]:
@@ -64,7 +68,8 @@ class Master:
 
     def count(self, cost: int, prices: Prices) -> int:
         cover = self._cover(cost, prices)
-        return cover.count() if cover else 0
+        largest = max(self._problem.system.finite.values(), default=0)
+        return counting.count(cover, largest, self._budget) if cover else 0
 
     def _cover(self, cost: int, prices: Prices) -> Cover | None:
         """The program as equations with no negative entry. Those on reduced costs and on sites only prune."""

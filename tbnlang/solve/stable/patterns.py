@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable.exchanges import exchanges
 from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.prices import Prices
 from tbnlang.solve.stable.problem import Problem, Stream
@@ -16,6 +17,7 @@ from tbnlang.solve.system import Partial, Vector
 _SMALL_POOL = 150
 _FIRST_PARTIAL_POOL = 2_000
 _CENTRINGS = 20
+_EXCHANGES = 1_000
 
 
 class Overflow(Exception):
@@ -58,10 +60,9 @@ class Patterns:
                 known = [polymer for polymer in relaxation.columns if prices.reduced(polymer) <= prices.slack(cost)]
                 coming = self._source.affordable(prices, cost)
                 pool = list(islice(coming, wanted := _SMALL_POOL))
-                slack = prices.slack(cost) / prices.scale
-                if len(pool) < wanted or slack >= self._problem.per_merge or attempt == _CENTRINGS - 1:
+                if len(pool) < wanted or attempt == _CENTRINGS - 1:
                     break
-                central = relaxation.central_prices([*known, *pool], slack + self._problem.per_merge / 8)
+                central = self._central(prices, [*known, *pool], cost)
                 if central is None or sum(central.reduced(p) <= central.slack(cost) for p in pool) > 0.7 * wanted:
                     break
                 prices = central
@@ -72,6 +73,12 @@ class Patterns:
                 pool += islice(coming, wanted - len(pool))
             self._whole_pool, self._relaxed = (cost, pool), (relaxation, prices)
         yield self._whole_pool[1], prices
+
+    def _central(self, prices: Prices, unwanted: list[Vector], cost: int) -> Prices | None:
+        """None where it would not help: a whole merge above the bound, any two polymers can join."""
+        slack, merge = prices.slack(cost) / prices.scale, self._problem.per_merge
+        unwanted = [*unwanted, *self._problem.singles]
+        return self._relax()[0].central_prices(unwanted, slack + merge / 8) if slack < merge else None
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else min(ceiling, self._problem.most_cost)
@@ -100,11 +107,17 @@ class Patterns:
             seen.add(self.witness)
             yield self.witness
         for pool, prices in self._pools(cost):
-            for partial in Master(self._problem, pool, self._budget).at(cost, prices):
+            near = exchanges(self._problem, next(iter(seen)), self._budget) if len(seen) == 1 else ()
+            near = islice(near, _EXCHANGES if len(pool) >= _FIRST_PARTIAL_POOL else 0)
+            for partial in chain(near, Master(self._problem, pool, self._budget).at(cost, prices)):
                 if partial not in seen:
                     seen.add(partial)
                     yield partial
 
     def count(self, cost: int) -> int:
-        whole = list(self._pools(cost))[-1:]
-        return sum(Master(self._problem, pool, self._budget).count(cost, prices) for pool, prices in whole)
+        for pool, prices in list(self._pools(cost))[-1:]:
+            # A polymer that is in no configuration costs a count far more than it costs a listing.
+            central = self._central(prices, pool, cost) or prices
+            useful = [polymer for polymer in pool if central.reduced(polymer) <= central.slack(cost)]
+            return Master(self._problem, useful, self._budget).count(cost, central)
+        return 0

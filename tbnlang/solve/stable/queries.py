@@ -23,6 +23,8 @@ from tbnlang.solve.stable.sides import settle
 from tbnlang.solve.system import Part, present
 
 _SORTED_AFTER_A_STOP = 20_000
+_PRINTED_AT_ONCE = 300_000
+_SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6
 
 
 class Listing:
@@ -209,6 +211,9 @@ class Listing:
             raise SolverError("a solver returned a configuration that does not meet the condition")
         self._found.append(configuration)
         self._solver.budget.found = len(self._found)
+        entries = len(configuration.bound) + len(configuration.network.monomers)
+        if entries * len(self._found) > _PRINTED_AT_ONCE:
+            self._solver.budget.reserve(entries * _SECONDS_TO_PRINT_AN_ENTRY)
 
     def _finish(self) -> Configurations:
         solver, answer, found = self._solver, self._answer, self._found

@@ -71,7 +71,7 @@ class Relaxation:
             self.add([polymer])
             if polymer not in self._discounted:
                 self._discounted[polymer] = self._column(polymer, 0)
-                self._discounted[polymer].SetUb(_PINCH)
+                self._discounted[polymer].SetUb(_PINCH * min(self._problem.system.finite.values(), default=1))
         for polymer, variable in self._discounted.items():
             self._solver.Objective().SetCoefficient(variable, self._problem.cost(polymer) - margin)
         return self._converge(self._penalty, with_costs=True)

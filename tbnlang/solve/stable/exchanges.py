@@ -1,0 +1,48 @@
+"""Configurations near a known one. Where there are very many, this finds the first few long before a full search."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.system import Partial, Vector, combine, size
+
+_MOST_HALVES = 256
+
+
+def exchanges(problem: Problem, start: Partial, budget: Budget) -> Iterator[Partial]:
+    """Others of the same cost, each made from an earlier one by joining two polymers and cutting them another way."""
+    cost, system = problem.verified_cost(start), problem.system
+    cuts: dict[tuple[Vector, Vector], list[tuple[Vector, Vector]]] = {}
+    found, seen = [start], {start}
+    for partial in found:
+        copies = Counter(dict(partial))
+        copies.update({((m, 1),): n for m, n in system.leftover(partial).items() if n})
+        for pair in itertools.combinations_with_replacement(sorted(copies), 2):
+            budget.check()
+            if size(pair[0]) + size(pair[1]) == 2 or (pair[0] == pair[1] and copies[pair[0]] == 1):
+                continue
+            if pair not in cuts:
+                cuts[pair] = list(_other_cuts(problem, *pair))
+            for cut in cuts[pair]:
+                changed = copies + Counter(cut) - Counter(pair)
+                other = tuple(sorted(item for item in changed.items() if size(item[0]) > 1))
+                if other not in seen and problem.cost_if_valid(other) == cost:
+                    seen.add(other)
+                    found.append(other)
+                    yield other
+
+
+def _other_cuts(problem: Problem, first: Vector, second: Vector) -> Iterator[tuple[Vector, Vector]]:
+    whole = combine([(first, 1), (second, 1)])
+    if math.prod(n + 1 for _, n in whole) <= _MOST_HALVES:
+        for pick in itertools.product(*(range(n + 1) for _, n in whole)):
+            half = tuple((m, k) for (m, _), k in zip(whole, pick, strict=True) if k)
+            rest = tuple((m, n - k) for (m, n), k in zip(whole, pick, strict=True) if n - k)
+            new = half and half <= rest and half != first
+            if new and (problem.weight is not None or not (problem.system.broken(half) or problem.system.broken(rest))):
+                yield half, rest
