@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import gc
 import math
 import os
 import re
@@ -90,6 +91,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 
 def main() -> NoReturn:
+    gc.set_threshold(100_000, 20, 50)  # long scripts and listings make millions of objects, and almost no cycles
     try:
         status = run()
         sys.stdout.flush()

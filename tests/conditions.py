@@ -51,7 +51,10 @@ def random_condition(seed, oracle):
         first, text, value = measure()
         if first.kind == "holding":
             return Drawn(AtLeast(((first, Fraction(1)),), Fraction(1)), text, value)
-        terms, bound = ((first, Fraction(1)),), Fraction(rng.choice([0, 1, 1, 2] if oracle.endless else [0, 1, 1, 2, 3, 4]))
+        terms, bound = (
+            ((first, Fraction(1)),),
+            Fraction(rng.choice([0, 1, 1, 2] if oracle.endless else [0, 1, 1, 2, 3, 4])),
+        )
         second, other_text, other = measure()
         if not oracle.endless and second.kind != "holding" and second != first and rng.random() < 0.3:
             k = Fraction(rng.choice([-2, -1, 1, 3]), rng.choice([1, 2]))

@@ -47,7 +47,7 @@ MONOMERS = ["G", "H[1]", '"2nd"']
         ("remove ", [*MONOMERS, "held"]),
         ("check {G, ", MONOMERS),
         ("check ", ["held", "_1"]),
-        ("path held -> ", ["held", "_1", "where", "with"]),
+        ("path held -> ", ["held", "_1", "where"]),
         ("basis containing G", ["G"]),
         ("stable where not fr", ["free("]),
         ("stable where together(G, H", ["H[1]"]),

@@ -1,5 +1,6 @@
 """Every method against brute force, on random small networks."""
 
+import itertools
 from fractions import Fraction
 
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import strategies as st
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable import Listing, Solver, check, cover, gap, lowest, master, methods, patterns, prices
+from tbnlang.solve.stable import Listing, Solver, check, counting, cover, gap, lowest, master, methods, patterns, prices
 from tests.conditions import random_condition
 from tests.oracle import Oracle, flat, minus
 from tests.strategies import networks, plenty, seeds, weights
@@ -23,7 +24,7 @@ def oracle_for(network, weight=None, spare=0):
 
 
 def oracle_meeting(network, condition, weight=None):
-    """With enough of the infinite monomer for anything as low as what the product finds, and for more if it is wrong."""
+    """With enough of the infinite monomer for anything as low as what the product finds."""
     found = lowest(network, condition, Budget(), weight)
     return Oracle(network, weight, max(plenty(network) + 4, 2 * int(found.energy(weight)) + 1 if found else 0))
 
@@ -145,12 +146,20 @@ def test_check(network, seed, weight):
     "settings",
     [
         [(master, "_PATIENCE", 0)],
-        [(cover, "_MOST_STATES", 1), (cover, "_MOST_DEAD_ENDS", 1)],
+        [(counting, "_MOST_STATES", 1), (cover, "_MOST_DEAD_ENDS", 1)],
         [(patterns, "_SMALL_POOL", 1), (patterns, "_FIRST_PARTIAL_POOL", 2)],
         [(patterns, "_SMALL_POOL", 1), (patterns, "_FIRST_PARTIAL_POOL", 1), (methods, "_LARGEST_POOL", 0)],
         [(prices, "_FINEST", 1)],
+        [(counting, "_FEWEST_FOR_DIGITS", 0), (counting, "_all_copies", lambda *_: itertools.repeat((1, 1)))],
     ],
-    ids=["listing by CP-SAT", "little memory", "central prices and partial pools", "falling back", "coarse prices"],
+    ids=[
+        "listing by CP-SAT",
+        "little memory",
+        "central prices and partial pools",
+        "falling back",
+        "coarse prices",
+        "counting by digits",
+    ],
 )
 @given(networks(7), st.none() | seeds)
 def test_paths_that_only_large_networks_take(settings, network, seed):

@@ -143,6 +143,6 @@ def test_amplifier_concentrations_are_as_documented(prove):
     ],
 )
 def test_size_out_of_range_is_refused(module, use, capsys):
-    assert run(["--json", "-e", f"import {module}; use {use}; show 1"]) in (1, 2)
-    first = json.loads(capsys.readouterr().out.splitlines()[0])
-    assert first["holds"] is False and module in first["file"]
+    assert run(["--json", "-e", f"import {module}; use {use}; show 1"]) == 2
+    printed = capsys.readouterr()
+    assert not printed.out and printed.err.startswith(f"stdlib/{module}.tbn:") and "used here" in printed.err

@@ -30,6 +30,9 @@ _LEADING_NAME = re.compile(r"([^\s:>,]+)\s*:(?=\s|$)|([^\s:>,]+)\s+:")
 _WORD = re.compile(r"[0-9]+\(\s*[^\s()]+\s*\)(?!\S)|\S+")
 _REPEATED = re.compile(r"([0-9]+)\(\s*(\S+?)\s*\)")
 _NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
+_CONSTRAINT = re.compile(
+    r"(?:NOT)?(?:TOGETHER|FREE|PAIRED|ANYPAIRED)\s|M(?:AX|IN) (?:POL|MER|ENE)|BOND WEIGHT|NO (?:OPT|SORT)"
+)
 _LONGEST_MADE_NAME = 60
 
 
@@ -105,6 +108,8 @@ class _Reader:
         spans = []
         for match in _LINE.finditer(self._text):
             span = Span(self._source, *match.span(1))
+            if _CONSTRAINT.match(match[1]) and f"{match[1].split()[0]}*" not in self._text:
+                raise span.error("this is a constraint, not a monomer", "run `tbn NETWORK --constraints FILE`")
             if match[1].startswith("\\"):
                 self._directive(span)
             else:

@@ -106,6 +106,8 @@ class Interpreter:
                         yield answer
                         return
                     yield answer
+                    if self.requests.interrupted:
+                        raise KeyboardInterrupt
             except RecursionError:
                 self.state.rewind(mark)
                 raise TbnError("this is nested past the limit of what can be run", None, node.span.place) from None

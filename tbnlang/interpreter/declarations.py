@@ -9,6 +9,7 @@ from fractions import Fraction
 from tbnlang.formats.sitelist import read_site_list
 from tbnlang.interpreter import options
 from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.loading import too_many_monomers
 from tbnlang.interpreter.state import Named
 from tbnlang.interpreter.values import Concentration, Value, as_number, describe
 from tbnlang.model import limits
@@ -59,6 +60,9 @@ class Declarations:
                     self._remove(written, evaluator)
             case ast.Define():
                 self._define(node, evaluator)
+            case ast.Require():
+                if not evaluator.decided(node.condition):
+                    raise node.condition.span.error(node.message)
             case ast.SiteList():
                 for monomer, span in read_site_list(node.span.source, lambda span: _parameter(span, evaluator)):
                     self._add(monomer, span, evaluator)
@@ -76,6 +80,8 @@ class Declarations:
                     f"`{name.head}` is read as a site here; as a multiplier it is `({name.head})`", name.span.place
                 )
             for site in evaluator.names.sites(name):
+                if name.span.source.library and site.name not in evaluator.state.sites:
+                    _declare_site(site.name, evaluator)
                 site = site.complement() if item.starred else site
                 copies[site] = copies.get(site, 0) + n
         return tuple(copies.items())
@@ -94,7 +100,7 @@ class Declarations:
         if name in state.monomers and state.monomers[name] != monomer:
             self._warn(f"monomer `{name}` is redefined", None)
         if name not in state.monomers and len(state.monomers) >= limits.MONOMER_TYPES:
-            raise span.error(f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
+            raise too_many_monomers(span)
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
         state.put_monomer(monomer)
@@ -121,15 +127,15 @@ class Declarations:
     def _remove(self, written: ast.Name, evaluator: Evaluator) -> None:
         state = evaluator.state
         for name in evaluator.names.written(written):
-            known = (full for full in evaluator.names.outward(name) if full in state.monomers or full in state.configs)
-            if (full := next(known, None)) is None:
+            monomers, configs = next(filter(any, map(state.named, evaluator.names.outward(name))), ([], []))
+            if not monomers and not configs:
                 hint = suggest(name, [*state.configs, *state.monomers])
                 raise written.span.error(f"there is no monomer or configuration `{name}`", hint)
-            if full in state.monomers:
-                state.drop(state.monomers, full)
-                self._declared.pop(("monomer", full), None)
-            else:
-                state.drop(state.configs, full)
+            for monomer in monomers:
+                state.drop(state.monomers, monomer)
+                self._declared.pop(("monomer", monomer), None)
+            for config in configs:
+                state.drop(state.configs, config)
 
     def _define(self, node: ast.Define, evaluator: Evaluator) -> None:
         state = evaluator.state

@@ -13,7 +13,7 @@ from tbnlang.interpreter.values import Concentration, Linear, Polymers, Value, d
 from tbnlang.model import limits
 from tbnlang.model.condition import Condition, Measure, all_of, any_of, negate, positive
 from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import Site
+from tbnlang.model.network import INF, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
@@ -53,12 +53,18 @@ class Evaluator:
         """`earlier` looks up `_1` and the like."""
         self.state, self.frame, self.steps, self._earlier, self._ask = state, frame, steps, earlier, ask
         self.names = Names(self)
+        self._measuring = ask is not None
 
     def inside(self, frame: Frame) -> Evaluator:
         return Evaluator(self.state, frame, self.steps, self._earlier)
 
     def asking(self, ask: Asker) -> Evaluator:
         return Evaluator(self.state, self.frame, self.steps, self._earlier, ask)
+
+    def where(self, node: ast.Expression) -> Condition:
+        evaluator = self.inside(self.frame)
+        evaluator._measuring = True
+        return evaluator.condition(node)
 
     def value(self, node: ast.Expression) -> Value:
         try:
@@ -102,6 +108,8 @@ class Evaluator:
         if (bound := self.names.variable(node)) is not None:
             if isinstance(bound, Site) and len(sites := self.names.sites(node)) == 1:
                 return sites[0]
+            if not node.tail and self._measuring and node.head.lower() in (*MEASURES, "gap"):
+                raise TbnError(f"`{node.head}` is both a variable and built in here", "give the variable another name")
             if not node.tail:
                 return bound
         written = self.names.written(node)
@@ -110,6 +118,8 @@ class Evaluator:
             if candidate in self.state.configs:
                 return self.state.config(candidate)
         word = "" if node.quoted else name.lower()
+        if word == "polymers" and any(monomer.count == INF for monomer in self.state.monomers.values()):
+            return INF
         if word in _MEASURES:
             return Linear({_MEASURES[word]: Fraction(1)})
         if word == "gap":
@@ -174,6 +184,8 @@ class Evaluator:
             raise TbnError("`free` takes one monomer", "for a polymer, write `copies({G, H})`")
         if len(arguments) != 1 or not polymer.size:
             raise TbnError("`copies` takes one polymer", "for example: `copies({G, H})`")
+        if polymer.size == 1 and self.state.monomers[polymer.monomers[0][0]].count == INF:
+            return INF
         return Linear({Measure("copies", polymer): Fraction(1)})
 
     def spread(self, nodes: Sequence[ast.Expression]) -> Iterator[ast.Expression]:

@@ -5,17 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from tbnlang import resources
 from tbnlang.formats.decoding import read_source
 from tbnlang.formats.detect import is_script
+from tbnlang.model import limits
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse
 from tbnlang.syntax.source import Source, Span
 
 FORMATS = ("tbn", "stabletbn", "stablegen", "explorer")
+_MONOMER_LINE = re.compile(r"^[ \t]*+(monomer)\s", re.MULTILINE | re.IGNORECASE)
+
+
+def too_many_monomers(span: Span) -> TbnError:
+    return span.error(f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
 
 
 def statements(source: Source, format: str | None, warn: Warn) -> ast.Block:
@@ -23,6 +30,8 @@ def statements(source: Source, format: str | None, warn: Warn) -> ast.Block:
     if format not in (None, *FORMATS):
         raise TbnError(f"there is no format `{format}`", f"the formats are {', '.join(FORMATS)}")
     if format == "tbn" or (format is None and is_script(source.text)):
+        for match in islice(_MONOMER_LINE.finditer(source.text), limits.MONOMER_TYPES, None):  # sooner than parsing
+            raise too_many_monomers(Span(source, *match.span(1)))
         return parse(source, warn)
     return (ast.SiteList(Span(source, 0, 0)),)
 

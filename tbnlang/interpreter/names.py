@@ -98,6 +98,9 @@ class Names:
         bound, state, prefix = self.variable(name), self._state, self._frame.prefix
         if isinstance(bound, Site):
             return [Site(bound.name + tail, bound.starred) for tail in self.tails(name)]
+        if bound is not None and name.head in (self._frame.variables or ()):
+            hint = "a variable of the same name hides a site in an argument; put the site in quotes"
+            raise name.span.error(f"`{name.head}` stands for a site here, but it is {describe(bound)}", hint)
         names = [prefix + written for written in self.written(name)]
         if prefix in state.strict_prefixes and not declaring and not name.span.source.library:
             for site in names:

@@ -56,11 +56,11 @@ class Prepared:
             self.limit = min(evaluator.whole(self._clauses["limit"].values[0], "a limit", least=0), limits.COUNT)
             self.page = self.limit or self.page
         where = self._clauses.get("where")
-        self._condition: Condition = evaluator.condition(where.values[0]) if where else True
+        self._condition: Condition = evaluator.where(where.values[0]) if where else True
         preparers = {"basis": self._basis, "equilibrium": self._equilibrium, "path": self._path}
         self.run: Callable[[Budget], Answer] = preparers.get(node.keyword, self._stability)()
 
-    def _configuration(self, node: ast.Expression) -> Configuration:
+    def configuration(self, node: ast.Expression) -> Configuration:
         try:
             return Configuration.of(self.network, self._evaluator.polymers(node).copies)
         except TbnError as error:
@@ -68,7 +68,7 @@ class Prepared:
 
     def _stability(self) -> Callable[[Budget], Answer]:
         keyword, distance = self.keyword, None
-        subject = self._configuration(self._node.subjects[0]) if keyword == "check" else None
+        subject = self.configuration(self._node.subjects[0]) if keyword == "check" else None
         if keyword in ("saturated", "local"):
             if "within" not in self._clauses:
                 raise TbnError(f"`{keyword}` needs a distance", f"for example: `{keyword} within 1`")
@@ -102,7 +102,7 @@ class Prepared:
             if self.network.has_concentrations:
                 excluded.update(self._evaluator.polymers(node).copies)
             else:
-                excluded.update(polymer for polymer, _ in self._configuration(node).polymers)
+                excluded.update(polymer for polymer, _ in self.configuration(node).polymers)
         return lambda budget: list_basis(
             self.network,
             budget,
@@ -130,7 +130,7 @@ class Prepared:
         subjects = self._node.subjects
         if len(subjects) + ("where" in self._clauses) != 2:
             raise TbnError("a path has one goal", "write `path A -> B` or `path A -> where CONDITION`")
-        start, *goal = ends = [self._configuration(node) for node in subjects]
+        start, *goal = ends = [self.configuration(node) for node in subjects]
         for node, end in zip(subjects, ends, strict=True):
             for polymer, site, _ in end.unbound if self.options.weight is None else ():
                 raise node.span.error(

@@ -11,7 +11,7 @@ from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options
 from tbnlang.interpreter.queries import Prepared, mixture_for, network_for, solver_for
 from tbnlang.interpreter.values import Concentration, Value, tidy
-from tbnlang.model.answers import Answer, Basis, Configurations, Evidence, Gap, Pathway
+from tbnlang.model.answers import Answer, Basis, Check, Configurations, Evidence, Gap, Pathway
 from tbnlang.model.condition import Condition, atoms, negate
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
@@ -31,6 +31,9 @@ _ARGUMENTS = {
     "distance": "distance(CONDITION)",
     "concentration": "concentration({G, H})",
     "barrier": "barrier(A, B)` or `barrier(A, where CONDITION)",
+    "stable": "stable(A)",
+    "saturated": "saturated(A)",
+    "energy": "energy(A)",
     "gap": "gap",
 }
 
@@ -43,6 +46,19 @@ class Questions:
         self._solved: Solved | None = None
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
+        self._counted: dict[int, Prepared] = {}
+
+    def exact(self) -> bool:
+        return self._solved is None
+
+    def add_examples(self) -> None:
+        """Give each count one of the things that it counted, as far as there is time."""
+        for position, prepared in self._counted.items():
+            prepared.count_only, prepared.limit = False, 1
+            answer = prepared.run(self._budget)
+            assert isinstance(answer, Configurations | Basis)
+            for example in answer.polymers if isinstance(answer, Basis) else answer.configurations * answer.optimal:
+                self.evidence[position] = replace(self.evidence[position], example=example)
 
     def __call__(self, evaluator: Evaluator, node: ast.Call | ast.Tally) -> Value:
         if isinstance(node, ast.Tally):
@@ -62,6 +78,8 @@ class Questions:
             answer = self._run(evaluator, ast.Query(node.span, "path", ends, where))
             assert isinstance(answer, Pathway)
             return self._keep(asked, INF if answer.barrier is None else tidy(answer.barrier), answer)
+        if function in ("stable", "saturated", "energy"):
+            return self._about(evaluator, node, asked)
         if function == "concentration":
             return self._concentration(evaluator, asked, arguments[0].value)
         condition = evaluator.condition(arguments[0].value)
@@ -77,6 +95,17 @@ class Questions:
         found = self._example(evaluator, condition)
         # Where none meets the condition, any stable configuration shows what holds instead.
         return self._keep(asked, found is not None, found or self._example(evaluator, True))
+
+    def _about(self, evaluator: Evaluator, node: ast.Call, asked: str) -> Value:
+        function, subject = node.function.lower(), node.arguments[0].value
+        prepared = self._prepare(evaluator, ast.Query(node.span, "check", (subject,)))
+        if function == "energy":
+            return self._keep(asked, tidy(prepared.configuration(subject).energy(self._options.weight)))
+        if function == "saturated":
+            return self._keep(asked, not prepared.configuration(subject).unbound)
+        answer = self._answer(prepared)
+        assert isinstance(answer, Check)
+        return self._keep(asked, bool(answer.stable), answer.better)
 
     def always(self, evaluator: Evaluator, asked: str, condition: Condition) -> Value:
         counterexample = self._example(evaluator, negate(condition))
@@ -108,10 +137,16 @@ class Questions:
         return Listing(solver, "best", condition, 1, False).example(beyond_stable)
 
     def _run(self, evaluator: Evaluator, query: ast.Query) -> Answer:
+        return self._answer(self._prepare(evaluator, query))
+
+    def _prepare(self, evaluator: Evaluator, query: ast.Query) -> Prepared:
         options = option_rules.resolve(vars(self._options), query.options, query.keyword, evaluator)
         prepared = Prepared(query, evaluator, options, self._bases)
         if prepared.ignores_weight:
             self.notes.append(f"`{query.keyword}` is about saturated configurations, so it ignores the weight")
+        return prepared
+
+    def _answer(self, prepared: Prepared) -> Answer:
         answer = prepared.run(self._budget)
         if answer.stopped is not None:
             raise Stopped(answer.stopped)
@@ -120,8 +155,10 @@ class Questions:
     def _count(self, evaluator: Evaluator, node: ast.Tally) -> Value:
         query = node.query
         counting = replace(query, clauses=(ast.Clause(query.span, "count"), *query.clauses))
-        answer = self._run(evaluator, counting)
+        answer = self._answer(prepared := self._prepare(evaluator, counting))
         assert isinstance(answer, Configurations | Basis)
+        if answer.count:
+            self._counted[len(self.evidence)] = prepared
         return self._keep(_asked(node), answer.count)
 
     def _concentration(self, evaluator: Evaluator, asked: str, node: ast.Expression) -> Value:

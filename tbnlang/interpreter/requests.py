@@ -40,6 +40,7 @@ class Requests:
     def __init__(self, state: State, policy: Policy, warn: Warn) -> None:
         self._state, self._policy, self._warn = state, policy, warn
         self.watch: Watch = nullcontext
+        self.interrupted = False  # also by a Ctrl-C that came too late for the query, but not for the script
         self._bases = Bases()
         self.forget()
 
@@ -62,6 +63,7 @@ class Requests:
         return Polymers(dict(configurations[int(name[1:]) - 1].bound))
 
     def answer(self, node: ast.Request, evaluator: Evaluator) -> Answer:
+        self.interrupted = False
         if isinstance(node, ast.Help):
             from tbnlang.interpreter.helping import help_on
 
@@ -95,8 +97,7 @@ class Requests:
         budget = Budget(timeout, options.memory, options.workers, may_raise_memory=not policy.safe)
         with budget.catching_interrupts(), self.watch(budget):
             yield budget
-        if budget.reason == "interrupt" and not budget.noticed:  # it came too late for the query, but not for a script
-            raise KeyboardInterrupt
+        self.interrupted = budget.reason == "interrupt"
 
     def _run(self, prepared: Prepared) -> Answer:
         with self._budget(prepared.options) as budget:
@@ -133,8 +134,10 @@ class Requests:
         network, stopped, holds = Network(()), None, None
         try:
             if isinstance(node, ast.Show):
-                return showing.show(node.subject, evaluator, options)
+                return showing.show(node.subject, evaluator, options, questions.exact)
             holds = questions.decide(evaluator, node.claim)
+            if not holds:
+                questions.add_examples()
         except Stopped as stop:
             stopped = stop.reason
         if isinstance(node, ast.Show):
@@ -147,7 +150,7 @@ class Requests:
             stopped=stopped,
             holds=holds,
             place=node.claim.span.place,
-            text=" ".join(node.claim.span.text.split()),
+            text=" ".join(node.claim.span.to(node.span).text.split()),
             evidence=tuple(questions.evidence),
             variables=tuple((name, str(value)) for name, value in bound.items() if isinstance(value, int | Fraction)),
         )

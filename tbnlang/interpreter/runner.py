@@ -41,6 +41,7 @@ class Runner:
                 if self._answer is not None and len(self._importing) == 1:
                     yield self._answer(node, evaluator)
             elif isinstance(node, ast.Loop):
+                _refuse_early(node, evaluator)
                 for _ in evaluator.bindings([node.clause]):
                     yield from self._block(node.body, evaluator)
             elif isinstance(node, ast.Branch):
@@ -99,6 +100,15 @@ class Runner:
         finally:
             self._importing.pop()
         state.put(state.imported, key, source.text)
+
+
+def _refuse_early(node: ast.Loop, evaluator: Evaluator) -> None:
+    """A loop that is sure to declare too many monomers is refused before it has run for seconds."""
+    declared = sum(isinstance(statement, ast.MonomerDeclaration) for statement in node.body)
+    if declared * len(evaluator.range(node.clause.range)) > limits.MONOMER_TYPES and not any(
+        isinstance(statement, ast.Remove | ast.Use) for statement in loading.walk(node.body)
+    ):
+        raise loading.too_many_monomers(node.clause.range.span)
 
 
 def _key(source: Source) -> str:

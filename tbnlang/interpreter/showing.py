@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 
 from tbnlang.interpreter.evaluator import Evaluator
@@ -19,7 +21,8 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 
 
-def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options) -> Shown:
+def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options, exact: Callable[[], bool]) -> Shown:
+    """`exact` says whether all that was evaluated is free of computed concentrations."""
     state = evaluator.state
 
     def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
@@ -37,8 +40,9 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
     if isinstance(subject, ast.Name):
         names = evaluator.names.written(subject)
         variable = not subject.tail and evaluator.names.variable(subject) is not None
-        if not variable and names and all(name in state.monomers for name in names):
-            some = Network(tuple(state.monomers[name] for name in names))
+        groups = [] if variable else [state.named(name)[0] for name in dict.fromkeys(names)]
+        if groups and all(groups):
+            some = Network(tuple(state.monomers[name] for group in groups for name in group))
             return shown(_monomers(some), some)
         if variable:
             label = f"let {subject.head} = "
@@ -52,8 +56,10 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
     value = evaluator.value(subject)
     if isinstance(value, Polymers) and not state.network.has_concentrations:
         return shown([label + _value(value)], Configuration.of(state.network, value.copies))
-    if isinstance(value, Concentration) and value.molar.denominator > 10**30:  # from a solver, so not exact anyway
-        return shown([f"{label}{float(value.molar / MOLAR[options.unit]):.6g} {options.unit}"])
+    if isinstance(value, Concentration) and not exact():
+        return shown([f"{float(value.molar / MOLAR[options.unit]):.6g} {options.unit}"])
+    if isinstance(value, Fraction) and not exact():
+        return shown([f"{Decimal(value.numerator) / value.denominator:.6g}"])
     return shown([label + _value(value)])
 
 

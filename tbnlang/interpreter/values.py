@@ -61,7 +61,7 @@ def describe(value: Value) -> str:
     if isinstance(value, bool):
         return "a truth value"
     if isinstance(value, Site):
-        return f"the site `{value}`"
+        return f"the site `{value}` (an argument that is no variable is a site)"
     if isinstance(value, int | Fraction | float):
         return f"the number {str(value)[:40]}"
     kinds = {Concentration: "a concentration", Polymers: "a configuration", Linear: "a measure of a configuration"}
@@ -113,6 +113,8 @@ def apply(sign: str, left: Value, right: Value) -> Value:
         if sign in ("*", "/") and isinstance(factor, int | Fraction):
             return Concentration(Fraction(_on_numbers(sign, left.molar, factor)))
     elif isinstance(left, Linear) or isinstance(right, Linear):
+        if sign in ("+", "-") and (isinstance(left, float) or isinstance(right, float)):
+            return _on_numbers(sign, as_number(left) or 0, as_number(right) or 0)
         return _on_measures(sign, left, right)
     raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
 
@@ -183,11 +185,15 @@ def compare(sign: str, left: Value, right: Value) -> Condition:
     if sign in ("==", "!="):
         if isinstance(left, Site) and isinstance(right, Site):
             return test(left, right)
+        if isinstance(left, Polymers) and isinstance(right, Polymers):
+            return test(*({p: n for p, n in side.copies.items() if p.size > 1} for side in (left, right)))
         if any(isinstance(side, bool | AtLeast | Not | AllOf) for side in (left, right)):
             a, b = truth(left), truth(right)
             same = any_of([all_of([a, b]), all_of([negate(a), negate(b)])])
             return same if sign == "==" else negate(same)
     if isinstance(left, Linear) or isinstance(right, Linear):
+        if isinstance(left, float) or isinstance(right, float):  # a measure that is infinite is a number already
+            return test(as_number(left) or 0, as_number(right) or 0)
         return _inequality(sign, _on_measures("-", left, right))
     raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
 

@@ -144,11 +144,11 @@ class Assertion(Answer):
 
 @dataclass(frozen=True)
 class Evidence:
-    """One question inside an assertion, its value as text, and the configuration or path that shows it."""
+    """One question inside an assertion, its value as text, and the configuration, polymer or path that shows it."""
 
     question: str
     value: str
-    example: Configuration | Pathway | None = None
+    example: Configuration | Polymer | Pathway | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,6 +23,8 @@ class Configuration:
         """The configuration with these polymers. It is an error if the network does not have their monomers."""
         used: dict[str, Count] = {}
         for polymer, copies in polymers.items():
+            if copies != INF and (not isinstance(copies, int) or copies < 0):
+                raise TbnError(f"a polymer's copies are a whole number from 0 up, not {copies}")
             if copies == INF and polymer.size > 1:
                 raise TbnError("only a free monomer can have infinitely many copies")
             for name, n in polymer.monomers:

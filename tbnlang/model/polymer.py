@@ -8,6 +8,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+from tbnlang.model.errors import TbnError
+
 NameKey = tuple[tuple[str | int, ...], str]
 _DIGITS = re.compile(r"([0-9]{1,18})")
 
@@ -28,6 +30,8 @@ class Polymer:
     def of(monomers: Mapping[str, int] | Iterable[str]) -> Polymer:
         """A polymer from `{"G": 1, "H": 2}` or `["G", "H", "H"]`."""
         copies = Counter(monomers)
+        if not all(isinstance(n, int) and n >= 0 for n in copies.values()):
+            raise TbnError("a polymer holds each monomer a whole number of times")
         return Polymer(tuple((name, copies[name]) for name in sorted(copies, key=name_key) if copies[name]))
 
     @cached_property

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
+from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
 from tbnlang.model import answers
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF
+from tbnlang.model.polymer import Polymer
 
 Object = dict[str, Any]
 
@@ -19,10 +22,30 @@ def number(value: int | Fraction | None) -> int | float | None:
 def _configuration(configuration: Configuration | None) -> list[Object] | None:
     if configuration is None:
         return None
-    return [{"monomers": dict(p.monomers), "count": "inf" if n == INF else n} for p, n in configuration.polymers]
+    bound = [{"monomers": dict(polymer.monomers), "count": n} for polymer, n in configuration.bound]
+    return bound + [
+        {"monomers": {name: 1}, "count": "inf" if n == INF else n} for name, n in configuration.free.items()
+    ]
 
 
 def answer_object(answer: answers.Answer) -> Object:
+    return {key: list(value) if isinstance(value, Iterator) else value for key, value in _lazy(answer).items()}
+
+
+def answer_chunks(answer: answers.Answer) -> Iterator[str]:
+    """The object as one line of text, in pieces, so that a long listing is never in memory twice."""
+    for i, (key, value) in enumerate(_lazy(answer).items()):
+        yield f'{", " if i else "{"}"{key}": '
+        if isinstance(value, Iterator):
+            yield "["
+            yield from (", " * bool(k) + json.dumps(item) for k, item in enumerate(value))
+            yield "]"
+        else:
+            yield json.dumps(value)
+    yield "}\n"
+
+
+def _lazy(answer: answers.Answer) -> Object:
     """A stop for lack of memory is reported as a time-out, with `out_of_memory` beside it."""
     ending: Object = {
         "complete": answer.complete,
@@ -40,17 +63,17 @@ def _facts(answer: answers.Answer, first: int) -> tuple[Object, Object]:
             facts = {"merges": answer.merges, "energy": number(answer.energy), "distance": number(answer.distance)}
             bound = answer.energy if answer.optimal else answer.lower_bound
             return {**facts, "count": answer.count, "optimal": answer.optimal, "lower_bound": number(bound)}, {
-                "configurations": [_configuration(c) for c in answer.configurations[first:]],
+                "configurations": map(_configuration, answer.configurations[first:]),
                 **({"nearest": _configuration(answer.nearest)} if answer.nearest else {}),
             }
         case answers.Basis():
             facts = {"count": answer.count, "total": answer.total, "max_size": answer.max_size}
-            return {**facts, "engine": answer.engine}, {"polymers": [dict(p.monomers) for p in answer.polymers[first:]]}
+            return {**facts, "engine": answer.engine}, {"polymers": (dict(p.monomers) for p in answer.polymers[first:])}
         case answers.Pathway():
             facts = {"barrier": number(answer.barrier), "lower_bound": number(answer.lower_bound)}
             return {**facts, "optimal": answer.optimal}, {
                 "energies": [number(energy) for energy in answer.energies],
-                "steps": [_configuration(step) for step in answer.steps],
+                "steps": map(_configuration, answer.steps),
             }
         case answers.Gap():
             return {"gap": answer.gap, "optimal": answer.complete}, {"witness": _configuration(answer.witness)}
@@ -95,6 +118,8 @@ def _evidence(evidence: answers.Evidence) -> Object:
     facts: Object = {"question": evidence.question, "value": evidence.value}
     if isinstance(evidence.example, Configuration):
         facts["configuration"] = _configuration(evidence.example)
+    elif isinstance(evidence.example, Polymer):
+        facts["polymer"] = dict(evidence.example.monomers)
     elif evidence.example is not None:
         facts["steps"] = [_configuration(step) for step in evidence.example.steps]
     return facts

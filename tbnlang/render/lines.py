@@ -35,7 +35,9 @@ def configuration_lines(configuration: Configuration, label: str, width: int) ->
         line += f" + {term}" if line else term
     yield Line("code", label + (line or "{}"))
     if free := [times(n, spell(name)) for name, n in configuration.free.items()]:
-        room, fitting = 2 * width - len(indent), 0
+        room, fitting = width - len(f"{indent}# free: "), len(free)
+        if len(", ".join(free)) > room:
+            room, fitting = room - len(f"and {len(free):,} more"), 0
         while fitting < len(free) and (room := room - len(free[fitting]) - 2) > 0:
             fitting += 1
         yield Line("note", f"{indent}# free: {list_text(free, max(fitting, 1))}")

@@ -209,7 +209,7 @@ def _check(answer: answers.Check, width: int) -> Iterator[Line]:
 def _equilibrium(answer: answers.Equilibrium) -> Iterator[Line]:
     if answer.cut_off:
         yield Line("heading", "no concentrations yet")
-        yield from unfinished(answer, "they need the whole basis; `max_size` cuts it short")
+        yield from unfinished(answer, "for a large network, `max_size` cuts the basis short")
         return
     if not answer.already_shown:
         yield Line("heading", f"equilibrium at {answer.temperature:g} °C, {counted(answer.matching, 'polymer')}")
@@ -238,7 +238,8 @@ def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
     yield Line("error", f"{where}: assertion failed: {answer.text}{bindings}")
     for evidence in answer.evidence[-_EVIDENCE_SHOWN:]:
         example = evidence.example
-        yield Line("plain", f"  {evidence.question} is {evidence.value}{'' if example is None else ', for example:' if evidence.question.lower().startswith('count') else ':'}")
+        lead = ", for example:" if evidence.question.lower().startswith("count") else ":"
+        yield Line("plain", f"  {evidence.question} is {evidence.value}{'' if example is None else lead}")
         if isinstance(example, Configuration):
             yield from configuration_lines(example, "    ", width)
         elif isinstance(example, Polymer):

@@ -15,7 +15,7 @@ from tbnlang.syntax.words import plain_letters, unquote
 T = TypeVar("T")
 Children = list[Any]
 _SIGNS = {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
-_SIGN_OF_TYPE = {"STAR": "*", "TIMES": "*", "MINUS": "-"}
+_SIGN_OF_TYPE = {"STAR": "*", "TIMES": "*", "MINUS": "-", "CARET": "^"}
 
 
 class Token(NamedTuple):
@@ -124,6 +124,9 @@ class Builder:
 
     def use(self, c: Children) -> ast.Use:
         return ast.Use(_span(c), _name(c[1]), _all(c, ast.Argument), c[-1] if isinstance(c[-1], ast.Name) else None)
+
+    def require(self, c: Children) -> ast.Require:
+        return ast.Require(_span(c), c[1], _word(c[3]))
 
     def import_(self, c: Children) -> ast.Import:
         return ast.Import(_span(c), _name(c[1]))

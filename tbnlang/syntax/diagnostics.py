@@ -35,6 +35,7 @@ _FORMS = {
     "IF": "if n > 1 then … else … end",
     "DEF": "def gate(a, b) … end",
     "USE": "use gate(x, y) as g1",
+    "REQUIRE": 'require n > 1, "n has to be 2 or more"',
     "IMPORT": 'import "mine.tbn"',
     "PATH": "path A -> B",
     "CHECK": "check {G, H}",
@@ -58,7 +59,11 @@ def unexpected(
         opener = brackets[-1]
         return kind(f"this `{opener.text}` is never closed", f"add a `{CLOSERS[opener.type]}`", opener.span.place)
     if token.type == "$END" and blocks:
-        return Unfinished(f"this `{blocks[-1].text}` is never closed", "add an `end`", blocks[-1].span.place)
+        return Unfinished(
+            f"this `{blocks[-1].text}` is never closed",
+            "add an `end`; an `if` after `else` needs its own",
+            blocks[-1].span.place,
+        )
     if token.type == "$END":
         return Unfinished("the input ends in the middle of a statement", None, span.place)
     if not statement:

@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
+import os
 import re
+import sys
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Builder, Token
 from tbnlang.syntax.source import Source, Span
+
+
+def _cache_file() -> str | bool:
+    """Beside Python's own compiled files, and never in a shared folder, as Lark's cache is a pickle."""
+    file = Path(__file__).parent / "__pycache__" / f"tables.{sys.implementation.cache_tag}.lark"
+    with suppress(OSError):
+        file.parent.mkdir(exist_ok=True)
+    return str(file) if os.access(file.parent, os.W_OK) else False
 
 
 class Grammar:
@@ -20,9 +32,8 @@ class Grammar:
         self.misfit, self._shift = UnexpectedToken, Shift
         text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
         builder: Any = Builder()
-        self.lark = Lark(
-            text, parser="lalr", lexer="basic", keep_all_tokens=True, maybe_placeholders=False, transformer=builder
-        )
+        shape: dict[str, Any] = {"keep_all_tokens": True, "maybe_placeholders": False, "transformer": builder}
+        self.lark = Lark(text, parser="lalr", lexer="basic", cache=_cache_file(), **shape)
         patterns = {terminal.name: terminal.pattern for terminal in self.lark.terminals}
         self.keywords = {pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags}
         self.unit = re.compile(patterns["UNIT"].to_regexp())

@@ -203,6 +203,12 @@ class Use(Node):
 
 
 @dataclass(slots=True)
+class Require(Node):
+    condition: Expression
+    message: str
+
+
+@dataclass(slots=True)
 class Import(Node):
     """A file if `target` is quoted, else a module of the standard library."""
 
@@ -261,7 +267,7 @@ class SiteList(Node):
     """A whole file in another tool's format."""
 
 
-Declaration = Sites | MonomerDeclaration | Amount | Config | Let | Set | Remove | Define | SiteList
+Declaration = Sites | MonomerDeclaration | Amount | Config | Let | Set | Remove | Define | Require | SiteList
 Request = Query | Assert | Show | Write | Help | More
 Statement = Declaration | Request | Loop | Branch | Use | Import
 Block = tuple[Statement, ...]

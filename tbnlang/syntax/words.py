@@ -8,7 +8,20 @@ from functools import lru_cache
 
 STATEMENTS = (
     *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove", "for", "if", "def", "use"),
-    *("import", "stable", "best", "saturated", "local", "check", "gap", "basis", "path", "equilibrium", "assert"),
+    *(
+        "require",
+        "import",
+        "stable",
+        "best",
+        "saturated",
+        "local",
+        "check",
+        "gap",
+        "basis",
+        "path",
+        "equilibrium",
+        "assert",
+    ),
     *("show", "export", "draw", "help", "more"),
 )
 KEYWORDS = (
@@ -18,7 +31,7 @@ KEYWORDS = (
 )
 MEASURES = ("merges", "polymers", "energy")
 CONDITION_FUNCTIONS = ("free", "together", "copies")
-QUESTIONS = ("always", "possibly", "barrier", "distance", "concentration")
+QUESTIONS = ("always", "possibly", "barrier", "distance", "concentration", "stable", "saturated", "energy")
 FUNCTIONS = (*CONDITION_FUNCTIONS, *QUESTIONS, "all", "any", "sum", "min", "max", "abs")
 
 _PASTED_LETTERS = re.compile("[\u00ad\ufb00-\ufb06\u210e\U0001d400-\U0001d7ff]")
@@ -26,7 +39,7 @@ _INTEGER = "(?:0|-?[1-9][0-9]{0,30})"
 _SEGMENT = rf"[^\W\d]\w*(?:\[{_INTEGER}(?:,{_INTEGER})*\])*"
 _BARE = re.compile(rf"{_SEGMENT}(?:\.{_SEGMENT})*")
 _AMBIGUOUS = frozenset({"for", "if", "inf", "not", "where", "end", "else"})
-_ESCAPE = re.compile(r'\\(?:(["\\])|u\{([0-9a-fA-F]{1,5})\})')
+_ESCAPE = re.compile(r'\\(?:(["\\])|u\{((?:10|[0-9a-fA-F])?[0-9a-fA-F]{1,4})\})')
 
 
 def plain_letters(word: str) -> str:
