@@ -103,7 +103,8 @@ def test_txt_says_what_it_renamed():
 
 @each_script
 def test_tbn_rebuilds_everything(script):
-    extras = "\nimport gates\n# A pair.\ndef pair(s) monomer p = {s} end\nlet c = 1/3 nM\nset weight = 2/3, copy = 5 uM, unit = pM"
+    extras = "\nimport gates\n# A pair.\ndef pair(s) monomer p = {s} end"
+    extras += "\nlet c = 1/3 nM\nset weight = 2/3, copy = 5 uM, unit = pM"
     made = session(script + extras + '\nexport "a.tbn"')
     again = load("a.tbn")
     assert again.network == made.network
