@@ -146,5 +146,7 @@ def test_safe_does_not_follow_a_link_out_of_the_folder(tmp_path):
 def test_constraints(tmp_path, lines, merges, count):
     (tmp_path / "f").write_text(FIGURE1)
     (tmp_path / "c").write_bytes(lines.encode("utf-16"))
-    (answer,) = tbn(tmp_path / "f", "--constraints", tmp_path / "c", "--json").objects
+    ran = tbn(tmp_path / "f", "--constraints", tmp_path / "c", "--json")
+    (answer,) = ran.objects
+    assert ("constrains nothing" in ran.err) == (not lines)
     assert (answer["merges"], answer["count"], answer["complete"]) == (merges, count, True)

@@ -82,7 +82,10 @@ class Interpreter:
         return self.parse(read_source(path, self.encoding, self.warn), format)
 
     def constraints(self, source: Source) -> Input:
-        return Input(source, (read_constraints(source),))
+        query = read_constraints(source)
+        if not query.options and [clause.keyword for clause in query.clauses] == ["all"]:
+            self.warn("this file constrains nothing", query.span.place)
+        return Input(source, (query,))
 
     def default_query(self, source: Source) -> Input:
         """What a file without a query is answered with."""

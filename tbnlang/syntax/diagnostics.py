@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
-
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
@@ -83,10 +81,13 @@ def _stray(token: Token) -> TbnError:
         "|": "write `or`",
         "!": "write `not`",
     }
-    shown = f"`{token.text}`" if token.text.isprintable() else unicodedata.name(token.text, f"U+{ord(token.text):04X}")
-    return token.span.error(
-        f"{shown} has no meaning here", known.get(token.text, "a name that holds it goes in quotes")
-    )
+    shown, hint = f"`{token.text}`", known.get(token.text, "a name that holds it goes in quotes")
+    if not token.text.isprintable():
+        shown, hint = (
+            f"U+{ord(token.text):04X}",
+            "it is an invisible character, such as a terminal's codes leave behind",
+        )
+    return token.span.error(f"{shown} has no meaning here", hint)
 
 
 def _left_open(opener: Token, token: Token) -> bool:
