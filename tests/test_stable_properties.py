@@ -166,7 +166,7 @@ def test_paths_that_only_large_networks_take(settings, network, seed):
     drawn = None if seed is None else random_condition(seed, oracle_for(network))
     oracle = oracle_meeting(network, drawn.condition if drawn else True)
     with pytest.MonkeyPatch.context() as patch:
-        for setting in settings:
+        for setting in [(methods, "_FEW_MONOMERS", 0), *settings]:
             patch.setattr(*setting)
         answer = ask(network, "auto", "best", drawn.condition if drawn else True)
     assert_lists(answer, oracle, oracle.lowest(drawn.test if drawn else lambda c: True)[1])

@@ -24,6 +24,18 @@ def hilbert(
     return Completion(system, budget, Effort(), max_size=max_size, within_counts=within_counts).run().vectors(budget)
 
 
+def small_hilbert(system: System, budget: Budget, most: int) -> list[Vector] | None:
+    """As `hilbert` within the counts, or None as soon as it has more than `most` polymers in hand."""
+    try:
+        return Completion(system, budget, Effort(), within_counts=True, most=most).run().vectors(budget)
+    except _TooMany:
+        return None
+
+
+class _TooMany(Exception):
+    pass
+
+
 def _weight(row: Vector) -> int:
     """A first guess at what a row costs to impose, which settles ties."""
     gives = takes = 0
@@ -51,9 +63,10 @@ class Completion:
         max_size: int | None = None,
         within_counts: bool = False,
         counting: bool = False,
+        most: int | None = None,
     ) -> None:
         self._system, self._budget, self._effort = system, budget, effort
-        self._max_size, self._within_counts = max_size, within_counts
+        self._max_size, self._within_counts, self._most = max_size, within_counts, most
         self._found_before = budget.found if counting else None
         self._waiting = sorted(range(len(system.rows)), key=lambda r: _weight(system.rows[r]))
         self._pairs = _FEW_PAIRS
@@ -117,6 +130,8 @@ class Completion:
             budget.found = self._found_before + sum(e & bias == bias for e in layout.paced(self._elements, budget))
         for batch in cut.additions(self._elements, self._caps, self._max_size):
             self._fresh += batch
+            if self._most is not None and len(self._elements) + len(self._fresh) > self._most:
+                raise _TooMany
             if self._found_before is not None:
                 budget.found += sum(element & bias == bias for element in layout.paced(batch, budget))
         field, zero = layout.full << shift, layout.half << shift

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from tbnlang.model.network import Network
-from tbnlang.solve.basis import Bases, hilbert
+from tbnlang.solve.basis import Bases, hilbert, small_hilbert
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.patterns import Overflow, Patterns
@@ -16,6 +16,10 @@ from tbnlang.solve.system import Part, Partial, Vector, connected
 
 _FEW_SLOT_VARIABLES = 2_000
 _LARGEST_POOL = 5_000
+_FEW_MONOMERS = 20
+_FEW_ROWS = 40
+_SMALL_ENTRY = 8
+_SMALL_BASIS = 300
 
 
 @dataclass(frozen=True)
@@ -35,9 +39,20 @@ class Solver:
             return slots.Slots(problem, self.budget)
         if self.method == "basis":
             return Patterns(problem, Listed(self.basis(part), self.budget), self.budget)
+        if self.method == "auto" and (polymers := self._small_basis(problem)) is not None:
+            return Patterns(problem, Listed(polymers, self.budget), self.budget)
         if self.method == "auto" and slots.variables(problem) <= _FEW_SLOT_VARIABLES:
             return _PatternsThenSlots(problem, self.budget)
         return Patterns(problem, Searched(problem, self.budget), self.budget)
+
+    def _small_basis(self, problem: Problem) -> list[Vector] | None:
+        """Where it is all that a problem needs, and takes less time than a few calls of CP-SAT."""
+        system = problem.system
+        if problem.weight is not None or problem.sides or problem.idle or len(system.counts) > _FEW_MONOMERS:
+            return None
+        if len(system.rows) > _FEW_ROWS or any(abs(n) > _SMALL_ENTRY for row in system.rows for _, n in row):
+            return None
+        return small_hilbert(system, self.budget, _SMALL_BASIS)
 
     def basis(self, part: Part, max_size: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration."""
