@@ -23,6 +23,7 @@ SAVED = {
     "crcrlf": lambda t: t.replace("\n", "\r\r\n").encode(),
     "tabs": lambda t: t.replace(" ", "\t").encode(),
     "padded": lambda t: ("\n\n " + t.replace("\n", "  \n\n  ").rstrip()).encode(),
+    "blank lines": lambda t: t.encode() + b"\n" * 100_000,
     "pdf": lambda t: t.replace("*", "∗").replace(" ", "\u00a0").replace("\n", "\u200b\n\f").encode(),
     "dos end": lambda t: t.encode() + b"\x1a",
     "joined": lambda t: t.replace("\n", "\n\ufeff").encode("utf-8-sig"),
@@ -69,6 +70,8 @@ def test_a_guessed_code_page_is_not_guessed_silently(read):
             "gap in\ngap* in*\nend",
             {"gap in": (["gap", "in"], 1), "gap* in*": (["gap*", "in*"], 1), "end": (["end"], 1)},
         ),
+        ("staple a\ndef a*", {"staple a": (["a", "staple"], 1), "def a*": (["a*", "def"], 1)}),
+        ("stable use\nstable*", {"stable use": (["stable", "use"], 1), "stable*": (["stable*"], 1)}),
         ("in: a b\na*", {"in": (["a", "b"], 1), "a*": (["a*"], 1)}),
         ("\\UNITS: uM\na b , 1e-1\nA:b a, .2\nb a, 0.2", {"A": (["a", "b"], 500 * NM)}),
         ("\\UNITS: nM\nA: a, 1\nB: a, 2\nA: a, 3", {"A": (["a"], 4 * NM), "B": (["a"], 2 * NM)}),
@@ -94,11 +97,33 @@ def test_parameters_are_filled_from_defines(read):
         "monomer m = a*",
         "cont m 3",
         "shw",
+        "import gates\nuse signal a*\nuse signal a",
+        "imprt gates\nus signal a*\nus signal a",
+        "sites a b*\nstable",
+        "sites a a*",
+        "basis contaning G*",
+        "stabel where G*",
+        "a b*\na* b\nstable",
     ],
 )
 def test_a_broken_script_is_never_read_as_sites(tmp_path, text):
     (tmp_path / "f").write_text(text)
     assert tbn(tmp_path / "f").status == 2
+
+
+@pytest.mark.parametrize(
+    ("text", "status"),
+    [
+        ("import grid\nuse grid_gate(2*2)\nstable count", 0),
+        ("import gates\nuse signal(a*) as s\nuse signal(a) as t", 0),
+        ("import grid\nuse grid_gate(2)\nassert merges* 2 < 3", 1),
+        ("assert 1 > 2", 1),
+    ],
+)
+def test_a_script_with_stars_and_no_braces_is_a_script(tmp_path, text, status):
+    (path := tmp_path / "f").write_text(text)
+    guessed, told = tbn(path), tbn(path, "--from", "tbn")
+    assert (guessed.status, guessed.out) == (status, told.out)
 
 
 def test_from_overrides_the_content(read):

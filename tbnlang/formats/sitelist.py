@@ -237,6 +237,8 @@ class _Reader:
         name = word.removesuffix("*")
         if word.startswith("*") and word.strip("*"):
             raise span.error(f"`{word}` has its star in front", f"did you mean `{word.strip('*')}*`?")
+        if name.startswith("//"):
+            raise span.error("`//` does not start a comment", "write `#`")
         if not name or "*" in name:
             raise span.error(f"`{self._of(span)}` is not a site", "one star goes right after the name, as in `a*`")
         balanced = name.count("[") == name.count("]") and name.count("(") == name.count(")")
