@@ -59,6 +59,8 @@ def _configuration(value: Configuration | str) -> str:
 
 
 def _containing(value: Polymer | str | None) -> str:
+    if not isinstance(value, Polymer | str | None):
+        raise TbnError("`containing` is a monomer's name or a polymer", 'for several, write `Polymer.of(["G", "H"])`')
     return "" if value is None else f"containing {spell(value) if isinstance(value, str) else polymer_text(value)}"
 
 
@@ -186,6 +188,8 @@ class Session:
         **options: Unpack[Options],
     ) -> Pathway:
         """To a goal, or to any configuration that meets `where`."""
+        if (goal is None) == (where is None):
+            raise TbnError("`path` takes either a goal or `where`")
         ends = f"{_configuration(start)} -> {'' if goal is None else _configuration(goal)}"
         return self._ask(Pathway, f"path {ends}{'' if where is None else f' where {_expression(where)}'}", options)
 

@@ -95,6 +95,8 @@ class Job:
                     return
         if inputs and not self.opens_repl and not any(program.asks for program in inputs):
             yield from interpreter.run(interpreter.default_query(inputs[0].source))
+        for name in () if self.opens_repl else interpreter.state.unused_defines:
+            interpreter.warn(f"`-D {name}` changed nothing: it overrides only a `let {name}` outside any block", None)
 
 
 class Tally:

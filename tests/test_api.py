@@ -59,6 +59,10 @@ def test_an_argument_cannot_run_statements():
     "build",
     [
         lambda: Monomer.of("m", "*a"),
+        lambda: Monomer.of("m", "a, b"),
+        lambda: Monomer.of("m", "2 a"),
+        lambda: session(FIGURE1).basis(["m1", "m2"]),
+        lambda: session(FIGURE1).path("{m1, m2}"),
         lambda: Monomer.of("m", "a", -1),
         lambda: Monomer.of("m", "a", 1.5),
         lambda: Monomer.of("m", {"a": 0}),

@@ -234,3 +234,19 @@ def test_a_closed_pipe_is_no_error():
         process.stdout.readline()
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+@pytest.mark.parametrize(
+    ("script", "warned"),
+    [
+        ("let k = 1", False),
+        ("monomer m = {a[k]}", False),
+        ("def f() show k end; use f()", False),
+        ("for i in 1..2 do let k = 2; show k end", True),
+        ("for k in 1..2 do show k end", True),
+        ("monomer k = {k}", True),
+    ],
+)
+def test_a_define_without_effect_is_reported(script, warned):
+    ran = tbn("-e", script, "-e", "show 1", "-D", "k=5")
+    assert ran.status == 0 and ("`-D k` changed nothing" in ran.err) == warned

@@ -55,6 +55,9 @@ class Interpreter:
 
     def _define(self, name: str, text: str) -> Value:
         source = Source.of(f"{name}={text}", "<-D>")
+        if "," in text and "(" not in text:
+            hint = f"a sweep's list goes in brackets, `-D {name}=[1,2,5]`, and a decimal has a point"
+            raise Span(source, len(name) + 1, len(source.text)).error("`-D` takes a single value", hint)
         node = parse_expression(Span(source, source.text.index("=") + 1, len(source.text)))
         value = self.evaluator().value(node)
         if not isinstance(value, bool | Concentration) and as_number(value) is None:
@@ -64,6 +67,7 @@ class Interpreter:
     def _restore_defines(self) -> None:
         for name, value in self._defines.items():
             self.state.put(self.state.variables, name, value)
+            self.state.put(self.state.unused_defines, name, value)
 
     def reset(self) -> None:
         """Forget every declaration. Like any change, `state.rewind` can take it back."""

@@ -112,6 +112,7 @@ class Declarations:
         if top_level and node.name in self._defines and node.name not in self._overridden:
             self._overridden.add(node.name)
             value = self._defines[node.name]
+            state.note_use(node.name, value)
         else:
             value = evaluator.value(node.value)
         if not isinstance(value, int | Site | Concentration) and as_number(value) is None:

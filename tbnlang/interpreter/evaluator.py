@@ -111,6 +111,7 @@ class Evaluator:
             if not node.tail and self._measuring and node.head.lower() in (*MEASURES, "gap"):
                 raise TbnError(f"`{node.head}` is both a variable and built in here", "give the variable another name")
             if not node.tail:
+                self.state.note_use(node.head, bound)
                 return bound
         written = self.names.written(node)
         name = written[0] if len(written) == 1 else node.span.text
@@ -171,7 +172,11 @@ class Evaluator:
             return values.total(operands)
         numbers = [number for operand in operands if (number := values.as_number(operand)) is not None]
         if len(numbers) < max(len(operands), 1) or (function == "abs" and len(numbers) > 1):
-            raise TbnError(f"`{function}` takes {'one number' if function == 'abs' else 'numbers, at least one'}")
+            measured = any(isinstance(operand, Linear) for operand in operands)
+            raise TbnError(
+                f"`{function}` takes {'one number' if function == 'abs' else 'numbers, at least one'}",
+                "compare each measure, and join those with `and` or `or`" if measured else None,
+            )
         return max(numbers[0], -numbers[0]) if function == "abs" else (min if function == "min" else max)(numbers)
 
     def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:

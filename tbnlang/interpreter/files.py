@@ -30,6 +30,8 @@ def _target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path,
     if (ending := path.suffix.lower()) not in endings:
         other = "export" if ending in EXPORTS else "draw" if ending in PICTURES else None
         hint = f"`{other}` writes those" if other else suggest(ending, endings)
+        if ending in (".png", ".pdf", ".jpg", ".jpeg"):
+            hint = f'write `draw "{path.stem}.svg"`; a browser can print that, or save it as an image'
         raise file.span.error(f"`{keyword}` writes files that end in {', '.join(endings)}", hint)
     return path, ending
 

@@ -75,6 +75,8 @@ class Importer:
                 raise TbnError("`--safe` imports only from the standard library and the script's own folder")
             if path.exists() and not path.is_file():
                 raise TbnError(f"`{target.head}` is not a file")
+            if not path.exists() and target.head in resources.scripts("stdlib"):
+                raise TbnError(f"there is no file `{target.head}`", f"for the module, write `import {target.head}`")
             return read_source(path, self.encoding, self.warn)
         except TbnError as error:
             raise target.span.locate(error) from None

@@ -90,6 +90,7 @@ class Runner:
         if state.imported.get(key) == source.text:
             return
         self._importing.append(source)
+        declared = len(state.monomers)
         try:
             inner = evaluator.inside(Frame())
             for statement in loading.statements(source, "tbn" if source.library else None, self._importer.warn):
@@ -99,6 +100,11 @@ class Runner:
             raise
         finally:
             self._importing.pop()
+        if evaluator.frame.prefix and len(state.monomers) > declared:
+            raise node.span.error(
+                "this file declares monomers, and an import cannot give them the prefix of `use … as`",
+                "import it at the top to share them, or put them in a `def`",
+            )
         state.put(state.imported, key, source.text)
 
 

@@ -15,7 +15,7 @@ from tbnlang.model.answers import Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network, Site
-from tbnlang.model.units import MOLAR
+from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.render import notation
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
@@ -85,7 +85,7 @@ def script(state: State) -> str:
 def _setting(name: str, value: str | int | Fraction) -> str:
     if isinstance(value, str):
         return value
-    return notation.concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
+    return concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
 
 
 def _value(value: Value) -> str:
@@ -94,7 +94,7 @@ def _value(value: Value) -> str:
     if isinstance(value, int | Fraction | float):
         return notation.number_text(value)
     if isinstance(value, Concentration):
-        return notation.concentration_text(value.molar)
+        return concentration_text(value.molar)
     if isinstance(value, Polymers):
         return notation.polymers_text(value.copies.items())
     if isinstance(value, Site):

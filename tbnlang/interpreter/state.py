@@ -45,6 +45,7 @@ class State:
         self.site_stems: dict[str, bool] = {}
         self.configs: dict[str, Named] = {}
         self.variables: dict[str, Value] = {}
+        self.unused_defines: dict[str, Value] = {}
         self.parts: dict[str, ast.Define] = {}
         self.options: dict[str, Setting] = {}
         self.imported: dict[str, str] = {}
@@ -73,6 +74,11 @@ class State:
         if monomer.name not in self._positions:
             self.put(self._positions, monomer.name, len(self._positions))
         self.put(self.monomers, monomer.name, monomer)
+
+    def note_use(self, name: str, value: Value) -> None:
+        """A variable has been read or set. If this is its value from `-D`, that has had an effect."""
+        if self.unused_defines.get(name) is value:
+            self.drop(self.unused_defines, name)
 
     def clear(self) -> None:
         for table in vars(self).values():

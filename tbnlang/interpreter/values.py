@@ -116,7 +116,16 @@ def apply(sign: str, left: Value, right: Value) -> Value:
         if sign in ("+", "-") and (isinstance(left, float) or isinstance(right, float)):
             return _on_numbers(sign, as_number(left) or 0, as_number(right) or 0)
         return _on_measures(sign, left, right)
-    raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
+    raise _misapplied(sign, left, right)
+
+
+def _misapplied(sign: str, left: Value, right: Value) -> TbnError:
+    hint = None
+    if sign == "^" and isinstance(right, Polymers):
+        hint = "a multiplier is a literal or is in parentheses: `(10^9) {G, H}`"
+    elif any(isinstance(side, AtLeast | Not | AllOf) for side in (left, right)):
+        hint = "join conditions with `and`, `or`, `==` or `!=`; to count polymers, use `copies({G, H})`"
+    return TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}", hint)
 
 
 def total(values: list[Value]) -> Value:
@@ -195,7 +204,7 @@ def compare(sign: str, left: Value, right: Value) -> Condition:
         if isinstance(left, float) or isinstance(right, float):  # a measure that is infinite is a number already
             return test(as_number(left) or 0, as_number(right) or 0)
         return _inequality(sign, _on_measures("-", left, right))
-    raise TbnError(f"`{sign}` does not apply to {describe(left)} and {describe(right)}")
+    raise _misapplied(sign, left, right)
 
 
 def _inequality(sign: str, difference: Linear) -> Condition:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
@@ -13,6 +14,7 @@ from typing import NamedTuple
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.polymer import Polymer, name_key
+from tbnlang.model.units import concentration_text
 
 INF = math.inf
 Count = int | float  # the only float is INF
@@ -59,6 +61,8 @@ class Monomer:
         """A monomer from `"a b*"`, `["a", "b*"]` or `{"a": 2}`."""
         tally = Counter(sites.split() if isinstance(sites, str) else sites)
         for text in tally:
+            if isinstance(sites, str) and (text.isdigit() or "," in re.sub(r"\[.*\]", "", text)):
+                raise TbnError(f"`{text}` is not a site", 'write `"a a b*"` or `{"a": 2}`; an odd name goes in a list')
             if "*" in text.removesuffix("*") or not text.removesuffix("*"):
                 raise TbnError(f"`{text}` is not a site", "one star goes after the name, as in `a*`")
         return Monomer(name, tuple((Site(s.removesuffix("*"), s.endswith("*")), n) for s, n in tally.items()), count)
@@ -168,13 +172,16 @@ class Network:
                 copies = monomer.concentration / copy
                 if copies.denominator != 1:
                     raise TbnError(
-                        f"`{monomer.name}` would have about {round(copies * 1000) / Fraction(1000)} copies, "
-                        "which is not a whole number",
-                        "choose a `copy` that divides every concentration",
+                        f"`{monomer.name}` would have {str(copies)[:40]} copies, which is not a whole number",
+                        f"`copy = {concentration_text(self._common_measure())}` divides every concentration",
                     )
                 monomer = replace(monomer, count=int(copies), concentration=None)
             monomers.append(monomer)
         return Network(tuple(monomers))
+
+    def _common_measure(self) -> Fraction:
+        amounts = [monomer.concentration for monomer in self.monomers if monomer.concentration]
+        return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
 
     def with_concentrations(self, copy: Fraction | None) -> Network:
         """This network in concentrations, where one copy stands for the concentration `copy`."""

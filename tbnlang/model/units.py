@@ -12,3 +12,10 @@ MOLAR = {
     "pM": Fraction(1, 10**12),
 }
 DEFAULT_UNIT = "nM"
+
+
+def concentration_text(molar: Fraction) -> str:
+    unit = next((unit for unit in ("M", "mM", "uM", "nM") if abs(molar) >= MOLAR[unit]), "pM" if molar else "nM")
+    amount = molar / MOLAR[unit]
+    decimal = f"{float(amount):.12g}" if abs(amount) < 10**100 else "0"
+    return f"{decimal if Fraction(decimal) == amount else amount} {unit}"

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from tbnlang.model.network import Count, Monomer, Site
 from tbnlang.model.polymer import Polymer
-from tbnlang.model.units import MOLAR
+from tbnlang.model.units import concentration_text
 from tbnlang.syntax.words import spell
 
 
@@ -22,13 +22,6 @@ def counted(number: int | Fraction, noun: str, more: bool = False) -> str:
     """`1 merge`, `3,000 merges`, `20+ polymers`"""
     digits = f"{Decimal(int(number)):,}" if number.denominator == 1 else str(number)
     return f"{digits}{'+' * more} {noun}{'s' * (number != 1 or more)}"
-
-
-def concentration_text(molar: Fraction) -> str:
-    unit = next((unit for unit in ("M", "mM", "uM", "nM") if abs(molar) >= MOLAR[unit]), "pM" if molar else "nM")
-    amount = molar / MOLAR[unit]
-    decimal = f"{float(amount):.12g}" if abs(amount) < 10**100 else "0"
-    return f"{decimal if Fraction(decimal) == amount else number_text(amount)} {unit}"
 
 
 def site_text(site: Site) -> str:

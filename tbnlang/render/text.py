@@ -133,7 +133,7 @@ def _basis(answer: answers.Basis) -> Iterator[Line]:
     if last is not None and last < len(answer.polymers):
         yield Line("note", f"# and {len(answer.polymers) - last:,} more")
     if answer.stopped == "limit":
-        yield Line("note", f"more exist: {answer.count:,} are shown; `more` continues, and `basis all` lists them all")
+        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `basis all` lists them all")
     yield from unfinished(answer, "there may be more polymers")
 
 
@@ -219,7 +219,7 @@ def _equilibrium(answer: answers.Equilibrium) -> Iterator[Line]:
         share = 100 * amount / answer.total if answer.total else 0
         yield Line("code", f"{amount:>12.6g} {share:>8.3g}%  {polymer_text(polymer)}")
     if answer.stopped == "limit":
-        yield Line("note", f"more exist: {answer.count:,} are shown; `more` continues, and `all` lists them all")
+        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `all` lists them all")
     if answer.max_size is not None:
         yield Line("warning", f"the basis was cut: only polymers{_cut(answer.max_size)} take part")
     if not answer.converged:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
@@ -9,6 +11,7 @@ from tbnlang.syntax.source import Span
 from tbnlang.syntax.words import STATEMENTS
 
 CLOSERS = {"LPAR": ")", "LBRACE": "}", "LSQB": "]"}
+_SITE_LINE = re.compile(r"\w++\*?(?: ++\w++\*?)++(?: *> *\w+)? *$|\w++\*", re.MULTILINE)
 _SIGNS = {
     "EQUALS": "`=`",
     "ARROW": "`->`",
@@ -106,7 +109,11 @@ def _left_open(opener: Token, token: Token) -> bool:
 def _no_statement(token: Token) -> TbnError:
     if token.text.lower() in ("end", "else"):
         return token.span.error(f"this `{token.text}` belongs to no open block")
-    hint = suggest(token.text, STATEMENTS) if token.type == "NAME" else None
+    hint = suggest(token.text, STATEMENTS) if token.type == "NAME" and len(token.text) > 1 else None
+    if _SITE_LINE.match(token.span.source.text, token.span.start) and not hint:
+        hint = "a script writes `monomer M = {a, b*}`; a file of bare sites holds no statements, so ask with `-e`"
+    if token.text.lower() in ("elif", "elseif"):
+        hint = "write `else if … then … end`, with an `end` for each `if`"
     return token.span.error(
         f"a statement cannot start with `{token.text[:40]}`",
         hint or "statements start with a keyword, as in `monomer M = {a, b*}`, `let n = 3` or `stable`; try `help`",
@@ -128,6 +135,12 @@ def _wanted(fitting: set[str]) -> str:
 def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None:
     if token.type == "EQUALS" and "COMPARE" in fitting:
         return "to compare, write `==`"
+    if token.text == "\n" and statement[-1].type in ("AND", "OR", "COMPARE"):
+        return "a statement goes on to the next line only inside brackets: put the condition in `(…)`"
+    if statement[-1].text + token.text.lower() == "4ti2":
+        return "write `fourti2`"
+    if statement[-1].type == "NUMBER" and token.text in ("mm", "um", "µm", "μm", "nm", "pm"):
+        return f"did you mean `{token.text[0]}M`?"
     if token.type == "NAME":
         words = [word for word, name in grammar().keywords.items() if name in fitting]
         if close := suggest(token.text, words + ["nM", "uM", "mM", "pM"] * ("UNIT" in fitting)):
