@@ -63,6 +63,7 @@ class Listed:
 class Searched:
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
+        self._misses = 0
 
     def seeds(self) -> list[Vector]:
         return list(grow(self._problem, [1.0] * len(self._problem.box), math.inf, self._budget))
@@ -82,12 +83,20 @@ class Searched:
             terms += scaled(shape.worth(side), -price) if price else []
         return terms
 
+    def _grown(self, prices: Prices) -> list[Vector]:
+        """Cheap polymers found without a solver. The longer that has failed, the less often it is tried."""
+        self._misses += 1
+        if self._misses.bit_count() > 1:
+            return []
+        unit = prices.scale * self._problem.per_merge
+        grown = grow(self._problem, [1 - price / unit for price in prices.monomers], 1 - 1e-6, self._budget)
+        if cheap := [polymer for polymer in grown if prices.reduced(polymer) < 0]:
+            self._misses = 0
+        return cheap
+
     def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
-        if not thorough and prices.scale:
-            unit = prices.scale * self._problem.per_merge
-            grown = grow(self._problem, [1 - price / unit for price in prices.monomers], 1 - 1e-6, self._budget)
-            if cheap := [polymer for polymer in grown if prices.reduced(polymer) < 0]:
-                return cheap
+        if not thorough and prices.scale and (cheap := self._grown(prices)):
+            return cheap
         # While prices are far off, the cheapest polymer is a small one times a million. Look at small ones first.
         cap = max(self._problem.box) if thorough else _FEW_COPIES
         while True:
