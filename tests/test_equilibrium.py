@@ -63,12 +63,14 @@ def test_the_leak_of_figure_1(options):
     assert x * x * constant == pytest.approx((100 - x) ** 3, rel=1e-6)
 
 
-@given(networks(10, infinite=False), seeds, st.sampled_from([None, 1.96, -12]))
-def test_conservation_and_detailed_balance(network, seed, g):
+@given(networks(10, infinite=False), seeds, st.sampled_from([None, 1.96, -12]), st.sampled_from([0, 200]))
+def test_conservation_and_detailed_balance(network, seed, g, dense_up_to):
     rng = random.Random(seed)
     choices = [rng.choice([1, 2, 5]) * Fraction(10) ** rng.randint(-12, -3) for _ in range(3)]
     network = Network(tuple(replace(m, concentration=m.count * rng.choice(choices)) for m in network.monomers))
-    answer = Session(network).equilibrium(limit=None, unit="M", penalty_g=g)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(equilibrium, "_FEW_MONOMERS", dense_up_to)
+        answer = Session(network).equilibrium(limit=None, unit="M", penalty_g=g)
     assert answer.converged and [c for _, c in answer.polymers] == pytest.approx(
         sorted((c for _, c in answer.polymers), reverse=True)
     )

@@ -13,7 +13,6 @@ from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.errors import TbnError
@@ -28,6 +27,7 @@ TOLERANCE = 1e-9
 GAS_CONSTANT = 0.001987204259  # kcal/(mol K)
 _ITERATIONS = 500
 _NEGLIGIBLE = 1e-18
+_FEW_MONOMERS = 200
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6
 Array = Any
 
@@ -153,11 +153,19 @@ def _newton(copies: Array, totals: Array, energies: Array, budget: Budget) -> tu
         damping = np.abs(gradient) / 100 + hessian.diagonal() * 1e-13 + totals * 1e-20
         scale = sparse.diags_array((hessian.diagonal() + damping) ** -0.5)
         matrix = (scale @ (hessian + sparse.diags_array(damping)) @ scale).tocsc()
-        direction = -(scale @ splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(scale @ gradient))
+        direction = -(scale @ _solve(matrix, scale @ gradient))
         potentials = potentials + direction * _step(
             copies @ potentials - energies, copies @ direction, gradient @ direction
         )
     return best, least
+
+
+def _solve(matrix: Array, right: Array) -> Array:
+    if len(right) <= _FEW_MONOMERS:  # all the steps together take less time than the import below
+        return np.linalg.solve(matrix.toarray(), right)
+    from scipy.sparse.linalg import splu
+
+    return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(right)
 
 
 def _step(logs: Array, changes: Array, slope: float) -> float:

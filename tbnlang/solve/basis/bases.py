@@ -66,7 +66,7 @@ class Found:
                 values = basis.layout.values(bytes(basis.layout.joined(basis.elements, budget)))
                 flat = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.array(values, float)
                 dense = flat.reshape(len(basis), basis.layout.fields)[:, : len(places)]
-                rows, held = np.nonzero(dense)
+                rows, held = np.divmod(np.flatnonzero(dense != 0), len(places))
                 pieces[id(basis)] = np.bincount(rows, minlength=len(basis)), held, dense[rows, held].astype(float)
             length, held, copies = pieces[id(basis)]
             lengths.append(length)
