@@ -13,6 +13,7 @@ from dataclasses import asdict, replace
 import psutil
 
 from benchmarks.tasks import Call, Clock, Result
+from tbnlang.cli import collect_rarely
 from tbnlang.model.errors import TbnError
 from tbnlang.solve.budget import Stopped
 
@@ -45,5 +46,6 @@ def _say(event: str, result: Result | None = None) -> None:
 
 
 if __name__ == "__main__":
+    collect_rarely()
     _say("result", perform(pickle.load(sys.stdin.buffer), _say))
     os._exit(0)  # a cancelled solver may still be running, and freeing a large search takes seconds

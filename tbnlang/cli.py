@@ -90,8 +90,13 @@ def run(arguments: Sequence[str] | None = None) -> int:
     return carry_out(Command(**vars(given)))
 
 
+def collect_rarely() -> None:
+    """Long scripts and listings make millions of objects, and almost no cycles."""
+    gc.set_threshold(100_000, 20, 50)
+
+
 def main() -> NoReturn:
-    gc.set_threshold(100_000, 20, 50)  # long scripts and listings make millions of objects, and almost no cycles
+    collect_rarely()
     try:
         status = run()
         sys.stdout.flush()
