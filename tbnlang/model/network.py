@@ -142,20 +142,14 @@ class Network:
         present = {site.name for monomer in self.monomers for site, _ in monomer.sites if not site.starred}
         return tuple(sorted(self.flipped & present, key=name_key))
 
-    def exposed(self, polymer: Polymer) -> dict[Site, int]:
-        """The sites of a polymer that are left without a partner."""
+    def unbound(self, polymer: Polymer) -> dict[Site, int]:
+        """The limiting sites that a polymer leaves without a partner. None, if it is self-saturated."""
         net: dict[str, int] = {}
         for name, copies in polymer.monomers:
             for site, n in self.monomer(name).net.items():
                 net[site] = net.get(site, 0) + n * copies
-        return {Site(site, n < 0): abs(n) for site, n in net.items() if n}
-
-    def is_limiting(self, site: Site) -> bool:
-        return site.starred != (site.name in self.flipped)
-
-    def unbound(self, polymer: Polymer) -> dict[Site, int]:
-        """The limiting sites that a polymer leaves without a partner. None, if it is self-saturated."""
-        return {site: n for site, n in self.exposed(polymer).items() if self.is_limiting(site)}
+        flipped = self.flipped
+        return {Site(site, n < 0): abs(n) for site, n in net.items() if n and (n < 0) != (site in flipped)}
 
     def with_counts(self, copy: Fraction | None) -> Network:
         """This network in copies, where one copy stands for the concentration `copy`."""

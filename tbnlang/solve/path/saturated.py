@@ -115,9 +115,13 @@ class SaturatedSpace(Space):
     @cached_property
     def _cutter(self) -> Cutter:
         system = self.landscape.system
-        # Locally stable polymers have room for no more copies of a monomer than there are limiting sites.
-        most = sum(-n * system.finite[m] for m in self.monomers for _, n in system.columns[m] if n < 0)
-        return Cutter(system, tuple((m, min(system.finite.get(m, most), most)) for m in self.monomers), self.meter)
+        most = []
+        for m in self.monomers:
+            # Locally stable polymers have room for no more copies than there are limiting sites for them to bind.
+            rows = (system.rows[r] for r, n in system.columns[m] if n > 0)
+            room = sum(-n * system.finite[other] for row in rows for other, n in row if n < 0)
+            most.append((m, system.finite[m] if m in system.limiting else min(system.finite.get(m, room), room)))
+        return Cutter(system, tuple(most), self.meter)
 
 
 def _without(stock: Stock, piece: Vector) -> Stock:
