@@ -332,3 +332,10 @@ def test_unknown_names_are_errors():
         ask(figure1(), engine="normalize")
     with pytest.raises(TbnError, match="no monomer `m5`"):
         ask(figure1(), containing=Polymer.of(["m5"]))
+
+
+@pytest.mark.parametrize(("kind", "polymers"), [({"autocatalytic": True}, 50), ({"catalysts": 1}, 51)])
+def test_the_bases_in_between_stay_small_on_grids(kind, polymers):
+    made = grid(16, **kind)
+    completion = builtin.Completion(Part.of(made, made.ordered).system, Budget(), sieve.Effort(), most=2000)
+    assert len(completion.run()) == polymers

@@ -13,7 +13,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import System, Vector, combine, size, vector
 
 _FEW_ELEMENTS = 8
-_FEW_PAIRS = 2
+_CHEAP = (1, 2)
 _LONG_CHAIN = 1_000
 
 
@@ -69,7 +69,9 @@ class Completion:
         self._max_size, self._within_counts, self._most = max_size, within_counts, most
         self._found_before = budget.found if counting else None
         self._waiting = sorted(range(len(system.rows)), key=lambda r: _weight(system.rows[r]))
-        self._pairs = _FEW_PAIRS
+        self._members = [[m for m, _ in row] for row in system.rows]
+        self._met: set[int] = set()
+        self._last_cost = _CHEAP
         monomers = [m for m, count in enumerate(system.counts) if count != 0 or not within_counts]
         self._lay_out([((m, 1),) for m in monomers if max_size is None or max_size > 0], 1)
 
@@ -77,6 +79,7 @@ class Completion:
         self._budget.check()
         while self._waiting and self._elements:
             row = self._next_row()
+            self._met.update(self._members[row])
             if self._leap(row):
                 continue
             try:
@@ -106,20 +109,25 @@ class Completion:
             self._caps |= {layout.row_shift(r): n for r, n in enumerate(self._system.excess) if n is not None}
 
     def _next_row(self) -> int:
-        """The row with the fewest pairs to try, or the first that has no more of them than the last row had."""
+        """The row with the fewest positive elements and then pairs, or the first that is no worse than the last was.
+
+        Rows that bring in no new monomer go first. Put off, they let the basis in between grow exponentially.
+        """
         layout, total = self._layout, len(self._elements)
-        if len(self._waiting) == 1 or total <= _FEW_ELEMENTS:
-            return self._waiting[0]
+        rows = [row for row in self._waiting if self._met.issuperset(self._members[row])] or self._waiting
+        if len(rows) == 1 or total <= _FEW_ELEMENTS:
+            return rows[0]
         table = Table(layout, self._elements, self._budget)
-        best = (total * total, 0)
-        for row in self._waiting:
+        best = ((total + 1, 0), 0)
+        for row in rows:
             self._budget.check()
             field = layout.fields - 1 - layout.row_shift(row) // layout.bits
             negative = total - table.above(field, layout.half - 1).bit_count()
-            best = min(best, (negative * table.above(field, layout.half).bit_count(), row))
-            if best[0] <= self._pairs:
+            positive = table.above(field, layout.half).bit_count() if negative else 0
+            best = min(best, ((positive, negative), row))
+            if best[0] <= self._last_cost:
                 break
-        self._pairs = max(best[0], _FEW_PAIRS)
+        self._last_cost = max(best[0], _CHEAP)
         return best[1]
 
     def _cut(self, row: int) -> None:
