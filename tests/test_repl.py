@@ -2,8 +2,10 @@
 
 import json
 import shlex
+import signal
 import subprocess
 import sys
+import time
 from contextlib import nullcontext
 
 import pytest
@@ -13,6 +15,7 @@ from tbnlang.interpreter import showing
 from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.dispatch import enter
 from tbnlang.repl.entries import unfinished
+from tbnlang.repl.interrupts import Interrupts
 from tbnlang.repl.lessons import LESSONS
 from tests.repl_drivers import FIGURE_1, Sitting
 
@@ -268,3 +271,15 @@ def test_the_tutorial_can_be_entered_at_a_lesson_and_left(tbn):
     assert "2.1" in tbn(":tutorial 2")
     assert "2.1" in tbn(":tutorial")
     assert "Right" not in tbn(":tutorial stop", LESSONS[1].steps[0].solution)
+
+
+def test_a_ctrl_c_that_lands_in_a_finalizer_is_not_lost(capsys):
+    class Garbage:
+        def __del__(self):
+            signal.raise_signal(signal.SIGINT)
+
+    with Interrupts() as interrupts, pytest.raises(KeyboardInterrupt), interrupts.allowed():
+        Garbage()
+        for _ in range(1000):
+            time.sleep(0.01)
+    assert not capsys.readouterr().err
