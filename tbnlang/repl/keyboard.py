@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import io
+import select
 import sys
+from contextlib import suppress
 from typing import TYPE_CHECKING, Protocol
 
 from tbnlang.model.errors import TbnError
@@ -41,6 +43,12 @@ class LineKeyboard:
         typed, line = at_a_keyboard(), ""
         try:
             print(prompt * typed, end="", file=sys.stderr, flush=True)
+            # A blocking read would sleep through a Ctrl-C that came just before it began.
+            with suppress(OSError):  # Windows can `select` only sockets
+                while (
+                    typed and isinstance(sys.stdin, io.TextIOWrapper) and not select.select([sys.stdin], [], [], 0.1)[0]
+                ):
+                    pass
             line = sys.stdin.readline() if sys.stdin is not None else ""
         finally:
             if typed and not line.endswith("\n"):  # Ctrl-C and Ctrl-D leave the cursor after the prompt
