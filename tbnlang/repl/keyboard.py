@@ -30,6 +30,13 @@ def at_a_keyboard() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
+def _wait_for_a_line() -> None:
+    """In short naps: a blocking read would sleep through a Ctrl-C that came just before it began."""
+    with suppress(OSError):  # Windows can `select` only sockets
+        while not select.select([sys.stdin], [], [], 0.1)[0]:
+            pass
+
+
 class LineKeyboard:
     """Prompts go to standard error, and only if someone is typing."""
 
@@ -43,12 +50,8 @@ class LineKeyboard:
         typed, line = at_a_keyboard(), ""
         try:
             print(prompt * typed, end="", file=sys.stderr, flush=True)
-            # A blocking read would sleep through a Ctrl-C that came just before it began.
-            with suppress(OSError):  # Windows can `select` only sockets
-                while (
-                    typed and isinstance(sys.stdin, io.TextIOWrapper) and not select.select([sys.stdin], [], [], 0.1)[0]
-                ):
-                    pass
+            if typed and isinstance(sys.stdin, io.TextIOWrapper):
+                _wait_for_a_line()
             line = sys.stdin.readline() if sys.stdin is not None else ""
         finally:
             if typed and not line.endswith("\n"):  # Ctrl-C and Ctrl-D leave the cursor after the prompt

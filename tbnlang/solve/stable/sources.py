@@ -84,7 +84,7 @@ class Searched:
         return terms
 
     def _grown(self, prices: Prices) -> list[Vector]:
-        """Cheap polymers found without a solver. The longer that has failed, the less often it is tried."""
+        """Cheap polymers found without a solver. After a success, this is tried in rounds 1, 2, 4, 8 and so on."""
         self._misses += 1
         if self._misses.bit_count() > 1:
             return []
