@@ -83,7 +83,7 @@ def equilibrium(make: Maker, clock: Clock) -> Result:
     with clock:
         solved = equilibrate(Mixture(network), _budget(clock), bases)
     status: Status = "done" if solved.converged else "failed"
-    return Result(status, facts={"polymers": len(solved.molars)}, note=f"{solved.residual:.0e}")
+    return Result(status, facts={"polymers": len(solved.logs)}, note=f"{solved.residual:.0e}")
 
 
 def script(lines: int, clock: Clock) -> Result:

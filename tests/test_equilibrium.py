@@ -15,6 +15,7 @@ from tbnlang import Monomer, Network, Session, TbnError, to_text
 from tbnlang.solve import equilibrium
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.equilibrium import linear
 from tests.running import FIGURE1, session, tbn
 from tests.strategies import networks, seeds
 
@@ -69,7 +70,7 @@ def test_conservation_and_detailed_balance(network, seed, g, dense_up_to):
     choices = [rng.choice([1, 2, 5]) * Fraction(10) ** rng.randint(-12, -3) for _ in range(3)]
     network = Network(tuple(replace(m, concentration=m.count * rng.choice(choices)) for m in network.monomers))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(equilibrium, "_FEW_MONOMERS", dense_up_to)
+        patch.setattr(linear, "_DENSE_UP_TO", dense_up_to)
         answer = Session(network).equilibrium(limit=None, unit="M", penalty_g=g)
     assert answer.converged and [c for _, c in answer.polymers] == pytest.approx(
         sorted((c for _, c in answer.polymers), reverse=True)
@@ -112,8 +113,9 @@ def test_a_cut_basis_says_so():
 def test_it_says_when_it_has_not_converged():
     # Without the trimer, there is too little m2 for all of m1.
     made = session(FIGURE1 + "count m1 = 2; count m3 = 2; count m4 = 2; set copy = 1 nM, max_size = 2")
-    answer = made.equilibrium()
-    assert not answer.converged and "not converged" in to_text(answer)
+    with pytest.warns(UserWarning, match="not converged"):
+        answer = made.equilibrium()
+    assert not answer.converged and to_text(answer).startswith("not converged")
     with pytest.raises(TbnError, match="did not converge"):
         made.run("assert concentration(m2) < 1 nM")
 

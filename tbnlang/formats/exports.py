@@ -12,6 +12,7 @@ from tbnlang.model import limits
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Network
+from tbnlang.model.traces import share
 from tbnlang.render.notation import polymer_text
 from tbnlang.solve.basis import inputs
 from tbnlang.solve.budget import Budget
@@ -90,6 +91,9 @@ def table(answer: Equilibrium) -> str:
     writer = csv.writer(text)
     writer.writerow(["polymer", "size", f"concentration ({answer.unit})", "share"])
     for polymer, amount in answer.polymers:
-        writer.writerow([polymer_text(polymer), polymer.size, amount, amount / answer.total if answer.total else 0])
+        figures = [repr(amount), f"{share(amount, answer.total):.6g}"]
+        writer.writerow(
+            [polymer_text(polymer), polymer.size, *(["not settled"] * 2 if polymer in answer.unsettled else figures)]
+        )
     content = text.getvalue()
     return content if content.isascii() else "\ufeff" + content  # Excel reads UTF-8 only after a mark

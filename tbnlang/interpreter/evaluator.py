@@ -95,7 +95,7 @@ class Evaluator:
             case ast.Measured():
                 if not isinstance(amount := values.as_number(self.value(node.amount)), int | Fraction):
                     raise TbnError("a unit goes after a finite number")
-                return Concentration(amount * MOLAR[node.unit])
+                return values.apply("*", Concentration(MOLAR[node.unit]), amount)
             case ast.Generator():
                 return values.total([self.value(node.body) for _ in self.bindings(node.clauses)])
             case ast.Call() if node.function.lower() not in (*QUESTIONS, "gap"):
@@ -177,7 +177,9 @@ class Evaluator:
                 f"`{function}` takes {'one number' if function == 'abs' else 'numbers, at least one'}",
                 "compare each measure, and join those with `and` or `or`" if measured else None,
             )
-        return max(numbers[0], -numbers[0]) if function == "abs" else (min if function == "min" else max)(numbers)
+        if function == "abs":
+            return numbers[0] if values.compare(">=", numbers[0], 0) else values.apply("*", numbers[0], -1)
+        return values.extreme(numbers, greatest=function == "max")
 
     def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:
         polymer = self.polymer(arguments)

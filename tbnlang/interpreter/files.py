@@ -10,7 +10,7 @@ from tbnlang.formats import exports
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.options import Options
-from tbnlang.interpreter.queries import mixture_for, network_for
+from tbnlang.interpreter.queries import doubt, mixture_for, network_for
 from tbnlang.interpreter.state import State
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
 from tbnlang.model.errors import TbnError, suggest
@@ -19,6 +19,7 @@ from tbnlang.render.notation import list_text
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.words import spell
 
 EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv")
@@ -57,7 +58,7 @@ def draw(file: ast.Name, network: Network, last: Answer | None) -> Written:
 
 
 def export(
-    file: ast.Name, state: State, last: Answer | None, options: Options, budget: Budget, bases: Bases
+    file: ast.Name, state: State, last: Answer | None, options: Options, budget: Budget, bases: Bases, warn: Warn
 ) -> Written:
     path, ending = _target(file, "export", EXPORTS)
     network, note = state.network, None
@@ -70,8 +71,10 @@ def export(
                 from tbnlang.solve.equilibrium import list_equilibrium
 
                 mixture = mixture_for(network_for("equilibrium", network, options), options)
-                table = list_equilibrium(mixture, budget, bases, None, None, False)
+                table = list_equilibrium(mixture, budget, bases, (), None, False)
                 budget.check()
+                if warning := doubt(table):
+                    warn(warning, file.span.place)
             texts = {ending: exports.table(table)}
         elif ending in (".mat", ".in"):
             texts = exports.cone(network_for("basis", network, options), ending)

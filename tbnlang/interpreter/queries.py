@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options, applies
 from tbnlang.model import limits
-from tbnlang.model.answers import Answer
+from tbnlang.model.answers import Answer, Equilibrium
 from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
@@ -116,13 +116,13 @@ class Prepared:
         )
 
     def _equilibrium(self) -> Callable[[Budget], Answer]:
-        containing = self._containing()
+        filters = [(polymer, False)] if (polymer := self._containing()) else []
 
         def run(budget: Budget) -> Answer:
             from tbnlang.solve.equilibrium import list_equilibrium
 
             mixture = mixture_for(self.network, self.options)
-            return list_equilibrium(mixture, budget, self._bases, containing, self.limit, self.count_only)
+            return list_equilibrium(mixture, budget, self._bases, filters, self.limit, self.count_only)
 
         return run
 
@@ -189,3 +189,11 @@ def mixture_for(network: Network, options: Options) -> Mixture:
     g, h = options.penalty_g, options.penalty_h
     penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
     return Mixture(network, float(options.temperature), penalty, options.unit, options.engine, options.max_size)
+
+
+def doubt(answer: Equilibrium) -> str | None:
+    """The warning for concentrations that have not converged."""
+    if answer.converged or answer.cut_off:
+        return None
+    cause = "" if answer.max_size is None else "; the polymers within `max_size` may be unable to hold all monomers"
+    return f"not converged: some concentrations are not settled{cause}"

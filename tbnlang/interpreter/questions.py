@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from typing import TYPE_CHECKING
 
 from tbnlang.interpreter import options as option_rules
+from tbnlang.interpreter.estimates import Estimate, Unknown
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options
 from tbnlang.interpreter.queries import Prepared, mixture_for, network_for, solver_for
@@ -16,7 +19,7 @@ from tbnlang.model.condition import Condition, atoms, negate
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF
-from tbnlang.model.units import MOLAR
+from tbnlang.model.traces import WIDE
 from tbnlang.render.notation import number_text
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
@@ -44,12 +47,10 @@ class Questions:
     def __init__(self, options: Options, budget: Budget, bases: Bases) -> None:
         self._options, self._budget, self._bases = options, budget, bases
         self._solved: Solved | None = None
+        self._unknowns: dict[int, Unknown] = {}
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
         self._counted: dict[int, Prepared] = {}
-
-    def exact(self) -> bool:
-        return self._solved is None
 
     def add_examples(self) -> None:
         """Give each count one of the things that it counted, as far as there is time."""
@@ -162,7 +163,7 @@ class Questions:
         return self._keep(_asked(node), answer.count)
 
     def _concentration(self, evaluator: Evaluator, asked: str, node: ast.Expression) -> Value:
-        from tbnlang.solve.equilibrium import equilibrate
+        from tbnlang.solve.equilibrium import SETTLED, equilibrate
 
         polymer, options = evaluator.polymer([node]), self._options
         if self._solved is None:
@@ -170,14 +171,33 @@ class Questions:
             self._solved = equilibrate(mixture, self._budget, self._bases)
             if options.max_size is not None:
                 self.notes.append(f"the basis was cut at {options.max_size} monomers, so larger polymers are left out")
-        if not self._solved.converged:
-            raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
-        if (molar := self._solved.molar(polymer)) is None:
+        if not len(rows := self._solved.matching(polymer, exactly=True)):
             raise node.span.error(
                 "this is not a basis polymer, so it has no concentration", "`basis` lists those that are"
             )
-        self.evidence.append(Evidence(asked, f"{molar / MOLAR[options.unit]:.6g} {options.unit}"))
-        return Concentration(Fraction(molar))
+        if self._solved.errors[row := int(rows[0])] > SETTLED:
+            raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
+        molar = self._estimate(self._solved, Fraction(0), {row: Fraction(1)})
+        self.evidence.append(Evidence(asked, molar.in_unit(options.unit)))
+        return Concentration(molar)
+
+    def _estimate(self, solved: Solved, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
+        """A constant plus multiples of the concentrations in these rows."""
+
+        def rewrite(row: int) -> Estimate | None:
+            found = solved.conservation(row, self._budget)
+            return None if found is None else self._estimate(solved, *found)
+
+        terms = {}
+        for row, factor in factors.items():
+            self._budget.check()
+            if solved.logs[row] > -INF:
+                if row not in self._unknowns:
+                    middle = WIDE.exp(Decimal(solved.logs[row]))
+                    error = WIDE.multiply(middle, WIDE.subtract(WIDE.exp(Decimal(solved.errors[row])), 1))
+                    self._unknowns[row] = Unknown(middle, error, cache(partial(rewrite, row)))
+                terms[self._unknowns[row]] = factor
+        return Estimate.of(constant, terms, self.notes)
 
 
 def _asked(node: ast.Expression) -> str:

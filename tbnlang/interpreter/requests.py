@@ -11,13 +11,13 @@ from fractions import Fraction
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options, resolve
-from tbnlang.interpreter.queries import Prepared, unranked
+from tbnlang.interpreter.queries import Prepared, doubt, unranked
 from tbnlang.interpreter.questions import Questions
 from tbnlang.interpreter.state import State
 from tbnlang.interpreter.values import Polymers
 from tbnlang.model.answers import Answer, Assertion, Basis, Configurations, Equilibrium, Shown, numbered
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
+from tbnlang.model.errors import Place, TbnError
 from tbnlang.model.network import Network
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
@@ -77,7 +77,7 @@ class Requests:
             prepared = Prepared(node, evaluator, options, self._bases)
             if prepared.ignores_weight:
                 self._warn(f"`{keyword}` is about saturated configurations, so it ignores the weight", node.span.place)
-            return self._run(prepared)
+            return self._run(prepared, node.span.place)
         if isinstance(node, ast.Write):
             return self._write(node, options)
         with self._budget(options) as budget:
@@ -99,10 +99,12 @@ class Requests:
             yield budget
         self.interrupted = budget.reason == "interrupt"
 
-    def _run(self, prepared: Prepared) -> Answer:
+    def _run(self, prepared: Prepared, place: Place) -> Answer:
         with self._budget(prepared.options) as budget:
             answer = prepared.run(budget)
         self._remember(prepared, answer)
+        if isinstance(answer, Equilibrium) and (warning := doubt(answer)):
+            self._warn(warning, place)
         return answer
 
     def _remember(self, prepared: Prepared, answer: Answer) -> None:
@@ -134,7 +136,7 @@ class Requests:
         network, stopped, holds = Network(()), None, None
         try:
             if isinstance(node, ast.Show):
-                return showing.show(node.subject, evaluator, options, questions.exact)
+                return showing.show(node.subject, evaluator, options)
             holds = questions.decide(evaluator, node.claim)
             if not holds:
                 questions.add_examples()
@@ -166,4 +168,4 @@ class Requests:
         if node.keyword == "draw":
             return files.draw(node.file, network, last)
         with self._budget(options) as budget:
-            return files.export(node.file, self._state, last, options, budget, self._bases)
+            return files.export(node.file, self._state, last, options, budget, self._bases, self._warn)

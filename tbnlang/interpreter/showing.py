@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from decimal import Decimal
 from fractions import Fraction
 
+from tbnlang.interpreter.estimates import Estimate
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.library import comment_above
 from tbnlang.interpreter.options import Options
@@ -15,14 +14,13 @@ from tbnlang.model.answers import Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network, Site
-from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.model.units import concentration_text
 from tbnlang.render import notation
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 
 
-def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options, exact: Callable[[], bool]) -> Shown:
-    """`exact` says whether all that was evaluated is free of computed concentrations."""
+def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options) -> Shown:
     state = evaluator.state
 
     def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
@@ -56,10 +54,10 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options,
     value = evaluator.value(subject)
     if isinstance(value, Polymers) and not state.network.has_concentrations:
         return shown([label + _value(value)], Configuration.of(state.network, value.copies))
-    if isinstance(value, Concentration) and not exact():
-        return shown([f"{float(value.molar / MOLAR[options.unit]):.6g} {options.unit}"])
-    if isinstance(value, Fraction) and not exact():
-        return shown([f"{Decimal(value.numerator) / value.denominator:.6g}"])
+    if isinstance(value, Concentration) and isinstance(value.molar, Estimate):
+        return shown([value.molar.in_unit(options.unit)])
+    if isinstance(value, Estimate):
+        return shown([value.text()])
     return shown([label + _value(value)])
 
 

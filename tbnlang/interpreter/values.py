@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from tbnlang.interpreter import estimates
+from tbnlang.interpreter.estimates import Estimate
 from tbnlang.model import limits
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, all_of, any_of, negate
 from tbnlang.model.errors import TbnError
@@ -95,7 +97,7 @@ def _too_long() -> TbnError:
 
 def apply(sign: str, left: Value, right: Value) -> Value:
     if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
-        return _on_numbers(sign, left + 0, right + 0)  # a truth value counts as 0 or 1
+        return _on_numbers(sign, _counted(left), _counted(right))
     if sign == "*" and as_number(left) is not None:
         left, right = right, left
     factor = as_number(right)
@@ -109,14 +111,23 @@ def apply(sign: str, left: Value, right: Value) -> Value:
     elif isinstance(left, Concentration):
         if isinstance(right, Concentration) and sign in ("+", "-", "/"):
             result = _on_numbers(sign, left.molar, right.molar)
-            return result if sign == "/" else Concentration(Fraction(result))
+            return result if sign == "/" else Concentration(_fraction(result))
         if sign in ("*", "/") and isinstance(factor, int | Fraction):
-            return Concentration(Fraction(_on_numbers(sign, left.molar, factor)))
+            return Concentration(_fraction(_on_numbers(sign, left.molar, factor)))
     elif isinstance(left, Linear) or isinstance(right, Linear):
         if sign in ("+", "-") and (isinstance(left, float) or isinstance(right, float)):
             return _on_numbers(sign, as_number(left) or 0, as_number(right) or 0)
         return _on_measures(sign, left, right)
     raise _misapplied(sign, left, right)
+
+
+def _counted(number: Number) -> Number:
+    """A truth value counts as 0 or 1."""
+    return int(number) if isinstance(number, bool) else number
+
+
+def _fraction(number: Number) -> Fraction:
+    return number if isinstance(number, Fraction) else Fraction(number)
 
 
 def _misapplied(sign: str, left: Value, right: Value) -> TbnError:
@@ -129,13 +140,21 @@ def _misapplied(sign: str, left: Value, right: Value) -> TbnError:
 
 
 def total(values: list[Value]) -> Value:
-    """The sum, in time linear in the number of terms."""
+    """The sum, in time about linear in the number of terms."""
     if values and all(isinstance(value, Polymers) for value in values):
         copies: dict[Polymer, Count] = {}
         for value in values:
             for polymer, n in value.copies.items() if isinstance(value, Polymers) else ():
                 copies[polymer] = copies.get(polymer, 0) + n
         return Polymers(copies)
+    if any(isinstance(value, Linear) for value in values) and not any(isinstance(value, float) for value in values):
+        terms: dict[Measure, Fraction] = {}
+        for part in map(_linear, values):
+            for measure, coefficient in part.terms.items():
+                terms[measure] = terms.get(measure, 0) + coefficient
+        return Linear(terms, sum((_linear(value).constant for value in values), Fraction(0)))
+    if len(values) > 2 and all(isinstance(value, Concentration) for value in values):
+        return apply("+", total(values[::2]), total(values[1::2]))  # each estimate holds the terms of all that it sums
     result = values[0] if values else 0
     for value in values[1:]:
         result = apply("+", result, value)
@@ -143,14 +162,17 @@ def total(values: list[Value]) -> Value:
 
 
 def _on_numbers(sign: str, left: Number, right: Number) -> Number:
+    if Estimate in (type(left), type(right)) and not (isinstance(left, float) or isinstance(right, float)):
+        result = estimates.arithmetic(sign, left, right)
+        return _on_numbers(sign, tidy(Fraction(left)), tidy(Fraction(right))) if result is None else result
     if sign in ("/", "//", "%") and right == 0:
         raise TbnError("division by zero")
     if isinstance(left, float) or isinstance(right, float):
         a, b = (x if isinstance(x, float) else (x > 0) - (x < 0) for x in (left, right))
-        result: float = _ARITHMETIC[sign](a, b) if sign in ("+", "-", "*") else 0
-        if abs(result) != INF:
+        endless: float = _ARITHMETIC[sign](a, b) if sign in ("+", "-", "*") else 0
+        if abs(endless) != INF:
             raise TbnError(f"`{sign}` has no meaning for these infinite values")
-        return result
+        return endless
     if sign != "^":
         return tidy(_ARITHMETIC[sign](left, right))
     if not isinstance(right, int):
@@ -186,11 +208,14 @@ def _on_measures(sign: str, left: Value, right: Value) -> Linear:
 def compare(sign: str, left: Value, right: Value) -> Condition:
     test = _COMPARISONS[sign]
     if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
-        return test(left, right)
+        if Estimate not in (type(left), type(right)) or isinstance(left, float) or isinstance(right, float):
+            return test(left, right)
+        found = estimates.order(left, right)
+        return estimates.tie(sign, left, right) if found is None else test(found, 0)
     if isinstance(left, Concentration) or isinstance(right, Concentration):
         if not all(isinstance(side, Concentration) or side == 0 for side in (left, right)):
             raise TbnError("a concentration can only be compared with another", "add a unit, as in `5 nM`")
-        return test(*(side.molar if isinstance(side, Concentration) else 0 for side in (left, right)))
+        return compare(sign, *(side.molar if isinstance(side, Concentration) else 0 for side in (left, right)))
     if sign in ("==", "!="):
         if isinstance(left, Site) and isinstance(right, Site):
             return test(left, right)
@@ -205,6 +230,13 @@ def compare(sign: str, left: Value, right: Value) -> Condition:
             return test(as_number(left) or 0, as_number(right) or 0)
         return _inequality(sign, _on_measures("-", left, right))
     raise _misapplied(sign, left, right)
+
+
+def extreme(numbers: list[Number], greatest: bool) -> Number:
+    best = numbers[0]
+    for number in numbers[1:]:
+        best = number if compare(">=" if greatest else "<=", number, best) else best
+    return best
 
 
 def _inequality(sign: str, difference: Linear) -> Condition:

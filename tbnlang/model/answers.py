@@ -116,10 +116,12 @@ class Equilibrium(Answer):
     """Polymers with their concentrations in `unit`, largest first.
 
     `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query.
-    `residual` is the largest relative error in the conservation of any monomer.
+    `residual` is the largest relative error in the conservation of any monomer. A concentration is right to six digits
+    unless its polymer is in `unsettled`, and `converged` says that all are, listed or not.
     """
 
     polymers: tuple[tuple[Polymer, float], ...] = ()
+    unsettled: frozenset[Polymer] = frozenset()
     unit: str = "nM"
     count: int = 0
     matching: int = 0

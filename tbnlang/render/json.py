@@ -11,6 +11,7 @@ from tbnlang.model import answers
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF
 from tbnlang.model.polymer import Polymer
+from tbnlang.model.traces import Trace
 
 Object = dict[str, Any]
 
@@ -38,11 +39,19 @@ def answer_chunks(answer: answers.Answer) -> Iterator[str]:
         yield f'{", " if i else "{"}"{key}": '
         if isinstance(value, Iterator):
             yield "["
-            yield from (", " * bool(k) + json.dumps(item) for k, item in enumerate(value))
+            yield from (", " * bool(k) + _item(item) for k, item in enumerate(value))
             yield "]"
         else:
             yield json.dumps(value)
     yield "}\n"
+
+
+def _item(item: object) -> str:
+    """A number in JSON has no least size, so one that no float holds is written with its true digits."""
+    if isinstance(item, dict) and any(isinstance(value, Trace) for value in item.values()):
+        pairs = (f'"{key}": {value if isinstance(value, Trace) else json.dumps(value)}' for key, value in item.items())
+        return "{" + ", ".join(pairs) + "}"
+    return json.dumps(item)
 
 
 def _lazy(answer: answers.Answer) -> Object:
@@ -87,7 +96,12 @@ def _facts(answer: answers.Answer, first: int) -> tuple[Object, Object]:
                 "converged": answer.converged,
                 "residual": answer.residual,
                 "max_size": answer.max_size,
-            }, {"polymers": [{"monomers": dict(p.monomers), "concentration": c} for p, c in answer.polymers[first:]]}
+            }, {
+                "polymers": (
+                    {"monomers": dict(p.monomers), "concentration": c, "settled": p not in answer.unsettled}
+                    for p, c in answer.polymers[first:]
+                )
+            }
         case answers.Assertion():
             where = {"file": answer.place.file, "line": answer.place.line, "variables": dict(answer.variables)}
             return {"holds": answer.holds, "text": answer.text, **where}, {

@@ -11,6 +11,7 @@ from itertools import groupby, pairwise
 from tbnlang.model import answers
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
+from tbnlang.model.traces import share
 from tbnlang.render.lines import STOPS, Line, configuration_lines, unbound_lines, unfinished
 from tbnlang.render.notation import counted, list_text, number_text, polymer_text, polymers_text, site_text
 from tbnlang.syntax.words import spell
@@ -212,18 +213,19 @@ def _equilibrium(answer: answers.Equilibrium) -> Iterator[Line]:
         yield from unfinished(answer, "for a large network, `max_size` cuts the basis short")
         return
     if not answer.already_shown:
-        yield Line("heading", f"equilibrium at {answer.temperature:g} °C, {counted(answer.matching, 'polymer')}")
+        title = f"equilibrium at {answer.temperature:g} °C, {counted(answer.matching, 'polymer')}"
+        yield Line("heading", title) if answer.converged else Line("warning", f"not converged: {title}")
     if answer.polymers:
         yield Line("note", f"{answer.unit:>12}     share")
     for polymer, amount in answer.polymers[answer.already_shown :]:
-        share = 100 * amount / answer.total if answer.total else 0
-        yield Line("code", f"{amount:>12.6g} {share:>8.3g}%  {polymer_text(polymer)}")
+        figures = f"{amount:>12.6g} {share(amount, answer.total, 100):>8.3g}%"
+        yield Line(
+            "code", f"{' not settled'.ljust(22) if polymer in answer.unsettled else figures}  {polymer_text(polymer)}"
+        )
     if answer.stopped == "limit":
         yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `all` lists them all")
     if answer.max_size is not None:
         yield Line("warning", f"the basis was cut: only polymers{_cut(answer.max_size)} take part")
-    if not answer.converged:
-        yield Line("warning", f"not converged: a monomer's total is off by a relative {answer.residual:.2g}")
 
 
 def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:

@@ -108,7 +108,7 @@ def _summary(answer: Answer) -> str:
         return f"{ {True: 'ok', False: 'FAILED', None: 'undecided'}[answer.holds] }  {answer.text}"
     lines = list(answer_lines(answer))
     words = [line.text for line in lines[:1]] + [line.text for line in lines[1:] if line.role == "warning"]
-    if isinstance(answer, Equilibrium) and answer.polymers:
+    if isinstance(answer, Equilibrium) and answer.polymers and answer.converged:
         polymer, amount = answer.polymers[0]
         words.insert(1, f"most is {polymer_text(polymer)} at {amount:.6g} {answer.unit}")
     return "; ".join(words)

@@ -145,10 +145,9 @@ def _equilibrium(answer: Equilibrium) -> Caption:
     detail = _facts(
         f"{answer.temperature:g} °C",
         counted(max(answer.matching, answer.count), "polymer"),
-        answer.total > 0 and f"total {lettering.real(answer.total)} {lettering.name(answer.unit)}",
+        answer.total > 0 and answer.converged and f"total {lettering.real(answer.total)} {lettering.name(answer.unit)}",
         not answer.listed and "counted, not listed",
     )
-    error = "" if answer.residual is None else f": monomers are conserved only to {answer.residual:.1e}"
     cut = answer.max_size is not None and f"The basis was cut at {counted(answer.max_size, 'monomer')} a polymer."
-    warning = _warning(answer, not answer.converged and f"Not converged{error}.", cut)
+    warning = _warning(answer, not answer.converged and "Not converged: some concentrations are not settled.", cut)
     return Caption("Equilibrium concentrations", detail, warning)

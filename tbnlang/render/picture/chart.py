@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.polymer import Polymer
+from tbnlang.model.traces import WIDE, Trace, share
 from tbnlang.render.picture import canvas, lettering
 from tbnlang.render.picture.canvas import Drawing
 from tbnlang.render.picture.colours import ACCENT, GROUP, INK, MUTED, RULE
@@ -22,7 +23,7 @@ class Chart:
 
     def __init__(self, answer: Equilibrium) -> None:
         self._answer = answer
-        decades = [math.log10(value) for _, value in answer.polymers if _plottable(value)] or [0]
+        decades = [decade for row in answer.polymers if (decade := self._decade(*row)) is not None] or [0]
         low, high = math.ceil(min(decades)) - 1, math.ceil(max(decades))
         stride = canvas.ticks(low, high, 10).step
         self._decades = range(low // stride * stride, high + stride, stride)
@@ -33,20 +34,23 @@ class Chart:
         values, shares = left + _PLOT + _COLUMN, left + _PLOT + 2 * _COLUMN
         unit = lettering.name(self._answer.unit)
         stripes, marks, y = [], [], float(_HEAD)
-        for i, (name, (_, value)) in enumerate(zip(names, rows, strict=True)):
+        for i, (name, (polymer, value)) in enumerate(zip(names, rows, strict=True)):
             height = name.height + 8
             middle = y + height / 2
             if i % 2 == 0:
                 stripes.append(canvas.rectangle(0, y, shares + 8, height, GROUP))
             marks.append(name.at(8, y + 4))
-            if _plottable(value):
-                x = left + self._x(math.log10(value))
+            if (position := self._decade(polymer, value)) is not None:
+                x = left + self._x(position)
                 marks.append(canvas.line(left, middle, x, middle, ACCENT, 1.5))
                 marks.append(canvas.element("circle", cx=x, cy=middle, r=5, fill=ACCENT))
-            marks.append(canvas.text(lettering.real(value), values, middle, 13, INK, "end"))
-            if self._answer.total > 0 and math.isfinite(value):
-                share = lettering.real(100 * (value / self._answer.total))
-                marks.append(canvas.text(f"{share}%", shares, middle, 13, MUTED, "end"))
+            settled = polymer not in self._answer.unsettled
+            marks.append(
+                canvas.text(lettering.real(value) if settled else "not settled", values, middle, 13, INK, "end")
+            )
+            if settled and self._answer.total > 0 and math.isfinite(value):
+                percent = lettering.real(share(value, self._answer.total, 100))
+                marks.append(canvas.text(f"{percent}%", shares, middle, 13, MUTED, "end"))
             y += height
         axis = [
             canvas.text(f"concentration in {unit}, log scale", left + _PLOT / 2, 9, 12, MUTED, "middle"),
@@ -62,9 +66,13 @@ class Chart:
     def _x(self, decade: float) -> float:
         return _PLOT * (decade - self._decades[0]) / (self._decades[-1] - self._decades[0])
 
-
-def _plottable(value: float) -> bool:
-    return 0 < value < math.inf
+    def _decade(self, polymer: Polymer, value: float) -> float | None:
+        """None for what has no place on the axis."""
+        if polymer in self._answer.unsettled:
+            return None
+        if isinstance(value, Trace):
+            return float(WIDE.log10(value.decimal))
+        return math.log10(value) if 0 < value < math.inf else None
 
 
 def _power(decade: int, x: float, baseline: float) -> str:

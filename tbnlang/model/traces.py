@@ -1,0 +1,48 @@
+"""Computed concentrations as floats, including those far below the least float."""
+
+from __future__ import annotations
+
+import math
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+
+WIDE = Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
+_LEAST_LOG = -690.0  # of about 1e-300, near where floats begin to lose digits
+_FEWEST_DIGITS, _MOST_DIGITS = 6, 12
+
+
+class Trace(float):
+    """As a float it is 0, or nearly. It is formatted with its true digits, which `decimal` holds."""
+
+    decimal: Decimal
+
+    def __new__(cls, decimal: Decimal) -> Trace:
+        trace = super().__new__(cls, decimal)
+        trace.decimal = decimal
+        return trace
+
+    def __format__(self, specification: str) -> str:
+        return format(self.decimal, specification or "e")
+
+    def __repr__(self) -> str:
+        return format(self)
+
+
+def from_log(log: float, error: float) -> float:
+    """exp(log), without the digits that this relative error leaves in doubt."""
+    digits = int(min(max(-math.log10(2 * error or 1e-300), _FEWEST_DIGITS), _MOST_DIGITS))
+    if log > _LEAST_LOG or log == -math.inf:
+        return float(f"{math.exp(log):.{digits}g}")
+    return Trace(Decimal(f"{WIDE.exp(Decimal(log)):.{digits}g}"))
+
+
+def as_decimal(amount: float) -> Decimal:
+    return amount.decimal if isinstance(amount, Trace) else Decimal(amount)
+
+
+def share(amount: float, total: float, whole: int = 1) -> float:
+    """The part of `whole` that an amount is of a total."""
+    if not total:
+        return 0.0
+    if not isinstance(amount, Trace) and not 0 < amount < total * math.exp(_LEAST_LOG):
+        return whole * amount / total
+    return Trace(WIDE.divide(WIDE.multiply(whole, as_decimal(amount)), Decimal(total)))
