@@ -1,6 +1,6 @@
 """The variants that Haley and Doty time their program against. Each takes away one of its design choices.
 
-As in `slots`, SCIP finds the optimum and CP-SAT enumerates.
+As in `slots`, CP-SAT finds the optimum and then enumerates.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve import cpsat, scip
+from tbnlang.solve import cpsat
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, evaluate
 from tbnlang.solve.system import Part, present
@@ -113,9 +113,9 @@ def _require_order(program: Program, first: list[int], second: list[int]) -> Non
 def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget) -> None:
     """Leave only the solutions in which as many of these variables as possible are 1."""
     program.objective = objective = [(variable, -1) for variable in polymers]
-    values = scip.solve(program, budget, on_stop=lambda _: None)
+    values = cpsat.solve(program, budget, cp_model_presolve=True)
     if values is None:
-        raise SolverError("SCIP found no saturated configuration, though one polymer of everything is one")
+        raise SolverError("CP-SAT found no saturated configuration, though one polymer of everything is one")
     best = evaluate(objective, values)
     program.require(objective, best, best)
     program.objective = None
@@ -124,5 +124,5 @@ def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget)
 def _enumerate(network: Network, program: Program, read: Reader, budget: Budget) -> set[Configuration]:
     return {
         Configuration.of(network, Counter(Polymer.of(names) for names in read(values) if len(names) > 1))
-        for values in cpsat.solutions(program, budget, linearization_level=1)
+        for values in cpsat.solutions(program, budget, linearization_level=1, cp_model_presolve=True)
     }

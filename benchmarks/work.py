@@ -101,7 +101,7 @@ def script(lines: int, clock: Clock) -> Result:
 
 
 def _import_solvers() -> None:
-    for name in ("cpsat", "scip", "stable"):
+    for name in ("cpsat", "stable"):
         importlib.import_module(f"tbnlang.solve.{name}")
 
 

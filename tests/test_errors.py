@@ -173,6 +173,13 @@ BAD = [
     (C + "concentration k = 2.5 nM; gap with copy = 1 nM", "2:27", "`copy = 500 pM` divides"),
     (M + "equilibrium", "2:1", "has no concentration"),
     (C + "assert concentration({2 m}) > 0", "2:22", "not a basis polymer"),
+    (C + "show concentration({m, k}) * 10^900 * 10^900", "2:6", "limit of 1,000 digits"),
+    (C + "show 1 nM / (concentration({m, k}) - concentration({m, k}))", "2:6", "division by zero"),
+    (
+        C + "monomer n = {a} concentration 1 nM; assert concentration({m, k}) < concentration({n, k})",
+        "2:44",
+        "cannot be decided",
+    ),
     # Files out
     (M + 'export "m.svg"', "2:8", "`draw` writes those"),
     (M + 'export "m.png"', "2:8", 'write `draw "m.svg"`'),

@@ -153,3 +153,16 @@ def test_draw_takes_the_last_answer_unless_it_is_stale(tmp_path):
     network, stable, still_stable, stale = ((tmp_path / f"{i}.svg").read_text(encoding="utf-8") for i in range(4))
     assert network == stale != stable == still_stable
     assert len(notes) == 1 and "has changed" in notes[0]
+
+
+def test_a_program_keeps_every_digit(tmp_path):
+    made = session("monomer a = {x} count 1000006; monomer b = {(10^6) x*}; monomer c = {x*} count 3")
+    assert [written.note for written in made.run('export "b.lp"; export "b.mps"')] == [None, None]
+    assert all("1000006" in (tmp_path / name).read_text() for name in ("b.lp", "b.mps"))
+    done = subprocess.run([sys.executable, "-c", HIGHS, "b.lp", "b.mps"], capture_output=True, text=True)
+    assert list(map(float, done.stdout.split())) == [1000003, 1000003], done.stderr
+
+
+def test_a_number_that_solvers_round_is_pointed_out():
+    made = session("monomer a = {x, 999999 y} count inf; monomer b = {999999 x*, y*} count 10^4")
+    assert "2^53" in made.run('export "b.lp" with weight = 2')[0].note

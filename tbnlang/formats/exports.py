@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable
 from fractions import Fraction
 
+from tbnlang.formats import programs
 from tbnlang.model import limits
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.errors import TbnError
@@ -16,33 +17,35 @@ from tbnlang.model.traces import share
 from tbnlang.render.notation import polymer_text
 from tbnlang.solve.basis import inputs
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import gather
 from tbnlang.solve.system import Part, present
 from tbnlang.syntax.words import spell
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 
 
-def program(network: Network, weight: Fraction | None, ending: str, budget: Budget) -> str:
-    """The slots program, as `.lp` or `.mps`. Names appear only in comments, and there in ASCII."""
-    from tbnlang.solve import scip
+def program(network: Network, weight: Fraction | None, ending: str, budget: Budget) -> tuple[str, str | None]:
+    """The slots program, as `.lp` or `.mps`, and a note. Names appear only in comments, and there in ASCII."""
     from tbnlang.solve.stable.problem import Problem
     from tbnlang.solve.stable.slots import SlotProgram
 
     part = Part.of(network, present(network))
     problem = Problem.within(part.system, weight)
     slots = SlotProgram(problem, budget).program
-    if not slots.objective or not any(n for _, n in slots.objective):  # readers refuse an empty objective
+    if not gather(slots.objective or []):  # readers refuse an empty objective
         slots.objective = [(slots.variable(0, label="zero"), 1)]
         slots.require(slots.objective, 0, 0)
-    solver = scip.load(slots, budget)
     comments = [
         "Minimises the merges." if weight is None else f"Minimises {problem.per_merge} times the energy.",
         "Pj_m: copies of monomer m in slot j. Uj: slot j is in use. Fm: free copies of monomer m.",
         *(f"monomer {m}: {ascii(name)[:200]}" for m, name in enumerate(part.names, 1)),
     ]
-    text: str = solver.ExportModelAsLpFormat(False) if ending == ".lp" else solver.ExportModelAsMpsFormat(False, False)
-    mark = "\\" if ending == ".lp" else "*"
-    return "".join(f"{mark} {comment}\n" for comment in comments) + text
+    lines = []
+    for line in (programs.lp if ending == ".lp" else programs.mps)(slots, comments):
+        budget.check()
+        lines.append(line + "\n")
+    note = "it has numbers above 2^53, which a solver that reads floating point will round"
+    return "".join(lines), note if slots.largest() > 2**53 else None
 
 
 def cone(network: Network, ending: str) -> dict[str, str]:

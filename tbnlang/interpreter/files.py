@@ -84,7 +84,8 @@ def export(
             texts = {ending: text}
             note = f"renamed, as StableTBN's names are letters, digits and _: {list_text(renamed)}" if renamed else None
         else:
-            texts = {ending: exports.program(network_for("stable", network, options), options.weight, ending, budget)}
+            text, note = exports.program(network_for("stable", network, options), options.weight, ending, budget)
+            texts = {ending: text}
     except Stopped as stop:
         return Written(query="export", network=network, stopped=stop.reason)
     paths = {path if suffix == ending else path.with_suffix(suffix): text for suffix, text in texts.items()}

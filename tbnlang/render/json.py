@@ -14,10 +14,27 @@ from tbnlang.model.polymer import Polymer
 from tbnlang.model.traces import Trace
 
 Object = dict[str, Any]
+_DECIMALS = 12  # enough to recover a fraction whose denominator is at most a million
+
+
+class _Long(float):
+    """A fraction too large for a float to keep its decimals. It is written with them all the same."""
+
+    exact: Fraction
+
+    def __str__(self) -> str:
+        whole, decimals = divmod(round(abs(self.exact) * 10**_DECIMALS), 10**_DECIMALS)
+        return f"{'-' * (self < 0)}{whole}.{str(decimals).zfill(_DECIMALS).rstrip('0') or 0}"
 
 
 def number(value: int | Fraction | None) -> int | float | None:
-    return None if value is None else int(value) if value.denominator == 1 else float(value)
+    if value is None or value.denominator == 1:
+        return None if value is None else int(value)
+    if abs(value) < 10 ** (15 - _DECIMALS):
+        return float(value)
+    long = _Long(value)
+    long.exact = Fraction(value)
+    return long
 
 
 def _configuration(configuration: Configuration | None) -> list[Object] | None:
@@ -42,14 +59,16 @@ def answer_chunks(answer: answers.Answer) -> Iterator[str]:
             yield from (", " * bool(k) + _item(item) for k, item in enumerate(value))
             yield "]"
         else:
-            yield json.dumps(value)
+            yield _item(value)
     yield "}\n"
 
 
 def _item(item: object) -> str:
-    """A number in JSON has no least size, so one that no float holds is written with its true digits."""
+    """A number in JSON has any size and any number of digits, so one that no float holds is written as it is."""
+    if isinstance(item, Trace | _Long):
+        return str(item)
     if isinstance(item, dict) and any(isinstance(value, Trace) for value in item.values()):
-        pairs = (f'"{key}": {value if isinstance(value, Trace) else json.dumps(value)}' for key, value in item.items())
+        pairs = (f'"{key}": {_item(value)}' for key, value in item.items())
         return "{" + ", ".join(pairs) + "}"
     return json.dumps(item)
 
@@ -81,7 +100,7 @@ def _facts(answer: answers.Answer, first: int) -> tuple[Object, Object]:
         case answers.Pathway():
             facts = {"barrier": number(answer.barrier), "lower_bound": number(answer.lower_bound)}
             return {**facts, "optimal": answer.optimal}, {
-                "energies": [number(energy) for energy in answer.energies],
+                "energies": map(number, answer.energies),
                 "steps": map(_configuration, answer.steps),
             }
         case answers.Gap():

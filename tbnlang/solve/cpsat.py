@@ -19,10 +19,19 @@ from tbnlang.solve.program import Program, gather
 
 _LARGEST = 2**62
 Values = list[int]
+_ALWAYS: dict[str, object] = {
+    "num_workers": 1,
+    "linearization_level": 2,
+    "catch_sigint_signal": False,  # or CP-SAT takes over Ctrl-C, and leaves the default handler behind
+    "absolute_gap_limit": 0,  # the gap is taken in doubles, so above 2^53 any other limit passes a wrong optimum
+    "cp_model_presolve": False,  # it sums coefficients in 32 bits, and has proven feasible models infeasible
+}
 
 
-def _too_large() -> TbnError:
-    return TbnError("the numbers in this query are past the solver's limit of 62 bits", "use smaller counts, or `inf`")
+class TooLarge(TbnError):
+    def __init__(self) -> None:
+        message = "the numbers in this query are past the solver's limit of 62 bits"
+        super().__init__(message, "use smaller counts, or `inf`")
 
 
 def _proto(program: Program, budget: Budget) -> Any:
@@ -36,22 +45,21 @@ def _proto(program: Program, budget: Budget) -> Any:
             linear = constraints.add().linear
             linear.vars.extend([variable for variable, _ in row.terms])
             linear.coeffs.extend([coefficient for _, coefficient in row.terms])
-            linear.domain.extend(
-                [-_LARGEST if row.low is None else row.low, _LARGEST if row.high is None else row.high]
-            )
+            # CP-SAT refuses a model in which a sum could pass `_LARGEST`, so an end beyond that says no more than it.
+            low, high = -_LARGEST if row.low is None else row.low, _LARGEST if row.high is None else row.high
+            linear.domain.extend([min(max(end, -_LARGEST), _LARGEST) for end in (low, high)])
         if objective := gather(program.objective or []):
             proto.objective.vars.extend([variable for variable, _ in objective])
             proto.objective.coeffs.extend([coefficient for _, coefficient in objective])
     except (TypeError, RuntimeError):  # how the binding refuses an integer that does not fit
-        raise _too_large() from None
+        raise TooLarge from None
     return proto
 
 
 def _solver(on_solution: Callable[[Values], None] | None, **settings: object) -> tuple[Any, Any]:
     """A solver, and its callback, which has to be kept alive for as long as the solver is."""
     parameters = sat.SatParameters()
-    # Left to itself, CP-SAT takes over Ctrl-C and leaves the default handler behind.
-    for name, value in {"num_workers": 1, "catch_sigint_signal": False, "linearization_level": 2, **settings}.items():
+    for name, value in (_ALWAYS | settings).items():
         setattr(parameters, name, value)
     solver = sat.SolveWrapper()
     solver.set_parameters(parameters)
@@ -69,7 +77,7 @@ def _solver(on_solution: Callable[[Values], None] | None, **settings: object) ->
 def _solved(response: Any) -> bool:
     """Whether a finished solve found a solution. A model that overflows is not an infeasible one."""
     if response.status == sat.CpSolverStatus.MODEL_INVALID:
-        raise _too_large()
+        raise TooLarge
     if response.status not in (sat.CpSolverStatus.OPTIMAL, sat.CpSolverStatus.INFEASIBLE):
         raise SolverError(f"CP-SAT ended with status {response.status}")
     return bool(response.status == sat.CpSolverStatus.OPTIMAL)

@@ -25,6 +25,7 @@ class Program:
     labels: list[str] = field(default_factory=list)
     rows: list[Row] = field(default_factory=list)
     objective: Terms | None = None
+    _derived: set[int] = field(default_factory=set)
 
     def variable(self, high: int, low: int = 0, label: str = "") -> int:
         self.bounds.append((low, high))
@@ -39,6 +40,17 @@ class Program:
         ends = [sorted(c * end for end in self.bounds[v]) for v, c in terms]
         return sum(low for low, _ in ends), sum(high for _, high in ends)
 
+    def widest(self) -> int:
+        """The greatest range of any variable that has to be searched for."""
+        return max((high - low for v, (low, high) in enumerate(self.bounds) if v not in self._derived), default=0)
+
+    def largest(self) -> int:
+        """The greatest size of any number in it."""
+        numbers = [n for ends in self.bounds for n in ends] + [n for _, n in gather(self.objective or [])]
+        for row in self.rows:
+            numbers += [row.low or 0, row.high or 0, *(n for _, n in row.terms)]
+        return max(map(abs, numbers), default=0)
+
     def indicator(self, terms: Terms, least: int) -> int:
         """A new variable that is 1 exactly when the sum is at least `least`. Being fixed, it repeats no solution."""
         low, high = self.span(terms)
@@ -52,7 +64,7 @@ class Program:
     def positive_part(self, terms: Terms) -> int:
         """A new variable that equals max(0, sum)."""
         low, high = self.span(terms)
-        part = self.variable(max(high, 0))
+        self._derived.add(part := self.variable(max(high, 0)))
         if high > 0:
             above = self.indicator(terms, 1)
             difference = [(part, 1), *scaled(terms, -1)]

@@ -32,7 +32,7 @@ def find_split(system: System, polymer: Vector, budget: Budget) -> tuple[Vector,
 
 
 def _search(system: System, polymer: Vector, whole: dict[int, int], budget: Budget) -> Vector | None:
-    from tbnlang.solve import cpsat
+    from tbnlang.solve import integer
 
     program = Program()
     rows: dict[int, list[tuple[int, int]]] = {}
@@ -43,5 +43,5 @@ def _search(system: System, polymer: Vector, whole: dict[int, int], budget: Budg
     for r, terms in rows.items():
         program.require(terms, min(0, whole.get(r, 0)), max(0, whole.get(r, 0)))
     program.require([(v, 1) for v in range(len(polymer))], 1, size(polymer) // 2)
-    values = cpsat.solve(program, budget)
+    values = integer.solve(program, budget)
     return None if values is None else tuple((m, n) for (m, _), n in zip(polymer, values, strict=True) if n)

@@ -22,6 +22,7 @@ from tbnlang.solve.equilibrium.linear import Array, solve
 _ROUNDING = 2.0**-52
 _NEGLIGIBLE = 1e-18  # a term that is this part of its sum changes no step
 _OVERTAKEN = 2.0  # a polymer this far above one of its components, in logarithms, calls for new components
+_UNFELT = 50.0  # in logarithms: a million polymers this far below a component add less than its rounding
 _ROUNDS = 100  # random mixtures take fewer than ten
 _HALVINGS = 4  # a Newton step that has to be shorter does less good than a sweep
 _WORTH_A_STEP = 1e-12  # no digit past the twelfth is shown
@@ -54,31 +55,40 @@ class _Linearised(NamedTuple):
 class _Equations:
     """The unknowns are the logarithms of the components. A total is one more term, which they do not change."""
 
-    def __init__(self, components: Components, energies: Array, log_water: float) -> None:
-        self.components, self.shares = components, components.shares
+    def __init__(self, components: Components, logs: Array, energies: Array, log_water: float) -> None:
+        self.shares, self._spanning = components.shares, components.spanning
         self._offsets = self.shares @ energies[components.rows] - energies
         self._sizes = abs(self.shares)
         self._rounded = self._sizes @ np.abs(energies[components.rows]) + np.abs(energies)
         self._totals = np.array([_log(abs(total)) - log_water if total else 0 for total in components.totals])
-        signs = sparse.diags_array([float((total < 0) - (total > 0)) for total in components.totals])
-        both = sparse.hstack([self.shares.T.tocsr(), signs.tocsr()], format="csr")
-        self._sides = sparse.vstack([both.maximum(0), (-both).maximum(0)], format="csr")  # all left, then all right
-        self._sides.eliminate_zeros()
-        self._lengths, self._log_shares = np.diff(self._sides.indptr), np.log(self._sides.data)
+        signs = sparse.diags_array([float((total < 0) - (total > 0)) for total in components.totals]).tocsr()
+        # In a large basis most polymers are far below every component. They are left out, unless a side needs them.
+        self._log_sizes = np.log(self._sizes.sum(axis=1))
+        near = logs + self._log_sizes > logs[components.rows].min() - _UNFELT - _OVERTAKEN
+        for self._felt in (near, np.full(len(near), True)):
+            felt = sparse.diags_array(self._felt.astype(float)).tocsr() @ self.shares
+            both = sparse.hstack([felt.T.tocsr(), signs], format="csr")
+            self._sides = sparse.vstack([both.maximum(0), (-both).maximum(0)], format="csr")  # all left, then all right
+            self._sides.eliminate_zeros()
+            self._lengths, self._log_shares = np.diff(self._sides.indptr), np.log(self._sides.data)
+            if self._lengths.all():
+                break
 
     def vanishing(self) -> Array | None:
         """The polymers in a sum that has to be 0. None if a sum has to be negative."""
         count = len(self._totals)
         one_sided = np.flatnonzero(self._lengths[count:] == 0)
         terms = np.unique(self._sides[one_sided].indices)
-        return None if not self.components.spanning or (terms >= self.shares.shape[0]).any() else terms
+        return None if not self._spanning or (terms >= self.shares.shape[0]).any() else terms
 
     def logs(self, unknowns: Array) -> Array:
         return self.shares @ unknowns + self._offsets
 
     def overtaken(self, unknowns: Array) -> bool:
-        logs = np.repeat(self.logs(unknowns), np.diff(self.shares.indptr))
-        return bool((logs > unknowns[self.shares.indices] + _OVERTAKEN).any())
+        """Whether a polymer has risen past one of its components, or one that was left out has come to matter."""
+        logs = self.logs(unknowns)
+        rarest = np.minimum.reduceat(unknowns[self.shares.indices], self.shares.indptr[:-1])
+        return bool(np.where(self._felt, logs > rarest + _OVERTAKEN, logs + self._log_sizes > rarest - _UNFELT).any())
 
     def evaluate(self, unknowns: Array) -> tuple[Array, Array]:
         """log(left) − log(right) of each equation, and the part that each term is of its side."""
@@ -154,7 +164,7 @@ def settle(
         budget.check()
         if equations is None:
             components = Components.of(copies[live], logs[live], amounts, budget)
-            equations = _Equations(components, energies[live], math.log(water))
+            equations = _Equations(components, logs[live], energies[live], math.log(water))
             if (vanishing := equations.vanishing()) is None:
                 break
             if len(vanishing):  # only a basis that `max_size` has cut can have any
@@ -169,7 +179,7 @@ def settle(
         if not excess.any():
             left = np.abs(equations.shares @ step)
             # One more step helps where a huge polymer makes two equations nearly the same.
-            if not polished and _WORTH_A_STEP < left.max() < 1:
+            if not polished and _WORTH_A_STEP < left.max() < 1e-3:
                 logs[live], polished = equations.logs(unknowns - step), True
                 continue
             logs[live], errors[live] = (

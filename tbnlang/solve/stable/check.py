@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from tbnlang.model.answers import Check
 from tbnlang.model.configuration import Configuration
-from tbnlang.solve import cpsat
+from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.program import Program, scaled
 from tbnlang.solve.split import find_split
@@ -64,7 +64,7 @@ def _downhill_split(
             broken.append((program.positive_part(scaled(row, -1)), bonds))
             broken.append((program.positive_part([*row, (one, -whole.get(r, 0))]), bonds))
         program.require(broken, high=system.broken(polymer) + math.ceil(1 / weight) - 1)
-    if (values := cpsat.solve(program, budget)) is None:
+    if (values := integer.solve(program, budget)) is None:
         return None
     half = tuple((m, values[m]) for m, _ in polymer if values[m])
     return half, combine([(polymer, 1), (half, -1)])

@@ -13,6 +13,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Vector
 
 _MOST_DEAD_ENDS = 1_000_000
+_MANY_COPIES = 8  # counting down from more, even dead ends that are already known add up
 
 
 class Stuck(Exception):
@@ -113,6 +114,8 @@ class Cover:
             if node not in dead:
                 chosen.append((self._ids[c], copies))
                 stack.append((node, choices(*node), found))
+            elif (failures := failures + (copies > _MANY_COPIES)) > patience:
+                raise Stuck
 
 
 def _row_order(target: Sequence[int], columns: Sequence[Vector], rows: int, budget: Budget) -> list[int]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 
-from tbnlang.solve import cpsat
+from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program
 from tbnlang.solve.stable import counting
@@ -47,8 +47,7 @@ class Master:
     def cheapest(self, low: int, high: int) -> Partial | None:
         if low > high:
             return None
-        # After presolve, CP-SAT can take minutes over a range of costs that the relaxation alone rules out.
-        values = cpsat.solve(self._program(low, high), self._budget, cp_model_presolve=False)
+        values = integer.solve(self._program(low, high), self._budget)
         return None if values is None else self._read(list(enumerate(values)))
 
     def at(self, cost: int, prices: Prices) -> Iterator[Partial]:
@@ -62,7 +61,7 @@ class Master:
         except Stuck:
             program = self._program(cost, cost)
             program.objective = None
-            with closing(cpsat.solutions(program, self._budget)) as solutions:
+            with closing(integer.solutions(program, self._budget)) as solutions:
                 partials = (self._read(list(enumerate(values))) for values in solutions)
                 yield from (partial for partial in partials if partial not in seen)
 

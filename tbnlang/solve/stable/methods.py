@@ -12,7 +12,7 @@ from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.patterns import Overflow, Patterns
 from tbnlang.solve.stable.problem import Problem, Search, Stream
 from tbnlang.solve.stable.sources import Listed, Searched
-from tbnlang.solve.system import Part, Partial, Vector, connected
+from tbnlang.solve.system import Part, Partial, System, Vector, connected
 
 _FEW_SLOT_VARIABLES = 2_000
 _LARGEST_POOL = 5_000
@@ -48,11 +48,18 @@ class Solver:
     def _small_basis(self, problem: Problem) -> list[Vector] | None:
         """Where it is all that a problem needs, and takes less time than a few calls of CP-SAT."""
         system = problem.system
-        if problem.weight is not None or problem.sides or problem.idle or len(system.counts) > _FEW_MONOMERS:
+        if problem.sides or problem.idle or len(system.counts) > _FEW_MONOMERS:
             return None
         if len(system.rows) > _FEW_ROWS or any(abs(n) > _SMALL_ENTRY for row in system.rows for _, n in row):
             return None
-        return small_hilbert(system, self.budget, _SMALL_BASIS)
+        if problem.weight is None:
+            return small_hilbert(system, self.budget, _SMALL_BASIS)
+        # Under a weight, a stable configuration holds only polymers that cannot split without losing a bond. With a
+        # stand-in monomer for each missing bond, those are in the basis.
+        types, stand_ins = len(system.counts), (None,) * len(system.rows)
+        rows = tuple((*row, (types + r, 1)) for r, row in enumerate(system.rows))
+        padded = small_hilbert(System(system.counts + stand_ins, rows, system.bonds), self.budget, _SMALL_BASIS)
+        return None if padded is None else list(dict.fromkeys(tuple(e for e in p if e[0] < types) for p in padded))
 
     def basis(self, part: Part, max_size: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration."""

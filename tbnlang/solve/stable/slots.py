@@ -8,11 +8,14 @@ from itertools import pairwise
 
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
+from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, Terms
 from tbnlang.solve.stable.problem import Problem, Stream
 from tbnlang.solve.stable.shape import Shape
 from tbnlang.solve.system import Partial
+
+_SAFE_TO_PRESOLVE = 2**31 // limits.SLOT_VARIABLES  # no row of such numbers overflows the 32 bits of CP-SAT's presolve
 
 
 def variables(problem: Problem) -> int:
@@ -71,12 +74,16 @@ class SlotProgram:
                 program.require([(x, 1), (y, -1), (still_tied, 1), (tied, -1 - most)], low=-most)
                 tied = still_tied
 
+    @property
+    def presolves(self) -> bool:
+        return self.program.largest() <= _SAFE_TO_PRESOLVE
+
     def read(self, values: list[int]) -> Partial:
         return tuple(sorted(Counter(filter(None, (slot.read(values) for slot in self._slots))).items()))
 
 
 class Slots:
-    """SCIP finds the optimum, and CP-SAT enumerates."""
+    """One solve finds the optimum, and another lists the solutions."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         self._problem, self._budget = problem, budget
@@ -84,16 +91,17 @@ class Slots:
         self.witness: Partial | None = None
 
     def lowest(self, ceiling: int | None = None) -> int | None:
-        from tbnlang.solve import scip
-
         slots = SlotProgram(self._problem, self._budget)
+        if not (presolve := slots.presolves):  # which would find the symmetry by itself
+            slots.sort_slots()
         if ceiling is not None:
             slots.program.require(slots.cost, high=ceiling)
 
         def keep(values: list[int]) -> None:
+            slots.program.verify(values)
             self.witness = slots.read(values)
 
-        values = scip.solve(slots.program, self._budget, on_stop=keep)
+        values = integer.solve(slots.program, self._budget, keep, cp_model_presolve=presolve)
         if values is None:
             return None
         self.witness = slots.read(values)
@@ -101,8 +109,6 @@ class Slots:
         return self.bound
 
     def at(self, cost: int) -> Stream:
-        from tbnlang.solve import cpsat
-
         known = self.witness if self.witness is not None and self._problem.verified_cost(self.witness) == cost else None
         if known is not None:
             yield known
@@ -110,7 +116,8 @@ class Slots:
         slots.sort_slots()
         slots.program.require(slots.cost, cost, cost)
         slots.program.objective = None
-        with closing(cpsat.solutions(slots.program, self._budget, linearization_level=1)) as solutions:
+        settings = {"linearization_level": 1, "cp_model_presolve": slots.presolves}
+        with closing(integer.solutions(slots.program, self._budget, **settings)) as solutions:
             yield from (partial for partial in map(slots.read, solutions) if partial != known)
 
     def count(self, cost: int) -> int:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Any, Protocol
 
-from tbnlang.solve import cpsat
+from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, Terms, scaled
 from tbnlang.solve.stable.prices import Prices
@@ -18,9 +18,8 @@ from tbnlang.solve.stable.shape import Shape
 from tbnlang.solve.system import Vector, size
 
 _FEW_COPIES = 4
-# These models are small and solved often: presolve and cuts cost several times what they save.
+# These models are small and solved often: symmetries, probing and cuts cost several times what they save.
 _SETTINGS: dict[str, Any] = {
-    "cp_model_presolve": False,
     "symmetry_level": 0,
     "cp_model_probing_level": 0,
     "cut_level": 0,
@@ -98,22 +97,27 @@ class Searched:
         if not thorough and prices.scale and (cheap := self._grown(prices)):
             return cheap
         # While prices are far off, the cheapest polymer is a small one times a million. Look at small ones first.
-        cap = max(self._problem.box) if thorough else _FEW_COPIES
-        while True:
-            program, shape = self._model(tuple(min(most, cap) for most in self._problem.box))
-            program.objective = self._reduced(shape, prices)
-            program.require(program.objective, high=-1)
-            seen: list[cpsat.Values] = []
-            cpsat.solve(program, self._budget, seen.append, **_SETTINGS)
-            for values in seen:
-                program.verify(values)
-            if seen or cap >= max(self._problem.box):
-                return [shape.read(values) for values in seen]
-            cap = cap * 16 if cap == _FEW_COPIES else max(self._problem.box)
+        largest, cap = max(self._problem.box), _FEW_COPIES
+        while not (found := self._cheap(prices, largest if thorough else cap)) and cap < largest and not thorough:
+            if cap == 16 * _FEW_COPIES and largest > 16 * cap and not self._cheap(prices, largest, cheapest=False):
+                break  # one proof that there is none, instead of one for each cap
+            cap *= 16
+        return found
+
+    def _cheap(self, prices: Prices, cap: int, cheapest: bool = True) -> list[Vector]:
+        """Polymers of negative reduced cost with at most `cap` copies of any monomer."""
+        program, shape = self._model(tuple(min(most, cap) for most in self._problem.box))
+        program.require(reduced := self._reduced(shape, prices), high=-1)
+        program.objective = reduced if cheapest else None
+        seen: list[integer.Values] = []
+        integer.solve(program, self._budget, seen.append, **_SETTINGS)
+        for values in seen:
+            program.verify(values)
+        return [shape.read(values) for values in seen]
 
     def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
         program, shape = self._model(self._problem.box)
         program.require(shape.cost, high=cost)
         program.require(self._reduced(shape, prices), high=prices.slack(cost))
-        with closing(cpsat.solutions(program, self._budget, **_SETTINGS)) as solutions:
+        with closing(integer.solutions(program, self._budget, **_SETTINGS)) as solutions:
             yield from map(shape.read, solutions)
