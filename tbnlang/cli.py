@@ -8,10 +8,12 @@ import math
 import os
 import re
 import sys
+import unicodedata
 from collections.abc import Sequence
 from typing import NoReturn
 
 from tbnlang import __version__
+from tbnlang.terminal import outlets
 
 _EPILOG = """\
 With no FILE and no -e, tbn opens the REPL, or reads a script from a pipe.
@@ -39,7 +41,7 @@ def _definition(text: str) -> tuple[str, str]:
     name, _, value = text.partition("=")
     if not name.strip().isidentifier() or not value.strip():
         raise argparse.ArgumentTypeError(f"expected name=value, as in n=3, not {text!r}")
-    return name.strip(), value
+    return unicodedata.normalize("NFC", name.strip()), value
 
 
 def parser() -> argparse.ArgumentParser:
@@ -74,7 +76,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
     add("--constraints", metavar="FILE", help="answer a StableGen or StableTBN constraints file")
-    add("--safe", action="store_true", help="write no file; import only the standard library and from FILE's folder")
+    add("--safe", action="store_true", help="write no file; import only from FILE's folder; limit every statement")
     add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     add("--version", action="version", version=f"tbnlang {__version__}")
@@ -97,13 +99,18 @@ def collect_rarely() -> None:
 
 def main() -> NoReturn:
     collect_rarely()
+    outlets.install()
     try:
-        status = run()
+        try:
+            status = run()
+        except SystemExit as leaving:  # from `--help`, or a bad flag
+            status = leaving.code if isinstance(leaving.code, int) else 0
         sys.stdout.flush()
     except KeyboardInterrupt:
         status = 130
-    except BrokenPipeError:  # whoever reads the output has seen enough
-        os._exit(0)
+    if complaint := outlets.complaint():
+        print(f"tbn: error: {complaint}", file=sys.stderr)
+        status = status if status in (130, 70) else 2
     budget = sys.modules.get("tbnlang.solve.budget")
     if budget is not None and budget.native_work_remains():
         sys.stderr.flush()

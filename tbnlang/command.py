@@ -9,14 +9,20 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tbnlang.formats.decoding import read_source, read_stream
+from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.core import Input, Interpreter
+from tbnlang.interpreter.importing import Enclosed
+from tbnlang.interpreter.loading import walk
 from tbnlang.interpreter.requests import Policy
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import TbnError
 from tbnlang.render.lines import Line
 from tbnlang.render.notation import counted
+from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source
+from tbnlang.syntax.words import plain_letters, unescape
+from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 from tbnlang.terminal.progress import showing_progress
 
@@ -51,6 +57,7 @@ class Job:
     command: Command
     main: Source | None
     constraints: Source | None
+    enclosed: Enclosed | None = None
 
     @staticmethod
     def read(command: Command, warn: Warn) -> Job:
@@ -72,15 +79,15 @@ class Job:
         return self.command.interactive or not (self.main or self.command.statements)
 
     def _check_defines(self) -> None:
-        text = "\n".join([self.main.text if self.main else "", *self.command.statements])
+        text = plain_letters(unescape("\n".join([self.main.text if self.main else "", *self.command.statements])))
         if not self.opens_repl and not re.search(r'(?i)\bimport\s*["“‘]', text):
             for name, _ in self.command.defines:
-                if not re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text):
+                if not re.search(rf"(?<!\w){re.escape(plain_letters(name))}(?!\w)", text):
                     raise TbnError(f"`-D {name}` changes nothing: the input never mentions `{name}`")
 
     def interpreter(self, warn: Warn, defines: dict[str, str]) -> Interpreter:
         command = self.command
-        return Interpreter(warn, Policy(command.timeout, command.safe), defines, command.encoding)
+        return Interpreter(warn, Policy(command.timeout, command.safe), defines, command.encoding, self.enclosed)
 
     def answers(self, interpreter: Interpreter) -> Iterator[Answer]:
         """Everything is parsed before anything runs, so that a typo in the last line costs no time."""
@@ -88,10 +95,12 @@ class Job:
         inputs += [interpreter.parse(Source.of(text, "<-e>")) for text in self.command.statements]
         if self.constraints:
             inputs.append(interpreter.constraints(self.constraints))
+        # With no reader left, assertions still decide the exit status, and files are still wanted.
+        matters = any(isinstance(node, ast.Assert | ast.Write) for each in inputs for node in walk(each.statements))
         for program in inputs:
             for answer in interpreter.run(program):
                 yield answer
-                if answer.stopped == "interrupt":
+                if answer.stopped == "interrupt" or outlets.ends_run(matters):
                     return
         if inputs and not self.opens_repl and not any(program.asks for program in inputs):
             yield from interpreter.run(interpreter.default_query(inputs[0].source))
@@ -136,11 +145,9 @@ def guarded(work: Callable[[], None], report: Callable[[TbnError], None]) -> int
         work()
     except TbnError as error:
         report(error)
-        return BAD_INPUT
+        return OUT_OF_TIME if isinstance(error, Exhausted) else BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
-    except BrokenPipeError:
-        raise
     except Exception as error:
         report(internal_error(error))
         return OUT_OF_TIME if isinstance(error, MemoryError) else INTERNAL_ERROR

@@ -51,6 +51,7 @@ def _warn(message: str) -> None:
 
 def add_magic(shell: Any) -> None:
     """The cells' session is the variable `tbn`, unless the notebook has one of that name already."""
+    from IPython.core.magic import no_var_expand
     from IPython.display import display
 
     session = api.Session(warn=_warn)
@@ -77,4 +78,4 @@ def add_magic(shell: Any) -> None:
         if tally.assertions[False]:
             raise CellError(tally.lines()[0].text)
 
-    shell.register_magic_function(tbn, magic_kind="line_cell")
+    shell.register_magic_function(no_var_expand(tbn), magic_kind="line_cell")

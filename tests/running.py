@@ -2,11 +2,13 @@
 
 import io
 import json
+import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
 
 from tbnlang import Session, cli
 
+TBN = [sys.executable, "-m", "tbnlang"]
 FIGURE1 = "monomer m1 = {a*, b*}\nmonomer m2 = {a, b}\nmonomer m3 = {a}\nmonomer m4 = {b}\n"
 GRID = """\
 let n = 3

@@ -156,12 +156,31 @@ def test_the_kernel_takes_over_midway_and_goes_on_where_a_call_ended(monkeypatch
 
 
 def test_the_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
-    kernel = pytest.importorskip("tbnlang.solve.basis.kernel")
+    compiling = pytest.importorskip("tbnlang.solve.basis.compiling")
     scope = {}
     exec("def twice(n): return 2 * n", scope)  # without a source file, Numba finds no place for a cache
     with pytest.raises(RuntimeError, match="cannot cache"):
-        kernel.numba.njit(cache=True)(scope["twice"])
-    assert kernel._compiled("i8(i8)")(scope["twice"])(21) == 42
+        compiling.numba.njit(cache=True)(scope["twice"])
+    assert compiling.compiled("i8(i8)")(scope["twice"])(21) == 42
+
+
+def test_a_damaged_cache_is_repaired(tmp_path, monkeypatch):
+    compiling = pytest.importorskip("tbnlang.solve.basis.compiling")
+    monkeypatch.setattr(compiling.numba.config, "CACHE_DIR", "")
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "doubling.py").write_text("def twice(n): return 2 * n")
+    twice = __import__("doubling").twice
+
+    def came_from_the_cache():
+        function = compiling.compiled("i8(i8)")(twice)
+        assert function(21) == 42
+        return bool(function.stats.cache_hits)
+
+    assert [came_from_the_cache(), came_from_the_cache()] == [False, True]
+    for ending, damage in [("nbi", lambda data: data[:9]), ("nbc", lambda data: data[:900] + bytes(99) + data[999:])]:
+        (file,) = tmp_path.rglob(f"*.{ending}")
+        file.write_bytes(damage(file.read_bytes()))
+        assert [came_from_the_cache(), came_from_the_cache()] == [False, True]
 
 
 PREAMBLE = """

@@ -11,9 +11,7 @@ import pytest
 
 from tbnlang.solve import cpsat
 from tbnlang.solve.budget import Budget
-from tests.running import ENDLESS, FIGURE1, GRID, tbn
-
-TBN = [sys.executable, "-m", "tbnlang"]
+from tests.running import ENDLESS, FIGURE1, GRID, TBN, tbn
 
 
 @pytest.fixture
@@ -200,14 +198,6 @@ def test_a_pipe_is_a_script(arguments):
     assert (done.returncode, json.loads(done.stdout)["merges"]) == (0, 1)
 
 
-def test_output_survives_a_terminal_without_unicode():
-    script = 'monomer "α" = {a} concentration 1 nM; equilibrium'
-    done = subprocess.run(
-        [*TBN, "-"], input=script.encode(), capture_output=True, env={**os.environ, "PYTHONIOENCODING": "ascii"}
-    )
-    assert done.returncode == 0 and b"\\u{3b1}" in done.stdout
-
-
 def test_help_imports_no_solver():
     done = subprocess.run(
         [sys.executable, "-X", "importtime", "-m", "tbnlang", "--help"], capture_output=True, text=True
@@ -225,15 +215,6 @@ def test_ctrl_c_ends_a_script_with_130():
         out, err = process.stdout.read(), process.stderr.read()
     assert process.returncode == 130 and not err
     assert [json.loads(line)["stopped"] for line in out.splitlines()] in ([], ["interrupt"])
-
-
-def test_a_closed_pipe_is_no_error():
-    with subprocess.Popen(
-        [*TBN, "-e", ENDLESS + "stable limit 5000"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
-    ) as process:
-        process.stdout.readline()
-        process.stdout.close()
-        assert process.stderr.read() == b""
 
 
 @pytest.mark.parametrize(

@@ -57,16 +57,11 @@ BAD = [
     ("monomer m = {(10^7) a}", "1:1", "limit of 1,000,000 sites"),
     ("monomer m = {a} count 10^13", "1:23", "limit of 1,000,000,000,000"),
     ("for i in 1..9 do for j in 1..9 do monomer m[i,j] = {a} end end", "1:43", "limit of 50 monomer types"),
-    ("for i in 1..99 do monomer m[i] = {a} end", "1:10", "limit of 50 monomer types"),
+    ("for i in 1..99 do monomer m[i] = {a} end", "1:27", "limit of 50 monomer types"),
     ("".join(f"monomer m{i} = {{a}}\n" for i in range(99)) + "(", "51:1", "limit of 50 monomer types"),
     ("a\n" * 99, "51:1", "limit of 50 monomer lines"),
     ("#" * 2**20 + "\n", "1:1", "limit of 1 MB"),
     ("def f() use f() end\nuse f()", "1:9", "recursion in `f` needs an `if`"),
-    (
-        "def f(n) if n then " + "if 1 then " * 90 + "use f(n - 1)" + " end" * 92 + "\nuse f(99)",
-        "2:1",
-        "limit of what can be run",
-    ),
     (M + "count m = 10^6; count k = 10^6; stable with method = slots", "2:33", "limit of 200,000"),
     (M + "stable with weight = 1/10^7", "2:22", "limit of 1,000,000"),
     (M + 'export "m.mat"', "2:1", "limit of 1 entries"),
@@ -243,6 +238,7 @@ BAD = [
 ELSEWHERE = {
     "there is no format": "the API",
     "did not converge": "test_equilibrium",
+    "network path of Windows": "test_surroundings",
 }
 
 

@@ -15,6 +15,9 @@ EXTRA_CELLS = [
     "%%tbn\nassert possibly(free(m2))",
     "%tbn stable count",
     "import tbnlang\ntbnlang.Session(tbn.network).basis()",
+    "a = 5",
+    "%tbn monomer braces = {a}",
+    "str(tbn.network.monomer('braces').sites[0][0])",
 ]
 
 
@@ -45,5 +48,9 @@ def test_errors_have_a_place_and_no_traceback(outputs):
 
 
 def test_counts_are_text_and_api_answers_are_pictures(outputs):
-    (count,), (basis,) = outputs[8:]
+    (count,), (basis,) = outputs[8:10]
     assert list(count.data) == ["text/plain"] and "<svg" in basis.data["image/svg+xml"]
+
+
+def test_braces_on_a_magic_line_are_not_python(outputs):
+    assert outputs[-1][0].data["text/plain"] == "'a'"

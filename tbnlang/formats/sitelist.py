@@ -45,9 +45,11 @@ class _Line:
     molar: Fraction | None
 
 
-def read_site_list(source: Source, evaluate: Callable[[Span], int | Fraction]) -> list[tuple[Monomer, Span]]:
+def read_site_list(
+    source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]
+) -> list[tuple[Monomer, Span]]:
     """Each monomer with the place of its first line. `evaluate` gives the value of what is in a `{{…}}`."""
-    reader = _Reader(source, evaluate)
+    reader = _Reader(source, evaluate, tick)
     lines = list(reader.lines())
     by_name: dict[str, _Line] = {}
     by_sites: dict[frozenset[tuple[Site, int]], _Line] = {}
@@ -89,8 +91,8 @@ def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
 
 
 class _Reader:
-    def __init__(self, source: Source, evaluate: Callable[[Span], int | Fraction]) -> None:
-        self._source, self._evaluate = source, evaluate
+    def __init__(self, source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]) -> None:
+        self._source, self._evaluate, self._tick = source, evaluate, tick
         self._text = source.text.translate(_PASTED)
         self._words: set[str] | None = None
         self.unit: Fraction | None = None
@@ -152,6 +154,7 @@ class _Reader:
             name, span = self._of(written), self._span(span.start, arrow)
         sites: Counter[Site] = Counter()
         for match in _WORD.finditer(self._text, span.start, span.end):
+            self._tick()
             site, copies = self._site(Span(self._source, *match.span()))
             sites[site] += copies
         if not sites:

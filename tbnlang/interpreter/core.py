@@ -4,25 +4,30 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from tbnlang.formats.constraints import read_constraints
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import loading
+from tbnlang.interpreter.allowance import Allowance
 from tbnlang.interpreter.declarations import Declarations
-from tbnlang.interpreter.evaluator import Evaluator, Steps
+from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.importing import Enclosed, Importer, fence_around
 from tbnlang.interpreter.requests import Policy, Requests
 from tbnlang.interpreter.runner import Runner
 from tbnlang.interpreter.state import Frame, State
+from tbnlang.interpreter.steps import Steps
 from tbnlang.interpreter.values import Concentration, Value, as_number, describe
 from tbnlang.model.answers import Answer
-from tbnlang.model.errors import TbnError
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse_expression
 from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import plain_letters
 
-_FRAMES = 12_000  # enough for blocks and parts nested to their limits
+_FRAMES = 12_000  # enough for an expression nested to its limit
 
 
 @dataclass(frozen=True)
@@ -44,12 +49,15 @@ class Interpreter:
         policy: Policy | None = None,
         defines: Mapping[str, str] | None = None,
         encoding: str | None = None,
+        enclosed: Enclosed | None = None,
     ) -> None:
-        """`defines` are the `-D` values, as text."""
+        """`defines` are the `-D` values, as text. `enclosed` stands in for the files that are imported."""
+        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
         self.warn, self.policy, self.encoding = warn, policy or Policy(), encoding
         self.state = State()
         self.requests = Requests(self.state, self.policy, warn)
-        self._defines = {name: self._define(name, text) for name, text in (defines or {}).items()}
+        self._enclosed, self._allowance = enclosed, Allowance() if self.policy.safe else None
+        self._defines = {plain_letters(name): self._define(name, text) for name, text in (defines or {}).items()}
         self._fence: Path | None = None
         self._restore_defines()
 
@@ -59,7 +67,7 @@ class Interpreter:
             hint = f"a sweep's list goes in brackets, `-D {name}=[1,2,5]`, and a decimal has a point"
             raise Span(source, len(name) + 1, len(source.text)).error("`-D` takes a single value", hint)
         node = parse_expression(Span(source, source.text.index("=") + 1, len(source.text)))
-        value = self.evaluator().value(node)
+        value = self._evaluator().value(node)
         if not isinstance(value, bool | Concentration) and as_number(value) is None:
             raise node.span.error(f"`-D` takes a number or a concentration, but this is {describe(value)}")
         return value
@@ -75,12 +83,29 @@ class Interpreter:
         self.requests.forget()
         self._restore_defines()
 
-    def evaluator(self) -> Evaluator:
-        return Evaluator(self.state, Frame(), Steps(), self.requests.earlier)
+    def _evaluator(self) -> Evaluator:
+        self._renew()
+        return Evaluator(self.state, Frame(), Steps(self._allowance), self.requests.earlier)
+
+    def _running(self) -> AbstractContextManager[None]:
+        return self._allowance.running() if self._allowance else nullcontext()
+
+    def _renew(self) -> None:
+        if self._allowance:
+            options: dict[str, Any] = self.state.options
+            self._allowance.renew(self.policy.seconds(options.get("timeout")), options.get("memory"))
 
     def parse(self, source: Source, format: str | None = "tbn") -> Input:
         """With None for the format, the content decides."""
-        return Input(source, loading.statements(source, format, self.warn))
+        steps = Steps(self._allowance)
+
+        def pace(between_statements: bool) -> None:
+            if between_statements:
+                self._renew()
+            steps.tick()
+
+        with self._running():
+            return Input(source, loading.statements(source, format, self.warn, pace if self._allowance else None))
 
     def read(self, path: Path, format: str | None = None) -> Input:
         return self.parse(read_source(path, self.encoding, self.warn), format)
@@ -98,26 +123,30 @@ class Interpreter:
 
     def run(self, program: Input, only_declarations: bool = False) -> Iterator[Answer]:
         """Answers as they come. A statement that fails or is interrupted changes nothing, and ends the input."""
-        sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
-        if self.policy.safe and self._fence is None:
-            self._fence = (program.source.path.parent if program.source.path else Path()).resolve()
-        importer = loading.Importer(self.warn, self.encoding, self._fence)
-        answering = None if only_declarations else self.requests.answer
+        if self.policy.safe and self._fence is None and self._enclosed is None:
+            self._fence = fence_around(program.source)
+        importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
+        answering = None if only_declarations else self._answer
         runner = Runner(program.source, Declarations(self._defines, self.warn), importer, answering)
-        for node in program.statements:
-            mark = self.state.mark()
-            try:
-                for answer in runner.run(node, self.evaluator(), top_level=True):
-                    if answer.stopped == "interrupt":
-                        self.state.rewind(mark)
-                        yield answer
-                        return
-                    yield answer
-                    if self.requests.interrupted:
-                        raise KeyboardInterrupt
-            except RecursionError:
-                self.state.rewind(mark)
-                raise TbnError("this is nested past the limit of what can be run", None, node.span.place) from None
-            except (Exception, KeyboardInterrupt):
-                self.state.rewind(mark)
-                raise
+        with self._running():
+            for node in program.statements:
+                mark = self.state.mark()
+                try:
+                    with closing(runner.run(node, self._evaluator())) as answers:
+                        for answer in answers:
+                            if answer.stopped == "interrupt":
+                                self.state.rewind(mark)
+                                yield answer
+                                return
+                            yield answer
+                            if self.requests.interrupted:
+                                raise KeyboardInterrupt
+                except (Exception, KeyboardInterrupt):
+                    self.state.rewind(mark)
+                    raise
+
+    def _answer(self, node: ast.Request, evaluator: Evaluator) -> Iterator[Answer]:
+        """The allowance stays paused while the answer is shown."""
+        options = self.requests.options(node, evaluator)
+        with self._allowance.paused() if self._allowance else nullcontext():
+            yield self.requests.answer(node, evaluator, options)

@@ -42,6 +42,7 @@ class Declarations:
                 )
             case ast.Amount():
                 for name in evaluator.names.monomers(node.name):
+                    evaluator.steps.tick(len(state.monomers[name].sites))
                     state.put_monomer(_with_amount(state.monomers[name], node, evaluator))
             case ast.Let():
                 self._let(node, evaluator, top_level)
@@ -64,7 +65,9 @@ class Declarations:
                 if not evaluator.decided(node.condition):
                     raise node.condition.span.error(node.message)
             case ast.SiteList():
-                for monomer, span in read_site_list(node.span.source, lambda span: _parameter(span, evaluator)):
+                for monomer, span in read_site_list(
+                    node.span.source, lambda span: _parameter(span, evaluator), evaluator.steps.tick
+                ):
                     self._add(monomer, span, evaluator)
                     for site, _ in monomer.sites:
                         _declare_site(site.name, evaluator)
@@ -80,6 +83,7 @@ class Declarations:
                     f"`{name.head}` is read as a site here; as a multiplier it is `({name.head})`", name.span.place
                 )
             for site in evaluator.names.sites(name):
+                evaluator.steps.tick()
                 if name.span.source.library and site.name not in evaluator.state.sites:
                     _declare_site(site.name, evaluator)
                 site = site.complement() if item.starred else site
@@ -128,6 +132,7 @@ class Declarations:
     def _remove(self, written: ast.Name, evaluator: Evaluator) -> None:
         state = evaluator.state
         for name in evaluator.names.written(written):
+            evaluator.steps.tick(1 if name in state.monomers else len(state.monomers))
             monomers, configs = next(filter(any, map(state.named, evaluator.names.outward(name))), ([], []))
             if not monomers and not configs:
                 hint = suggest(name, [*state.configs, *state.monomers])
@@ -150,6 +155,7 @@ class Declarations:
 
 def _declare_site(name: str, evaluator: Evaluator) -> None:
     state = evaluator.state
+    evaluator.steps.tick()
     state.put(state.sites, name, True)
     if "[" in name and (stem := name[: name.rindex("[")]) not in state.site_stems:
         state.put(state.site_stems, stem, True)

@@ -2,37 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Protocol
 
 from tbnlang.interpreter import values
 from tbnlang.interpreter.names import Names
 from tbnlang.interpreter.state import Frame, State
+from tbnlang.interpreter.steps import Steps
 from tbnlang.interpreter.values import Concentration, Linear, Polymers, Value, describe
 from tbnlang.model import limits
-from tbnlang.model.condition import Condition, Measure, all_of, any_of, negate, positive
+from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import INF, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.source import Span
 from tbnlang.syntax.words import FUNCTIONS, MEASURES, QUESTIONS
 
 _MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
-
-
-class Steps:
-    """Counts the rounds of loops and comprehensions in one statement."""
-
-    def __init__(self) -> None:
-        self._left = limits.LOOP_STEPS
-
-    def take(self, steps: int, span: Span) -> None:
-        self._left -= steps
-        if self._left < 0:
-            raise span.error(f"this goes past the limit of {limits.LOOP_STEPS:,} loop steps in one statement")
+_BATCH = 1_000  # terms of a sum that are held at once
 
 
 class Asker(Protocol):
@@ -68,6 +58,7 @@ class Evaluator:
 
     def value(self, node: ast.Expression) -> Value:
         try:
+            self.steps.tick()
             return self._value(node)
         except TbnError as error:
             raise node.span.locate(error) from None
@@ -97,7 +88,7 @@ class Evaluator:
                     raise TbnError("a unit goes after a finite number")
                 return values.apply("*", Concentration(MOLAR[node.unit]), amount)
             case ast.Generator():
-                return values.total([self.value(node.body) for _ in self.bindings(node.clauses)])
+                return self._sum(self.value(node.body) for _ in self.bindings(node.clauses))
             case ast.Call() if node.function.lower() not in (*QUESTIONS, "gap"):
                 return self._call(node)
         if self._ask is None:
@@ -117,6 +108,7 @@ class Evaluator:
         name = written[0] if len(written) == 1 else node.span.text
         for candidate in self.names.outward(name):
             if candidate in self.state.configs:
+                self.steps.tick(len(self.state.configs[candidate].sites))
                 return self.state.config(candidate)
         word = "" if node.quoted else name.lower()
         if word == "polymers" and any(monomer.count == INF for monomer in self.state.monomers.values()):
@@ -148,10 +140,18 @@ class Evaluator:
             result = values.apply(sign, result, self.value(operand))
         return result
 
+    def _sum(self, terms: Iterator[Value]) -> Value:
+        sums = []
+        while batch := list(islice(terms, _BATCH)):
+            sums.append(values.total(batch))
+        return values.total(sums)
+
     def _comparison(self, node: ast.Comparison) -> Condition:
         left, results = self.value(node.first), []
         for sign, operand in node.rest:
-            results.append(values.compare(sign, left, left := self.value(operand)))
+            results.append(values.compare(sign, before := left, left := self.value(operand)))
+            if isinstance(before, Not | AllOf) or isinstance(left, Not | AllOf):  # each side is now there twice
+                self.steps.take(written_size(results[-1]), node.span)
         return all_of(results)
 
     def _call(self, node: ast.Call) -> Value:
@@ -167,9 +167,9 @@ class Evaluator:
             return self._measure(function, arguments)
         if function in ("all", "any"):
             return (all_of if function == "all" else any_of)(map(self.condition, self.spread(arguments)))
-        operands = [self.value(argument) for argument in self.spread(arguments)]
         if function == "sum":
-            return values.total(operands)
+            return self._sum(self.value(argument) for argument in self.spread(arguments))
+        operands = [self.value(argument) for argument in self.spread(arguments)]
         numbers = [number for operand in operands if (number := values.as_number(operand)) is not None]
         if len(numbers) < max(len(operands), 1) or (function == "abs" and len(numbers) > 1):
             measured = any(isinstance(operand, Linear) for operand in operands)
@@ -179,7 +179,7 @@ class Evaluator:
             )
         if function == "abs":
             return numbers[0] if values.compare(">=", numbers[0], 0) else values.apply("*", numbers[0], -1)
-        return values.extreme(numbers, greatest=function == "max")
+        return values.extreme(self.steps.paced(numbers), greatest=function == "max")
 
     def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:
         polymer = self.polymer(arguments)
@@ -220,7 +220,7 @@ class Evaluator:
         for item, n in self.items(node):
             if item.starred:
                 raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
-            for name in self.names.monomers(item.name):
+            for name in self.steps.paced(self.names.monomers(item.name)):
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)
 
@@ -234,22 +234,38 @@ class Evaluator:
 
     def bindings(self, clauses: Sequence[ast.For | ast.If]) -> Iterator[None]:
         """Yields once for each binding, with the loop variables set meanwhile."""
-        if not clauses:
-            yield
-        elif isinstance(clause := clauses[0], ast.If):
+        if len(clauses) == 1:
+            yield from self._rounds(clauses[0])
+            return
+        open_clauses = [self._rounds(clauses[0])]
+        try:
+            while open_clauses:
+                if next(open_clauses[-1], "ended"):
+                    open_clauses.pop()
+                elif len(open_clauses) < len(clauses):
+                    open_clauses.append(self._rounds(clauses[len(open_clauses)]))
+                else:
+                    yield
+        finally:
+            for rounds in reversed(open_clauses):
+                rounds.close()
+
+    def _rounds(self, clause: ast.For | ast.If) -> Generator[None, None, None]:
+        if isinstance(clause, ast.If):
             if self.decided(clause.condition):
-                yield from self.bindings(clauses[1:])
-        else:
-            rounds, variables = self.range(clause.range), self.frame.loop_variables
-            self.steps.take(len(rounds), clause.range.span)
-            shadowed = variables.get(clause.variable)
-            try:
-                for variables[clause.variable] in rounds:
-                    yield from self.bindings(clauses[1:]) if len(clauses) > 1 else (None,)
-            finally:
-                variables.pop(clause.variable, None)
-                if shadowed is not None:
-                    variables[clause.variable] = shadowed
+                yield
+            return
+        rounds, variables, tick = self.range(clause.range), self.frame.loop_variables, self.steps.tick
+        self.steps.take(len(rounds), clause.range.span)
+        shadowed = variables.get(clause.variable)
+        try:
+            for variables[clause.variable] in rounds:
+                tick()
+                yield
+        finally:
+            variables.pop(clause.variable, None)
+            if shadowed is not None:
+                variables[clause.variable] = shadowed
 
     def range(self, node: ast.Range) -> range:
         first, last = self.whole(node.first, "the end of a range"), self.whole(node.last, "the end of a range")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tbnlang.formats import exports
+from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.options import Options
@@ -27,7 +28,10 @@ PICTURES = (".svg", ".html")
 
 
 def _target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path, str]:
-    path = Path(os.path.expanduser(file.head))
+    try:
+        path = locate(os.path.expanduser(file.head))
+    except TbnError as error:
+        raise file.span.locate(error) from None
     if (ending := path.suffix.lower()) not in endings:
         other = "export" if ending in EXPORTS else "draw" if ending in PICTURES else None
         hint = f"`{other}` writes those" if other else suggest(ending, endings)

@@ -18,11 +18,20 @@ class LibraryPart:
     definition: ast.Define
 
 
+def module_source(module: str) -> Source:
+    path = resources.scripts("stdlib")[module]
+    return Source.of(path.read_text(encoding="utf-8"), f"stdlib/{path.name}", path, library=True)
+
+
+def module_name(source: Source) -> str:
+    return source.name.removeprefix("stdlib/").removesuffix(".tbn")
+
+
 @cache
 def library_parts() -> dict[str, LibraryPart]:
     parts = {}
-    for module, path in resources.scripts("stdlib").items():
-        for node in parse(Source.of(path.read_text(encoding="utf-8"), module, path, library=True)):
+    for module in resources.scripts("stdlib"):
+        for node in parse(module_source(module)):
             if isinstance(node, ast.Define):
                 parts[node.name] = LibraryPart(module, node)
     return parts

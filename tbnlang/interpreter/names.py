@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from tbnlang.interpreter.values import Value, describe
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 class Names:
     def __init__(self, evaluator: Evaluator) -> None:
         self._evaluator, self._state, self._frame = evaluator, evaluator.state, evaluator.frame
+        self._paced = evaluator.steps.paced
 
     def variable(self, name: ast.Name) -> Value | None:
         frame = self._frame
@@ -42,9 +43,13 @@ class Names:
             axes, combinations = [self._axis(value) for value in piece.values], len(tails)
             for axis in axes:
                 combinations *= len(axis)
+            picks: Iterable[tuple[str, tuple[int | str, ...]]] = (
+                (t, at) for t in tails for at in itertools.product(*axes)
+            )
             if combinations > 1:
                 self._evaluator.steps.take(combinations, name.span)
-            tails = [f"{tail}[{','.join(map(str, at))}]" for tail in tails for at in itertools.product(*axes)]
+                picks = self._paced(picks)
+            tails = [f"{tail}[{','.join(map(str, at))}]" for tail, at in picks]
         if any(len(name.head) + len(tail) > limits.NAME_LENGTH for tail in tails[:1] + tails[-1:]):
             raise name.span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
         return tails
@@ -78,7 +83,7 @@ class Names:
 
     def monomers(self, name: ast.Name) -> list[str]:
         known, bound, found = self._state.monomers, self.variable(name), []
-        for tail in self.tails(name):
+        for tail in self._paced(self.tails(name)):
             candidates = [*self.outward(name.head + tail), *([bound.name + tail] if isinstance(bound, Site) else [])]
             monomer = next((candidate for candidate in candidates if candidate in known), None)
             if monomer is None:
@@ -97,7 +102,7 @@ class Names:
         """With `stem`, `x` passes for declared `x[1]`, as it does in the arguments of a part."""
         bound, state, prefix = self.variable(name), self._state, self._frame.prefix
         if isinstance(bound, Site):
-            return [Site(bound.name + tail, bound.starred) for tail in self.tails(name)]
+            return [Site(bound.name + tail, bound.starred) for tail in self._paced(self.tails(name))]
         if bound is not None and name.head in (self._frame.variables or ()):
             hint = "a variable of the same name hides a site in an argument; put the site in quotes"
             raise name.span.error(f"`{name.head}` stands for a site here, but it is {describe(bound)}", hint)
@@ -107,4 +112,4 @@ class Names:
                 if site not in state.sites and not (stem and site in state.site_stems):
                     hint = suggest(site, state.sites) or "add it to `sites`"
                     raise name.span.error(f"the site `{site}` is not declared", hint)
-        return [Site(site) for site in names]
+        return [Site(site) for site in self._paced(names)]

@@ -6,10 +6,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options, applies
 from tbnlang.model import limits
-from tbnlang.model.answers import Answer, Equilibrium
+from tbnlang.model.answers import Answer, Basis, Configurations, Equilibrium, Pathway, StopReason
 from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
@@ -144,6 +145,22 @@ class Prepared:
             return lowest_path(start, goal[0] if goal else self._condition, budget, self.options.weight)
 
         return run
+
+
+def unanswered(node: ast.Query, network: Network, options: Options, reason: StopReason) -> Answer:
+    """For a query that was stopped while its clauses were being evaluated."""
+    if node.keyword == "check":  # its answer is about a configuration, and there is none yet
+        raise KeyboardInterrupt if reason == "interrupt" else Exhausted(reason)
+    if node.keyword == "equilibrium":
+        return Equilibrium(
+            query="equilibrium",
+            network=network,
+            stopped=reason,
+            unit=options.unit,
+            temperature=float(options.temperature),
+        )
+    kind: type[Answer] = {"basis": Basis, "path": Pathway}.get(node.keyword, Configurations)
+    return kind(query=node.keyword, network=network, stopped=reason)
 
 
 def unranked(node: ast.Query) -> bool:

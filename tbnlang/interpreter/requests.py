@@ -11,13 +11,13 @@ from fractions import Fraction
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.options import Options, resolve
-from tbnlang.interpreter.queries import Prepared, doubt, unranked
+from tbnlang.interpreter.queries import Prepared, doubt, unanswered, unranked
 from tbnlang.interpreter.questions import Questions
 from tbnlang.interpreter.state import State
 from tbnlang.interpreter.values import Polymers
 from tbnlang.model.answers import Answer, Assertion, Basis, Configurations, Equilibrium, Shown, numbered
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import Place, TbnError
+from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Network
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
@@ -34,6 +34,11 @@ class Policy:
 
     timeout: float | None = None
     safe: bool = False
+
+    def seconds(self, asked: Fraction | None) -> float | None:
+        if asked is None or self.timeout is None:
+            return self.timeout if asked is None else float(asked)
+        return min(float(asked), self.timeout) if self.safe else float(asked)
 
 
 class Requests:
@@ -62,7 +67,14 @@ class Requests:
             raise TbnError(f"there is no `{name}`: the last answer showed {len(configurations):,}")
         return Polymers(dict(configurations[int(name[1:]) - 1].bound))
 
-    def answer(self, node: ast.Request, evaluator: Evaluator) -> Answer:
+    def options(self, node: ast.Request, evaluator: Evaluator) -> Options:
+        if isinstance(node, ast.Help | ast.More):
+            return Options()
+        keyword = "assert" if isinstance(node, ast.Assert) else "show" if isinstance(node, ast.Show) else node.keyword
+        keyword = "best" if isinstance(node, ast.Query) and unranked(node) else keyword
+        return resolve(self._state.options, node.options, keyword, evaluator)
+
+    def answer(self, node: ast.Request, evaluator: Evaluator, options: Options) -> Answer:
         self.interrupted = False
         if isinstance(node, ast.Help):
             from tbnlang.interpreter.helping import help_on
@@ -70,17 +82,11 @@ class Requests:
             return Shown(query="help", network=Network(()), text=help_on(node.topic, self._state))
         if isinstance(node, ast.More):
             return self._more()
-        keyword = {ast.Assert: "assert", ast.Show: "show"}.get(type(node)) or getattr(node, "keyword", "")
-        keyword = "best" if isinstance(node, ast.Query) and unranked(node) else keyword
-        options = resolve(self._state.options, node.options, keyword, evaluator)
         if isinstance(node, ast.Query):
-            prepared = Prepared(node, evaluator, options, self._bases)
-            if prepared.ignores_weight:
-                self._warn(f"`{keyword}` is about saturated configurations, so it ignores the weight", node.span.place)
-            return self._run(prepared, node.span.place)
+            return self._query(node, evaluator, options)
         if isinstance(node, ast.Write):
             return self._write(node, options)
-        with self._budget(options) as budget:
+        with self._budget(options) as budget, evaluator.steps.under(budget):
             questions = Questions(options, budget, self._bases)
             answer = self._consider(node, evaluator.asking(questions), questions, options)
         for note in dict.fromkeys(questions.notes):
@@ -91,16 +97,22 @@ class Requests:
 
     @contextmanager
     def _budget(self, options: Options) -> Iterator[Budget]:
-        policy, timeout = self._policy, None if options.timeout is None else float(options.timeout)
-        if policy.timeout is not None:
-            timeout = policy.timeout if timeout is None else min(timeout, policy.timeout) if policy.safe else timeout
-        budget = Budget(timeout, options.memory, options.workers, may_raise_memory=not policy.safe)
+        policy = self._policy
+        budget = Budget(policy.seconds(options.timeout), options.memory, options.workers, not policy.safe)
         with budget.catching_interrupts(), self.watch(budget):
             yield budget
         self.interrupted = budget.reason == "interrupt"
 
-    def _run(self, prepared: Prepared, place: Place) -> Answer:
-        with self._budget(prepared.options) as budget:
+    def _query(self, node: ast.Query, evaluator: Evaluator, options: Options) -> Answer:
+        place = node.span.place
+        with self._budget(options) as budget:
+            try:
+                with evaluator.steps.under(budget):
+                    prepared = Prepared(node, evaluator, options, self._bases)
+            except Stopped as stop:
+                return unanswered(node, self._state.network, options, stop.reason)
+            if prepared.ignores_weight:
+                self._warn(f"`{node.keyword}` is about saturated configurations, so it ignores the weight", place)
             answer = prepared.run(budget)
         self._remember(prepared, answer)
         if isinstance(answer, Equilibrium) and (warning := doubt(answer)):

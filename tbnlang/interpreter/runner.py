@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from functools import partial
+from itertools import repeat
 
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.forecast import forecast
+from tbnlang.interpreter.importing import Importer
 from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.interpreter.state import Frame
+from tbnlang.interpreter.steps import PER_USE
 from tbnlang.interpreter.values import Value
 from tbnlang.model import limits
 from tbnlang.model.answers import Answer
@@ -16,7 +21,8 @@ from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 
-_STEPS_PER_USE = 10
+Inner = tuple[ast.Statement, Evaluator]
+Work = Generator[Answer | Inner, None, None]
 
 
 class Runner:
@@ -26,26 +32,51 @@ class Runner:
         self,
         source: Source,
         declarations: Declarations,
-        importer: loading.Importer,
-        answer: Callable[[ast.Request, Evaluator], Answer] | None,
+        importer: Importer,
+        answer: Callable[[ast.Request, Evaluator], Iterator[Answer]] | None,
     ) -> None:
         """Without `answer`, it takes only declarations, as it does in any import."""
         self._declarations, self._importer, self._answer = declarations, importer, answer
         self._importing = [source]
 
-    def run(self, node: ast.Statement, evaluator: Evaluator, top_level: bool = False) -> Iterator[Answer]:
+    def run(self, node: ast.Statement, evaluator: Evaluator) -> Generator[Answer, None, None]:
+        """The open blocks are kept in a list. Parts and blocks nested to their limits would overflow the stack."""
+        blocks, failure = [self._work(node, evaluator, top_level=True)], None
+        evaluator.steps.foresee(partial(forecast, node, evaluator.state, answering=self._answer is not None))
         try:
+            while blocks:
+                try:
+                    item = blocks[-1].throw(failure) if failure else next(blocks[-1], None)
+                except TbnError as error:
+                    blocks.pop()
+                    failure = error.with_traceback(None)
+                    continue
+                if item is None:
+                    blocks.pop()
+                elif isinstance(item, Answer):
+                    yield item
+                else:
+                    blocks.append(self._work(*item))
+        finally:
+            while blocks:
+                blocks.pop().close()
+        if failure:
+            raise failure
+
+    def _work(self, node: ast.Statement, evaluator: Evaluator, top_level: bool = False) -> Work:
+        """The statement's answers, and the statements inside it, each of which is run before it goes on."""
+        try:
+            evaluator.steps.tick()
             if isinstance(node, ast.Declaration):
                 self._declarations.run(node, evaluator, top_level)
             elif isinstance(node, ast.Request):
                 if self._answer is not None and len(self._importing) == 1:
-                    yield self._answer(node, evaluator)
+                    yield from self._answer(node, evaluator)
             elif isinstance(node, ast.Loop):
-                _refuse_early(node, evaluator)
                 for _ in evaluator.bindings([node.clause]):
-                    yield from self._block(node.body, evaluator)
+                    yield from _block(node.body, evaluator)
             elif isinstance(node, ast.Branch):
-                yield from self._block(node.then if evaluator.decided(node.condition) else node.otherwise, evaluator)
+                yield from _block(node.then if evaluator.decided(node.condition) else node.otherwise, evaluator)
             elif isinstance(node, ast.Use):
                 yield from self._use(node, evaluator)
             else:
@@ -53,11 +84,7 @@ class Runner:
         except TbnError as error:
             raise node.span.locate(error) from None
 
-    def _block(self, block: ast.Block, evaluator: Evaluator) -> Iterator[Answer]:
-        for node in block:
-            yield from self.run(node, evaluator)
-
-    def _use(self, node: ast.Use, evaluator: Evaluator) -> Iterator[Answer]:
+    def _use(self, node: ast.Use, evaluator: Evaluator) -> Work:
         name, frame = node.part.head, evaluator.frame
         if (part := evaluator.state.parts.get(name)) is None:
             raise node.part.span.error(f"there is no part `{name}`", _find_part(name, evaluator))
@@ -66,7 +93,7 @@ class Runner:
                 f"parts are used inside one another past the limit of {limits.NESTING} levels",
                 f"the recursion in `{name}` needs an `if` that ends it",
             )
-        evaluator.steps.take(_STEPS_PER_USE, node.span)
+        evaluator.steps.take(PER_USE, node.span)
         variables = _arguments(node, part, evaluator)
         prefix = evaluator.names.own(node.alias) + "." if node.alias else frame.prefix
         inner = evaluator.inside(Frame(variables, prefix, frame.depth + 1))
@@ -74,15 +101,15 @@ class Runner:
             for parameter in part.parameters:
                 if parameter.name not in variables and parameter.default is not None:
                     variables[parameter.name] = inner.argument(parameter.default)
-            yield from self._block(part.body, inner)
+            yield from _block(part.body, inner)
         except TbnError as error:
             error.trail.append((f"in `{name}`, used here", node.span.place))
             raise
 
-    def _import(self, node: ast.Import, evaluator: Evaluator) -> Iterator[Answer]:
+    def _import(self, node: ast.Import, evaluator: Evaluator) -> Work:
         state, source = evaluator.state, self._importer.source(node)
-        key = _key(source)
-        if key in (chain := [_key(outer) for outer in self._importing]):
+        key = source.identity
+        if key in (chain := [outer.identity for outer in self._importing]):
             cycle = [*self._importing[chain.index(key) :], source]
             raise node.span.error("these imports form a cycle: " + " -> ".join(link.name for link in cycle))
         if len(chain) > limits.NESTING:
@@ -92,14 +119,16 @@ class Runner:
         self._importing.append(source)
         declared = len(state.monomers)
         try:
-            inner = evaluator.inside(Frame())
-            for statement in loading.statements(source, "tbn" if source.library else None, self._importer.warn):
-                yield from self.run(statement, inner)
+            format, warn = "tbn" if source.library else None, self._importer.warn
+            for statement in loading.statements(source, format, warn, lambda _: evaluator.steps.tick()):
+                evaluator.steps.foresee(partial(forecast, statement, state, answering=False))
+                yield statement, evaluator.inside(Frame())
         except TbnError as error:
             error.trail.append(("imported here", node.span.place))
             raise
         finally:
             self._importing.pop()
+            evaluator.steps.foresee(None)
         if evaluator.frame.prefix and len(state.monomers) > declared:
             raise node.span.error(
                 "this file declares monomers, and an import cannot give them the prefix of `use … as`",
@@ -108,17 +137,8 @@ class Runner:
         state.put(state.imported, key, source.text)
 
 
-def _refuse_early(node: ast.Loop, evaluator: Evaluator) -> None:
-    """A loop that is sure to declare too many monomers is refused before it has run for seconds."""
-    declared = sum(isinstance(statement, ast.MonomerDeclaration) for statement in node.body)
-    if declared * len(evaluator.range(node.clause.range)) > limits.MONOMER_TYPES and not any(
-        isinstance(statement, ast.Remove | ast.Use) for statement in loading.walk(node.body)
-    ):
-        raise loading.too_many_monomers(node.clause.range.span)
-
-
-def _key(source: Source) -> str:
-    return str(source.path.resolve()) if source.path else ""
+def _block(block: ast.Block, evaluator: Evaluator) -> Iterator[Inner]:
+    return zip(block, repeat(evaluator))
 
 
 def _find_part(name: str, evaluator: Evaluator) -> str | None:

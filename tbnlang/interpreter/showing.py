@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from tbnlang.interpreter.estimates import Estimate
 from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.library import comment_above
+from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.interpreter.options import Options
 from tbnlang.interpreter.state import State
+from tbnlang.interpreter.steps import Steps
 from tbnlang.interpreter.values import Concentration, Polymers, Value, describe
 from tbnlang.model.answers import Shown
 from tbnlang.model.configuration import Configuration
@@ -32,7 +33,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
         )
 
     if subject is None:
-        lines = [*_sites(state), *_monomers(state.network), *_configs(state)]
+        lines = [*_sites(state), *_monomers(state.network, evaluator.steps), *_configs(state)]
         return shown(lines or ["# nothing is declared yet"], state.network if state.monomers else None)
     label = ""
     if isinstance(subject, ast.Name):
@@ -41,7 +42,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
         groups = [] if variable else [state.named(name)[0] for name in dict.fromkeys(names)]
         if groups and all(groups):
             some = Network(tuple(state.monomers[name] for group in groups for name in group))
-            return shown(_monomers(some), some)
+            return shown(_monomers(some, evaluator.steps), some)
         if variable:
             label = f"let {subject.head} = "
         elif len(names) == 1 and names[0] in state.configs:
@@ -63,16 +64,12 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
 
 def script(state: State) -> str:
     """A script that rebuilds everything."""
-    modules = {
-        part.span.source.path.stem
-        for part in state.parts.values()
-        if part.span.source.library and part.span.source.path
-    }
+    modules = {module_name(part.span.source) for part in state.parts.values() if part.span.source.library}
     settings = {name: value for name, value in state.options.items() if value is not None}
     sections = [
         [f"import {module}" for module in sorted(modules)],
         [line for part in state.parts.values() if not part.span.source.library for line in _definition(part)],
-        [*_sites(state), *_monomers(state.network)],
+        [*_sites(state), *_monomers(state.network, Steps())],
         _configs(state),
         [f"let {name} = {_value(value)}" for name, value in state.variables.items()],
         [f"set {name} = {_setting(name, value)}" for name, value in settings.items()],
@@ -112,8 +109,12 @@ def _sites(state: State) -> list[str]:
     return [f"sites {', '.join(names[i : i + 10])}" for i in range(0, len(names), 10)]
 
 
-def _monomers(network: Network) -> list[str]:
-    return [notation.monomer_text(monomer) for monomer in network.monomers]
+def _monomers(network: Network, steps: Steps) -> list[str]:
+    lines = []
+    for monomer in network.monomers:
+        steps.tick(len(monomer.sites))
+        lines.append(notation.monomer_text(monomer))
+    return lines
 
 
 def _configs(state: State) -> list[str]:

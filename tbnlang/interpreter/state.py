@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from tbnlang.interpreter.values import Polymers, Value
@@ -51,6 +52,7 @@ class State:
         self.imported: dict[str, str] = {}
         self._positions: dict[str, int] = {}
         self._journal: list[Callable[[], object]] = []
+        self._replaced: set[tuple[int, object]] = set()  # since the last mark, so that a loop's `let` is kept once
         self._network: Network | None = None
 
     def put(self, table: dict[K, V], key: K, value: V) -> None:
@@ -58,15 +60,16 @@ class State:
         table[key] = value
 
     def drop(self, table: dict[K, V], key: K) -> None:
+        self._replaced.discard((id(table), key))
         self._remember(table, key)
         del table[key]
 
     def _remember(self, table: dict[K, V], key: K) -> None:
-        if key in table:
-            old = table[key]
-            self._journal.append(lambda: table.__setitem__(key, old))
-        else:
-            self._journal.append(lambda: table.pop(key, None))
+        if key not in table:
+            self._journal.append(partial(table.pop, key, None))
+        elif (id(table), key) not in self._replaced:
+            self._journal.append(partial(table.__setitem__, key, table[key]))
+            self._replaced.add((id(table), key))
         if id(table) == id(self.monomers):
             self._network = None
 
@@ -86,9 +89,11 @@ class State:
                 self.drop(table, key)
 
     def mark(self) -> int:
+        self._replaced.clear()
         return len(self._journal)
 
     def rewind(self, mark: int) -> None:
+        self._replaced.clear()
         while len(self._journal) > mark:
             self._journal[-1]()  # before it leaves the journal, so that Ctrl-C here loses nothing
             self._journal.pop()

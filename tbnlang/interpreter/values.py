@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -232,9 +232,9 @@ def compare(sign: str, left: Value, right: Value) -> Condition:
     raise _misapplied(sign, left, right)
 
 
-def extreme(numbers: list[Number], greatest: bool) -> Number:
-    best = numbers[0]
-    for number in numbers[1:]:
+def extreme(numbers: Iterator[Number], greatest: bool) -> Number:
+    best = next(numbers)
+    for number in numbers:
         best = number if compare(">=" if greatest else "<=", number, best) else best
     return best
 

@@ -90,6 +90,17 @@ def atoms(condition: Condition) -> Iterator[AtLeast]:
             yield from atoms(part)
 
 
+def written_size(condition: Condition, sizes: dict[int, int] | None = None) -> int:
+    """How many `atoms` gives. A part that is there many times is looked at once."""
+    sizes = {} if sizes is None else sizes
+    if id(condition) not in sizes:
+        parts = (
+            condition.parts if isinstance(condition, AllOf) else (condition.part,) if isinstance(condition, Not) else ()
+        )
+        sizes[id(condition)] = sum([written_size(part, sizes) for part in parts]) + isinstance(condition, AtLeast)
+    return sizes[id(condition)]
+
+
 def mentioned(condition: Condition) -> set[str]:
     """The names of the monomers that a condition speaks of."""
     return {name for atom in atoms(condition) for measure, _ in atom.terms for name, _ in measure.polymer.monomers}

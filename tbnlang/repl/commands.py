@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
+from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.model.errors import TbnError
@@ -142,7 +143,7 @@ def _quit(session: Session, _: str) -> None:
 
 
 def _path(file: str) -> Path:
-    return Path(os.path.expanduser(file))
+    return locate(os.path.expanduser(file))
 
 
 def _may_write(session: Session, name: str) -> None:

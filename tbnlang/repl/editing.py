@@ -39,7 +39,7 @@ def edit_network(session: Session) -> None:
         path = Path(folder, "network.tbn")
         path.write_text(session.draft[1] if session.draft and session.draft[0] == script else script, encoding="utf-8")
         open_editor(path)
-        source = replace(read_source(path, None, session.console.warn), name="<edit>", path=None)
+        source = replace(read_source(path, None, session.console.warn), name="<edit>", folder="", identity="")
     session.draft = None
     if source.text == script:
         session.say("nothing was changed")

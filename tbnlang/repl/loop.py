@@ -12,6 +12,7 @@ from tbnlang.render.lines import Line
 from tbnlang.repl.interrupts import Interrupts
 from tbnlang.repl.keyboard import Keyboard, LineKeyboard, at_a_keyboard
 from tbnlang.repl.session import Session
+from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 
 _BANNER = [
@@ -41,7 +42,7 @@ def converse(interpreter: Interpreter, console: Console) -> None:
 
 def serve(session: Session) -> None:
     with Interrupts() as interrupts:
-        while not session.ended:
+        while not session.ended and not outlets.ends_run(matters=not at_a_keyboard()):
             with suppress(KeyboardInterrupt):
                 try:
                     with interrupts.allowed(session.keyboard.stops_on_signal):

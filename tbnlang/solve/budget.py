@@ -6,7 +6,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from types import FrameType
 from typing import Generic, TypeVar
 
@@ -36,7 +36,7 @@ class Budget:
         workers: int | None = None,
         may_raise_memory: bool = True,
     ) -> None:
-        """The memory cap is on growth from the start of the query. By default it is half of the machine's."""
+        """The memory cap is on growth from the start of the query. By default it is half of what there is."""
         self.began = time.monotonic()
         self.workers = workers
         self.phase = "working"
@@ -47,7 +47,7 @@ class Budget:
         self._may_raise_memory = may_raise_memory
         self._deadline = self.began + (float("inf") if timeout is None else timeout)
         self._memory_mb = memory_mb
-        self._memory_cap: int | None = None
+        self._baseline: int | None = None
         self._next_look = self.began + _MEMORY_SECONDS
 
     def check(self) -> None:
@@ -67,17 +67,13 @@ class Budget:
         self._deadline -= seconds
 
     def _out_of_memory(self) -> bool:
-        import psutil  # only a query that has run for a while pays for this import
+        from tbnlang.solve import memory  # only a query that has run for a while pays for this import
 
-        process = psutil.Process()
-        used: int = process.memory_info().rss
-        with suppress(psutil.Error):  # an external engine counts too
-            used += sum(child.memory_info().rss for child in process.children(recursive=True)) if self.has_child else 0
-        if self._memory_cap is None:
-            default = psutil.virtual_memory().total // 2
-            asked = self._memory_mb * 2**20 if self._memory_mb else default
-            self._memory_cap = used + (asked if self._may_raise_memory else min(asked, default))
-        return used > self._memory_cap
+        used, default = memory.resident(self.has_child), memory.capacity() // 2
+        if self._baseline is None:
+            self._baseline = used
+        asked = self._memory_mb * 2**20 if self._memory_mb else default
+        return used - self._baseline > (asked if self._may_raise_memory else min(asked, default))
 
     def call(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
         """Run native code off this thread, so that it can be stopped."""

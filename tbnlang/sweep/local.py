@@ -1,56 +1,19 @@
-"""Runs points in worker processes. A standard pool fails every point when one worker dies; this replaces the worker."""
+"""Runs points on this machine. A standard pool fails every point when one worker dies; this replaces the worker."""
 
 from __future__ import annotations
 
-import multiprocessing
 import os
-import signal
-import time
+import pickle
+import queue
 from collections.abc import Generator, Sequence
 from contextlib import suppress
-from multiprocessing.connection import wait
-from typing import Any
 
-from tbnlang.command import INTERNAL_ERROR, Job
-from tbnlang.model.errors import TbnError
-from tbnlang.sweep.points import Outcome, Point, run_point
+from tbnlang.command import Job
+from tbnlang.solve.budget import POLL_SECONDS
+from tbnlang.sweep.points import Outcome, Point
+from tbnlang.sweep.worker import Worker, dismiss
 
-_GRACE_SECONDS = 0.7
-
-
-def _serve(job: Job, connection: Any) -> None:
-    with suppress(EOFError, OSError, KeyboardInterrupt):
-        while True:
-            connection.send(run_point(job, connection.recv()))
-    os._exit(0)  # without waiting for a solver that is still winding down
-
-
-class _Worker:
-    def __init__(self, job: Job) -> None:
-        context = multiprocessing.get_context("spawn")
-        self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(job, theirs), daemon=True)
-        self.process.start()
-        theirs.close()
-        self.index = -1
-
-    def give(self, index: int, point: Point) -> None:
-        self.index = index
-        with suppress(OSError):  # `take` reports a worker that has died
-            self.connection.send(point)
-
-    def take(self) -> Outcome | None:
-        try:
-            outcome: Outcome = self.connection.recv()
-        except (EOFError, OSError):
-            return None
-        return outcome
-
-
-def died() -> Outcome:
-    outcome = Outcome(INTERNAL_ERROR)
-    outcome.fail(TbnError("the process that ran this point died", "it may have run out of memory: try `set memory`"))
-    return outcome
+_MOST_WORKERS = 100  # each takes two open files, of which macOS allows 256
 
 
 def cores() -> int:
@@ -59,37 +22,26 @@ def cores() -> int:
 
 def run_locally(job: Job, points: Sequence[Point]) -> Generator[tuple[int, Outcome], None, None]:
     """Each point's position and outcome, as they finish."""
-    waiting, busy = iter(enumerate(points)), list[_Worker]()
+    waiting, packed, workers = iter(enumerate(points)), pickle.dumps(job), set[Worker]()
+    finished: queue.SimpleQueue[tuple[Worker, int, bytes]] = queue.SimpleQueue()
 
-    def employ(worker: _Worker | None) -> None:
-        if (task := next(waiting, None)) is not None:
-            busy.append(worker := worker or _Worker(job))
-            worker.give(*task)
-        elif worker is not None:
-            worker.connection.close()
+    def employ(free: Worker | None) -> None:
+        index, point = next(waiting, (0, None))
+        if free is not None and (point is None or not free.alive):
+            dismiss([free])
+            workers.remove(free)
+            free = None
+        if point is not None:
+            workers.add(worker := free or Worker())
+            worker.start(packed, pickle.dumps(point), lambda outcome: finished.put((worker, index, outcome)))
 
     try:
-        for _ in range(min(job.command.workers or cores(), 60)):  # Windows waits on at most 63 handles
+        for _ in range(min(job.command.workers or cores(), _MOST_WORKERS)):
             employ(None)
-        while busy:
-            ready = wait([worker.connection for worker in busy])
-            for worker in [worker for worker in busy if worker.connection in ready]:
-                index, outcome = worker.index, worker.take()
-                busy.remove(worker)
-                employ(worker if outcome else None)
-                yield index, outcome or died()
+        while workers:
+            with suppress(queue.Empty):  # on Windows, Ctrl-C does not end a wait
+                worker, index, outcome = finished.get(timeout=POLL_SECONDS)
+                employ(worker)
+                yield index, pickle.loads(outcome)
     finally:
-        _dismiss(busy)
-
-
-def _dismiss(workers: list[_Worker]) -> None:
-    """An interrupt first, so that an external engine is ended and its files are removed."""
-    for worker in workers:
-        worker.connection.close()
-        if os.name != "nt" and worker.process.pid:
-            with suppress(OSError):
-                os.kill(worker.process.pid, signal.SIGINT)
-    deadline = time.monotonic() + _GRACE_SECONDS
-    for worker in workers:
-        worker.process.join(max(deadline - time.monotonic(), 0))
-        worker.process.kill()
+        dismiss(workers)

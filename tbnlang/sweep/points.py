@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import json
 import math
 import sys
 from dataclasses import dataclass, field
@@ -14,10 +15,11 @@ from tbnlang.model import limits
 from tbnlang.model.answers import Answer, Assertion, Equilibrium
 from tbnlang.model.errors import Place, TbnError
 from tbnlang.render.errors import error_lines, warning_line
-from tbnlang.render.json import Object, answer_object, number
+from tbnlang.render.json import answer_chunks, number
 from tbnlang.render.lines import Line
 from tbnlang.render.notation import polymer_text
 from tbnlang.render.text import answer_lines
+from tbnlang.syntax.words import plain_letters
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,22 @@ Point = dict[str, Value]
 
 @dataclass
 class Outcome:
-    """`rows` pairs each query with its result in a few words. `messages` are for standard error."""
+    """`rows` pairs each query with its result in a few words. `objects` are JSON. `messages` are for standard error."""
 
     status: int = 0
     rows: list[tuple[str, str]] = field(default_factory=list)
-    objects: list[Object] = field(default_factory=list)
+    objects: list[str] = field(default_factory=list)
     messages: list[Line] = field(default_factory=list)
+
+    @staticmethod
+    def failed(status: int, error: TbnError) -> Outcome:
+        outcome = Outcome(status)
+        outcome.fail(error)
+        return outcome
 
     def fail(self, error: TbnError) -> None:
         self.rows.append(("error", error.message))
-        self.objects.append({"query": None, "error": str(error)})
+        self.objects.append(json.dumps({"query": None, "error": str(error)}))
         self.messages += error_lines(error)
 
 
@@ -77,7 +85,7 @@ def _axis(name: str, text: str) -> list[Value]:
 
 
 def _value(name: str, text: str) -> Value:
-    value = Interpreter(lambda *_: None, defines={name: text}).state.variables[name]
+    value = Interpreter(lambda *_: None, defines={name: text}).state.variables[plain_letters(name)]
     return Value(text.strip(), number(value) if isinstance(value, int | Fraction) else text.strip())
 
 
@@ -93,7 +101,7 @@ def run_point(job: Job, point: Point) -> Outcome:
         for answer in job.answers(job.interpreter(warn, {name: value.text for name, value in point.items()})):
             tally.add(answer)
             if job.command.json:
-                outcome.objects.append(answer_object(answer))
+                outcome.objects.append("".join(answer_chunks(answer)).rstrip())
             else:
                 outcome.rows.append((answer.query, _summary(answer)))
             if isinstance(answer, Assertion) and not answer.holds:

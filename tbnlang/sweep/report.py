@@ -5,8 +5,10 @@ from __future__ import annotations
 import json
 import sys
 from contextlib import closing
+from dataclasses import replace
 
-from tbnlang.command import INTERRUPTED, Job, worst
+from tbnlang.command import BAD_INPUT, INTERRUPTED, Job, worst
+from tbnlang.interpreter.importing import Importer, fence_around
 from tbnlang.interpreter.loading import statements, walk
 from tbnlang.model.errors import TbnError
 from tbnlang.render.errors import harmless
@@ -16,6 +18,7 @@ from tbnlang.sweep.local import run_locally
 from tbnlang.sweep.points import Outcome, Point, points
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
+from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 
 _QUERY_COLUMN = len("equilibrium")
@@ -23,7 +26,7 @@ _QUERY_COLUMN = len("equilibrium")
 
 def sweep(job: Job, console: Console) -> int:
     """The exit status is the worst of any point."""
-    _check(job)
+    job, checks = _prepared(job, console)
     grid = points(job.command.defines)
     widths = {name: max(len(name), *(len(point[name].text) for point in grid)) for name in grid[0]}
 
@@ -32,8 +35,8 @@ def sweep(job: Job, console: Console) -> int:
 
     def report(point: Point, outcome: Outcome) -> None:
         if console.as_json:
-            parameters = {name: value.shown for name, value in point.items()}
-            console.write(Line("plain", json.dumps({"parameters": parameters, **facts})) for facts in outcome.objects)
+            parameters = json.dumps({name: value.shown for name, value in point.items()})
+            console.write(Line("plain", f'{{"parameters": {parameters}, {facts[1:]}') for facts in outcome.objects)
         else:
             console.write(Line("plain", row([v.text for v in point.values()], *cells)) for cells in outcome.rows)
         if outcome.messages:
@@ -43,7 +46,8 @@ def sweep(job: Job, console: Console) -> int:
     early: dict[int, Outcome] = {}
     status = printed = 0
     try:
-        with closing((run_on_cluster if job.command.scheduler else run_locally)(job, grid)) as outcomes:
+        running = run_on_cluster(job, grid, console.warn) if job.command.scheduler else run_locally(job, grid)
+        with closing(running) as outcomes:
             for index, outcome in outcomes:
                 if not (printed or early or console.as_json):
                     console.write([Line("heading", row(list(widths), "query", "result"))])
@@ -53,22 +57,31 @@ def sweep(job: Job, console: Console) -> int:
                     printed += 1
                 if status == INTERRUPTED:
                     break
+                if outlets.ends_run(matters=checks):
+                    return status
     except KeyboardInterrupt:
         status = INTERRUPTED
+    except TbnError as error:
+        status = worst(status, BAD_INPUT)
+        console.error(error)
     for index in sorted(early):
         report(grid[index], early[index])
     if missing := len(grid) - printed - len(early):
-        console.write([Line("warning", f"interrupted: {missing:,} of {len(grid):,} points have no answer")], sys.stderr)
+        cause = "interrupted: " * (status == INTERRUPTED)
+        console.write([Line("warning", f"{cause}{missing:,} of {len(grid):,} points have no answer")], sys.stderr)
     return status
 
 
-def _check(job: Job) -> None:
-    """Faults that every point would have are reported once."""
+def _prepared(job: Job, console: Console) -> tuple[Job, bool]:
+    """The job with the files that it imports, and whether it asserts. Faults that every point would have come once."""
     if job.opens_repl:
         raise TbnError("a sweep runs a script, and cannot open the REPL", "give a file or `-e`, and no `-i`")
     inputs = [(job.main, job.command.format)] if job.main else []
     inputs += [(Source.of(text, "<-e>"), "tbn") for text in job.command.statements]
-    for source, format in inputs:
-        for node in walk(statements(source, format, lambda *_: None)):
-            if isinstance(node, ast.Write):
-                raise node.span.error("in a sweep, every point would write this same file", "use `--json` instead")
+    blocks = [statements(source, format, lambda *_: None) for source, format in inputs]
+    nodes = [node for block in blocks for node in walk(block)]
+    for node in nodes:
+        if isinstance(node, ast.Write):
+            raise node.span.error("in a sweep, every point would write this same file", "use `--json` instead")
+    importer = Importer(console.warn, job.command.encoding, fence_around(inputs[0][0]) if job.command.safe else None)
+    return replace(job, enclosed=importer.enclose(blocks)), any(isinstance(node, ast.Assert) for node in nodes)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 from tbnlang.model import limits
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import plain_letters, unquote
+from tbnlang.syntax.words import file_name, plain_letters, unquote
 
 T = TypeVar("T")
 Children = list[Any]
@@ -59,6 +59,11 @@ def _word(token: Token) -> str:
 
 def _name(token: Token) -> ast.Name:
     return ast.Name(token.span, _word(token), quoted=token.type == "STRING")
+
+
+def _file(token: Token) -> ast.Name:
+    name = _name(token)
+    return replace(name, head=file_name(token.text)) if name.quoted else name
 
 
 def _operator(token: Token) -> str:
@@ -129,7 +134,7 @@ class Builder:
         return ast.Require(_span(c), c[1], _word(c[3]))
 
     def import_(self, c: Children) -> ast.Import:
-        return ast.Import(_span(c), _name(c[1]))
+        return ast.Import(_span(c), _file(c[1]))
 
     def query(self, c: Children) -> ast.Query:
         subjects = tuple(node for node in _nodes(c) if not isinstance(node, ast.Clause | ast.Set))
@@ -150,7 +155,7 @@ class Builder:
         return ast.Show(_span(c), c[1] if len(c) > 1 else None, _options(c))
 
     def write(self, c: Children) -> ast.Write:
-        return ast.Write(_span(c), c[0].type.lower(), _name(c[1]), _options(c))
+        return ast.Write(_span(c), c[0].type.lower(), _file(c[1]), _options(c))
 
     def help(self, c: Children) -> ast.Help:
         return ast.Help(_span(c[1:] or c), " ".join(map(_word, c[1:])))

@@ -14,6 +14,7 @@ from typing import Any
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Builder, Token
 from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import unescape
 
 
 def _cache_file() -> str | bool:
@@ -42,6 +43,7 @@ class Grammar:
         self._scanner = re.compile(
             "|".join(f"(?P<{name}>{patterns[name].to_regexp()})" for name in signs) + "|(?P<STRAY>.)"
         )
+        self._name = re.compile(patterns["NAME"].to_regexp())
         self._table: Any = self.lark.parse_interactive().parser_state.parse_conf.states
 
     def tokens(self, span: Span) -> Iterator[Token]:
@@ -49,7 +51,11 @@ class Grammar:
         source: Source = span.source
         for match in self._scanner.finditer(source.text, span.start, span.end):
             if (kind := match.lastgroup or "STRAY") not in ("SPACE", "COMMENT"):
-                yield Token(kind, match[0], Span(source, *match.span()))
+                text = match[0]
+                if kind == "NAME" and "\\" in text:  # an escape stands for a letter, and for nothing else
+                    text = unescape(text)
+                    kind, text = (kind, text) if "\\" not in text and self._name.fullmatch(text) else ("STRAY", "\\")
+                yield Token(kind, text, Span(source, *match.span()))
 
     def after(self, stack: list[int], terminal: str) -> list[int] | None:
         """The parser's stack once it has read a terminal, or None if the terminal does not fit."""

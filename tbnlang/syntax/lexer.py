@@ -9,7 +9,7 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 
 from tbnlang.syntax.words import FUNCTIONS, KEYWORDS, MEASURES
 
-_WORD = r"[^\W\d]\w*"
+_WORD = r"(?!\d)(?:\w|\\u\{[0-9a-fA-F]+\})+"
 _STAR = "[*∗⋆＊⁎]"
 _WHOLE = r"(?i)\b(?<![\w\]]\.)"  # not the `in` of `g1.in`
 _ANYWHERE = [

@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from typing import Any
 
 from tbnlang.model import limits
-from tbnlang.model.errors import Place
+from tbnlang.model.errors import Place, TbnError
 from tbnlang.syntax import diagnostics
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
@@ -16,6 +16,7 @@ from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import plain_letters
 
 Warn = Callable[[str, Place | None], None]
+Pace = Callable[[bool], None]  # called for each token, with whether a top-level statement starts there
 _DEEPEST_STACK = 12 * limits.NESTING
 _BLOCK_OPENERS = ("DO", "THEN", "DEF")
 
@@ -23,8 +24,8 @@ _BLOCK_OPENERS = ("DO", "THEN", "DEF")
 class Reader:
     """A parse in progress. Completion asks it what may come next."""
 
-    def __init__(self, warn: Warn | None = None) -> None:
-        self._grammar, self._warn = grammar(), warn
+    def __init__(self, warn: Warn | None = None, pace: Pace | None = None) -> None:
+        self._grammar, self._warn, self._pace = grammar(), warn, pace
         self._state: Any = self._grammar.lark.parse_interactive().parser_state
         self.brackets: list[Token] = []
         self.blocks: list[Token] = []
@@ -36,6 +37,11 @@ class Reader:
     def read(self, span: Span, *before: Token) -> None:
         end = Token("$END", "", Span(span.source, span.end, span.end))
         for token, following in pairwise(chain(before, self._grammar.tokens(span), [end])):
+            if self._pace is not None:
+                try:
+                    self._pace(not self.blocks and not self.statement)
+                except TbnError as error:
+                    raise token.span.locate(error) from None
             self.feed(token, following)
 
     def finish(self, span: Span) -> ast.Block:
@@ -100,8 +106,8 @@ class Reader:
             self._warn(message, both.place)
 
 
-def parse(source: Source, warn: Warn | None = None) -> ast.Block:
-    span, reader = Span(source, 0, len(source.text)), Reader(warn)
+def parse(source: Source, warn: Warn | None = None, pace: Pace | None = None) -> ast.Block:
+    span, reader = Span(source, 0, len(source.text)), Reader(warn, pace)
     reader.read(span)
     return reader.finish(span)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import unicodedata
 from bisect import bisect_right
@@ -17,17 +18,22 @@ _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`path` is the file that the text came from, if any. `library` marks the standard library."""
+    """`folder` is where its imports are looked for, and `identity` is the same under every name of one file.
+
+    Both are plain text, so that a source can be sent to another kind of system. `library` marks the standard library.
+    """
 
     name: str
     text: str
-    path: Path | None = None
+    folder: str = ""
+    identity: str = ""
     library: bool = False
 
     @staticmethod
     def of(text: str, name: str = "<input>", path: Path | None = None, library: bool = False) -> Source:
         """The text with one kind of line end and one way to write each accented letter."""
-        return Source(name, unicodedata.normalize("NFC", _LINE_END.sub("\n", text)), path, library)
+        text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text))
+        return Source(name, text, str(path.parent), os.path.realpath(path), library) if path else Source(name, text)
 
     @cached_property
     def line_starts(self) -> list[int]:

@@ -38,7 +38,8 @@ _PASTED_LETTERS = re.compile("[\u00ad\ufb00-\ufb06\u210e\U0001d400-\U0001d7ff]")
 _INTEGER = "(?:0|-?[1-9][0-9]{0,30})"
 _SEGMENT = rf"[^\W\d]\w*(?:\[{_INTEGER}(?:,{_INTEGER})*\])*"
 _BARE = re.compile(rf"{_SEGMENT}(?:\.{_SEGMENT})*")
-_AMBIGUOUS = frozenset({"for", "if", "inf", "not", "where", "end", "else"})
+_AMBIGUOUS = frozenset({"for", "if", "inf", "not", "where", "end", "else", "µm", "μm"})
+_NETWORK_PATH = re.compile(r"\\\\[^\\/]+(?:\\(?!\\)|/)")
 _ESCAPE = re.compile(r'\\(?:(["\\])|u\{((?:10|[0-9a-fA-F])?[0-9a-fA-F]{1,4})\})')
 
 
@@ -46,17 +47,33 @@ def plain_letters(word: str) -> str:
     """The word without what a PDF does to letters: ligatures, mathematical italics and soft hyphens."""
     if word.isascii():
         return word
-    return _PASTED_LETTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]).strip("\u00ad"), word)
+    plain = _PASTED_LETTERS.sub(lambda match: unicodedata.normalize("NFKC", match[0]).strip("\u00ad"), word)
+    return unicodedata.normalize("NFC", plain)
+
+
+def escape(character: str) -> str:
+    return f"\\u{{{ord(character):x}}}"
 
 
 def quote(text: str) -> str:
-    escaped = ("\\" + c if c in '"\\' else c if c.isprintable() else f"\\u{{{ord(c):x}}}" for c in text)
+    """Reading joins a letter with the accent after it. So a name that has them apart is written in escapes."""
+    stays = unicodedata.is_normalized("NFC", text)
+    escaped = ("\\" + c if c in '"\\' else c if c.isprintable() and (stays or c.isascii()) else escape(c) for c in text)
     return f'"{"".join(escaped)}"'
+
+
+def unescape(text: str) -> str:
+    return _ESCAPE.sub(lambda match: match[1] or chr(int(match[2], 16)), text)
 
 
 def unquote(literal: str) -> str:
     """Any other backslash stands for itself, so that a Windows path can be written as it is."""
-    return _ESCAPE.sub(lambda match: match[1] or chr(int(match[2], 16)), literal[1:-1])
+    return unescape(literal[1:-1])
+
+
+def file_name(literal: str) -> str:
+    """As `unquote`, but a network path that is written as it is keeps both backslashes at its start."""
+    return "\\" * bool(_NETWORK_PATH.match(literal, 1)) + unquote(literal)
 
 
 @lru_cache(maxsize=2**16)

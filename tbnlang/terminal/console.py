@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-import codecs
-import io
-import locale
-import os
 import shutil
 import sys
 from collections.abc import Iterable
-from typing import TextIO
+from itertools import takewhile
+from typing import TextIO, TypeVar
 
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import Place, TbnError
@@ -17,35 +14,25 @@ from tbnlang.render.errors import error_lines, warning_line
 from tbnlang.render.json import answer_chunks
 from tbnlang.render.lines import Line
 from tbnlang.render.text import answer_lines
+from tbnlang.terminal import outlets
+from tbnlang.terminal.ascii import fit
 from tbnlang.terminal.colours import coloured, takes_colour
 from tbnlang.terminal.progress import progress_hidden
 
-_PLAIN = {"…": "...", "≥": ">=", "≤": "<=", "°": "deg ", "×": "x", "→": "->", "∞": "inf", "µ": "u", "μ": "u", "·": "*"}
+T = TypeVar("T")
 _PIPE_WIDTH = 100
 
 
-def _plain(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeEncodeError)
-    return "".join(_PLAIN.get(c) or f"\\u{{{ord(c):x}}}" for c in error.object[error.start : error.end]), error.end
-
-
-codecs.register_error("tbn-plain", _plain)
-
-
-def _in_an_ascii_locale() -> bool:
-    """Python writes UTF-8 even under `LC_ALL=C`, which is how a terminal without Unicode makes itself known."""
-    overruled = os.name == "nt" or "PYTHONUTF8" in os.environ or "PYTHONIOENCODING" in os.environ
-    return not overruled and locale.getencoding().upper() in ("ANSI_X3.4-1968", "US-ASCII", "ASCII", "646")
+def _while_read(pieces: Iterable[T]) -> Iterable[T]:
+    return takewhile(lambda _: not outlets.is_lost(), pieces)
 
 
 class Console:
     def __init__(self, as_json: bool = False) -> None:
         self.as_json = as_json
         self.start_afresh()
-        for stream in (sys.stdout, sys.stderr):
-            if isinstance(stream, io.TextIOWrapper):  # what the terminal cannot show is spelt out
-                narrowed = "ascii" if stream.isatty() and _in_an_ascii_locale() else None
-                stream.reconfigure(encoding=narrowed, errors="tbn-plain")
+        fit(sys.stdout)
+        fit(sys.stderr)
 
     def start_afresh(self) -> None:
         """What follows is not a continuation of what has been written."""
@@ -64,7 +51,7 @@ class Console:
 
     def _send(self, lines: Iterable[Line], stream: TextIO) -> None:
         colour = takes_colour(stream)
-        for line in lines:
+        for line in _while_read(lines) if stream is sys.stdout else lines:
             stream.write((coloured(line) if colour else line.text) + "\n")
 
     def tell(self, lines: Iterable[Line]) -> None:
@@ -77,7 +64,7 @@ class Console:
         failed = isinstance(answer, Assertion) and not answer.holds
         if self.as_json:
             with progress_hidden():
-                sys.stdout.writelines(answer_chunks(answer))
+                sys.stdout.writelines(_while_read(answer_chunks(answer)))
                 sys.stdout.flush()
         if failed:
             self.write(answer_lines(answer, self.width), sys.stderr)

@@ -5,19 +5,18 @@ Row `starts[field] + value` of a table is the set of elements that hold at most 
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import reduce
 from itertools import pairwise
 from operator import or_
 from typing import Any
 
-import numba
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import int64, uint64
 from numpy.typing import NDArray
 
 from tbnlang.solve.basis.bitsets import Span
+from tbnlang.solve.basis.compiling import compiled
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
@@ -26,17 +25,7 @@ TABLE_ROWS = 4_096
 CALL_STEPS = 10**8  # a call returns after at most about this many word operations, so that the budget is checked
 
 
-def _compiled(signature: str) -> Callable[[Callable[..., Any]], Any]:
-    def compile_now(function: Callable[..., Any]) -> Any:
-        try:
-            return numba.njit(signature, nogil=True, cache=True)(function)
-        except Exception:  # the cache has no folder to write to, or is damaged; any other error comes again
-            return numba.njit(signature, nogil=True)(function)
-
-    return compile_now
-
-
-@_compiled("void(u2[:, ::1], i8, i8[::1], i8[::1], u8[:, ::1])")
+@compiled("void(u2[:, ::1], i8, i8[::1], i8[::1], u8[:, ::1])")
 def _mark(lines: Array, first: int, tops: Array, starts: Array, table: Array) -> None:
     """Enter elements, numbered from `first`, under the very values that they hold."""
     for i in range(lines.shape[0]):
@@ -45,7 +34,7 @@ def _mark(lines: Array, first: int, tops: Array, starts: Array, table: Array) ->
             table[starts[c] + min(lines[i, c], tops[c]), word] |= bit
 
 
-@_compiled(
+@compiled(
     "UniTuple(i8, 2)(u2[::1], i8, i8, i8, u2[:, ::1], u8[:, ::1], u2[:, ::1], u8[:, ::1],"
     " i8[::1], i8[::1], u8[:, ::1], i8[::1])"
 )

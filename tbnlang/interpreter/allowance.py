@@ -1,0 +1,56 @@
+"""Under `--safe`, holds the statements that are no queries to the time-out and the memory cap."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from tbnlang.model.answers import StopReason
+from tbnlang.model.errors import TbnError
+from tbnlang.solve.budget import Budget, Stopped
+
+
+class Exhausted(TbnError):
+    """A statement that has no partial answer ran out of time or memory."""
+
+    def __init__(self, reason: StopReason) -> None:
+        super().__init__(f"this statement ran out of {'memory' if reason == 'memory' else 'time'}")
+
+
+class Allowance(Budget):
+    """Each statement has the whole time-out. All share the memory cap, since what they declare stays."""
+
+    def __init__(self) -> None:
+        super().__init__(may_raise_memory=False)
+        self._grown = 0
+
+    def renew(self, timeout: float | None, memory_mb: int | None) -> None:
+        self.reason, self._memory_mb = None, memory_mb
+        self._deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+
+    def check(self) -> None:
+        try:
+            super().check()
+        except Stopped as stop:
+            raise Exhausted(stop.reason) from None
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Only growth in here counts, and not that of work which fails, as that is taken back."""
+        from tbnlang.solve.memory import resident
+
+        self._baseline = resident() - self._grown
+        yield
+        self._grown = max(resident() - self._baseline, 0)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """For a query, which has a budget of its own."""
+        from tbnlang.solve.memory import resident
+
+        left, self._grown = self._deadline - time.monotonic(), max(resident() - (self._baseline or 0), 0)
+        try:
+            yield
+        finally:
+            self._deadline, self._baseline = time.monotonic() + left, resident() - self._grown
