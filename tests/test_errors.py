@@ -208,14 +208,39 @@ BAD = [
     (UNITS + "a", "2:1", "has no amount"),
     (UNITS + "a, 1,5", "2:4", "decimal comma"),
     (UNITS + "a, 5 nM", "2:4", "expected an amount"),
-    (UNITS + "a, -5", "2:4", "cannot be negative"),
+    (UNITS + "a, 3\nb, 9\na, -5", "4:1", "cannot be negative"),
+    (UNITS + "a, {{(-2) ** 0.5}}", "2:6", "only whole powers"),
+    (UNITS + "a, {{9 ** 9999.5}}", "2:6", "limit of 1,000 digits"),
+    (UNITS + "a, {{0 ** -0.5}}", "2:6", "division by zero"),
+    ("mon:omer: a b\na* b*", "1:1", "two colons"),
+    (UNITS + "mon:omer: a b, 1", "2:1", "two colons"),
+    ("a* b*\nmy name: a b", "2:4", "nothing after its colon"),
+    ("# 4ti2\n2 3\n1 0 -1\n0 1e3 .5", "2:1", "table of numbers"),
+    ("site;m1;m2\na;1;-1\nb;0;2", "1:1", "table of numbers"),
+    ("a b\n\n2 | a* b*", "3:1", "list of polymers"),
+    ("# Polymer basis - 1 polymers\n\na b\na* b*", "1:1", "list of polymers"),
+    ('import "p.tbnpolys"', "p.tbnpolys:1:1", "list of polymers", [], {"p.tbnpolys": "a b\na* b*"}),
+    ("# filters\nCONTAINS m\nexactly m k", "2:1", "--constraints"),
+    *(
+        (network, "c:1:11", says, ["--constraints", "c", *flags], {"c": "ANYPAIRED p"})
+        for network, says, *flags in [
+            ("a:pp\na*", "did you mean `pp`?"),
+            ("a:p\na*\na:p", "declared twice, at lines 1 and 3"),
+            ("2[a:p]\na*", "declared twice, at line 1"),
+            ("a:p >m\na*", "no copy of `m` left", "-e", "count m = 0"),
+            ("a:p >m\na*", "no label `p`", "-e", "remove m; monomer m = {b}"),
+        ]
+    ),
     (UNITS + "2[a, 5]", "2:1", "both a count and a concentration"),
     (UNITS + "a, {{2 * c}}", "2:10", "-D c=100"),
     (UNITS + "a, {{c}}", "2:6", "finite number in the file's unit", ["-D", "c=1 nM"]),
     *(
         (M, f"c:1:{column}", says, ["--constraints", "c"], {"c": line})
         for line, column, says in [
-            ("ANYPAIRED b4", 1, "is not supported"),
+            ("ANYPAIRED p q", 1, "takes one label"),
+            ("PAIRED p", 1, "takes two labels"),
+            ("FREE m\nCONTAINS m", 1, "a file of their own"),
+            ("CONTAINS", 1, "one or more monomers"),
             ("TOGETER m k", 1, "did you mean `TOGETHER`?"),
             ("FREE m k", 1, "takes one monomer"),
             ("FREE mm", 6, "no monomer `mm`"),
@@ -223,6 +248,7 @@ BAD = [
             ("NO SORT 1", 9, "nothing can follow"),
         ]
     ),
+    (C, "c:1:11", "no monomer `mm`", ["--constraints", "c"], {"c": "EXACTLY k mm"}),
     # The command line
     (M, "tbn", "never mentions `n`", ["-D", "n=1"]),
     ("let n = 1", "<-D>:1:3", "a single value", ["-D", "n=1;stable"]),

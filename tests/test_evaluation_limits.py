@@ -42,10 +42,8 @@ def test_safe_holds_every_statement_to_the_time_out(statement):
 
 
 def test_without_safe_a_declaration_takes_its_time():
-    assert (
-        tbn("-e", "let n = sum(i for i in 1..9999); set timeout = 60; show n", "--timeout", "1e-9").out
-        == "let n = 49995000\n"
-    )
+    ran = tbn("-e", "let n = sum(i for i in 1..9999); set timeout = 60; show n", "--timeout", "1e-9")
+    assert ran.out == "let n = 49995000\n"
 
 
 def test_safe_holds_all_statements_together_to_the_memory_cap():

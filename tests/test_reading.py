@@ -74,6 +74,9 @@ def test_a_guessed_code_page_is_not_guessed_silently(read):
         ("stable use\nstable*", {"stable use": (["stable", "use"], 1), "stable*": (["stable*"], 1)}),
         ("in: a b\na*", {"in": (["a", "b"], 1), "a*": (["a*"], 1)}),
         ("\\UNITS: uM\na b , 1e-1\nA:b a, .2\nb a, 0.2", {"A": (["a", "b"], 500 * NM)}),
+        ("\\UNITS: nM\na, -30\nA: a, 100\nb, -1\nb, 1", {"A": (["a"], 70 * NM), "b": (["b"], 0)}),
+        ("1 2\n1* 2*", {"1 2": (["1", "2"], 1), "1* 2*": (["1*", "2*"], 1)}),
+        ("CONTAINS a\na*", {"CONTAINS a": (["CONTAINS", "a"], 1), "a*": (["a*"], 1)}),
         ("\\UNITS: nM\nA: a, 1\nB: a, 2\nA: a, 3", {"A": (["a"], 4 * NM), "B": (["a"], 2 * NM)}),
     ],
 )
@@ -84,6 +87,40 @@ def test_site_lists(read, text, expected):
 def test_parameters_are_filled_from_defines(read):
     text = "\\UNITS: nM\nA: a, {{ (c + d) / 2 }}  # {{unused}}\nB: a*, {{c ** 2}}"
     assert read(text, defines={"c": 2, "d": 0.5}) == {"A": (["a"], NM * 5 / 4), "B": (["a*"], 4 * NM)}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("expression", "value"),
+    [("9 ** 0.5", 3), ("(x ** 0.5) ** 2", 2), ("(x ** (1/3)) ** 300 / 2 ** 99", 2), ("4 ** -1.5", Fraction(1, 8))],
+)
+def test_any_power_in_a_parameter(read, expression, value):
+    assert read("\\UNITS: nM\nA: a, {{" + expression + "}}", defines={"x": 2}) == {"A": (["a"], value * NM)}
+
+
+def test_a_root_has_a_hundred_digits(read):
+    assert 0 < abs((read("\\UNITS: nM\na, {{2 ** 0.5}}")["a"][1] / NM) ** 2 - 2) < Fraction(1, 10**98)
+
+
+def test_a_caret_in_a_parameter_is_a_power_with_a_warning(read):
+    with pytest.warns(UserWarning, match="2:7: warning: .*exclusive or"):
+        assert read("\\UNITS: nM\na, {{2^3}}") == {"a": (["a"], 8 * NM)}
+
+
+@pytest.mark.parametrize(
+    ("lines", "polymers"),
+    [
+        ("CONTAINS A", [{"A": 1}, {"A": 2, "B": 1}]),
+        ("contains A A", [{"A": 2, "B": 1}]),
+        ("EXACTLY A B", []),
+        ("EXACTLY A B A\nEXACTLY C\nCONTAINS B", [{"A": 2, "B": 1}, {"C": 1}]),
+    ],
+)
+def test_filters(tmp_path, lines, polymers):
+    (tmp_path / "f").write_text("\\UNITS: nM\nA: a, 100\nB: a* a*, 20\nC: c, 1")
+    (tmp_path / "c").write_text(lines)
+    (answer,) = tbn(tmp_path / "f", "--constraints", tmp_path / "c", "--json").objects
+    assert answer["query"] == "equilibrium" and [each["monomers"] for each in answer["polymers"]] == polymers
 
 
 @pytest.mark.parametrize(

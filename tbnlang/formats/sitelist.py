@@ -14,6 +14,7 @@ from fractions import Fraction
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import INF, Count, Monomer, Site
+from tbnlang.model.pairing import Label
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax.builder import exact_number
 from tbnlang.syntax.source import Source, Span
@@ -23,16 +24,13 @@ from tbnlang.syntax.words import plain_letters
 _PASTED = str.maketrans(
     {**dict.fromkeys("∗⋆＊⁎", "*"), **dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", " "), "−": "-"}
 )
-_LINE = re.compile(r"^[^\S\n]*+([^#\n]*[^#\s])", re.MULTILINE)
+LINE = re.compile(r"^[^\S\n]*+([^#\n]*[^#\s])", re.MULTILINE)
 _UNITS = re.compile(r"\\\s*UNITS\s*:?\s*", re.IGNORECASE)
 _WRAP = re.compile(r"((?i:inf)|∞|[-+]?[0-9][0-9.,]*|)\s*\[")
 _LEADING_NAME = re.compile(r"([^\s:>,]+)\s*:(?=\s|$)|([^\s:>,]+)\s+:")
 _WORD = re.compile(r"[0-9]+\(\s*[^\s()]+\s*\)(?!\S)|\S+")
 _REPEATED = re.compile(r"([0-9]+)\(\s*(\S+?)\s*\)")
 _NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
-_CONSTRAINT = re.compile(
-    r"(?:NOT)?(?:TOGETHER|FREE|PAIRED|ANYPAIRED)\s|M(?:AX|IN) (?:POL|MER|ENE)|BOND WEIGHT|NO (?:OPT|SORT)"
-)
 _LONGEST_MADE_NAME = 60
 
 
@@ -43,17 +41,19 @@ class _Line:
     name: str | None
     count: Count
     molar: Fraction | None
+    labels: list[tuple[Label, Span]]
 
 
 def read_site_list(
     source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]
-) -> list[tuple[Monomer, Span]]:
-    """Each monomer with the place of its first line. `evaluate` gives the value of what is in a `{{…}}`."""
+) -> list[tuple[Monomer, Span, list[tuple[Label, Span]]]]:
+    """Each monomer, the place of its first line, and its labels. `evaluate` gives the value of a `{{…}}`."""
     reader = _Reader(source, evaluate, tick)
     lines = list(reader.lines())
     by_name: dict[str, _Line] = {}
     by_sites: dict[frozenset[tuple[Site, int]], _Line] = {}
     kept: list[_Line] = []
+    negative: dict[int, Span] = {}
     for line in lines:
         key = frozenset(line.sites.items())
         first = by_name.get(line.name) if line.name else by_sites.get(key)
@@ -69,11 +69,22 @@ def read_site_list(
         else:
             first.count += line.count if line.molar is None else 0
             first.molar = None if first.molar is None or line.molar is None else first.molar + line.molar
+            first.labels += line.labels
+        if line.molar is not None and line.molar < 0:
+            negative[id(first)] = line.span
         if line.name:
             by_name[line.name] = first
         if reader.unit or not line.name:
             by_sites.setdefault(key, first)
-    return [(_monomer(line, by_name), line.span) for line in kept]
+    read = []
+    for line in kept:
+        if line.molar is not None and line.molar < 0:
+            raise negative[id(line)].error(
+                "a concentration cannot be negative", "a negative amount is taken from the other lines of its monomer"
+            )
+        monomer = _monomer(line, by_name)
+        read.append((monomer, line.span, [(label._replace(monomer=monomer.name), at) for label, at in line.labels]))
+    return read
 
 
 def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
@@ -108,10 +119,8 @@ class _Reader:
 
     def lines(self) -> Iterator[_Line]:
         spans = []
-        for match in _LINE.finditer(self._text):
+        for match in LINE.finditer(self._text):
             span = Span(self._source, *match.span(1))
-            if _CONSTRAINT.match(match[1]) and f"{match[1].split()[0]}*" not in self._text:
-                raise span.error("this is a constraint, not a monomer", "run `tbn NETWORK --constraints FILE`")
             if match[1].startswith("\\"):
                 self._directive(span)
             else:
@@ -153,17 +162,20 @@ class _Reader:
                 )
             name, span = self._of(written), self._span(span.start, arrow)
         sites: Counter[Site] = Counter()
+        labels = []
         for match in _WORD.finditer(self._text, span.start, span.end):
             self._tick()
-            site, copies = self._site(Span(self._source, *match.span()))
+            site, copies, label = self._site(word := Span(self._source, *match.span()))
             sites[site] += copies
+            if label:  # on more than one site, it counts as declared twice
+                labels += [(Label(label, site, "", whole.start), word)] * (2 if copies > 1 or count > 1 else copies)
         if not sites:
             raise whole.error("this monomer has no sites")
-        return _Line(whole, sites, name and plain_letters(name), count, molar)
+        return _Line(whole, sites, name and plain_letters(name), count, molar, labels)
 
     def _glued_name(self, span: Span) -> re.Match[str] | None:
         """`m:a b` is a name in a file with units. Elsewhere it is StableGen's site `m` with the label `a`."""
-        return re.compile(r"([^\s:>,*]+):").match(self._text, span.start, span.end) if self.unit else None
+        return re.compile(r"([^\s:>,*]+):(?![^\s:]*:)").match(self._text, span.start, span.end) if self.unit else None
 
     def _unwrap(self, span: Span) -> tuple[Span, Count]:
         """StableTBN's `3[a b]`. But `3[0]` and `[x]1 [x]2` are sites in the other tools' files."""
@@ -197,7 +209,7 @@ class _Reader:
     def _is_site(self, word: str, inside: str) -> bool:
         """Whether a line such as `9[0]` is one site. It is if other lines use it so."""
         if self._words is None:
-            lines = [match[1].split() for match in _LINE.finditer(self._text)]
+            lines = [match[1].split() for match in LINE.finditer(self._text)]
             used = (w.partition(":")[0].rstrip(",") for words in lines for w in words if len(words) > 1 or "*" in w)
             self._words = {w.removesuffix("*") for w in used}
         return word in self._words or (inside.isdigit() and not re.search(rf"(?<![\w\]]){inside}\*", self._text))
@@ -228,15 +240,18 @@ class _Reader:
             value = exact_number(text, span)
         else:
             raise span.error(f"expected an amount, but found `{text[:40]}`", "write a number alone, in the file's unit")
-        if value < 0:
-            raise span.error("a concentration cannot be negative")
         return value * self.unit
 
-    def _site(self, span: Span) -> tuple[Site, int]:
+    def _site(self, span: Span) -> tuple[Site, int, str]:
         word, copies = plain_letters(self._of(span)), 1
         if repeated := _REPEATED.fullmatch(word):
             word, copies = repeated[2], int(exact_number(repeated[1], span))
-        word = word.partition(":")[0]  # a label serves only StableGen's constraints on single sites
+        word, colon, label = word.partition(":")
+        if colon and (not label or ":" in label):
+            raise span.error(
+                f"`{self._of(span)[:40]}` has {'two colons' if label else 'nothing after its colon'}",
+                "a name is one word without a colon, as in `name: a b*`, and a site has one label, as in `a*:p`",
+            )
         name = word.removesuffix("*")
         if word.startswith("*") and word.strip("*"):
             raise span.error(f"`{word}` has its star in front", f"did you mean `{word.strip('*')}*`?")
@@ -249,4 +264,4 @@ class _Reader:
             raise span.error(f"`{self._of(span)[:40]}` is not a site", "for a script, give `--from tbn`")
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
-        return Site(name, word.endswith("*")), copies
+        return Site(name, word.endswith("*")), copies, label

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from fractions import Fraction
+from functools import partial
 
 from tbnlang.formats.sitelist import read_site_list
 from tbnlang.interpreter import options
 from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.loading import too_many_monomers
+from tbnlang.interpreter.parameters import parameter
 from tbnlang.interpreter.state import Named
 from tbnlang.interpreter.values import Concentration, Value, as_number, describe
 from tbnlang.model import limits
@@ -17,10 +18,8 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import INF, Monomer, Network, Site
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.grammar import grammar
-from tbnlang.syntax.parser import Warn, parse_expression
+from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import FUNCTIONS
 
 
 class Declarations:
@@ -65,12 +64,16 @@ class Declarations:
                 if not evaluator.decided(node.condition):
                     raise node.condition.span.error(node.message)
             case ast.SiteList():
-                for monomer, span in read_site_list(
-                    node.span.source, lambda span: _parameter(span, evaluator), evaluator.steps.tick
-                ):
-                    self._add(monomer, span, evaluator)
-                    for site, _ in monomer.sites:
-                        _declare_site(site.name, evaluator)
+                self._site_list(node, evaluator)
+
+    def _site_list(self, node: ast.SiteList, evaluator: Evaluator) -> None:
+        state, evaluate = evaluator.state, partial(parameter, outer=evaluator, warn=self._warn)
+        for monomer, span, labels in read_site_list(node.span.source, evaluate, evaluator.steps.tick):
+            self._add(monomer, span, evaluator)
+            for site, _ in monomer.sites:
+                _declare_site(site.name, evaluator)
+            if labels:
+                state.put(state.labels, monomer.name, labels)
 
     def _sites(self, node: ast.Multiset, evaluator: Evaluator) -> tuple[tuple[Site, int], ...]:
         copies: dict[Site, int] = {}
@@ -107,6 +110,8 @@ class Declarations:
             raise too_many_monomers(span)
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+        if name in state.labels:
+            state.drop(state.labels, name)
         state.put_monomer(monomer)
 
     def _let(self, node: ast.Let, evaluator: Evaluator, top_level: bool) -> None:
@@ -145,9 +150,9 @@ class Declarations:
 
     def _define(self, node: ast.Define, evaluator: Evaluator) -> None:
         state = evaluator.state
-        for i, parameter in enumerate(node.parameters):
-            if any(other.name == parameter.name for other in node.parameters[:i]):
-                raise parameter.span.error(f"two parameters are named `{parameter.name}`")
+        for i, each in enumerate(node.parameters):
+            if any(other.name == each.name for other in node.parameters[:i]):
+                raise each.span.error(f"two parameters are named `{each.name}`")
         if not node.span.source.library and state.parts.get(node.name) is not node:
             self._once("part", node.name, node.span, "choose another name")
         state.put(state.parts, node.name, node)
@@ -185,13 +190,3 @@ def _config(node: ast.Config, evaluator: Evaluator) -> None:
             raise node.value.span.locate(error) from None
     named = Named(polymers, {name: monomer.sites for name, monomer in used.items()})
     state.put(state.configs, evaluator.names.own(node.name), named)
-
-
-def _parameter(span: Span, evaluator: Evaluator) -> Fraction | int:
-    """The value of the expression in a `{{…}}`."""
-    for token in grammar().tokens(span):
-        if token.type == "NAME" and token.text not in evaluator.state.variables and token.text not in FUNCTIONS:
-            raise token.span.error(f"the parameter `{token.text}` has no value", f"give it one: `-D {token.text}=100`")
-    if not isinstance(value := evaluator.value(parse_expression(span)), int | Fraction):
-        raise span.error(f"an amount is a finite number in the file's unit, but this is {describe(value)}")
-    return value

@@ -137,8 +137,11 @@ class Evaluator:
             return values.total([self.value(node.first), *(self.value(operand) for _, operand in node.rest)])
         result = self.value(node.first)
         for sign, operand in node.rest:
-            result = values.apply(sign, result, self.value(operand))
+            result = self.apply(sign, result, self.value(operand))
         return result
+
+    def apply(self, sign: str, left: Value, right: Value) -> Value:
+        return values.apply(sign, left, right)
 
     def _sum(self, terms: Iterator[Value]) -> Value:
         sums = []

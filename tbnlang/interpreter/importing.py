@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,9 +44,7 @@ class Importer:
             return module_source(target.head)
         if self.enclosed is not None:
             if isinstance(found := self.enclosed[_key(node)], TbnError):
-                error = copy(found)
-                error.trail = []
-                raise error
+                raise _bare(found)
             return found
         try:
             return self._read(target)
@@ -81,7 +78,7 @@ class Importer:
                 try:
                     source = enclosed[_key(node)] = self.source(node)
                 except TbnError as error:
-                    enclosed[_key(node)] = error
+                    enclosed[_key(node)] = _bare(error)
                     continue
                 if source.identity not in seen:
                     seen.add(source.identity)
@@ -92,3 +89,8 @@ class Importer:
 
 def _key(node: ast.Import) -> tuple[str, str]:
     return node.span.source.identity, node.target.head
+
+
+def _bare(error: TbnError) -> TbnError:
+    """A copy without its trail and its cause. The cause can hold a path that another system cannot unpickle."""
+    return TbnError(error.message, error.hint, error.place)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.interpreter.labels import pairings_of
 from tbnlang.interpreter.options import Options, applies
 from tbnlang.model import limits
 from tbnlang.model.answers import Answer, Basis, Configurations, Equilibrium, Pathway, StopReason
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 CONFIGURATIONS_SHOWN = 20
 POLYMERS_SHOWN = 100
 _AMOUNT = ("all", "count", "limit")
+_FROM_FILES = ("unranked", "pairing", "matching")  # clauses that only a constraints file makes
 CLAUSES = {
     "stable": (*_AMOUNT, "where"),
     "best": (*_AMOUNT, "where"),
@@ -76,6 +78,15 @@ class Prepared:
             (node,) = self._clauses["within"].values
             if self._evaluator.value(node) != INF:
                 distance = self._evaluator.whole(node, "a distance", least=0)
+        pairings = pairings_of(self._calls("pairing"), self._evaluator.state, self.network)
+
+        def listed(solver: Solver, condition: Condition) -> Configurations:
+            from tbnlang.solve.stable import Listing
+
+            listing = Listing(solver, keyword, condition, self.limit, self.count_only)
+            if keyword in ("stable", "best"):
+                return listing.stable() if keyword == "stable" else listing.best()
+            return listing.within(distance, local=keyword == "local")
 
         def run(budget: Budget) -> Answer:
             from tbnlang.solve import stable
@@ -85,12 +96,15 @@ class Prepared:
                 return stable.check(solver, subject)
             if keyword == "gap":
                 return stable.gap(solver)
-            listing = stable.Listing(solver, keyword, self._condition, self.limit, self.count_only)
-            if keyword in ("stable", "best"):
-                return listing.stable() if keyword == "stable" else listing.best()
-            return listing.within(distance, local=keyword == "local")
+            if pairings:
+                return stable.with_pairings(solver, self._condition, pairings, listed)
+            return listed(solver, self._condition)
 
         return run
+
+    def _calls(self, keyword: str) -> list[ast.Call]:
+        clause = self._clauses.get(keyword)
+        return [value for value in clause.values if isinstance(value, ast.Call)] if clause else []
 
     def _containing(self) -> Polymer | None:
         clause = self._clauses.get("containing")
@@ -118,6 +132,10 @@ class Prepared:
 
     def _equilibrium(self) -> Callable[[Budget], Answer]:
         filters = [(polymer, False)] if (polymer := self._containing()) else []
+        for line in self._calls("matching"):
+            filters.append(
+                (self._evaluator.polymer([name.value for name in line.arguments]), line.function == "EXACTLY")
+            )
 
         def run(budget: Budget) -> Answer:
             from tbnlang.solve.equilibrium import list_equilibrium
@@ -171,7 +189,7 @@ def unranked(node: ast.Query) -> bool:
 def _clauses(node: ast.Query) -> dict[str, ast.Clause]:
     clauses: dict[str, ast.Clause] = {}
     for clause in node.clauses:
-        if clause.keyword not in (*CLAUSES[node.keyword], "unranked"):
+        if clause.keyword not in (*CLAUSES[node.keyword], *_FROM_FILES):
             takes = ", ".join(f"`{keyword}`" for keyword in (*CLAUSES[node.keyword], "with"))
             raise clause.span.error(f"`{node.keyword}` does not take `{clause.keyword}`", f"it takes {takes}")
         if clause.keyword in clauses:

@@ -11,7 +11,9 @@ from typing import TypeVar
 from tbnlang.interpreter.values import Polymers, Value
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Monomer, Network, Site
+from tbnlang.model.pairing import Label
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Span
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -41,6 +43,7 @@ class State:
 
     def __init__(self) -> None:
         self.monomers: dict[str, Monomer] = {}
+        self.labels: dict[str, list[tuple[Label, Span]]] = {}  # by monomer, with the place of each
         self.sites: dict[str, bool] = {}
         self.strict_prefixes: dict[str, bool] = {}
         self.site_stems: dict[str, bool] = {}

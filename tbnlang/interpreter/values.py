@@ -87,11 +87,11 @@ def tidy(number: Number) -> Number:
     if isinstance(number, float):
         return number
     if abs(number.numerator) >= _LARGEST or number.denominator >= _LARGEST:
-        raise _too_long()
+        raise too_long()
     return number.numerator if number.denominator == 1 else number
 
 
-def _too_long() -> TbnError:
+def too_long() -> TbnError:
     return TbnError(f"this number is past the limit of {limits.DIGITS:,} digits")
 
 
@@ -180,7 +180,7 @@ def _on_numbers(sign: str, left: Number, right: Number) -> Number:
     if left == 0 and right < 0:
         raise TbnError("division by zero")
     if (max(abs(left.numerator), left.denominator).bit_length() - 1) * abs(right) > 4 * limits.DIGITS:
-        raise _too_long()
+        raise too_long()
     return tidy(Fraction(left) ** right)
 
 

@@ -5,32 +5,46 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeVar
 
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF
 from tbnlang.model.polymer import Polymer
 
+M = TypeVar("M")
 Number = int | Fraction | float  # the only floats are INF and -INF
+Row = tuple[tuple[str, int], ...]  # a polymer meets it if the sum of coefficient × copies of the monomer is at least 0
 
 
 @dataclass(frozen=True)
 class Measure:
-    """A number that a configuration has. `holding` counts the polymers that contain `polymer`."""
+    """A number that a configuration has.
 
-    kind: Literal["copies", "holding", "merges", "polymers", "energy"]
+    `holding` counts the polymers that contain `polymer`. `failing` counts those that meet all the rows of none of the
+    `ways`; only a polymer with a monomer of `polymer` can fail.
+    """
+
+    kind: Literal["copies", "holding", "failing", "merges", "polymers", "energy"]
     polymer: Polymer = Polymer(())  # noqa: RUF009 (frozen)
+    ways: tuple[tuple[Row, ...], ...] = ()
 
     def of(self, configuration: Configuration, weight: Fraction | None) -> Number:
         if self.kind == "merges":
             return configuration.merges
         if self.kind == "energy":
             return configuration.energy(weight)
+        if self.kind == "failing":
+            return sum(copies for polymer, copies in configuration.polymers if fails(polymer.monomers, self.ways))
         among = configuration.bound if self.polymer.size > 1 else configuration.polymers
         if self.kind == "copies":
             return sum(copies for polymer, copies in among if polymer == self.polymer)
         return sum(copies for polymer, copies in among if polymer.holds(self.polymer))
+
+
+def fails(polymer: Iterable[tuple[M, int]], ways: Iterable[Iterable[Iterable[tuple[M, int]]]]) -> bool:
+    copies = dict(polymer)
+    return not any(all(sum(n * copies.get(m, 0) for m, n in row) >= 0 for row in way) for way in ways)
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Protocol
 
+from tbnlang.model.condition import fails
 from tbnlang.model.errors import SolverError
 from tbnlang.solve.system import Partial, System, Vector, size
 
 Stream = Generator[Partial, None, None]
+Ways = tuple[tuple[Vector, ...], ...]  # as in a `failing` measure
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,7 @@ class Side:
     per_broken: int = 0
     if_equal: tuple[tuple[Vector, int], ...] = ()
     if_holding: tuple[tuple[Vector, int], ...] = ()
+    if_failing: tuple[tuple[Ways, int], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -87,6 +90,8 @@ class Problem:
         if side.if_holding:
             copies = dict(polymer)
             worth += sum(n for other, n in side.if_holding if all(copies.get(m, 0) >= k for m, k in other))
+        if side.if_failing:
+            worth += sum(n for ways, n in side.if_failing if fails(polymer, ways))
         return worth
 
     def most_copies(self, polymer: Vector) -> int:

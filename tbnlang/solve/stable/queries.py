@@ -225,7 +225,7 @@ class Listing:
                 self._note(merges=seen.merges, energy=seen.energy(solver.weight))
                 found += [] if self._count_only else [seen][: self._limit]
         if not answer.cut_off or len(found) <= _SORTED_AFTER_A_STOP:
-            _sort(found, solver.weight, several_levels=answer.query in ("saturated", "local"))
+            in_order(found, solver.weight, several_levels=answer.query in ("saturated", "local"))
         if found:
             self._note(merges=found[0].merges)
         if not self._count_only:
@@ -237,7 +237,7 @@ class Listing:
         return saturated and holds(self._condition, seen, self._solver.weight)
 
 
-def _sort(found: list[Configuration], weight: Fraction | None, several_levels: bool) -> None:
+def in_order(found: list[Configuration], weight: Fraction | None, several_levels: bool) -> None:
     polymers = {id(polymer): polymer for configuration in found for polymer, _ in configuration.bound}
     order = {key: i for i, key in enumerate(sorted({polymer.sort_key for polymer in polymers.values()}))}
     rank = {identity: order[polymer.sort_key] for identity, polymer in polymers.items()}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from tbnlang.solve.program import Program, Terms, scaled
-from tbnlang.solve.stable.problem import Problem, Side
+from tbnlang.solve.stable.problem import Problem, Side, Ways
 from tbnlang.solve.system import Vector, size
 
 
@@ -20,6 +20,7 @@ class Shape:
         self.broken: Terms = []
         self._holding: dict[Vector, int] = {}
         self._equal: dict[Vector, int] = {}
+        self._failing: dict[Ways, int] = {}
         program.require([*self.size, (exists, -2)], low=0)
         for row, bonds in zip(problem.system.rows, problem.system.bonds, strict=True):
             exposed = [(self.copies[m], n) for m, n in row]
@@ -36,7 +37,17 @@ class Shape:
             *scaled(self.broken, side.per_broken),
             *((self._equals(polymer), n) for polymer, n in side.if_equal if size(polymer) > 1),
             *((self._holds(polymer), n) for polymer, n in side.if_holding),
+            *((self._fails(ways), n) for ways, n in side.if_failing),
         ]
+
+    def _fails(self, ways: Ways) -> int:
+        if ways not in self._failing:
+            indicator, met = self._program.indicator, []
+            for way in ways:
+                rows = [(indicator([(self.copies[m], n) for m, n in row], 0), 1) for row in way]
+                met.append((indicator(rows, len(rows)), -1))
+            self._failing[ways] = indicator(met, 0)
+        return self._failing[ways]
 
     def _holds(self, polymer: Vector) -> int:
         if polymer not in self._holding:

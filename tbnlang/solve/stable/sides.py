@@ -6,10 +6,10 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
-from tbnlang.model.condition import AtLeast, Condition, Measure, Number, fix
+from tbnlang.model.condition import AtLeast, Condition, Measure, Number, Row, fix
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Network
-from tbnlang.solve.stable.problem import Problem, Side
+from tbnlang.solve.stable.problem import Problem, Side, Ways
 from tbnlang.solve.system import Part, System, Vector
 
 
@@ -28,11 +28,15 @@ def settle(condition: Condition, network: Network) -> Condition:
 
 def side_of(atom: AtLeast, holds: bool, part: Part, weight: Fraction | None) -> Side:
     """The inequality, or its negation, in whole numbers."""
-    terms: dict[tuple[str, Vector], Fraction] = {}
+
+    def within(row: Row) -> Vector:
+        return tuple((part.index[name], n) for name, n in row if name in part.index)
+
+    terms: dict[tuple[str, Vector, Ways], Fraction] = {}
     for measure, coefficient in atom.terms:
         shares = {"merges": Fraction(1), "broken": weight or 0} if measure.kind == "energy" else {measure.kind: 1}
         for kind, share in shares.items():
-            key = kind, part.vector(measure.polymer)
+            key = kind, part.vector(measure.polymer), tuple(tuple(map(within, way)) for way in measure.ways)
             terms[key] = terms.get(key, 0) + coefficient * share
     scale = Fraction(math.lcm(*(n.denominator for n in terms.values())))
     scale /= math.gcd(*(int(n * scale) for n in terms.values())) or 1
@@ -40,11 +44,12 @@ def side_of(atom: AtLeast, holds: bool, part: Part, weight: Fraction | None) -> 
     whole = {key: int(n * scale) * (1 if holds else -1) for key, n in terms.items() if n}
     return Side(
         least if holds else 1 - least,
-        each=whole.get(("polymers", ()), 0),
-        per_merge=whole.get(("merges", ()), 0),
-        per_broken=whole.get(("broken", ()), 0),
-        if_equal=tuple((polymer, n) for (kind, polymer), n in whole.items() if kind == "copies"),
-        if_holding=tuple((polymer, n) for (kind, polymer), n in whole.items() if kind == "holding"),
+        each=whole.get(("polymers", (), ()), 0),
+        per_merge=whole.get(("merges", (), ()), 0),
+        per_broken=whole.get(("broken", (), ()), 0),
+        if_equal=tuple((polymer, n) for (kind, polymer, _), n in whole.items() if kind == "copies"),
+        if_holding=tuple((polymer, n) for (kind, polymer, _), n in whole.items() if kind == "holding"),
+        if_failing=tuple((ways, n) for (kind, _, ways), n in whole.items() if kind == "failing"),
     )
 
 
@@ -67,6 +72,10 @@ def problem_meeting(system: System, weight: Fraction | None, sides: tuple[Side, 
                 needed -= min(worth, 0) * plain.most_copies(polymer)
             else:
                 growing.append(worth)
+        for row in (row for ways, _ in side.if_failing for way in ways for row in way):
+            against = sum(-n * finite.get(m, 0) for m, n in row if n < 0)
+            for m, n in row:
+                box[m] = finite.get(m, max(box[m], -(-against // n)))
         if min(growing) < 0 < max(growing):
             raise TbnError(
                 "this condition weighs two amounts against each other that can both grow without end",

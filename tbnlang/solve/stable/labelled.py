@@ -1,0 +1,71 @@
+"""A listing under constraints on single sites. A labelled copy of a monomer is a monomer of its own meanwhile."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import product
+
+from tbnlang.model.answers import Configurations
+from tbnlang.model.condition import AtLeast, Condition, Measure, all_of, any_of, positive, substitute
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import Network
+from tbnlang.model.pairing import Label, Pairing, pairing_condition
+from tbnlang.model.polymer import Polymer
+from tbnlang.solve.budget import Stopped
+from tbnlang.solve.stable.methods import Solver
+from tbnlang.solve.stable.queries import in_order
+
+
+def with_pairings(
+    solver: Solver,
+    condition: Condition,
+    constraints: Sequence[Pairing],
+    ask: Callable[[Solver, Condition], Configurations],
+) -> Configurations:
+    """`condition` is from a constraints file, so it asks of a polymer only whether there is one."""
+    network = solver.network
+    copies = sorted({(label.monomer, label.copy) for c in constraints for label in c.labels})
+    own = {(name, copy): f"{name}\n{copy}" for name, copy in copies if network.monomer(name).count > 1}
+    original = {new: name for (name, _), new in own.items()}
+    lost = Counter(original.values())
+    apart = Network(
+        tuple(replace(monomer, count=monomer.count - lost[monomer.name]) for monomer in network.monomers)
+        + tuple(replace(network.monomer(name), name=new, count=1) for new, name in original.items())
+    )
+
+    def any_copy(atom: AtLeast) -> Condition:
+        measure = atom.terms[0][0]
+        names = [name for name, n in measure.polymer.monomers for _ in range(n)]
+        if lost.keys().isdisjoint(names):
+            return atom
+        polymers: dict[Polymer, None] = {}
+        for chosen in product(*([name, *(new for new in original if original[new] == name)] for name in names)):
+            solver.budget.check()
+            polymers[Polymer.of(Counter(chosen))] = None
+        return any_of(positive(Measure(measure.kind, polymer)) for polymer in polymers)
+
+    def rejoined(bound: Iterable[tuple[Polymer, int]]) -> Configuration:
+        polymers: Counter[Polymer] = Counter()
+        for polymer, n in bound:
+            monomers: Counter[str] = Counter()
+            for name, k in polymer.monomers:
+                monomers[original.get(name, name)] += k
+            polymers[Polymer.of(monomers)] += n
+        return Configuration.of(network, polymers)
+
+    def moved(label: Label) -> Label:
+        return label._replace(monomer=own.get((label.monomer, label.copy), label.monomer))
+
+    try:
+        renamed = [Pairing(wanted, tuple(map(moved, labels))) for wanted, labels in constraints]
+        condition = all_of([substitute(condition, any_copy), pairing_condition(apart, renamed, solver.budget.check)])
+    except Stopped as stop:
+        return replace(ask(solver, False), stopped=stop.reason, optimal=False)
+    answer = ask(replace(solver, network=apart), condition)
+    if own:
+        found = list(dict.fromkeys(rejoined(each.bound) for each in answer.configurations))
+        in_order(found, solver.weight, several_levels=True)
+        answer = replace(answer, configurations=tuple(found), count=len(found))
+    return replace(answer, network=network, conditional=True)
