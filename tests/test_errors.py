@@ -264,6 +264,7 @@ BAD = [
 ELSEWHERE = {
     "there is no format": "the API",
     "did not converge": "test_equilibrium",
+    "error.hint, error.place": "test_sweep",
     "network path of Windows": "test_surroundings",
 }
 

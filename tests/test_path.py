@@ -16,6 +16,7 @@ from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path import barrier, crowds, lowest_path, parts, problem
+from tbnlang.solve.path.landscape import Landscape
 from tests.oracle import Oracle
 from tests.strategies import plenty, random_network, seeds, weights
 
@@ -136,6 +137,17 @@ def test_saturated_barriers_match_brute_force(seed):
 @given(seeds, any_weight)
 def test_weighted_barriers_match_brute_force(seed, weight):
     check_between(seed, 6, weight)
+
+
+@given(seeds, st.none() | any_weight)
+def test_the_early_refusal_counts_no_step_too_many(seed, weight):
+    _, network, _, ends = draw(seed, 6, weight)
+    start, goal = (configuration(network, *end) for end in ends)
+    oracle = enough(network, weight, start, goal)
+    reached, steps = {oracle.read(start)}, 0
+    while oracle.read(goal) not in reached:
+        reached, steps = {after for before in reached for after in oracle.neighbours(before)}, steps + 1
+    assert problem.Problem(Landscape(network, weight, Budget()), start, goal, None)._fewest_steps() <= steps
 
 
 @given(seeds)

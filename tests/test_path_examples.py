@@ -165,6 +165,9 @@ def test_a_path_past_the_limit_is_refused(monkeypatch):
     for goal in copies(gates, {COLUMNS: MILLION}), negate(together("G H1")):
         with pytest.raises(TbnError, match="limit"):
             lowest_path(start, goal, Countdown(50_000))
+    gates = grid(3, gates=40_000)  # six steps for each
+    with pytest.raises(TbnError, match="limit"):
+        lowest_path(copies(gates, {ROWS: 40_000}), copies(gates, {COLUMNS: 40_000}), Countdown(50))
     monkeypatch.setattr(limits, "PATH_STEPS", 5)
     with pytest.raises(TbnError, match="limit"):
         lowest_path(*grid_ends(grid(3), 3), Budget())

@@ -133,9 +133,8 @@ class Prepared:
     def _equilibrium(self) -> Callable[[Budget], Answer]:
         filters = [(polymer, False)] if (polymer := self._containing()) else []
         for line in self._calls("matching"):
-            filters.append(
-                (self._evaluator.polymer([name.value for name in line.arguments]), line.function == "EXACTLY")
-            )
+            names = [argument.value for argument in line.arguments]
+            filters.append((self._evaluator.polymer(names), line.function == "EXACTLY"))
 
         def run(budget: Budget) -> Answer:
             from tbnlang.solve.equilibrium import list_equilibrium

@@ -36,9 +36,8 @@ def pairing_condition(network: Network, constraints: Sequence[Pairing], tick: Ca
     pairs = {frozenset(c.labels) for c in constraints if c.wanted and len(c.labels) == 2}
     apart = {c.labels[::step] for c in constraints if not c.wanted and len(c.labels) == 2 for step in (1, -1)}
     fixed = [label for pair in pairs for label in pair]
-    paired, unpaired = (
-        {c.labels[0] for c in constraints if c.wanted == w and len(c.labels) == 1} for w in (True, False)
-    )
+    paired = {c.labels[0] for c in constraints if c.wanted and len(c.labels) == 1}
+    unpaired = {c.labels[0] for c in constraints if not c.wanted and len(c.labels) == 1}
     if len(set(fixed)) < len(fixed) or not unpaired.isdisjoint([*fixed, *paired]):
         return False
     conditions: list[Condition] = []

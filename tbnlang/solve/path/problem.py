@@ -36,10 +36,26 @@ class Problem:
         self.least = max(landscape.energy(self.target.items()) - self.base, 0)
         self._change = difference(self.start, self.target)
         if condition is None:
-            _within_limit(max(_length(self._change) // 3, abs(sum(n for _, n in self._change))))
+            _within_limit(self._fewest_steps())
         else:
             _within_limit(fewest_steps(condition, start, landscape.weight))
         _within_limit(self.least if landscape.weight is None else 0)
+
+    def _fewest_steps(self) -> int:
+        """A lower bound. Turning j polymers into k, all linked by their monomers, takes j + k − 2 steps or more.
+
+        So each free monomer that comes or goes costs a step. One is saved for each polymer that can be made of free
+        monomers alone, or fall apart into them.
+        """
+        sizes, vectors = self.landscape.sizes, self.landscape.vectors
+        saved = sum(
+            n
+            for end, other in ((self.start, self.target), (self.target, self.start))
+            for polymer, n in end.items()
+            if sizes[polymer] > 1 and all(m in other for m, _ in vectors[polymer])
+        )
+        free = sum(abs(n) for polymer, n in self._change if sizes[polymer] == 1)
+        return max(free - saved, _length(self._change) // 3, abs(sum(n for _, n in self._change)))
 
     def joined(self) -> Route | None:
         """A first path: merge all that differs, and split it the other way."""
