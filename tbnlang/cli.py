@@ -75,7 +75,7 @@ def parser() -> argparse.ArgumentParser:
         help="the file's format; by default its content decides",
     )
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
-    add("--constraints", metavar="FILE", help="answer a StableGen or StableTBN constraints file")
+    add("--constraints", metavar="FILE", help="answer another tool's constraints or filter file")
     add("--safe", action="store_true", help="write no file; import only from FILE's folder; limit every statement")
     add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")

@@ -408,7 +408,7 @@ OPTIONS = {
     ),
     "timeout": ("What was found by then is printed, marked unfinished.", f"{_FOUR}\nstable with timeout = 60"),
     "memory": (
-        "Past it a search ends as on a time-out. The default is half of the machine's.",
+        "Past it a search ends as on a time-out. The default is half of what the machine or container has.",
         f"{_FOUR}\nbasis with memory = 500",
     ),
     "workers": ("The answer is the same for any number.", f"{_FOUR}\nbasis with workers = 1"),
