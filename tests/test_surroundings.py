@@ -1,6 +1,7 @@
 """Pipes, code pages, file names, small stacks and containers."""
 
 import errno
+import io
 import os
 import subprocess
 import sys
@@ -47,16 +48,27 @@ def test_a_closed_standard_error_keeps_the_exit_status():
 
 @pytest.mark.parametrize(("number", "fault"), [(errno.EINVAL, False), (errno.EPIPE, False), (errno.ENOSPC, True)])
 def test_a_closed_pipe_as_windows_reports_it(number, fault, tmp_path, monkeypatch):
-    def refuse(*_):
-        raise OSError(number, "refused")
+    class Refusing(io.FileIO):
+        def write(self, _):
+            raise OSError(number, "refused")
 
     with (tmp_path / "out").open("w") as file, monkeypatch.context() as patch:
         patch.setattr(sys, "stdout", file)
         patch.setattr(sys, "stderr", file)
+        patch.setattr(io, "FileIO", Refusing)
         outlets.install()
-        patch.setattr(os, "write", refuse)
         print("lost", flush=True)
         assert outlets.is_lost() and (outlets.complaint() is not None) == fault
+
+
+@posix
+def test_a_pipe_that_does_not_block_loses_nothing():
+    reading, writing = os.pipe()
+    os.set_blocking(writing, False)
+    with subprocess.Popen([*TBN, "-e", LONG, "--json"], stdout=writing), open(reading, "rb", buffering=0) as pipe:
+        os.close(writing)
+        received = b"".join(iter(lambda: pipe.read(16), b""))
+    assert received.decode() == tbn("-e", LONG, "--json").out
 
 
 @pytest.mark.parametrize("page", ["cp1252", "ascii"])

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import errno
 import io
-import os
 import select
 import sys
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -15,38 +14,47 @@ if TYPE_CHECKING:
 _READER_LEFT = (errno.EPIPE, errno.ECONNRESET, errno.EINVAL)  # the last is how Windows reports a closed pipe
 
 
-class _Outlet(io.RawIOBase):
+class _Outlet(io.BufferedIOBase):
+    """It sits above the buffer. Below it, a Ctrl-C right after a write would make the buffer write the same again."""
+
     def __init__(self, descriptor: int | None) -> None:
-        self._descriptor = descriptor
+        self._file = None if descriptor is None else io.BufferedWriter(io.FileIO(descriptor, "w", closefd=False))
         self.failure: OSError | None = None
 
     def writable(self) -> bool:
         return True
 
     def fileno(self) -> int:
-        return super().fileno() if self._descriptor is None else self._descriptor
+        return self._file.fileno() if self._file and not self.failure else super().fileno()
 
     def write(self, data: ReadableBuffer) -> int:
-        if self._descriptor is None:
+        if self._file is None:
             self.failure = OSError(errno.EBADF, "it is closed")
-        while self.failure is None:
+        self._send(memoryview(data))
+        return len(memoryview(data))
+
+    def flush(self) -> None:
+        self._send(None)
+
+    def _send(self, data: memoryview | None) -> None:
+        while self._file and not self.failure:
             try:
-                return os.write(self.fileno(), data)
-            except BlockingIOError:  # whoever shares the pipe has made it non-blocking
+                return self._file.flush() if data is None else self._file.writelines([data])
+            except BlockingIOError as error:  # whoever shares the pipe has made it non-blocking
+                data = data and data[error.characters_written :]
                 select.select([], [self], [])
             except OSError as error:
                 self.failure = error
-        return len(memoryview(data))
+                self._file.raw.close()  # so that what is left in the buffer is dropped
+        return None
 
 
 def _guarded(stream: TextIO | None) -> TextIO:
     if stream is not None and stream.isatty():
         return stream
-    outlet = _Outlet(stream.fileno() if stream else None)
+    outlet: Any = _Outlet(stream.fileno() if stream else None)
     encoding = stream.encoding if stream else "utf-8"
-    return io.TextIOWrapper(
-        io.BufferedWriter(outlet), encoding, "backslashreplace", line_buffering=stream is sys.stderr
-    )
+    return io.TextIOWrapper(outlet, encoding, "backslashreplace", line_buffering=stream is sys.stderr)
 
 
 def install() -> None:
@@ -54,8 +62,8 @@ def install() -> None:
 
 
 def _failure() -> OSError | None:
-    raw = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
-    return raw.failure if isinstance(raw, _Outlet) else None
+    outlet = getattr(sys.stdout, "buffer", None)
+    return outlet.failure if isinstance(outlet, _Outlet) else None
 
 
 def is_lost() -> bool:
