@@ -190,6 +190,7 @@ BAD = [
     (M, "tbn", "cannot read `.`", ["--constraints", "."]),
     ("p q\n*p q", "2:1", "did you mean `p*`?"),
     ("FREE output", "1:1", "--constraints"),
+    ("a b*\n\u200bFREE m", "2:2", "--constraints"),
     ("p q*r", "1:3", "`q*r` is not a site"),
     ("p p* // note", "1:6", "write `#`"),
     ("p q]", "1:3", "`q]` is not a site"),

@@ -163,6 +163,16 @@ def test_a_script_with_stars_and_no_braces_is_a_script(tmp_path, text, status):
     assert (guessed.status, guessed.out) == (status, told.out)
 
 
+def test_a_script_of_numbers_is_no_table(tmp_path):
+    (tmp_path / "f").write_text("show 1 -2\nshow 3 -4\nshow 5 -7")
+    assert tbn(tmp_path / "f").out.split() == ["-1", "-1", "-2"]
+
+
+def test_a_constraint_far_down_a_list_is_no_monomer(tmp_path):
+    (tmp_path / "f").write_text("a b*\n" * 1200 + "FREE m")
+    assert ":1201:1: error: this is a constraint" in tbn(tmp_path / "f").err
+
+
 def test_from_overrides_the_content(read):
     assert list(read("stable", format="stablegen")) == ["stable"]
 

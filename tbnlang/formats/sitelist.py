@@ -21,7 +21,7 @@ from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import plain_letters
 
 # One character for one, so that columns stay true.
-_PASTED = str.maketrans(
+PASTED = str.maketrans(
     {**dict.fromkeys("∗⋆＊⁎", "*"), **dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", " "), "−": "-"}
 )
 LINE = re.compile(r"^[^\S\n]*+([^#\n]*[^#\s])", re.MULTILINE)
@@ -30,7 +30,10 @@ _WRAP = re.compile(r"((?i:inf)|∞|[-+]?[0-9][0-9.,]*|)\s*\[")
 _LEADING_NAME = re.compile(r"([^\s:>,]+)\s*:(?=\s|$)|([^\s:>,]+)\s+:")
 _WORD = re.compile(r"[0-9]+\(\s*[^\s()]+\s*\)(?!\S)|\S+")
 _REPEATED = re.compile(r"([0-9]+)\(\s*(\S+?)\s*\)")
-_NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
+NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
+_CONSTRAINT = re.compile(
+    r"(?:NOT)?(?:TOGETHER|FREE|PAIRED|ANYPAIRED)\s|M(?:AX|IN) (?:POL|MER|ENE)|BOND WEIGHT|NO (?:OPT|SORT)"
+)
 _LONGEST_MADE_NAME = 60
 
 
@@ -87,6 +90,10 @@ def read_site_list(
     return read
 
 
+def misplaced_constraint(span: Span) -> TbnError:
+    return span.error("this is a constraint, not a monomer", "run `tbn NETWORK --constraints FILE`")
+
+
 def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
     """An unnamed monomer is named by its sites, or by its line if those are many."""
     name = line.name or " ".join(str(site) if n == 1 else f"{n}({site})" for site, n in line.sites.items())
@@ -104,7 +111,7 @@ def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
 class _Reader:
     def __init__(self, source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]) -> None:
         self._source, self._evaluate, self._tick = source, evaluate, tick
-        self._text = source.text.translate(_PASTED)
+        self._text = source.text.translate(PASTED)
         self._words: set[str] | None = None
         self.unit: Fraction | None = None
 
@@ -121,6 +128,8 @@ class _Reader:
         spans = []
         for match in LINE.finditer(self._text):
             span = Span(self._source, *match.span(1))
+            if _CONSTRAINT.match(match[1]) and f"{match[1].split()[0]}*" not in self._text:
+                raise misplaced_constraint(span)
             if match[1].startswith("\\"):
                 self._directive(span)
             else:
@@ -230,13 +239,13 @@ class _Reader:
         if re.fullmatch(r"[0-9.]*[0-9]\s*,\s*[0-9][0-9,.eE+-]*", text):
             raise span.error(f"`{text}` has a decimal comma or a thousands separator", "write it as in `1250.5`")
         parameter = text.startswith("{{") and text.endswith("}}")
-        if self.unit is None and (parameter or _NUMBER.fullmatch(text)):
+        if self.unit is None and (parameter or NUMBER.fullmatch(text)):
             raise span.error("this is an amount, but the file has no `\\UNITS` line", "add `\\UNITS: nM` at the top")
         if self.unit is None:
             raise Span(self._source, comma, comma + 1).error("sites are separated by spaces here, not by commas")
         if parameter:
             value = self._evaluate(self._span(span.start + 2, span.end - 2))
-        elif _NUMBER.fullmatch(text.removeprefix("-")):
+        elif NUMBER.fullmatch(text.removeprefix("-")):
             value = exact_number(text, span)
         else:
             raise span.error(f"expected an amount, but found `{text[:40]}`", "write a number alone, in the file's unit")

@@ -26,13 +26,16 @@ def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None
     """Without a format, the content decides."""
     if format not in (None, *FORMATS):
         raise TbnError(f"there is no format `{format}`", f"the formats are {', '.join(FORMATS)}")
-    if format != "tbn":
-        refuse_numbers(source)
     if format == "tbn" or (format is None and is_script(source.text)):
         declarations = (match for match in _MONOMER.finditer(source.text) if match[1])
         for match in islice(declarations, limits.MONOMER_TYPES, None):  # sooner than parsing
             raise too_many_monomers(Span(source, *match.span(1)))
-        return parse(source, warn, pace)
+        try:
+            return parse(source, warn, pace)
+        except TbnError:
+            if format is None:  # semicolons or quotes make a table look like a script
+                refuse_numbers(source)
+            raise
     refuse_other_lists(source)
     return (ast.SiteList(Span(source, 0, 0)),)
 
