@@ -133,6 +133,13 @@ def test_sites_that_are_all_barred_from_the_same_partner():
     assert answer(network, "NOTPAIRED p r\nNOTPAIRED q r").merges == 2
 
 
+def test_merges_are_those_of_the_first_configuration_when_energies_tie():
+    network = "a >m3\na*:q >m1\na:r >m3\na* >m1\na:p >m2\na a >m4\n"
+    found = answer(network, "BOND WEIGHT 1\nPAIRED p q\nNOTANYPAIRED r")
+    assert len({each.merges for each in found.configurations}) > 1
+    assert found.merges == found.configurations[0].merges
+
+
 def test_a_label_declared_twice_does_no_harm_unless_it_is_used():
     assert answer("a:p b:q\na*:p b*", "ANYPAIRED q").merges == 1
 

@@ -64,8 +64,8 @@ def with_pairings(
     except Stopped as stop:
         return replace(ask(solver, False), stopped=stop.reason, optimal=False)
     answer = ask(replace(solver, network=apart), condition)
-    if own:
+    if own and answer.configurations:
         found = list(dict.fromkeys(rejoined(each.bound) for each in answer.configurations))
         in_order(found, solver.weight, several_levels=True)
-        answer = replace(answer, configurations=tuple(found), count=len(found))
+        answer = replace(answer, configurations=tuple(found), count=len(found), merges=found[0].merges)
     return replace(answer, network=network, conditional=True)
