@@ -10,9 +10,9 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Literal, TypedDict, TypeVar, Unpack
 
+from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.interpreter.queries import CONFIGURATIONS_SHOWN, POLYMERS_SHOWN
-from tbnlang.interpreter.requests import Policy
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway, Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import Place, TbnError
@@ -28,23 +28,23 @@ from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import spell
 
 A = TypeVar("A", bound=Answer)
-Number = int | float | Fraction
+_Real = int | float | Fraction
 
 
-class Options(TypedDict, total=False):
+class _Keywords(TypedDict, total=False):
     """The options of `with`. `copy` is text, such as `"100 nM"`."""
 
     method: Literal["auto", "patterns", "slots", "basis"]
     engine: Literal["auto", "builtin", "fourti2", "normaliz"]
-    weight: Number | str | None
-    timeout: Number | None
+    weight: _Real | str | None
+    timeout: _Real | None
     memory: int | None
     workers: int | None
     max_size: int | None
     copy: str | None
-    temperature: Number
-    penalty_g: Number | None
-    penalty_h: Number | None
+    temperature: _Real
+    penalty_g: _Real | None
+    penalty_h: _Real | None
     unit: Literal["M", "mM", "uM", "nM", "pM"]
 
 
@@ -79,7 +79,7 @@ class Session:
         self,
         network: Network | None = None,
         *,
-        defines: Mapping[str, Number | str] | None = None,
+        defines: Mapping[str, _Real | str] | None = None,
         timeout: float | None = None,
         safe: bool = False,
         encoding: str | None = None,
@@ -123,7 +123,7 @@ class Session:
                 raise KeyboardInterrupt
             yield answer
 
-    def _ask(self, kind: type[A], query: str, options: Options) -> A:
+    def _ask(self, kind: type[A], query: str, options: _Keywords) -> A:
         settings = "".join(f" with {spell(name)} = {_expression(value)}" for name, value in options.items())
         (answer,) = self.stream(query + settings, "<query>")
         assert isinstance(answer, kind)
@@ -135,13 +135,13 @@ class Session:
         *,
         limit: int | None = CONFIGURATIONS_SHOWN,
         count: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[_Keywords],
     ) -> Configurations:
         """`limit=None` lists all. `count=True` counts without listing."""
         return self._ask(Configurations, f"stable {_clauses(limit, count, where)}", options)
 
     def best(
-        self, where: str, *, limit: int | None = CONFIGURATIONS_SHOWN, count: bool = False, **options: Unpack[Options]
+        self, where: str, *, limit: int | None = CONFIGURATIONS_SHOWN, count: bool = False, **options: Unpack[_Keywords]
     ) -> Configurations:
         return self._ask(Configurations, f"best {_clauses(limit, count, where)}", options)
 
@@ -153,16 +153,16 @@ class Session:
         local: bool = False,
         limit: int | None = CONFIGURATIONS_SHOWN,
         count: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[_Keywords],
     ) -> Configurations:
         """`saturated within`, or `local within`."""
         query = f"{'local' if local else 'saturated'} within {_expression(distance)} {_clauses(limit, count, where)}"
         return self._ask(Configurations, query, options)
 
-    def check(self, configuration: Configuration | str, **options: Unpack[Options]) -> Check:
+    def check(self, configuration: Configuration | str, **options: Unpack[_Keywords]) -> Check:
         return self._ask(Check, f"check {_configuration(configuration)}", options)
 
-    def gap(self, **options: Unpack[Options]) -> Gap:
+    def gap(self, **options: Unpack[_Keywords]) -> Gap:
         return self._ask(Gap, "gap", options)
 
     def basis(
@@ -172,7 +172,7 @@ class Session:
         excluding: Iterable[Configuration | str] = (),
         limit: int | None = POLYMERS_SHOWN,
         count: bool = False,
-        **options: Unpack[Options],
+        **options: Unpack[_Keywords],
     ) -> Basis:
         """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
         excluded = ", ".join(map(_configuration, [excluding] if isinstance(excluding, str) else excluding))
@@ -185,7 +185,7 @@ class Session:
         goal: Configuration | str | None = None,
         *,
         where: str | None = None,
-        **options: Unpack[Options],
+        **options: Unpack[_Keywords],
     ) -> Pathway:
         """To a goal, or to any configuration that meets `where`."""
         if (goal is None) == (where is None):
@@ -194,7 +194,11 @@ class Session:
         return self._ask(Pathway, f"path {ends}{'' if where is None else f' where {_expression(where)}'}", options)
 
     def equilibrium(
-        self, containing: Polymer | str | None = None, *, limit: int | None = POLYMERS_SHOWN, **options: Unpack[Options]
+        self,
+        containing: Polymer | str | None = None,
+        *,
+        limit: int | None = POLYMERS_SHOWN,
+        **options: Unpack[_Keywords],
     ) -> Equilibrium:
         return self._ask(Equilibrium, f"equilibrium {_clauses(limit, False)} {_containing(containing)}", options)
 
@@ -203,7 +207,7 @@ def load(
     path: str | os.PathLike[str],
     format: str | None = None,
     *,
-    defines: Mapping[str, Number | str] | None = None,
+    defines: Mapping[str, _Real | str] | None = None,
     timeout: float | None = None,
     safe: bool = False,
     encoding: str | None = None,

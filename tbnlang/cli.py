@@ -86,10 +86,10 @@ def parser() -> argparse.ArgumentParser:
 def run(arguments: Sequence[str] | None = None) -> int:
     """The command's exit status."""
     given = parser().parse_args(arguments)
-    from tbnlang.command import Command, carry_out
+    from tbnlang.command import Flags, carry_out
 
     sys.set_int_max_str_digits(0)  # a count can have many thousands of digits; those of input are limited elsewhere
-    return carry_out(Command(**vars(given)))
+    return carry_out(Flags(**vars(given)))
 
 
 def collect_rarely() -> None:

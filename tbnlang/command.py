@@ -10,10 +10,10 @@ from pathlib import Path
 
 from tbnlang.formats.decoding import read_source, read_stream
 from tbnlang.interpreter.allowance import Exhausted
+from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.interpreter.importing import Enclosed
 from tbnlang.interpreter.loading import walk
-from tbnlang.interpreter.requests import Policy
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import TbnError
 from tbnlang.render.lines import Line
@@ -35,7 +35,7 @@ def worst(*statuses: int) -> int:
 
 
 @dataclass(frozen=True)
-class Command:
+class Flags:
     file: str | None = None
     statements: list[str] = field(default_factory=list)
     defines: list[tuple[str, str]] = field(default_factory=list)
@@ -54,45 +54,45 @@ class Command:
 class Job:
     """A command with its files read, so that it can run again, or in another process."""
 
-    command: Command
+    flags: Flags
     main: Source | None
     constraints: Source | None
     enclosed: Enclosed | None = None
 
     @staticmethod
-    def read(command: Command, warn: Warn) -> Job:
+    def read(flags: Flags, warn: Warn) -> Job:
         main = None
-        piped = command.file is None and not (command.statements or command.interactive or _at_a_terminal())
-        if command.file == "-" or piped:
+        piped = flags.file is None and not (flags.statements or flags.interactive or _at_a_terminal())
+        if flags.file == "-" or piped:
             if sys.stdin is None:
                 raise TbnError("there is no standard input to read")
-            main = read_stream(sys.stdin.buffer, "<stdin>", command.encoding, warn)
-        elif command.file is not None:
-            main = read_source(Path(command.file), command.encoding, warn)
-        constraints = read_source(Path(command.constraints), command.encoding, warn) if command.constraints else None
-        job = Job(command, main, constraints)
+            main = read_stream(sys.stdin.buffer, "<stdin>", flags.encoding, warn)
+        elif flags.file is not None:
+            main = read_source(Path(flags.file), flags.encoding, warn)
+        constraints = read_source(Path(flags.constraints), flags.encoding, warn) if flags.constraints else None
+        job = Job(flags, main, constraints)
         job._check_defines()
         return job
 
     @property
     def opens_repl(self) -> bool:
-        return self.command.interactive or not (self.main or self.command.statements)
+        return self.flags.interactive or not (self.main or self.flags.statements)
 
     def _check_defines(self) -> None:
-        text = plain_letters(unescape("\n".join([self.main.text if self.main else "", *self.command.statements])))
+        text = plain_letters(unescape("\n".join([self.main.text if self.main else "", *self.flags.statements])))
         if not self.opens_repl and not re.search(r'(?i)\bimport\s*["“‘]', text):
-            for name, _ in self.command.defines:
+            for name, _ in self.flags.defines:
                 if not re.search(rf"(?<!\w){re.escape(plain_letters(name))}(?!\w)", text):
                     raise TbnError(f"`-D {name}` changes nothing: the input never mentions `{name}`")
 
     def interpreter(self, warn: Warn, defines: dict[str, str]) -> Interpreter:
-        command = self.command
-        return Interpreter(warn, Policy(command.timeout, command.safe), defines, command.encoding, self.enclosed)
+        flags = self.flags
+        return Interpreter(warn, Policy(flags.timeout, flags.safe), defines, flags.encoding, self.enclosed)
 
     def answers(self, interpreter: Interpreter) -> Iterator[Answer]:
         """Everything is parsed before anything runs, so that a typo in the last line costs no time."""
-        inputs: list[Input] = [interpreter.parse(self.main, self.command.format)] if self.main else []
-        inputs += [interpreter.parse(Source.of(text, "<-e>")) for text in self.command.statements]
+        inputs: list[Input] = [interpreter.parse(self.main, self.flags.format)] if self.main else []
+        inputs += [interpreter.parse(Source.of(text, "<-e>")) for text in self.flags.statements]
         if self.constraints:
             inputs.append(interpreter.constraints(self.constraints))
         # With no reader left, assertions still decide the exit status, and files are still wanted.
@@ -158,18 +158,18 @@ def _at_a_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
-def carry_out(command: Command) -> int:
-    console, tally = Console(command.json), Tally()
+def carry_out(flags: Flags) -> int:
+    console, tally = Console(flags.json), Tally()
     started: list[Interpreter] = []
 
     def work() -> None:
-        job = Job.read(command, console.warn)
-        if command.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in command.defines):
+        job = Job.read(flags, console.warn)
+        if flags.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines):
             from tbnlang.sweep import sweep
 
             tally.status = sweep(job, console)
             return
-        interpreter = job.interpreter(console.warn, dict(command.defines))
+        interpreter = job.interpreter(console.warn, dict(flags.defines))
         interpreter.requests.watch = showing_progress
         started.extend([interpreter] if job.opens_repl else [])
         with showing_progress():
@@ -178,7 +178,7 @@ def carry_out(command: Command) -> int:
                 console.answer(answer)
 
     status = worst(guarded(work, console.error), tally.status)
-    console.write(tally.lines(), sys.stderr if command.json else sys.stdout)
+    console.write(tally.lines(), sys.stderr if flags.json else sys.stdout)
     if started:
         from tbnlang.repl import converse
 

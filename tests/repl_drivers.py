@@ -7,11 +7,11 @@ import time
 from contextlib import redirect_stderr, redirect_stdout
 from unittest import mock
 
+from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Interpreter
-from tbnlang.interpreter.requests import Policy
 from tbnlang.repl.keyboard import LineKeyboard
 from tbnlang.repl.loop import serve
-from tbnlang.repl.session import Session
+from tbnlang.repl.sitting import Sitting
 from tbnlang.terminal.console import Console
 
 FIGURE_1 = "monomer m1 = {a*, b*}; monomer m2 = {a, b}; monomer m3 = {a}; monomer m4 = {b}"
@@ -34,17 +34,17 @@ class _Typist:
         return line + "\n"
 
 
-class Sitting:
+class Student:
     def __init__(self, safe=False):
         console = Console()
-        self.session = Session(Interpreter(console.warn, Policy(safe=safe)), console, LineKeyboard())
-        self.state = self.session.state
+        self.sitting = Sitting(Interpreter(console.warn, Policy(safe=safe)), console, LineKeyboard())
+        self.state = self.sitting.state
 
     def transcript(self, *lines):
         """The screen after these lines are typed: prompts, input, answers and errors."""
         screen = io.StringIO()
         with redirect_stdout(screen), redirect_stderr(screen), mock.patch("sys.stdin", _Typist(lines)):
-            serve(self.session)
+            serve(self.sitting)
         return screen.getvalue().removesuffix("tbn> \n")
 
     def __call__(self, *lines):

@@ -10,7 +10,7 @@ import pytest
 
 import tbnlang
 from tbnlang import cli
-from tbnlang.interpreter.options import MEANINGS
+from tbnlang.evaluation.options import MEANINGS
 from tbnlang.model import limits
 from tbnlang.syntax.words import FUNCTIONS, KEYWORDS
 from tests.running import tbn

@@ -9,8 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbnlang import Session
-from tbnlang.interpreter import steps
-from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.evaluation import steps
+from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
 from tests.running import FIGURE1, TBN, tbn

@@ -1,17 +1,17 @@
 import pytest
 
 from tbnlang import resources
+from tbnlang.evaluation.options import MEANINGS
+from tbnlang.evaluation.state import State
 from tbnlang.interpreter import topics
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.helping import TOPICS, help_on, subjects
 from tbnlang.interpreter.library import comment_above, library_parts
-from tbnlang.interpreter.options import MEANINGS
-from tbnlang.interpreter.state import State
 from tbnlang.model.answers import Assertion
 from tbnlang.model.errors import TbnError
 from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import FUNCTIONS, KEYWORDS, MEASURES
-from tests.repl_drivers import Sitting
+from tests.repl_drivers import Student
 
 TITLES = sorted({topic.names[0] for topic in TOPICS.values()})
 
@@ -38,7 +38,7 @@ def test_no_word_leads_to_two_topics():
 
 
 def test_every_subject_can_be_asked_for_at_the_prompt():
-    tbn = Sitting()
+    tbn = Student()
     for subject in subjects(State()):
         assert tbn(f"help {subject}") == help_on(subject, State())
 
@@ -74,4 +74,4 @@ def test_the_users_own_part_is_explained_beside_a_word_of_the_same_name():
 def test_an_unknown_topic_gets_a_suggestion():
     with pytest.raises(TbnError, match="did you mean `barrier`"):
         help_on("barier", State())
-    assert "`show m1` prints it" in Sitting()("monomer m1 = {a}", "help m1")
+    assert "`show m1` prints it" in Student()("monomer m1 = {a}", "help m1")

@@ -6,9 +6,9 @@ from pygments.token import Comment, Error, Keyword, Name, Number, String, Text
 
 from tbnlang import resources
 from tbnlang.syntax.grammar import grammar
-from tbnlang.syntax.lexer import TbnLexer
 from tbnlang.syntax.words import KEYWORDS
 from tbnlang.terminal.colours import CODES
+from tbnlang.terminal.lexer import TbnLexer
 
 
 def tokens(text):

@@ -15,7 +15,7 @@ from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.path import barrier, crowds, lowest_path, parts, problem
+from tbnlang.solve.path import barrier, crowds, journey, lowest_path, parts
 from tbnlang.solve.path.landscape import Landscape
 from tests.oracle import Oracle
 from tests.strategies import plenty, random_network, seeds, weights
@@ -77,7 +77,7 @@ def solve(seed, start, goal, weight):
     if seed % 2:
         return lowest_path(start, goal, Budget(), weight)
     with (
-        patch.multiple(problem, _EAGER=seed % 3, _JOINED=0),
+        patch.multiple(journey, _EAGER=seed % 3, _JOINED=0),
         patch.multiple(barrier, _HEAD_START=0),
         patch.multiple(crowds, _CROWD=1, _SPARE=seed % 5 // 2 - 1),
         patch.multiple(parts, _CROWD_DELAY=-2_000, _STABLE_DELAY=-1),
@@ -147,7 +147,7 @@ def test_the_early_refusal_counts_no_step_too_many(seed, weight):
     reached, steps = {oracle.read(start)}, 0
     while oracle.read(goal) not in reached:
         reached, steps = {after for before in reached for after in oracle.neighbours(before)}, steps + 1
-    assert problem.Problem(Landscape(network, weight, Budget()), start, goal, None)._fewest_steps() <= steps
+    assert journey.Journey(Landscape(network, weight, Budget()), start, goal, None)._fewest_steps() <= steps
 
 
 @given(seeds)

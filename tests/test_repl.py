@@ -17,7 +17,7 @@ from tbnlang.repl.dispatch import enter
 from tbnlang.repl.entries import unfinished
 from tbnlang.repl.interrupts import Interrupts
 from tbnlang.repl.lessons import LESSONS
-from tests.repl_drivers import FIGURE_1, Sitting
+from tests.repl_drivers import FIGURE_1, Student
 
 TWO_WAYS = "monomer G = {a*}; monomer x = {a}; monomer y = {a}"
 
@@ -25,7 +25,7 @@ TWO_WAYS = "monomer G = {a*}; monomer x = {a}; monomer y = {a}"
 @pytest.fixture
 def tbn(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    return Sitting()
+    return Student()
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_an_interrupt_while_an_answer_prints_takes_its_loop_back(tbn, monkeypatc
     def interrupt(_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(tbn.session.console, "answer", interrupt)
+    monkeypatch.setattr(tbn.sitting.console, "answer", interrupt)
     assert "interrupted" in tbn("monomer keep = {a}; for i in 1..3 do monomer m[i] = {a}; show i end")
     assert list(tbn.state.monomers) == ["keep"]
 
@@ -117,7 +117,7 @@ def test_stopping_a_query_of_a_file_keeps_what_it_has_declared(tbn, tmp_path, mo
         return nullcontext()
 
     (tmp_path / "long.tbn").write_text(f"{TWO_WAYS}\nstable\nmonomer late = {{a}}")
-    monkeypatch.setattr(tbn.session.interpreter.requests, "watch", interrupt)
+    monkeypatch.setattr(tbn.sitting.interpreter.requests, "watch", interrupt)
     assert "only as far as that query" in tbn(":load long.tbn")
     assert list(tbn.state.monomers) == ["G", "x", "y"]
 
@@ -125,7 +125,7 @@ def test_stopping_a_query_of_a_file_keeps_what_it_has_declared(tbn, tmp_path, mo
 def test_a_saved_script_rebuilds_the_state(tbn):
     tbn("import gates; use signal(s) as i", "def f(a)", "monomer k = {a}", "end", 'monomer "2 β" = {s[1]*} count 3')
     tbn('config A = {"2 β", i.in}; let n = 1/3; set weight = 2', ':save "my #1 work"  # a comment')
-    other = Sitting()
+    other = Student()
     assert "loaded my #1 work.tbn: 2 monomer types" in other(':load "my #1 work"')
     assert showing.script(other.state) == showing.script(tbn.state)
     assert other("show n", "show A") == tbn("show n", "show A")
@@ -166,7 +166,7 @@ def test_an_editor_that_is_missing_or_fails_changes_nothing(tbn, monkeypatch):
 @pytest.mark.parametrize("command", [":save x.tbn", ":edit", ":edit x.tbn"])
 def test_safe_writes_nothing(tbn, tmp_path, monkeypatch, command):
     editor(monkeypatch, "''")
-    assert "`--safe` writes no file" in Sitting(safe=True)(":examples figure1", command)
+    assert "`--safe` writes no file" in Student(safe=True)(":examples figure1", command)
     assert not list(tmp_path.iterdir())
 
 
@@ -218,7 +218,7 @@ def test_examples_are_listed_with_their_titles(tbn):
 
 
 def test_a_pasted_transcript_runs_what_was_typed(tbn, capsys):
-    enter(tbn.session, "tbn> monomer m = {a,\n...>   b}\ntbn> :reset\nsome answer\ntbn> :undo\ntbn> show")
+    enter(tbn.sitting, "tbn> monomer m = {a,\n...>   b}\ntbn> :reset\nsome answer\ntbn> :undo\ntbn> show")
     assert capsys.readouterr().out.endswith("undid `:reset`\nmonomer m = {a, b}\n")
 
 
@@ -248,7 +248,7 @@ def test_the_tutorial_can_be_solved_and_no_step_passes_by_itself(tbn):
         said = tbn(step.solution)
         assert "Right." in said
     assert "That was the last step" in said
-    assert tbn.session.tutorial is None
+    assert tbn.sitting.tutorial is None
 
 
 def test_the_tutorial_takes_any_right_answer_and_no_wrong_one(tbn):

@@ -4,15 +4,15 @@ from hypothesis import strategies as st
 
 from tbnlang.repl.completion import complete
 from tbnlang.syntax.words import KEYWORDS, STATEMENTS
-from tests.repl_drivers import Sitting
+from tests.repl_drivers import Student
 
 
 @pytest.fixture(scope="module")
 def interpreter():
-    tbn = Sitting()
+    tbn = Student()
     tbn('monomer G = {left*, "3p"*}; monomer H[1] = {left, "3p"}; monomer "2nd" = {left}; config held = {G, H[1]}')
     tbn("let size = 3", "def gate(input, copies = 1) end", "stable")
-    return tbn.session.interpreter
+    return tbn.sitting.interpreter
 
 
 def offered(text, interpreter):

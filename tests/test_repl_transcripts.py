@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.repl_drivers import Sitting
+from tests.repl_drivers import Student
 
 ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"^```text\n(tbn> .*?)^```", re.MULTILINE | re.DOTALL)
@@ -28,4 +28,4 @@ def test_there_are_transcripts():
 def test_a_transcript_replays_exactly(transcript, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     typed = [line[5:] for line in transcript.splitlines() if f"{line} ".startswith(("tbn> ", "...> "))]
-    assert trimmed(Sitting().transcript(*typed)) == trimmed(transcript)
+    assert trimmed(Student().transcript(*typed)) == trimmed(transcript)

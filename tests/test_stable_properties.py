@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable import Listing, Solver, check, counting, cover, gap, lowest, master, methods, patterns, prices
+from tbnlang.solve.pricing import prices
+from tbnlang.solve.stable import Listing, Solver, check, counting, cover, gap, lowest, master, methods, patterns
 from tests.conditions import random_condition
 from tests.oracle import Oracle, flat, minus
 from tests.strategies import networks, plenty, seeds, weights

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 import psutil
 import pytest
 
-from tbnlang.command import Command, Job
+from tbnlang.command import Flags, Job
 from tbnlang.sweep import cluster as client
 from tbnlang.sweep import report
 from tbnlang.sweep.local import run_locally
@@ -72,7 +72,7 @@ def until(condition):
 
 
 def test_a_worker_that_dies_loses_no_other_point():
-    command = Command(statements=[SCRIPT + "if g == 2 then count G = 10^9 end; stable all"], workers=1, json=True)
+    command = Flags(statements=[SCRIPT + "if g == 2 then count G = 10^9 end; stable all"], workers=1, json=True)
     outcomes = run_locally(Job(command, None, None), points([("g", "1..3")]))
     first = next(outcomes)
     for worker in runners():

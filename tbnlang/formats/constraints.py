@@ -59,7 +59,7 @@ def read_constraints(source: Source) -> ast.Query:
     if optimize:
         return ast.Query(start, "best", (), tuple(clauses), weight)
     distance = most.get("energy", math.inf if weight else most.get("merges", math.inf))
-    clauses += [ast.Clause(start, "unranked"), ast.Clause(start, "within", (ast.Number(start, distance),))]
+    clauses += [ast.Clause(start, "unranked"), ast.Clause(start, "within", (ast.Numeral(start, distance),))]
     return ast.Query(start, "saturated", (), tuple(clauses), weight)
 
 
@@ -109,7 +109,7 @@ def _filter(span: Span, keyword: str, arguments: list[Span]) -> ast.Call:
     return _call(span, keyword, arguments)
 
 
-def _number(span: Span, keyword: str, arguments: list[Span]) -> ast.Number:
+def _number(span: Span, keyword: str, arguments: list[Span]) -> ast.Numeral:
     if len(arguments) != 1 or not re.fullmatch(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)", arguments[0].text):
         raise span.error(f"`{keyword}` takes one number", "with a point, not a comma, for any decimals")
-    return ast.Number(arguments[0], exact_number(arguments[0].text, arguments[0]))
+    return ast.Numeral(arguments[0], exact_number(arguments[0].text, arguments[0]))

@@ -26,7 +26,7 @@ _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 
 def program(network: Network, weight: Fraction | None, ending: str, budget: Budget) -> tuple[str, str | None]:
     """The slots program, as `.lp` or `.mps`, and a note. Names appear only in comments, and there in ASCII."""
-    from tbnlang.solve.stable.problem import Problem
+    from tbnlang.solve.pricing.problem import Problem
     from tbnlang.solve.stable.slots import SlotProgram
 
     part = Part.of(network, present(network))

@@ -38,7 +38,7 @@ _LONGEST_MADE_NAME = 60
 
 
 @dataclass
-class _Line:
+class _Entry:
     span: Span
     sites: Counter[Site]
     name: str | None
@@ -51,11 +51,11 @@ def read_site_list(
     source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]
 ) -> list[tuple[Monomer, Span, list[tuple[Label, Span]]]]:
     """Each monomer, the place of its first line, and its labels. `evaluate` gives the value of a `{{…}}`."""
-    reader = _Reader(source, evaluate, tick)
+    reader = _Scanner(source, evaluate, tick)
     lines = list(reader.lines())
-    by_name: dict[str, _Line] = {}
-    by_sites: dict[frozenset[tuple[Site, int]], _Line] = {}
-    kept: list[_Line] = []
+    by_name: dict[str, _Entry] = {}
+    by_sites: dict[frozenset[tuple[Site, int]], _Entry] = {}
+    kept: list[_Entry] = []
     negative: dict[int, Span] = {}
     for line in lines:
         key = frozenset(line.sites.items())
@@ -94,7 +94,7 @@ def misplaced_constraint(span: Span) -> TbnError:
     return span.error("this is a constraint, not a monomer", "run `tbn NETWORK --constraints FILE`")
 
 
-def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
+def _monomer(line: _Entry, taken: dict[str, _Entry]) -> Monomer:
     """An unnamed monomer is named by its sites, or by its line if those are many."""
     name = line.name or " ".join(str(site) if n == 1 else f"{n}({site})" for site, n in line.sites.items())
     if not line.name:
@@ -108,7 +108,7 @@ def _monomer(line: _Line, taken: dict[str, _Line]) -> Monomer:
         raise line.span.locate(error) from None
 
 
-class _Reader:
+class _Scanner:
     def __init__(self, source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]) -> None:
         self._source, self._evaluate, self._tick = source, evaluate, tick
         self._text = source.text.translate(PASTED)
@@ -124,7 +124,7 @@ class _Reader:
     def _of(self, span: Span) -> str:
         return self._text[span.start : span.end]
 
-    def lines(self) -> Iterator[_Line]:
+    def lines(self) -> Iterator[_Entry]:
         spans = []
         for match in LINE.finditer(self._text):
             span = Span(self._source, *match.span(1))
@@ -149,7 +149,7 @@ class _Reader:
             raise span.error("a file has one `\\UNITS` line, but this one gives a second unit")
         self.unit = unit
 
-    def _line(self, whole: Span) -> _Line:
+    def _line(self, whole: Span) -> _Entry:
         span, count = self._unwrap(whole)
         molar = name = None
         if (comma := self._comma(span)) is not None:
@@ -180,7 +180,7 @@ class _Reader:
                 labels += [(Label(label, site, "", whole.start), word)] * (2 if copies > 1 or count > 1 else copies)
         if not sites:
             raise whole.error("this monomer has no sites")
-        return _Line(whole, sites, name and plain_letters(name), count, molar, labels)
+        return _Entry(whole, sites, name and plain_letters(name), count, molar, labels)
 
     def _glued_name(self, span: Span) -> re.Match[str] | None:
         """`m:a b` is a name in a file with units. Elsewhere it is StableGen's site `m` with the label `a`."""

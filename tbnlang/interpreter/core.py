@@ -9,18 +9,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.state import Frame, State
+from tbnlang.evaluation.steps import Steps
+from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.constraints import read_constraints
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.allowance import Allowance
+from tbnlang.interpreter.answering import Policy, Requests
 from tbnlang.interpreter.declarations import Declarations
-from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.importing import Enclosed, Importer, fence_around
-from tbnlang.interpreter.requests import Policy, Requests
 from tbnlang.interpreter.runner import Runner
-from tbnlang.interpreter.state import Frame, State
-from tbnlang.interpreter.steps import Steps
-from tbnlang.interpreter.values import Concentration, Value, as_number, describe
 from tbnlang.model.answers import Answer
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse_expression

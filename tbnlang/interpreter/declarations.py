@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
+from tbnlang.evaluation import options
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.state import Named
+from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.sitelist import read_site_list
-from tbnlang.interpreter import options
-from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.loading import too_many_monomers
 from tbnlang.interpreter.parameters import parameter
-from tbnlang.interpreter.state import Named
-from tbnlang.interpreter.values import Concentration, Value, as_number, describe
 from tbnlang.model import limits
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest

@@ -6,13 +6,13 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.state import State
 from tbnlang.formats import exports
 from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
-from tbnlang.interpreter.options import Options
 from tbnlang.interpreter.queries import doubt, mixture_for, network_for
-from tbnlang.interpreter.state import State
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network

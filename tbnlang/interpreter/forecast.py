@@ -12,11 +12,11 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import NamedTuple
 
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.state import Frame, State
+from tbnlang.evaluation.steps import PER_USE, Steps
+from tbnlang.evaluation.values import Value, truth
 from tbnlang.interpreter import loading
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.state import Frame, State
-from tbnlang.interpreter.steps import PER_USE, Steps
-from tbnlang.interpreter.values import Value, truth
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
 from tbnlang.syntax import nodes as ast
@@ -30,7 +30,7 @@ class _Enough(Exception):
     """The forecast has cost as much as it may."""
 
 
-class _Count(NamedTuple):
+class _Least(NamedTuple):
     steps: int
     monomers: int
 
@@ -87,17 +87,17 @@ class _Forecast:
         self._answering, self._counts_monomers = answering, counts_monomers
         self._steps, self._monomers, self._effort = Steps(), 0, _EFFORT
         self._blank = State()
-        self._uses: dict[tuple[object, ...], _Count] = {}
+        self._uses: dict[tuple[object, ...], _Least] = {}
         self._steering: dict[int, bool] = {}
 
     @property
-    def _count(self) -> _Count:
-        return _Count(self._steps.taken, self._monomers)
+    def _count(self) -> _Least:
+        return _Least(self._steps.taken, self._monomers)
 
-    def _since(self, before: _Count) -> _Count:
-        return _Count(self._steps.taken - before.steps, self._monomers - before.monomers)
+    def _since(self, before: _Least) -> _Least:
+        return _Least(self._steps.taken - before.steps, self._monomers - before.monomers)
 
-    def _add(self, count: _Count, node: ast.Node, times: int = 1) -> None:
+    def _add(self, count: _Least, node: ast.Node, times: int = 1) -> None:
         self._monomers += count.monomers * times
         if self._monomers > limits.MONOMER_TYPES:
             raise loading.too_many_monomers(node.span)
@@ -128,13 +128,13 @@ class _Forecast:
                 values = [value for piece in node.tail if isinstance(piece, ast.Index) for value in piece.values]
                 rounds = [self._range(value, known) for value in values if isinstance(value, ast.Range)]
                 combinations = math.prod(max(each.stop - each.start, 0) for each in rounds)
-                self._add(_Count(combinations if combinations > 1 else 0, 0), node)
+                self._add(_Least(combinations if combinations > 1 else 0, 0), node)
             case ast.Chain(rest=[("and" | "or", _), *_]):
                 pass
             case ast.Call() if node.function.lower() in ("all", "any"):
                 pass
             case _ if self._answering or not isinstance(node, ast.Request):
-                self._add(_Count(0, self._counts_monomers and isinstance(node, ast.MonomerDeclaration)), node)
+                self._add(_Least(0, self._counts_monomers and isinstance(node, ast.MonomerDeclaration)), node)
                 inner = list(_children(node))
         for child in inner:
             self.visit(child, known, depth + 1)
@@ -148,7 +148,7 @@ class _Forecast:
             if self._holds(clause.condition, known):
                 self._repeat(clauses[1:], body, known, depth + 1)
         elif rounds := self._range(clause.range, known):
-            self._add(_Count(length := rounds.stop - rounds.start, 0), clause.range)
+            self._add(_Least(length := rounds.stop - rounds.start, 0), clause.range)
             if id(clause) not in self._steering:
                 self._steering[id(clause)] = _steers(clause.variable, [*clauses[1:], *body])
             before, known = self._count, dict(known)
@@ -163,7 +163,7 @@ class _Forecast:
             raise _Enough
         names = [parameter.name for parameter in part.parameters]
         given = {a.label or name: self._value(a.value, known) for a, name in zip(node.arguments, names, strict=False)}
-        self._add(_Count(PER_USE, 0), node)
+        self._add(_Least(PER_USE, 0), node)
         if (key := (part.name, *((name, type(value), value) for name, value in given.items()))) in self._uses:
             self._add(self._uses[key], node)
             return
@@ -190,7 +190,7 @@ class _Forecast:
             self._spend()
             if isinstance(part, ast.Name) and (value := known.get(part.head)) is not None:
                 variables[part.head] = value
-            elif not isinstance(part, ast.Number | ast.Chain | ast.Comparison | ast.Prefix):
+            elif not isinstance(part, ast.Numeral | ast.Chain | ast.Comparison | ast.Prefix):
                 return None
         with suppress(TbnError):
             return Evaluator(self._blank, Frame(variables), Steps(), lambda _: None).value(node)

@@ -7,10 +7,10 @@ import textwrap
 from collections.abc import Iterable, Iterator
 
 from tbnlang import resources
+from tbnlang.evaluation.options import CHOICES, MEANINGS
+from tbnlang.evaluation.state import State
 from tbnlang.interpreter import topics
 from tbnlang.interpreter.library import comment_above, library_parts, opening_comment, signature
-from tbnlang.interpreter.options import CHOICES, MEANINGS
-from tbnlang.interpreter.state import State
 from tbnlang.interpreter.topics import Topic
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.render.errors import harmless

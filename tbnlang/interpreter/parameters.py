@@ -5,9 +5,9 @@ from __future__ import annotations
 import decimal
 from fractions import Fraction
 
-from tbnlang.interpreter import values
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.values import Value, describe
+from tbnlang.evaluation import values
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.values import Value, describe
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
 from tbnlang.syntax.grammar import grammar

@@ -6,10 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import Options, applies
 from tbnlang.interpreter.allowance import Exhausted
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.labels import pairings_of
-from tbnlang.interpreter.options import Options, applies
 from tbnlang.model import limits
 from tbnlang.model.answers import Answer, Basis, Configurations, Equilibrium, Pathway, StopReason
 from tbnlang.model.condition import Condition
@@ -17,6 +16,7 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Network
 from tbnlang.model.polymer import Polymer
+from tbnlang.queries.labels import pairings_of
 from tbnlang.render.notation import polymer_text
 from tbnlang.solve.basis import Bases, list_basis
 from tbnlang.solve.budget import Budget

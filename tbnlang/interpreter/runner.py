@@ -6,15 +6,15 @@ from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from itertools import repeat
 
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.state import Frame
+from tbnlang.evaluation.steps import PER_USE
+from tbnlang.evaluation.values import Value
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.declarations import Declarations
-from tbnlang.interpreter.evaluator import Evaluator
 from tbnlang.interpreter.forecast import forecast
 from tbnlang.interpreter.importing import Importer
 from tbnlang.interpreter.library import library_parts, signature
-from tbnlang.interpreter.state import Frame
-from tbnlang.interpreter.steps import PER_USE
-from tbnlang.interpreter.values import Value
 from tbnlang.model import limits
 from tbnlang.model.answers import Answer
 from tbnlang.model.errors import TbnError, suggest

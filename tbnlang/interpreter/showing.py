@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from tbnlang.interpreter.estimates import Estimate
-from tbnlang.interpreter.evaluator import Evaluator
+from tbnlang.evaluation.estimates import Estimate
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.state import State
+from tbnlang.evaluation.steps import Steps
+from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
 from tbnlang.interpreter.library import comment_above, module_name
-from tbnlang.interpreter.options import Options
-from tbnlang.interpreter.state import State
-from tbnlang.interpreter.steps import Steps
-from tbnlang.interpreter.values import Concentration, Polymers, Value, describe
 from tbnlang.model.answers import Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest

@@ -10,7 +10,8 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 from tbnlang import resources
-from tbnlang.interpreter import helping, options
+from tbnlang.evaluation import options
+from tbnlang.interpreter import helping
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.interpreter.queries import CLAUSES

@@ -13,7 +13,7 @@ from tbnlang.interpreter import showing
 from tbnlang.model.errors import TbnError
 from tbnlang.repl.loading import replacing
 from tbnlang.repl.programs import chosen_program
-from tbnlang.repl.session import Session
+from tbnlang.repl.sitting import Sitting
 
 _FALLBACKS = ("notepad",) if os.name == "nt" else ("nano", "vi")
 
@@ -32,22 +32,22 @@ def open_editor(path: Path) -> None:
         raise TbnError(f"the editor ended with status {status}, so nothing was loaded")
 
 
-def edit_network(session: Session) -> None:
+def edit_network(sitting: Sitting) -> None:
     """An edit with an error in it is kept, and opens again next time if the network is still the same."""
-    script = showing.script(session.state)
+    script = showing.script(sitting.state)
     with tempfile.TemporaryDirectory(prefix="tbn-") as folder:
         path = Path(folder, "network.tbn")
-        path.write_text(session.draft[1] if session.draft and session.draft[0] == script else script, encoding="utf-8")
+        path.write_text(sitting.draft[1] if sitting.draft and sitting.draft[0] == script else script, encoding="utf-8")
         open_editor(path)
-        source = replace(read_source(path, None, session.console.warn), name="<edit>", folder="", identity="")
-    session.draft = None
+        source = replace(read_source(path, None, sitting.console.warn), name="<edit>", folder="", identity="")
+    sitting.draft = None
     if source.text == script:
-        session.say("nothing was changed")
+        sitting.say("nothing was changed")
         return
     try:
-        with replacing(session, ":edit", "your edit"):
-            session.run(session.interpreter.parse(source))
+        with replacing(sitting, ":edit", "your edit"):
+            sitting.run(sitting.interpreter.parse(source))
     except TbnError as error:
-        session.draft = script, source.text
-        session.console.error(error)
-        session.say("nothing was changed; `:edit` opens your text again")
+        sitting.draft = script, source.text
+        sitting.console.error(error)
+        sitting.say("nothing was changed; `:edit` opens your text again")

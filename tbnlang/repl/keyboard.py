@@ -12,13 +12,13 @@ from tbnlang.model.errors import TbnError
 from tbnlang.repl.entries import CONTINUATION, PROMPT, unfinished
 
 if TYPE_CHECKING:
-    from tbnlang.repl.session import Session
+    from tbnlang.repl.sitting import Sitting
 
 
 class Keyboard(Protocol):
     stops_on_signal: bool  # whether Ctrl-C reaches `read` as a signal, and not as a key
 
-    def read(self, session: Session) -> str:
+    def read(self, sitting: Sitting) -> str:
         """One whole entry. EOFError ends the session, and KeyboardInterrupt drops the entry."""
 
     def confirm(self, question: str) -> bool: ...
@@ -58,7 +58,7 @@ class LineKeyboard:
                 print(file=sys.stderr)
         return line
 
-    def read(self, session: Session) -> str:
+    def read(self, sitting: Sitting) -> str:
         if not (text := self._line(PROMPT)):
             raise EOFError
         while unfinished(text) and (line := self._line(CONTINUATION)):

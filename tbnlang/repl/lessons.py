@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from tbnlang.interpreter.state import State
+from tbnlang.evaluation.state import State
 from tbnlang.model.answers import Answer, Assertion, Check, Configurations, Gap
 from tbnlang.model.network import INF, Count, Monomer
 

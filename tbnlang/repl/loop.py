@@ -11,7 +11,7 @@ from tbnlang.interpreter.core import Interpreter
 from tbnlang.render.lines import Line
 from tbnlang.repl.interrupts import Interrupts
 from tbnlang.repl.keyboard import Keyboard, LineKeyboard, at_a_keyboard
-from tbnlang.repl.session import Session
+from tbnlang.repl.sitting import Sitting
 from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 
@@ -35,21 +35,21 @@ def converse(interpreter: Interpreter, console: Console) -> None:
     if at_a_keyboard():
         console.write(_BANNER, sys.stdout if sys.stdout.isatty() and not console.as_json else sys.stderr)
     try:
-        serve(Session(interpreter, console, keyboard))
+        serve(Sitting(interpreter, console, keyboard))
     finally:
         keyboard.close()
 
 
-def serve(session: Session) -> None:
+def serve(sitting: Sitting) -> None:
     with Interrupts() as interrupts:
-        while not session.ended and not outlets.ends_run(matters=not at_a_keyboard()):
+        while not sitting.ended and not outlets.ends_run(matters=not at_a_keyboard()):
             with suppress(KeyboardInterrupt):
                 try:
-                    with interrupts.allowed(session.keyboard.stops_on_signal):
-                        text = session.keyboard.read(session)
+                    with interrupts.allowed(sitting.keyboard.stops_on_signal):
+                        text = sitting.keyboard.read(sitting)
                 except EOFError:
                     return
                 from tbnlang.repl.dispatch import enter  # the first prompt does not wait for this
 
                 with interrupts.allowed():
-                    enter(session, text)
+                    enter(sitting, text)

@@ -23,7 +23,7 @@ from tbnlang.repl import summary
 from tbnlang.repl.entries import CONTINUATION, PROMPT
 from tbnlang.repl.history import History
 from tbnlang.repl.keys import key_bindings
-from tbnlang.repl.session import Session
+from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.warmup import WarmUp
 from tbnlang.terminal import colours
 
@@ -55,7 +55,7 @@ class Prompt(Completer):
 
     def __init__(self) -> None:
         colour, lexer = colours.takes_colour(sys.stdout), _Colours()
-        self._session: Session | None = None
+        self._sitting: Sitting | None = None
         self._facts = ""
         self._warm_up = WarmUp(self._catch_up)
         self._depth = None if colour else ColorDepth.MONOCHROME
@@ -77,10 +77,10 @@ class Prompt(Completer):
         )
         self._editor.app.after_render += lambda _: self._warm_up.start()
 
-    def read(self, session: Session) -> str:
-        self._session = session
-        place = session.tutorial.place if session.tutorial else ""
-        self._facts = "  |  ".join(filter(None, [summary.size(session.state), summary.settings(session.state), place]))
+    def read(self, sitting: Sitting) -> str:
+        self._sitting = sitting
+        place = sitting.tutorial.place if sitting.tutorial else ""
+        self._facts = "  |  ".join(filter(None, [summary.size(sitting.state), summary.settings(sitting.state), place]))
         text = self._editor.prompt(handle_sigint=False)
         self._warm_up.finish()
         return text
@@ -117,9 +117,9 @@ class Prompt(Completer):
             return
         from tbnlang.repl.completion import complete
 
-        assert self._session is not None
+        assert self._sitting is not None
         with suppress(Exception):  # a fault in completion must not cost the user their entry
-            typed, offers = complete(before, self._session.interpreter)
+            typed, offers = complete(before, self._sitting.interpreter)
             # Unasked, the menu opens only on a word that has been begun and is not whole yet.
             if asked or (typed and all(offer.text != typed for offer in offers)):
                 for offer in islice(offers, _MOST_COMPLETIONS):

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from tbnlang.model.errors import TbnError, suggest
-from tbnlang.repl.session import Session
+from tbnlang.repl.sitting import Sitting
 from tbnlang.syntax.words import STATEMENTS
 
-Action = Callable[[Session, str], None]
-Argument = Literal["file", "example", "command", "lesson"]
+Action = Callable[[Sitting, str], None]
+Takes = Literal["file", "example", "command", "lesson"]
 _LINE = re.compile(r""":\s*(\S*)\s*(?:"([^"]*)"|'([^']*)'|(.*?))\s*(?:(?<=\s)#.*)?""")
 
 
@@ -22,14 +22,14 @@ class Command(NamedTuple):
     usage: str
     summary: str
     details: str
-    takes: Argument | None
+    takes: Takes | None
     action: Action
 
 
 COMMANDS: dict[str, Command] = {}
 
 
-def command(usage: str, takes: Argument | None = None) -> Callable[[Action], Action]:
+def command(usage: str, takes: Takes | None = None) -> Callable[[Action], Action]:
     def register(action: Action) -> Action:
         summary, _, details = (inspect.getdoc(action) or "").partition("\n\n")
         COMMANDS[usage.split()[0].removeprefix(":")] = Command(usage, summary, details, takes, action)
@@ -52,7 +52,7 @@ def find(name: str) -> Command:
     raise TbnError(f"there is no command `:{name}`", hint)
 
 
-def run(session: Session, line: str) -> None:
+def run(sitting: Sitting, line: str) -> None:
     line = ":help " + line[1:] if line.startswith("?") else ":" + line.removeprefix(":").removesuffix("()")
     match = _LINE.fullmatch(line)
     assert match is not None
@@ -62,4 +62,4 @@ def run(session: Session, line: str) -> None:
         raise TbnError(f"`{chosen.usage}` takes nothing after it")
     if form and not argument and not form.startswith("["):
         raise TbnError(f"this command needs a {chosen.takes}", f"write `{chosen.usage}`")
-    chosen.action(session, argument)
+    chosen.action(sitting, argument)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from tbnlang.interpreter.state import State
+from tbnlang.evaluation.state import State
 from tbnlang.model.network import INF
 from tbnlang.render.notation import counted
 

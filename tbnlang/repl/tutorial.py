@@ -10,37 +10,37 @@ from tbnlang.model.errors import TbnError
 from tbnlang.render.lines import Line
 from tbnlang.repl.entries import PROMPT
 from tbnlang.repl.lessons import LESSONS, Step
-from tbnlang.repl.session import Change, Session
+from tbnlang.repl.sitting import Checkpoint, Sitting
 from tbnlang.syntax.source import Source
 
 _WAYS_OUT = "`:skip` does a step for you, and `:tutorial stop` leaves."
 _ONWARD = "That was the last step. To go on, try `:examples`, `help basis` or `help path`."
 
 
-def steer(session: Session, argument: str) -> None:
+def steer(sitting: Sitting, argument: str) -> None:
     numbers = [str(number) for number in range(1, len(LESSONS) + 1)]
     if argument.lower() == "stop":
-        if session.tutorial is None:
+        if sitting.tutorial is None:
             raise TbnError("the tutorial is not running")
-        session.tutorial.leave("You left the tutorial.")
+        sitting.tutorial.leave("You left the tutorial.")
     elif argument and argument not in numbers:
         raise TbnError(f"there is no lesson `{argument}`", f"write one of {', '.join(numbers)}, or `stop`")
-    elif session.tutorial is not None and not argument:
-        session.tutorial.present()
+    elif sitting.tutorial is not None and not argument:
+        sitting.tutorial.present()
     else:
-        if session.tutorial is None:
-            session.say(_WAYS_OUT + "\nYour own network is set aside meanwhile." * (not session.is_blank))
-            session.tutorial = Tutorial(session)
-        session.tutorial.begin(int(argument or 1) - 1)
+        if sitting.tutorial is None:
+            sitting.say(_WAYS_OUT + "\nYour own network is set aside meanwhile." * (not sitting.is_blank))
+            sitting.tutorial = Tutorial(sitting)
+        sitting.tutorial.begin(int(argument or 1) - 1)
 
 
 class Tutorial:
     """To `:undo`, the whole tutorial is one change once it is over. While it runs, `:undo` stays within a step."""
 
-    def __init__(self, session: Session) -> None:
-        self._session, self._lesson, self._index = session, 0, 0
-        self._had_network = not session.is_blank
-        self._changes_after = [*session.changes, Change(":tutorial", session.state.mark())]
+    def __init__(self, sitting: Sitting) -> None:
+        self._sitting, self._lesson, self._index = sitting, 0, 0
+        self._had_network = not sitting.is_blank
+        self._changes_after = [*sitting.changes, Checkpoint(":tutorial", sitting.state.mark())]
 
     @property
     def _step(self) -> Step:
@@ -53,42 +53,42 @@ class Tutorial:
     def begin(self, lesson: int) -> None:
         self._lesson, self._index = lesson, 0
         self._restage()
-        self._session.say(f"\nLesson {lesson + 1} of {len(LESSONS)}: {LESSONS[lesson].title}", "heading")
+        self._sitting.say(f"\nLesson {lesson + 1} of {len(LESSONS)}: {LESSONS[lesson].title}", "heading")
         if network := LESSONS[lesson].network:
-            self._session.say("It starts from this network:")
+            self._sitting.say("It starts from this network:")
             self._code(network)
         self.present()
 
     def present(self) -> None:
-        self._session.changes.clear()
-        self._session.say("\n" + wrapped(f"{self._lesson + 1}.{self._index + 1}  {self._step.text}"))
+        self._sitting.changes.clear()
+        self._sitting.say("\n" + wrapped(f"{self._lesson + 1}.{self._index + 1}  {self._step.text}"))
         if self._step.dictated:
             self._code(self._step.solution)
 
     def observe(self, changed: bool) -> None:
         """After statements have run. Looking around, as with `show` or `help`, is no attempt at the step."""
-        session, step = self._session, self._step
-        if step.test(session.state, session.last_answer):
+        sitting, step = self._sitting, self._step
+        if step.test(sitting.state, sitting.last_answer):
             self._advance("Right. ")
-        elif changed or not isinstance(session.last_answer, Shown | Written | None):
-            undo = " `:undo` takes back a change." * bool(session.changes)
+        elif changed or not isinstance(sitting.last_answer, Shown | Written | None):
+            undo = " `:undo` takes back a change." * bool(sitting.changes)
             advice = step.hint or f"Type `{step.solution}`."
-            session.say("\n" + wrapped(f"Not yet. {advice}{undo} `:skip` does this step for you."))
+            sitting.say("\n" + wrapped(f"Not yet. {advice}{undo} `:skip` does this step for you."))
 
     def skip(self) -> None:
         self._restage()
-        self._session.console.tell([Line("code", PROMPT + self._step.solution)])
-        self._session.run(self._session.interpreter.parse(Source.of(self._step.solution)))
+        self._sitting.console.tell([Line("code", PROMPT + self._step.solution)])
+        self._sitting.run(self._sitting.interpreter.parse(Source.of(self._step.solution)))
         self._advance("")
 
     def leave(self, words: str) -> None:
-        session = self._session
-        session.tutorial, session.changes = None, self._changes_after
-        session.say(words + "\n`:undo` brings your own network back." * self._had_network)
+        sitting = self._sitting
+        sitting.tutorial, sitting.changes = None, self._changes_after
+        sitting.say(words + "\n`:undo` brings your own network back." * self._had_network)
 
     def _advance(self, praise: str) -> None:
         if words := praise + self._step.moral:
-            self._session.say("\n" * (self._session.last_answer is not None) + wrapped(words))
+            self._sitting.say("\n" * (self._sitting.last_answer is not None) + wrapped(words))
         if self._index + 1 < len(LESSONS[self._lesson].steps):
             self._index += 1
             self.present()
@@ -99,10 +99,10 @@ class Tutorial:
 
     def _restage(self) -> None:
         """Makes the network what this step expects, whatever the student has done to it."""
-        lesson, interpreter = LESSONS[self._lesson], self._session.interpreter
+        lesson, interpreter = LESSONS[self._lesson], self._sitting.interpreter
         interpreter.reset()
         script = "\n".join([lesson.network, *(step.solution for step in lesson.steps[: self._index])])
         list(interpreter.run(interpreter.parse(Source.of(script))))
 
     def _code(self, code: str) -> None:
-        self._session.console.tell(Line("code", line) for line in textwrap.indent(code, "    ").split("\n"))
+        self._sitting.console.tell(Line("code", line) for line in textwrap.indent(code, "    ").split("\n"))

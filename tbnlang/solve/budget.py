@@ -78,7 +78,7 @@ class Budget:
     def call(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
         """Run native code off this thread, so that it can be stopped."""
         self.check()
-        with Job(work, cancel) as job:
+        with Background(work, cancel) as job:
             while not job.done.wait(POLL_SECONDS):
                 self.check()
             return job.result()
@@ -106,7 +106,7 @@ class Budget:
             signal.signal(signal.SIGINT, before)
 
 
-class Job(Generic[T]):
+class Background(Generic[T]):
     """Native work on a thread of its own. Leaving the `with` block cancels it if it is still running."""
 
     def __init__(self, work: Callable[[], T], cancel: Callable[[], object]) -> None:
@@ -115,7 +115,7 @@ class Job(Generic[T]):
         self._value: list[T] = []
         self._error: BaseException | None = None
 
-    def __enter__(self) -> Job[T]:
+    def __enter__(self) -> Background[T]:
         _running.add(self)
         threading.Thread(target=self._run, daemon=True).start()
         return self

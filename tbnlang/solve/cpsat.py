@@ -14,7 +14,7 @@ from typing import Any
 from ortools.sat.python import cp_model_helper as sat
 
 from tbnlang.model.errors import SolverError, TbnError
-from tbnlang.solve.budget import POLL_SECONDS, Budget, Job
+from tbnlang.solve.budget import POLL_SECONDS, Background, Budget
 from tbnlang.solve.program import Program, gather
 
 _LARGEST = 2**62
@@ -120,7 +120,7 @@ def solutions(program: Program, budget: Budget, **settings: object) -> Generator
         closed.set()
         solver.stop_search()
 
-    with Job(work, cancel) as job:
+    with Background(work, cancel) as job:
         while True:
             budget.check()
             try:

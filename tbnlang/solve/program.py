@@ -11,7 +11,7 @@ Terms = list[tuple[int, int]]  # (variable, coefficient)
 
 
 @dataclass
-class Row:
+class Constraint:
     terms: Terms
     low: int | None
     high: int | None
@@ -23,7 +23,7 @@ class Program:
 
     bounds: list[tuple[int, int]] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
-    rows: list[Row] = field(default_factory=list)
+    rows: list[Constraint] = field(default_factory=list)
     objective: Terms | None = None
     _derived: set[int] = field(default_factory=set)
 
@@ -33,7 +33,7 @@ class Program:
         return len(self.bounds) - 1
 
     def require(self, terms: Iterable[tuple[int, int]], low: int | None = None, high: int | None = None) -> None:
-        self.rows.append(Row(gather(terms), low, high))
+        self.rows.append(Constraint(gather(terms), low, high))
 
     def span(self, terms: Terms) -> tuple[int, int]:
         """The least and greatest value of a sum, by the variables' bounds alone."""

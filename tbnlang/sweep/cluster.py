@@ -28,7 +28,7 @@ _TASK = "__import__('pkgutil').resolve_name('tbnlang.sweep.remote:run')(edition,
 
 def run_on_cluster(job: Job, points: Sequence[Point], warn: Warn) -> Generator[tuple[int, Outcome], None, None]:
     """Each point's position and outcome, as they finish. Closing the client stops those that are running."""
-    client, finished = _connect(job.command.scheduler), queue.SimpleQueue[tuple[int, Any]]()
+    client, finished = _connect(job.flags.scheduler), queue.SimpleQueue[tuple[int, Any]]()
     try:
         name = "tbn-" + secrets.token_hex(4)
         packed = client.submit(bytes, pickle.dumps(job), key=name)
@@ -36,7 +36,7 @@ def run_on_cluster(job: Job, points: Sequence[Point], warn: Warn) -> Generator[t
         futures = client.map(eval, [_TASK] * len(points), scopes, key=[f"{name}-{i}" for i in range(len(points))])
         for index, future in enumerate(futures):
             future.add_done_callback(partial(lambda i, done: finished.put((i, done)), index))
-        watch = _Watch(client, max(_WORKERS_SECONDS, job.command.timeout or 0), warn)
+        watch = _Waiter(client, max(_WORKERS_SECONDS, job.flags.timeout or 0), warn)
         for _ in points:
             index, future = watch.next(finished)
             yield index, _outcome(future)
@@ -67,7 +67,7 @@ def _lost() -> TbnError:
     return TbnError("the connection to the Dask scheduler was lost")
 
 
-class _Watch:
+class _Waiter:
     """Waits for points, but not for a cluster that cannot run them."""
 
     def __init__(self, client: Any, patience: float, warn: Warn) -> None:

@@ -36,7 +36,7 @@ def run_locally(job: Job, points: Sequence[Point]) -> Generator[tuple[int, Outco
             worker.start(packed, pickle.dumps(point), lambda outcome: finished.put((worker, index, outcome)))
 
     try:
-        for _ in range(min(job.command.workers or cores(), _MOST_WORKERS)):
+        for _ in range(min(job.flags.workers or cores(), _MOST_WORKERS)):
             employ(None)
         while workers:
             with suppress(queue.Empty):  # on Windows, Ctrl-C does not end a wait

@@ -23,14 +23,14 @@ from tbnlang.syntax.words import plain_letters
 
 
 @dataclass(frozen=True)
-class Value:
+class Choice:
     """One value of a parameter: as `-D` takes it, and as JSON shows it."""
 
     text: str
     shown: int | float | str | None
 
 
-Point = dict[str, Value]
+Point = dict[str, Choice]
 
 
 @dataclass
@@ -66,10 +66,10 @@ def _too_many() -> TbnError:
     return TbnError(f"this sweep is past the limit of {limits.SWEEP_POINTS:,} points")
 
 
-def _axis(name: str, text: str) -> list[Value]:
+def _axis(name: str, text: str) -> list[Choice]:
     if text.startswith("[") and not text.endswith("]"):
         raise TbnError(f"the list of `-D {name}` is never closed", f"for example: `-D {name}=[1,2,5]`")
-    values: list[Value] = []
+    values: list[Choice] = []
     for item in text[1:-1].split(",") if text.startswith("[") else [text]:
         ends = [_value(name, end) for end in item.split("..", 1)]
         if len(ends) == 1:
@@ -80,13 +80,13 @@ def _axis(name: str, text: str) -> list[Value]:
             raise TbnError(f"`-D {name}={item}` is not a range", "it goes up from one whole number to another: `2..20`")
         if len(values) + last - first >= limits.SWEEP_POINTS:
             raise _too_many()
-        values += [Value(str(n), n) for n in range(first, last + 1)]
+        values += [Choice(str(n), n) for n in range(first, last + 1)]
     return values
 
 
-def _value(name: str, text: str) -> Value:
+def _value(name: str, text: str) -> Choice:
     value = Interpreter(lambda *_: None, defines={name: text}).state.variables[plain_letters(name)]
-    return Value(text.strip(), number(value) if isinstance(value, int | Fraction) else text.strip())
+    return Choice(text.strip(), number(value) if isinstance(value, int | Fraction) else text.strip())
 
 
 def run_point(job: Job, point: Point) -> Outcome:
@@ -100,7 +100,7 @@ def run_point(job: Job, point: Point) -> Outcome:
     def work() -> None:
         for answer in job.answers(job.interpreter(warn, {name: value.text for name, value in point.items()})):
             tally.add(answer)
-            if job.command.json:
+            if job.flags.json:
                 outcome.objects.append("".join(answer_chunks(answer)).rstrip())
             else:
                 outcome.rows.append((answer.query, _summary(answer)))

@@ -27,7 +27,7 @@ _QUERY_COLUMN = len("equilibrium")
 def sweep(job: Job, console: Console) -> int:
     """The exit status is the worst of any point."""
     job, checks = _prepared(job, console)
-    grid = points(job.command.defines)
+    grid = points(job.flags.defines)
     widths = {name: max(len(name), *(len(point[name].text) for point in grid)) for name in grid[0]}
 
     def row(cells: list[str], query: str, result: str) -> str:
@@ -46,7 +46,7 @@ def sweep(job: Job, console: Console) -> int:
     early: dict[int, Outcome] = {}
     status = printed = 0
     try:
-        running = run_on_cluster(job, grid, console.warn) if job.command.scheduler else run_locally(job, grid)
+        running = run_on_cluster(job, grid, console.warn) if job.flags.scheduler else run_locally(job, grid)
         with closing(running) as outcomes:
             for index, outcome in outcomes:
                 if not (printed or early or console.as_json):
@@ -76,12 +76,12 @@ def _prepared(job: Job, console: Console) -> tuple[Job, bool]:
     """The job with the files that it imports, and whether it asserts. Faults that every point would have come once."""
     if job.opens_repl:
         raise TbnError("a sweep runs a script, and cannot open the REPL", "give a file or `-e`, and no `-i`")
-    inputs = [(job.main, job.command.format)] if job.main else []
-    inputs += [(Source.of(text, "<-e>"), "tbn") for text in job.command.statements]
+    inputs = [(job.main, job.flags.format)] if job.main else []
+    inputs += [(Source.of(text, "<-e>"), "tbn") for text in job.flags.statements]
     blocks = [statements(source, format, lambda *_: None) for source, format in inputs]
     nodes = [node for block in blocks for node in walk(block)]
     for node in nodes:
         if isinstance(node, ast.Write):
             raise node.span.error("in a sweep, every point would write this same file", "use `--json` instead")
-    importer = Importer(console.warn, job.command.encoding, fence_around(inputs[0][0]) if job.command.safe else None)
+    importer = Importer(console.warn, job.flags.encoding, fence_around(inputs[0][0]) if job.flags.safe else None)
     return replace(job, enclosed=importer.enclose(blocks)), any(isinstance(node, ast.Assert) for node in nodes)

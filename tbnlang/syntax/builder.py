@@ -189,8 +189,8 @@ class Builder:
     def repeated(self, c: Children) -> ast.Chain:
         return ast.Chain(_span(c), c[0], [("*", c[1])])
 
-    def number(self, c: Children) -> ast.Number:
-        return ast.Number(c[0].span, exact_number(c[0].text, c[0].span) if c[0].type == "NUMBER" else math.inf)
+    def number(self, c: Children) -> ast.Numeral:
+        return ast.Numeral(c[0].span, exact_number(c[0].text, c[0].span) if c[0].type == "NUMBER" else math.inf)
 
     def group(self, c: Children) -> Any:
         return replace(c[1], span=_span(c))
@@ -198,8 +198,8 @@ class Builder:
     def call(self, c: Children) -> ast.Call:
         return ast.Call(_span(c), _word(c[0]), _nodes(c))
 
-    def tally(self, c: Children) -> ast.Tally:
-        return ast.Tally(_span(c), c[2])
+    def count_of(self, c: Children) -> ast.CountOf:
+        return ast.CountOf(_span(c), c[2])
 
     def argument(self, c: Children) -> ast.Argument:
         return ast.Argument(_span(c), c[-1], None if len(c) == 1 else "where" if len(c) == 2 else _word(c[0]))

@@ -14,7 +14,7 @@ class Node:
 
 
 @dataclass(slots=True)
-class Number(Node):
+class Numeral(Node):
     value: int | Fraction | float  # the only float is infinity
 
 
@@ -111,13 +111,13 @@ class Call(Node):
 
 
 @dataclass(slots=True)
-class Tally(Node):
+class CountOf(Node):
     """`count(stable …)`"""
 
     query: Query
 
 
-Expression = Number | Name | Multiset | Prefix | Chain | Comparison | Measured | Generator | Call | Tally
+Expression = Numeral | Name | Multiset | Prefix | Chain | Comparison | Measured | Generator | Call | CountOf
 
 
 @dataclass(slots=True)

@@ -63,7 +63,7 @@ def _windows_takes_codes() -> bool:
 
 @cache
 def _lexer() -> Any:
-    from tbnlang.syntax.lexer import TbnLexer
+    from tbnlang.terminal.lexer import TbnLexer
 
     return TbnLexer()
 

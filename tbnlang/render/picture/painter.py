@@ -15,7 +15,7 @@ from tbnlang.render.picture.colours import ALERT, GROUP, INK, MUTED, NEUTRAL, NE
 from tbnlang.render.picture.untangle import untangle
 from tbnlang.render.picture.wiring import Bar, wire
 
-Polymers = Sequence[tuple[Polymer, Count]]
+Contents = Sequence[tuple[Polymer, Count]]
 
 _REACTION_WIDTH = 1400  # it has the same monomers on both sides, so it gets more room than a configuration
 _WIDEST = 3000  # a polymer any wider is drawn without its bonds
@@ -63,12 +63,12 @@ class Painter:
             return canvas.boxed(inside, 9, NEW, NEW_EDGE, 2.5)
         return canvas.boxed(inside, 9, GROUP)
 
-    def mixture(self, polymers: Polymers, new: Collection[Polymer] = ()) -> Drawing:
-        """Polymers with their copies. If they do not all fit, the new, the bound and the unsaturated go first."""
+    def mixture(self, polymers: Contents, new: Collection[Polymer] = ()) -> Drawing:
+        """Contents with their copies. If they do not all fit, the new, the bound and the unsaturated go first."""
         if not polymers:
             return canvas.label("no monomers", 13, MUTED)
 
-        def draw(order: Polymers) -> list[Drawing]:
+        def draw(order: Contents) -> list[Drawing]:
             first = order[:_MOST_POLYMERS]
             return canvas.affordable(first, lambda item: self.polymer(*item, item[0] in new), _MIXTURE_BUDGET)
 

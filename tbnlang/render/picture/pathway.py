@@ -50,7 +50,7 @@ def change(one: Configuration, other: Configuration) -> Change:
 
 
 class PathPicture:
-    """A path of at least one step; step 0 is the start. Polymers that no step touches are drawn once, apart."""
+    """A path of at least one step; step 0 is the start. Contents that no step touches are drawn once, apart."""
 
     def __init__(self, painter: Painter, answer: Pathway) -> None:
         self._painter = painter

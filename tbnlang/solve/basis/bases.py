@@ -82,7 +82,7 @@ class Found:
         return Polymer(tuple([(self.names[m], n) for m, n in entries]))
 
 
-class Unfinished(Stopped):
+class PartlyFound(Stopped):
     """A stop, with the polymers that were proven to be in the basis by then."""
 
     def __init__(self, stop: Stopped, found: Found) -> None:
@@ -97,7 +97,7 @@ class Bases:
         self._kept: list[tuple[Hashable, int | None, Found]] = []
 
     def of(self, network: Network, budget: Budget, *, engine: str = "auto", max_size: int | None = None) -> Found:
-        """The basis over all declared monomers. Raises Unfinished, a kind of Stopped, if the budget ends first."""
+        """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first."""
         if engine not in ENGINES:
             raise TbnError(f"there is no engine `{engine}`", suggest(engine, ENGINES) or f"use {', '.join(ENGINES)}")
         key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped)
@@ -112,7 +112,7 @@ class Bases:
             cut = max_size if engine == "builtin" else None
             try:
                 found = _compute(network, budget, engine, cut)
-            except Unfinished as stop:
+            except PartlyFound as stop:
                 stop.found = _up_to(stop.found, max_size)
                 raise
             self._kept = [(key, cut, found), *self._kept[: _KEPT - 1]]
@@ -152,7 +152,7 @@ def _compute(network: Network, budget: Budget, engine: str, max_size: int | None
         except Stopped as stop:
             if completion:
                 parts.append((places, completion.proven()))
-            raise Unfinished(stop, Found(tuple(index), engine, tuple(parts))) from None
+            raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
         parts.append((places, solved[shape]))
         budget.found = count = count + len(solved[shape])
     return Found(tuple(index), engine, tuple(parts))

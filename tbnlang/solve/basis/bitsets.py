@@ -13,7 +13,7 @@ from tbnlang.solve.budget import Budget
 
 K = TypeVar("K")
 V = TypeVar("V")
-Span = tuple[int, int, int]  # an element, and the start and stop of the partners to add to it
+Stretch = tuple[int, int, int]  # an element, and the start and stop of the partners to add to it
 
 _GROUP = 6
 _MEMO_BYTES = 2**26
@@ -76,8 +76,8 @@ class BitSifter:
                 self._groups.append(Memo(partial(_too_large, fields, layout.values), room))
         self._split = Struct("".join(pattern)).unpack
 
-    def sums(self, spans: list[Span], partners: list[int]) -> Iterator[tuple[list[int], int]]:
-        """For each span, the sums that pass, and the work that they took."""
+    def sums(self, stretches: list[Stretch], partners: list[int]) -> Iterator[tuple[list[int], int]]:
+        """For each stretch, the sums that pass, and the work that they took."""
         layout, budget, reducers = self._layout, self._budget, self._reducers
         groups, split, mask = self._groups, self._split, self._mask
         guards, stride, top, count = layout.guards, layout.stride, layout.bits - 1, len(partners)
@@ -85,7 +85,7 @@ class BitSifter:
         short_of = self._short_of(partners)
         weight = 1 + (len(reducers) + count) // 20_000
         pace = 1 + layout.pace // (16 * weight)
-        for given, start, stop in spans:
+        for given, start, stop in stretches:
             budget.check()
             alive = ((1 << (stop - start)) - 1) << (count - stop)
             lack = guards - (given & mask)

@@ -15,18 +15,18 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import int64, uint64
 from numpy.typing import NDArray
 
-from tbnlang.solve.basis.bitsets import Span
+from tbnlang.solve.basis.bitsets import Stretch
 from tbnlang.solve.basis.compiling import compiled
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
-Array = NDArray[Any]
+Dense = NDArray[Any]
 TABLE_ROWS = 4_096
 CALL_STEPS = 10**8  # a call returns after at most about this many word operations, so that the budget is checked
 
 
 @compiled("void(u2[:, ::1], i8, i8[::1], i8[::1], u8[:, ::1])")
-def _mark(lines: Array, first: int, tops: Array, starts: Array, table: Array) -> None:
+def _mark(lines: Dense, first: int, tops: Dense, starts: Dense, table: Dense) -> None:
     """Enter elements, numbered from `first`, under the very values that they hold."""
     for i in range(lines.shape[0]):
         word, bit = (first + i) >> 6, uint64(1) << uint64((first + i) & 63)
@@ -39,18 +39,18 @@ def _mark(lines: Array, first: int, tops: Array, starts: Array, table: Array) ->
     " i8[::1], i8[::1], u8[:, ::1], i8[::1])"
 )
 def _sift(
-    given: Array,
+    given: Dense,
     start: int,
     stop: int,
     tries: int,
-    partners: Array,
-    partner_table: Array,
-    reducers: Array,
-    reducer_table: Array,
-    tops: Array,
-    starts: Array,
-    scratch: Array,
-    passed: Array,
+    partners: Dense,
+    partner_table: Dense,
+    reducers: Dense,
+    reducer_table: Dense,
+    tops: Dense,
+    starts: Dense,
+    scratch: Dense,
+    passed: Dense,
 ) -> tuple[int, int]:
     """Put the partners whose sums pass into `passed`. Gives their number, and where to go on after `tries` tries."""
     alive, short, rows = scratch[0], scratch[1], scratch[2]
@@ -103,7 +103,7 @@ def _sift(
 class KernelSifter:
     """`tops` bounds what any reducer holds in each field. The fields where that is 0 are left out."""
 
-    def __init__(self, layout: Layout, budget: Budget, reducers: list[int], tops: Array) -> None:
+    def __init__(self, layout: Layout, budget: Budget, reducers: list[int], tops: Dense) -> None:
         self._layout, self._budget = layout, budget
         fields = np.flatnonzero(tops)
         holders = np.count_nonzero(self._lines(reducers[-layout.pace :], fields), axis=0)
@@ -112,15 +112,15 @@ class KernelSifter:
         self._starts = np.concatenate([[0], np.cumsum(self._tops + 1)]).astype(int64)
         self._reducers, self._table = self._tabulate(reducers)
 
-    def sums(self, spans: list[Span], partners: list[int]) -> list[int]:
+    def sums(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
         lines, table = self._tabulate(partners)
         scratch = np.zeros((3, max(table.shape[1], len(self._tops))), uint64)
         passed = np.zeros(len(partners), int64)
         fixed = (lines, table, self._reducers, self._table, self._tops, self._starts, scratch, passed)
         tries = min(self._layout.pace, 1 + CALL_STEPS // (len(self._tops) * (table.shape[1] + self._table.shape[1])))
         sums = []
-        for at in range(0, len(spans), self._layout.pace):
-            some = spans[at : at + self._layout.pace]
+        for at in range(0, len(stretches), self._layout.pace):
+            some = stretches[at : at + self._layout.pace]
             for (given, start, stop), line in zip(some, self._lines([s[0] for s in some], self._fields), strict=True):
                 while start < stop:
                     self._budget.check()
@@ -128,11 +128,11 @@ class KernelSifter:
                     sums += [given + partners[j] for j in passed[:found].tolist()]
         return sums
 
-    def _lines(self, elements: list[int], fields: Array) -> Array:
+    def _lines(self, elements: list[int], fields: Dense) -> Dense:
         matrix = np.frombuffer(self._layout.joined(elements, self._budget), f">u{self._layout.width}")
         return np.ascontiguousarray(matrix.reshape(len(elements), -1).take(fields, axis=1), np.uint16)
 
-    def _tabulate(self, elements: list[int]) -> tuple[Array, Array]:
+    def _tabulate(self, elements: list[int]) -> tuple[Dense, Dense]:
         pace, starts = self._layout.pace, self._starts
         lines = np.empty((len(elements), len(self._fields)), np.uint16)
         table = np.zeros((starts[-1], (len(elements) + 255) // 256 * 4), uint64)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from tbnlang.model.answers import Basis, StopReason
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.basis.bases import Bases, Found, Unfinished
+from tbnlang.solve.basis.bases import Bases, Found, PartlyFound
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import Vector
 
@@ -32,7 +32,7 @@ def list_basis(
     stopped: StopReason | None = None
     try:
         found = bases.of(network, budget, engine=engine, max_size=max_size)
-    except Unfinished as stop:
+    except PartlyFound as stop:
         found, stopped, budget = stop.found, stop.reason, Budget(timeout=_GRACE_SECONDS)
     budget.phase, budget.found = "listing the basis", 0
     filtered = containing is not None or bool(excluded)

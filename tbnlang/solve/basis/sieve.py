@@ -8,7 +8,7 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING
 
-from tbnlang.solve.basis.bitsets import BitSifter, Span
+from tbnlang.solve.basis.bitsets import BitSifter, Stretch
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
@@ -63,23 +63,23 @@ class Sieve:
         layout, budget = self._layout, self._budget
         budget.check()
         givens, partners = (first, second) if len(first) <= len(second) else (second, first)
-        spans, pairs = [], 0
+        stretches, pairs = [], 0
         for given in layout.paced(givens, budget):
             size = given >> layout.size_shift
             start = layout.count_up_to(partners, self._low - size)
             stop = layout.count_up_to(partners, self._high - size)
             if start < stop:
-                spans.append((given, start, stop))
+                stretches.append((given, start, stop))
                 pairs += stop - start
-        if not spans or pairs * (len(self._reducers) + 1) <= SCAN_TESTS:
-            return self._scan(spans, partners)
+        if not stretches or pairs * (len(self._reducers) + 1) <= SCAN_TESTS:
+            return self._scan(stretches, partners)
         if pairs < KERNEL_PAIRS:
-            return [total for batch, _ in self._plain.sums(spans, partners) for total in batch]
-        return self._sift(spans, partners)
+            return [total for batch, _ in self._plain.sums(stretches, partners) for total in batch]
+        return self._sift(stretches, partners)
 
-    def _scan(self, spans: list[Span], partners: list[int]) -> list[int]:
+    def _scan(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
         guards, passed = self._layout.guards, []
-        for given, start, stop in spans:
+        for given, start, stop in stretches:
             for partner in partners[start:stop]:
                 guarded = (given + partner) | guards
                 for reducer in self._reducers:
@@ -89,16 +89,16 @@ class Sieve:
                     passed.append(given + partner)
         return passed
 
-    def _sift(self, spans: list[Span], partners: list[int]) -> list[int]:
-        """In plain Python until the kernel takes over, which it may do after any span."""
+    def _sift(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
+        """In plain Python until the kernel takes over, which it may do after any stretch."""
         if compiled := self._kernel():
-            return compiled.sums(spans, partners)
+            return compiled.sums(stretches, partners)
         passed: list[int] = []
-        for done, (batch, work) in enumerate(self._plain.sums(spans, partners), 1):
+        for done, (batch, work) in enumerate(self._plain.sums(stretches, partners), 1):
             passed += batch
             self._effort.work += work
-            if self._effort.due and done < len(spans) and (compiled := self._kernel()):
-                return passed + compiled.sums(spans[done:], partners)
+            if self._effort.due and done < len(stretches) and (compiled := self._kernel()):
+                return passed + compiled.sums(stretches[done:], partners)
         return passed
 
     def _kernel(self) -> KernelSifter | None:

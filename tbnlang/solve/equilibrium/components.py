@@ -10,14 +10,13 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.equilibrium.linear import Array
 
-Array = Any
 Form = dict[int, int]  # monomer -> factor. No reaction changes the sum of a form over all polymers.
 EXACT_IN_A_FLOAT = 2.0**53
 _MISSES = 32  # testing this many polymers one by one costs about as much as sifting thousands at once

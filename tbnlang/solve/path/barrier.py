@@ -11,11 +11,11 @@ from tbnlang.model.condition import Condition, holds
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.path.journey import Journey
 from tbnlang.solve.path.landscape import Landscape
-from tbnlang.solve.path.problem import Problem
 from tbnlang.solve.path.replay import replay
 from tbnlang.solve.path.search import Route
-from tbnlang.solve.path.turns import SHARE, Runner
+from tbnlang.solve.path.turns import SHARE, Racer
 
 _HEAD_START = 50_000  # work on the proof before a search for better paths joins it
 _RELEASE_SECONDS = 0.5
@@ -79,15 +79,15 @@ class _Bounds:
                 return
             target, condition = nearest, goal
         self._prove(max(target.energy(weight) - start.energy(weight), Fraction(0)))
-        self._search(Problem(Landscape(start.network, weight, self.budget), start, target, condition))
+        self._search(Journey(Landscape(start.network, weight, self.budget), start, target, condition))
 
-    def _search(self, problem: Problem) -> None:
+    def _search(self, journey: Journey) -> None:
         """Try the lowest open height. While that takes long, also try a higher one, for a good path to stop with."""
-        unit, meter = problem.landscape.unit, problem.landscape.meter
-        low, high = problem.least, None
-        if steps := problem.joined():
-            high = self._keep(problem, steps)
-        attempts: dict[int, Runner[Route | int]] = {}
+        unit, meter = journey.landscape.unit, journey.landscape.meter
+        low, high = journey.least, None
+        if steps := journey.joined():
+            high = self._keep(journey, steps)
+        attempts: dict[int, Racer[Route | int]] = {}
         lead = -_HEAD_START  # how far the proof is ahead of its share of the work
         while high is None or low < high:
             room = low
@@ -95,7 +95,7 @@ class _Bounds:
                 higher = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
                 room = max((k for k in attempts if k != low), default=higher)
             if room not in attempts:
-                attempts[room] = Runner(meter, problem.attempt(room))
+                attempts[room] = Racer(meter, journey.attempt(room))
             attempt, before = attempts[room], meter.work
             attempt.advance()
             lead += (meter.work - before) * (-SHARE if lead > 0 else 1)
@@ -104,17 +104,17 @@ class _Bounds:
                     low = attempt.result
                     self._prove(Fraction(low, unit))
                 else:
-                    high = self._keep(problem, attempt.result)
+                    high = self._keep(journey, attempt.result)
                 attempts = {k: each for k, each in attempts.items() if low <= k and (high is None or k < high)}
         if low != high:
             raise SolverError("a path was found below the height that was proven necessary")
 
-    def _keep(self, problem: Problem, steps: Route) -> int:
-        path, height = replay(problem.landscape, self.start, problem.polish(steps), self.goal)
+    def _keep(self, journey: Journey, steps: Route) -> int:
+        path, height = replay(journey.landscape, self.start, journey.polish(steps), self.goal)
         self.answer = replace(self.answer, steps=path, barrier=height)
         self._found += 1
         self._prove(self.answer.lower_bound)
-        return int(height * problem.landscape.unit)
+        return int(height * journey.landscape.unit)
 
     def _prove(self, least: Fraction) -> None:
         self.answer = replace(self.answer, lower_bound=least)

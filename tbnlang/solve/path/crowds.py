@@ -10,27 +10,27 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import count
 
-from tbnlang.solve.path.landscape import MANY, Landscape, State, changed
+from tbnlang.solve.path.landscape import MANY, Census, Landscape, changed
 from tbnlang.solve.path.space import Space
-from tbnlang.solve.path.turns import Search
+from tbnlang.solve.path.turns import Resumable
 
-CouldEnd = Callable[[State, int], bool]  # of a state that may have counts of MANY, and its energy
+CouldEnd = Callable[[Census, int], bool]  # of a state that may have counts of MANY, and its energy
 
 _CROWD = 4  # with fewer copies of every polymer, there is little to gain
 _SPARE = 3  # a polymer has piled up when its copies outnumber the slack by this much
 
 
-def is_crowded(landscape: Landscape, state: State) -> bool:
+def is_crowded(landscape: Landscape, state: Census) -> bool:
     """Whether `is_shut_in` applies to a state, and is worth trying."""
     crowded = any(n >= _CROWD and landscape.sizes[polymer] > 1 for polymer, n in state.items())
     return crowded and landscape.weight is None and not any(map(landscape.loosening, state))
 
 
-def is_shut_in(space: Space, origin: State, ceiling: int, could_end: CouldEnd) -> Search[bool]:
+def is_shut_in(space: Space, origin: Census, ceiling: int, could_end: CouldEnd) -> Resumable[bool]:
     """True if it is certain that no route under the ceiling comes to an end."""
     base = space.landscape.energy(origin.items())
     pile = ceiling - base + _SPARE
-    many: State = {}
+    many: Census = {}
     waiting = [(origin, base)]
     seen: set[tuple[frozenset[tuple[int, int]], int]] = set()
     while waiting:
@@ -54,6 +54,6 @@ def is_shut_in(space: Space, origin: State, ceiling: int, could_end: CouldEnd) -
     return True
 
 
-def could_be(state: State, other: State) -> bool:
+def could_be(state: Census, other: Census) -> bool:
     """Whether a state whose counts may be MANY stands for another."""
     return other.keys() <= state.keys() and all(n in (MANY, other.get(polymer)) for polymer, n in state.items())

@@ -13,7 +13,7 @@ from tbnlang.solve.path.turns import Meter
 from tbnlang.solve.system import System, Vector
 
 
-class _Column(NamedTuple):
+class _Effect(NamedTuple):
     net: int
     inside: int  # what a copy costs each half's reserve when it goes into the piece
     outside: int  # and when it stays out
@@ -39,12 +39,12 @@ class Cutter:
         self._half = half = width * len(shifts)
         self._ones = ((1 << half) - 1) // ((1 << width) - 1)
         self._guards = self._ones << width - 1
-        self._columns: dict[int, _Column] = {}
+        self._columns: dict[int, _Effect] = {}
         for m, _ in most:
             meter.tick()
             plus, minus = (sum(max(s * n, 0) << shifts[row] for row, n in system.columns[m]) for s in (1, -1))
             supplies, demands = (self._guards + side - self._ones & self._guards for side in (plus, minus))
-            self._columns[m] = _Column(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
+            self._columns[m] = _Effect(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
 
     def half(self, polymer: Vector) -> Vector | None:
         """One half of some split, or None if the polymer is in the basis."""

@@ -14,13 +14,13 @@ from itertools import combinations_with_replacement, product
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF
-from tbnlang.solve.path.landscape import MANY, Change, Landscape, State, changed
+from tbnlang.solve.path.landscape import MANY, Census, Change, Landscape, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
 from tbnlang.solve.system import Vector
 
 Aim = tuple[str, Vector]  # a measure, `copies` or `holding`, with its polymer
 Pairs = list[tuple[int, int, Aim | None]]  # merges, each with the measure that its result is being built up for
-Test = Callable[[State, int, int], Pairs | None]  # of a state, merges and energy: None if met, or the merges to try
+_Probe = Callable[[Census, int, int], Pairs | None]  # of a state, merges and energy: None if met, or the merges to try
 
 
 def fewest_steps(condition: Condition, start: Configuration, weight: Fraction | None, wanted: bool = True) -> int:
@@ -61,7 +61,7 @@ class Goal:
             return 0
         return INF if polymer.size == 1 and part.system.counts[part.vector(polymer)[0][0]] is None else None
 
-    def is_met(self, state: State) -> bool:
+    def is_met(self, state: Census) -> bool:
         return self._test(state, self._merges(state.items()), self.landscape.energy(state.items())) is None
 
     def finish(self, others: list[tuple[int, int]], ceiling: int, margin: Margin) -> Finish:
@@ -72,11 +72,11 @@ class Goal:
         landscape = self.landscape
         other_merges, other_energy = self._merges(others), landscape.energy(others)
 
-        def finish(state: State, energy: int) -> Route | None:
+        def finish(state: Census, energy: int) -> Route | None:
             merges = other_merges + (energy if landscape.weight is None else self._merges(state.items()))
             # A merge takes two polymers, and one more merge shows that the room is what ran out.
             state = state | dict(others[: 2 * ((ceiling - energy) // landscape.unit + 1)])
-            stack: list[tuple[State, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
+            stack: list[tuple[Census, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
             route: Route = []
             seen = set()
             while stack:
@@ -107,7 +107,7 @@ class Goal:
         sizes = self.landscape.sizes
         return sum((sizes[polymer] - 1) * n for polymer, n in polymers)
 
-    def _compile(self, condition: Condition, wanted: bool) -> Test:
+    def _compile(self, condition: Condition, wanted: bool) -> _Probe:
         if isinstance(condition, Not):
             return self._compile(condition.part, not wanted)
         if isinstance(condition, AtLeast):
@@ -116,7 +116,7 @@ class Goal:
             return lambda *_: None if condition == wanted else []
         tests = [self._compile(part, wanted) for part in condition.parts]
 
-        def combined(state: State, merges: int, energy: int) -> Pairs | None:
+        def combined(state: Census, merges: int, energy: int) -> Pairs | None:
             failed = [pairs for test in tests if (pairs := test(state, merges, energy)) is not None]
             if wanted:  # every part has to be mended, so the one with the fewest ways will do
                 return min(failed, key=len, default=None)
@@ -124,14 +124,14 @@ class Goal:
 
         return combined
 
-    def _inequality(self, atom: AtLeast, wanted: bool) -> Test:
+    def _inequality(self, atom: AtLeast, wanted: bool) -> _Probe:
         sign = 1 if wanted else -1
         exact = [(m, c / self.landscape.unit if m.kind == "energy" else c) for m, c in atom.terms if c]
         scale = sign * math.lcm(atom.bound.denominator, *(c.denominator for _, c in exact))
         terms = [((m.kind, self.landscape.part.vector(m.polymer)), int(c * scale)) for m, c in exact]
         least = int(atom.bound * scale) + (atom.strict == wanted)
 
-        def test(state: State, merges: int, energy: int) -> Pairs | None:
+        def test(state: Census, merges: int, energy: int) -> Pairs | None:
             whole = {"merges": merges, "energy": energy, "polymers": self._total - merges}
             total = 0
             for aim, factor in terms:
@@ -159,7 +159,7 @@ class Goal:
         holding = (p for p in polymers if pattern[0][0] in self._view(p))
         return [p for p in holding if all(self._view(p).get(m, 0) >= n for m, n in pattern)]
 
-    def _moving(self, state: State, aim: Aim, up: bool) -> Pairs:
+    def _moving(self, state: Census, aim: Aim, up: bool) -> Pairs:
         """Merges of which one has to be taken for a measure to go up, or down."""
         kind = aim[0]
         pairs: Iterable[tuple[int, int]]
@@ -173,7 +173,7 @@ class Goal:
             pairs = product(self._counted(state, aim), self._kinds(state))
         return [(first, second, None) for first, second in pairs]
 
-    def _growing(self, seeds: Iterable[int], state: State, aim: Aim) -> Pairs:
+    def _growing(self, seeds: Iterable[int], state: Census, aim: Aim) -> Pairs:
         """The merges that give a seed with the aim's first monomer the next one that it lacks."""
         pairs: Pairs = []
         for piece in self._pieces(seeds, aim, aim[1][0][0]):
@@ -189,7 +189,7 @@ class Goal:
         most = dict(aim[1])
         return [p for p in pieces if all(n <= most.get(m, 0) for m, n in self._view(p).items())]
 
-    def _kinds(self, state: State) -> list[int]:
+    def _kinds(self, state: Census) -> list[int]:
         """Two polymers of each kind that the condition can tell apart. Under a weight, bonds tell all apart."""
         if self.landscape.weight is not None:
             return list(state)

@@ -1,4 +1,4 @@
-"""Polymers as numbers, configurations as tallies of them, and energies as integers."""
+"""Polymers as numbers, configurations as counts of them, and energies as integers."""
 
 from __future__ import annotations
 
@@ -13,20 +13,20 @@ from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.turns import Meter
 from tbnlang.solve.system import Part, Vector, combine, present, size, vector
 
-State = dict[int, int]  # the copies of each polymer, free monomers included
+Census = dict[int, int]  # the copies of each polymer, free monomers included
 Change = tuple[tuple[int, int], ...]  # polymers with the copies gained, or lost if negative; never 0
 
 MANY = cast(int, INF)  # a count that has been forgotten, and that adding to or taking from leaves so
 _ENDLESS = 10**30  # no path is long enough to tell this many spare copies from infinitely many
 
 
-def changed(state: State, change: Iterable[tuple[int, int]]) -> State:
+def changed(state: Census, change: Iterable[tuple[int, int]]) -> Census:
     result = state.copy()
     apply(result, change)
     return result
 
 
-def apply(state: State, change: Iterable[tuple[int, int]]) -> None:
+def apply(state: Census, change: Iterable[tuple[int, int]]) -> None:
     for polymer, n in change:
         if left := state.get(polymer, 0) + n:
             state[polymer] = left
@@ -38,7 +38,7 @@ def negated(change: Iterable[tuple[int, int]]) -> Change:
     return tuple((polymer, -n) for polymer, n in change)
 
 
-def difference(before: State, after: State) -> Change:
+def difference(before: Census, after: Census) -> Change:
     return vector(changed(after, negated(before.items())))
 
 
@@ -82,7 +82,7 @@ class Landscape:
             self.costs.append(self.unit * (self.sizes[-1] - 1) + short)
         return self._numbers[polymer]
 
-    def states(self, *configurations: Configuration) -> list[State]:
+    def states(self, *configurations: Configuration) -> list[Census]:
         """Configurations as states that hold the same monomers."""
         states = [{self.number(self.part.vector(p)): n for p, n in each.bound} for each in configurations]
         used = [combine((self.vectors[p], n) for p, n in state.items()) for state in states]

@@ -8,19 +8,19 @@ from __future__ import annotations
 
 from tbnlang.solve.path.crowds import CouldEnd, could_be, is_crowded, is_shut_in
 from tbnlang.solve.path.goal import Goal
-from tbnlang.solve.path.landscape import State, backwards, changed
+from tbnlang.solve.path.landscape import Census, backwards, changed
 from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, connect, explore
 from tbnlang.solve.path.space import Space
-from tbnlang.solve.path.turns import Search, either, unless
+from tbnlang.solve.path.turns import Resumable, either, unless
 
 _CROWD_DELAY = 2_000  # work to do before a search that forgets counts joins in
 _STABLE_DELAY = 20_000  # and before it pays to ask the stable solver
 
 
-class Side:
+class End:
     """One end of the path, moving towards the other."""
 
-    def __init__(self, spaces: list[Space], state: State, ceiling: int, margin: Margin) -> None:
+    def __init__(self, spaces: list[Space], state: Census, ceiling: int, margin: Margin) -> None:
         self.spaces, self.margin = spaces, margin
         self.landscape = spaces[0].landscape
         self.states = _share(spaces, state)
@@ -40,7 +40,7 @@ class Side:
             self.slack -= rise
         self.route += route
 
-    def seek(self, i: int, finish: Finish, target: State | None = None) -> Search[Route | None]:
+    def seek(self, i: int, finish: Finish, target: Census | None = None) -> Resumable[Route | None]:
         """A route in one part to where `finish` knows the way. `target` is one such place, but maybe a far one."""
         search = explore(self._front(i), finish)
         if target is not None:
@@ -48,7 +48,7 @@ class Side:
             search = either(self.landscape.meter, search, explore(self._front(i, guide), finish))
         return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None)
 
-    def cross(self, i: int, other: Side) -> Search[Route | None]:
+    def cross(self, i: int, other: End) -> Resumable[Route | None]:
         """A route in one part to where the other side is."""
         goal, level = other.states[i], other.energies[i]
         search = connect(self.spaces[i], self.states[i], goal, self.ceiling(i), self.margin)
@@ -57,7 +57,7 @@ class Side:
     def _front(self, i: int, guide: Guide | None = None) -> Front:
         return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
 
-    def _pruned(self, i: int, search: Search[Route | None], could_end: CouldEnd) -> Search[Route | None]:
+    def _pruned(self, i: int, search: Resumable[Route | None], could_end: CouldEnd) -> Resumable[Route | None]:
         if not is_crowded(self.landscape, self.states[i]):
             return search
         self.margin.note(1)
@@ -67,7 +67,7 @@ class Side:
     def _is_stable(self, i: int) -> bool:
         return self.energies[i] == self.spaces[i].floor
 
-    def descend(self, order: list[int], alone: int | None) -> Search[bool]:
+    def descend(self, order: list[int], alone: int | None) -> Resumable[bool]:
         """Take the first part that can go lower there. `alone` is the part that needs room, if only one does."""
         for i in order:
             if self._stuck.get(i) != self.slack:
@@ -80,7 +80,7 @@ class Side:
                 self._stuck[i] = self.slack
         return False
 
-    def _futile(self, i: int, alone: bool) -> Search[bool]:
+    def _futile(self, i: int, alone: bool) -> Resumable[bool]:
         """Whether a part is stable, or alone needs room and has no other part that could pass it back."""
         yield
         others = (j for j in range(len(self.spaces)) if j != i)
@@ -91,18 +91,18 @@ def _below(level: int) -> Finish:
     return lambda _, energy: [] if energy < level else None
 
 
-def _share(spaces: list[Space], state: State) -> list[State]:
+def _share(spaces: list[Space], state: Census) -> list[Census]:
     """Each part's polymers."""
     owner = {m: i for i, space in enumerate(spaces) for m in space.monomers}
-    states: list[State] = [{} for _ in spaces]
+    states: list[Census] = [{} for _ in spaces]
     for polymer, n in state.items():
         states[owner[spaces[0].landscape.vectors[polymer][0][0]]][polymer] = n
     return states
 
 
-def between(spaces: list[Space], start: State, goal: State, ceiling: int, margin: Margin) -> Search[Route | None]:
+def between(spaces: list[Space], start: Census, goal: Census, ceiling: int, margin: Margin) -> Resumable[Route | None]:
     """A route from one state to another that stays at or below the ceiling, or None if there is none."""
-    ahead, behind = sides = [Side(spaces, state, ceiling, margin) for state in (start, goal)]
+    ahead, behind = sides = [End(spaces, state, ceiling, margin) for state in (start, goal)]
     while differing := [i for i in range(len(spaces)) if ahead.states[i] != behind.states[i]]:
         blocked = []
         for i in differing:
@@ -122,10 +122,10 @@ def between(spaces: list[Space], start: State, goal: State, ceiling: int, margin
 
 
 def towards(
-    spaces: list[Space], start: State, goal: Goal, target: State, ceiling: int, margin: Margin
-) -> Search[Route | None]:
+    spaces: list[Space], start: Census, goal: Goal, target: Census, ceiling: int, margin: Margin
+) -> Resumable[Route | None]:
     """Likewise to a condition on the first part. `target` meets it, but other states that do may be much nearer."""
-    side = Side(spaces, start, ceiling, margin)
+    side = End(spaces, start, ceiling, margin)
     while True:
         finish = goal.finish([item for state in side.states[1:] for item in state.items()], side.ceiling(0), margin)
         if (route := (yield from side.seek(0, finish, target))) is not None:

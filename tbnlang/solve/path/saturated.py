@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from tbnlang.solve.path.cutter import Cutter
-from tbnlang.solve.path.landscape import Landscape, State, bits
+from tbnlang.solve.path.landscape import Census, Landscape, bits
 from tbnlang.solve.path.space import Move, Moves, Space, groups
 from tbnlang.solve.system import Vector, combine, vector
 
@@ -33,7 +33,7 @@ class SaturatedSpace(Space):
         self._deals: dict[Stock, tuple[tuple[int, Stock], ...]] = {}
         self._in_basis: dict[Vector, bool] = {}
 
-    def moves(self, state: State, level: int, slack: int) -> Moves:
+    def moves(self, state: Census, level: int, slack: int) -> Moves:
         if level > slack:
             return Moves([], True, slack + 1)
         sizes, place = self.landscape.sizes, self.place

@@ -5,12 +5,12 @@ from __future__ import annotations
 import heapq
 from collections.abc import Callable
 
-from tbnlang.solve.path.landscape import Change, Landscape, State, backwards, changed, difference
+from tbnlang.solve.path.landscape import Census, Change, Landscape, backwards, changed, difference
 from tbnlang.solve.path.space import Move, Space
-from tbnlang.solve.path.turns import Search
+from tbnlang.solve.path.turns import Resumable
 
 Route = list[Change]
-Finish = Callable[[State, int], Route | None]  # from a state and its energy: the last steps, if there are any
+Finish = Callable[[Census, int], Route | None]  # from a state and its energy: the last steps, if there are any
 
 _STILL = Move(0, 0, 0, ())
 
@@ -29,7 +29,7 @@ class Margin:
 class Guide:
     """How far a state is from a target: each polymer too many counts by how unlike the missing ones it is."""
 
-    def __init__(self, landscape: Landscape, origin: State, target: State) -> None:
+    def __init__(self, landscape: Landscape, origin: Census, target: Census) -> None:
         self._landscape, self._target = landscape, target
         self._missing: dict[int, list[tuple[int, int]]] = {}
         for polymer, n in difference(origin, target):
@@ -38,7 +38,7 @@ class Guide:
                     self._missing.setdefault(m, []).append((polymer, copies))
         self._unlike: dict[int, int] = {}
 
-    def rise(self, state: State, change: Change) -> int:
+    def rise(self, state: Census, change: Change) -> int:
         """What a change adds to the distance."""
         total = 0
         for polymer, n in change:
@@ -63,7 +63,7 @@ class Guide:
 class Front:
     """The states reached from one origin. Without a guide, those fewest steps away come first."""
 
-    def __init__(self, space: Space, origin: State, ceiling: int, margin: Margin, guide: Guide | None = None) -> None:
+    def __init__(self, space: Space, origin: Census, ceiling: int, margin: Margin, guide: Guide | None = None) -> None:
         self.space, self.ceiling, self.margin, self.guide = space, ceiling, margin, guide
         self.loose = any(map(space.landscape.loosening, origin))
         key = space.key(origin.items())
@@ -72,7 +72,7 @@ class Front:
         self.waiting = [(0, 0, 0, key, 1, 0, space.landscape.energy(origin.items()), origin, _STILL)]
         self._tick = 0
 
-    def visit(self) -> tuple[int, State, int, int, list[int]]:
+    def visit(self) -> tuple[int, Census, int, int, list[int]]:
         """Take one more level of the best waiting state: its key, state, energy and level, and the new keys."""
         self.space.meter.tick()
         _, steps, _, key, level, distance, energy, parent, last = heapq.heappop(self.waiting)
@@ -108,7 +108,7 @@ class Front:
         return route[::-1]
 
 
-def connect(space: Space, start: State, goal: State, ceiling: int, margin: Margin) -> Search[Route | None]:
+def connect(space: Space, start: Census, goal: Census, ceiling: int, margin: Margin) -> Resumable[Route | None]:
     """A route between two states, searched from both. There is none once either side has nothing left to visit."""
     ahead = Front(space, start, ceiling, margin, Guide(space.landscape, start, goal))
     behind = Front(space, goal, ceiling, margin, Guide(space.landscape, goal, start))
@@ -124,7 +124,7 @@ def connect(space: Space, start: State, goal: State, ceiling: int, margin: Margi
     return None
 
 
-def explore(front: Front, finish: Finish) -> Search[Route | None]:
+def explore(front: Front, finish: Finish) -> Resumable[Route | None]:
     """A route to some state from which `finish` knows the way."""
     while front.waiting:
         key, state, energy, level, _ = front.visit()

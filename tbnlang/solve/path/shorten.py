@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import accumulate
 
-from tbnlang.solve.path.landscape import Change, Landscape, State, apply, negated
+from tbnlang.solve.path.landscape import Census, Change, Landscape, apply, negated
 from tbnlang.solve.path.search import Route
 from tbnlang.solve.system import vector
 
@@ -17,7 +17,7 @@ def height(landscape: Landscape, steps: Route) -> int:
 
 
 def shorten(
-    landscape: Landscape, start: State, steps: Route, room: int, is_goal: Callable[[State], bool] | None
+    landscape: Landscape, start: Census, steps: Route, room: int, is_goal: Callable[[Census], bool] | None
 ) -> Route:
     """Steps that rise at most `room`, and end where these do or, given `is_goal`, anywhere that it allows."""
     while True:
@@ -29,7 +29,7 @@ def shorten(
             return steps
 
 
-def _until(landscape: Landscape, start: State, steps: Route, is_goal: Callable[[State], bool]) -> Route:
+def _until(landscape: Landscape, start: Census, steps: Route, is_goal: Callable[[Census], bool]) -> Route:
     state = start.copy()
     for i, step in enumerate(steps):
         landscape.meter.tick()
@@ -40,7 +40,7 @@ def _until(landscape: Landscape, start: State, steps: Route, is_goal: Callable[[
 
 
 def _drop(
-    landscape: Landscape, start: State, steps: Route, room: int, is_goal: Callable[[State], bool] | None
+    landscape: Landscape, start: Census, steps: Route, room: int, is_goal: Callable[[Census], bool] | None
 ) -> Route:
     """Leave out each step that nothing needs until it is undone, or until the end if the goal does not need it."""
     state, energy, effort = start.copy(), 0, _EFFORT
@@ -84,7 +84,7 @@ def _shortcut(landscape: Landscape, steps: Route, room: int) -> Route:
     while i < len(steps):
         landscape.meter.tick()
         best, end, saved = [steps[i]], i + 1, 0
-        net: State = {}
+        net: Census = {}
         for j in range(i, min(i + window, len(steps))):
             apply(net, steps[j])
             saving = j + 1 - i - max(sum(map(abs, net.values())) - 2, 0)

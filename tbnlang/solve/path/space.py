@@ -9,7 +9,7 @@ from operator import or_
 from typing import NamedTuple
 
 from tbnlang.model.network import Network
-from tbnlang.solve.path.landscape import Change, Landscape, State
+from tbnlang.solve.path.landscape import Census, Change, Landscape
 
 _FEW = 3
 _INDEX_BITS = 32
@@ -76,7 +76,7 @@ class Space(ABC):
         self._masks: dict[int, tuple[int, int]] = {}
 
     @abstractmethod
-    def moves(self, state: State, level: int, slack: int) -> Moves:
+    def moves(self, state: Census, level: int, slack: int) -> Moves:
         """The moves of a level, from 1 up, that rise no more than `slack`. No polymer of `state` has a loosening."""
 
     def key(self, polymers: Iterable[tuple[int, int]]) -> int:

@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 from tbnlang.solve.budget import Budget
 
 T = TypeVar("T")
-Search = Generator[None, None, T]  # pauses often, and returns its result
+Resumable = Generator[None, None, T]  # pauses often, and returns its result
 
 SHARE = 4  # the work of a main search for each unit of one on the side
 
@@ -24,12 +24,12 @@ class Meter:
         self.budget.check()
 
 
-class Runner(Generic[T]):
+class Racer(Generic[T]):
     """A search with the work that it has done. `result` is set once it is `done`."""
 
     result: T
 
-    def __init__(self, meter: Meter, search: Search[T]) -> None:
+    def __init__(self, meter: Meter, search: Resumable[T]) -> None:
         self.meter, self.search, self.work, self.done = meter, search, 0, False
 
     def advance(self) -> None:
@@ -41,23 +41,23 @@ class Runner(Generic[T]):
         self.work += self.meter.work - before
 
 
-def either(meter: Meter, search: Search[T], other: Search[T]) -> Search[T]:
+def either(meter: Meter, search: Resumable[T], other: Resumable[T]) -> Resumable[T]:
     """The result of whichever ends sooner."""
-    main, side = Runner(meter, search), Runner(meter, other)
+    main, side = Racer(meter, search), Racer(meter, other)
     yield from _race(main, side, 0)
     return main.result if main.done else side.result
 
 
-def unless(meter: Meter, search: Search[T | None], hopeless: Search[bool], delay: int) -> Search[T | None]:
+def unless(meter: Meter, search: Resumable[T | None], hopeless: Resumable[bool], delay: int) -> Resumable[T | None]:
     """The result of a search, or None if a second one, begun after `delay` work, shows that it is hopeless."""
-    main, side = Runner(meter, search), Runner(meter, hopeless)
+    main, side = Racer(meter, search), Racer(meter, hopeless)
     yield from _race(main, side, delay)
     if main.done:
         return main.result
     return None if side.result else (yield from search)
 
 
-def _race(main: Runner[Any], side: Runner[Any], delay: int) -> Search[None]:
+def _race(main: Racer[Any], side: Racer[Any], delay: int) -> Resumable[None]:
     while not (main.done or side.done):
         (side if side.work * SHARE + delay < main.work else main).advance()
         yield

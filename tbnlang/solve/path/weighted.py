@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 
-from tbnlang.solve.path.landscape import Landscape, State, bits, negated
+from tbnlang.solve.path.landscape import Census, Landscape, bits, negated
 from tbnlang.solve.path.space import Move, Moves, Space, groups
 from tbnlang.solve.system import Vector, combine, vector
 
@@ -24,7 +24,7 @@ class WeightedSpace(Space):
         self._splits: dict[tuple[int, Vector], Move] = {}
         self._exposures: dict[int, dict[int, int]] = {}
 
-    def moves(self, state: State, level: int, slack: int) -> Moves:
+    def moves(self, state: Census, level: int, slack: int) -> Moves:
         found, refused, last = [], [], True
         for rise, pair in self._pairs(state) if level == 1 else ():
             if rise > slack:
@@ -44,7 +44,7 @@ class WeightedSpace(Space):
             last = last and not more
         return Moves(found, last, min(refused, default=None))
 
-    def _pairs(self, state: State) -> Iterator[tuple[int, tuple[int, int]]]:
+    def _pairs(self, state: Census) -> Iterator[tuple[int, tuple[int, int]]]:
         polymers = [(polymer, *self.masks(polymer)) for polymer in sorted(state)]
         for i, (first, _, near) in enumerate(polymers):
             self.meter.tick()

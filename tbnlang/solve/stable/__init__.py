@@ -3,7 +3,7 @@
 from tbnlang.solve.stable.check import check
 from tbnlang.solve.stable.gap import gap
 from tbnlang.solve.stable.labelled import with_pairings
+from tbnlang.solve.stable.listing import Listing, lowest
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.queries import Listing, lowest
 
 __all__ = ["Listing", "Solver", "check", "gap", "lowest", "with_pairings"]

@@ -9,8 +9,8 @@ from functools import cached_property
 from itertools import count
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms, substitute
+from tbnlang.solve.pricing.problem import Problem, Search, Side, Stream
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.problem import Problem, Search, Side, Stream
 from tbnlang.solve.stable.sides import problem_meeting, side_of
 from tbnlang.solve.system import Part, Partial
 

@@ -12,8 +12,8 @@ from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.program import Program, scaled
 from tbnlang.solve.split import find_split
+from tbnlang.solve.stable.listing import Listing
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.queries import Listing
 from tbnlang.solve.system import Part, System, Vector, combine, size
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Partial, Vector, combine, size
 
 _MOST_HALVES = 256

@@ -11,8 +11,8 @@ from fractions import Fraction
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError
 from tbnlang.model.polymer import Polymer
+from tbnlang.solve.pricing.problem import Problem, Search, Stream
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.problem import Problem, Search, Stream
 from tbnlang.solve.system import Part, Partial, System, Vector, connected, present
 
 

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from tbnlang.model.answers import Gap
 from tbnlang.solve.budget import Stopped
+from tbnlang.solve.pricing.supply import Listed
 from tbnlang.solve.stable.factors import Factor, Level, assemble, solve_parts
 from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.patterns import Patterns
-from tbnlang.solve.stable.sources import Listed
 from tbnlang.solve.system import Partial
 
 _SMALL_POLYMERS = 6

@@ -14,8 +14,8 @@ from tbnlang.model.network import Network
 from tbnlang.model.pairing import Label, Pairing, pairing_condition
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Stopped
+from tbnlang.solve.stable.listing import in_order
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.queries import in_order
 
 
 def with_pairings(

@@ -7,11 +7,11 @@ from contextlib import closing
 
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.prices import Prices
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.program import Program
 from tbnlang.solve.stable import counting
 from tbnlang.solve.stable.cover import Cover, Stuck
-from tbnlang.solve.stable.prices import Prices
-from tbnlang.solve.stable.problem import Problem
 from tbnlang.solve.system import Partial, Vector, size
 
 _PATIENCE = 30_000

@@ -8,10 +8,10 @@ from fractions import Fraction
 from tbnlang.model.network import Network
 from tbnlang.solve.basis import Bases, hilbert, small_hilbert
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.problem import Problem, Search, Stream
+from tbnlang.solve.pricing.supply import Listed, Searched
 from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.patterns import Overflow, Patterns
-from tbnlang.solve.stable.problem import Problem, Search, Stream
-from tbnlang.solve.stable.sources import Listed, Searched
 from tbnlang.solve.system import Part, Partial, System, Vector, connected
 
 _FEW_SLOT_VARIABLES = 2_000

@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.prices import Prices
+from tbnlang.solve.pricing.problem import Problem, Stream
+from tbnlang.solve.pricing.supply import Supply
 from tbnlang.solve.stable.exchanges import exchanges
 from tbnlang.solve.stable.master import Master
-from tbnlang.solve.stable.prices import Prices
-from tbnlang.solve.stable.problem import Problem, Stream
 from tbnlang.solve.stable.relaxation import Relaxation
-from tbnlang.solve.stable.sources import Source
 from tbnlang.solve.system import Partial, Vector
 
 _SMALL_POOL = 150
@@ -27,8 +27,8 @@ class Overflow(Exception):
 class Patterns:
     """Prices from the relaxation bound the cost, and leave a small pool of polymers for each cost above the bound."""
 
-    def __init__(self, problem: Problem, source: Source, budget: Budget, largest_pool: int | None = None) -> None:
-        self._problem, self._source, self._budget, self._largest_pool = problem, source, budget, largest_pool
+    def __init__(self, problem: Problem, supply: Supply, budget: Budget, largest_pool: int | None = None) -> None:
+        self._problem, self._supply, self._budget, self._largest_pool = problem, supply, budget, largest_pool
         self._relaxed: tuple[Relaxation, Prices | None] | None = None
         self._whole_pool: tuple[int, list[Vector]] = (-1, [])
         self._best = problem.most_cost + 1
@@ -38,7 +38,7 @@ class Patterns:
     def _relax(self) -> tuple[Relaxation, Prices | None]:
         """Without prices, there is no configuration."""
         if self._relaxed is None:
-            relaxation = Relaxation(self._problem, self._source, self._budget)
+            relaxation = Relaxation(self._problem, self._supply, self._budget)
             prices = relaxation.prices()
             self._relaxed = relaxation, prices
             self.bound = prices.bound if prices else self._problem.most_cost + 1
@@ -58,7 +58,7 @@ class Patterns:
         if self._whole_pool[0] != cost:
             for attempt in range(_CENTRINGS):
                 known = [polymer for polymer in relaxation.columns if prices.reduced(polymer) <= prices.slack(cost)]
-                coming = self._source.affordable(prices, cost)
+                coming = self._supply.affordable(prices, cost)
                 pool = list(islice(coming, wanted := _SMALL_POOL))
                 if len(pool) < wanted or attempt == _CENTRINGS - 1:
                     break

@@ -10,9 +10,9 @@ from ortools.linear_solver import pywraplp
 
 from tbnlang.model.errors import SolverError
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable.prices import Prices
-from tbnlang.solve.stable.problem import Problem
-from tbnlang.solve.stable.sources import Source
+from tbnlang.solve.pricing.prices import Prices
+from tbnlang.solve.pricing.problem import Problem
+from tbnlang.solve.pricing.supply import Supply
 from tbnlang.solve.system import Partial, Vector, size
 
 _INLINE_COLUMNS = 500
@@ -29,8 +29,8 @@ def _glop() -> Any:
 class Relaxation:
     """One row for each finite monomer and side. Each row can also be met at a penalty, so it is always feasible."""
 
-    def __init__(self, problem: Problem, source: Source, budget: Budget) -> None:
-        self._problem, self._source, self._budget = problem, source, budget
+    def __init__(self, problem: Problem, supply: Supply, budget: Budget) -> None:
+        self._problem, self._supply, self._budget = problem, supply, budget
         self._solver = solver = _glop()
         self._monomer_rows = {m: solver.Constraint(n, n) for m, n in problem.system.finite.items()}
         self._side_rows = [solver.Constraint(side.least, solver.infinity()) for side in problem.sides]
@@ -41,7 +41,7 @@ class Relaxation:
         self.columns: dict[Vector, Any] = {}
         self._discounted: dict[Vector, Any] = {}
         self._with_costs, self._penalty = True, 0
-        self.add([*problem.singles, *source.seeds()])
+        self.add([*problem.singles, *supply.seeds()])
 
     def add(self, polymers: Iterable[Vector]) -> bool:
         """Whether any of them was new."""
@@ -105,9 +105,9 @@ class Relaxation:
         while True:
             self._solve()
             prices = Prices.near(self._problem, [row.dual_value() for row in self._rows], with_costs)
-            if not (found := self._source.improving(prices, thorough=False)):
+            if not (found := self._supply.improving(prices, thorough=False)):
                 return prices
-            if self.add(found) or self.add(found := self._source.improving(prices, thorough=True)):
+            if self.add(found) or self.add(found := self._supply.improving(prices, thorough=True)):
                 continue
             # Only rounding makes a known polymer look cheap. Each costs at least 1, so a larger scale absorbs that.
             return replace(prices, scale=prices.scale - min(map(prices.reduced, found))) if with_costs else None

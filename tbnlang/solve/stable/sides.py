@@ -9,7 +9,7 @@ from fractions import Fraction
 from tbnlang.model.condition import AtLeast, Condition, Measure, Number, Row, fix
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Network
-from tbnlang.solve.stable.problem import Problem, Side, Ways
+from tbnlang.solve.pricing.problem import Problem, Side, Ways
 from tbnlang.solve.system import Part, System, Vector
 
 

@@ -10,9 +10,9 @@ from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.problem import Problem, Stream
+from tbnlang.solve.pricing.shape import Shape
 from tbnlang.solve.program import Program, Terms
-from tbnlang.solve.stable.problem import Problem, Stream
-from tbnlang.solve.stable.shape import Shape
 from tbnlang.solve.system import Partial
 
 _SAFE_TO_PRESOLVE = 2**31 // limits.SLOT_VARIABLES  # no row of such numbers overflows the 32 bits of CP-SAT's presolve

@@ -20,14 +20,14 @@ _FEW_SLICES = 8  # with more, halving the objective's range gets to the optimum 
 Tick = Callable[[], None]
 
 
-class _Node(NamedTuple):
+class _Region(NamedTuple):
     """The quantities (variables, rows and objective) are `origin` plus whole multiples of the columns."""
 
     origin: Column
     columns: list[Column]
     bounds: list[tuple[int, int]]
 
-    def within(self, i: int, low: int, high: int) -> _Node:
+    def within(self, i: int, low: int, high: int) -> _Region:
         bounds = self.bounds.copy()
         bounds[i] = max(low, bounds[i][0]), min(high, bounds[i][1])
         return self._replace(bounds=bounds)
@@ -41,7 +41,7 @@ def search(program: Program, tick: Tick) -> Iterator[list[int] | None]:
     for i, terms in enumerate(sums, count):
         for variable, coefficient in terms:
             columns[variable][i] = coefficient
-    root = _Node([0] * (count + len(sums)), columns, [*program.bounds, *map(program.span, sums)])
+    root = _Region([0] * (count + len(sums)), columns, [*program.bounds, *map(program.span, sums)])
     for i, row in enumerate(program.rows, count):
         low, high = root.bounds[i]
         root.bounds[i] = (
@@ -64,7 +64,7 @@ def search(program: Program, tick: Tick) -> Iterator[list[int] | None]:
         yield found
 
 
-def _steps(node: _Node, i: int) -> int:
+def _steps(node: _Region, i: int) -> int:
     """Narrow a quantity's bounds to values that it can take, and give the number of steps between them."""
     (low, high), start = node.bounds[i], node.origin[i]
     step = math.gcd(*(column[i] for column in node.columns))
@@ -77,7 +77,7 @@ def _steps(node: _Node, i: int) -> int:
     return (high - low) // (step or 1)
 
 
-def _without_equations(node: _Node) -> _Node:
+def _without_equations(node: _Region) -> _Region:
     """The same points, in one coordinate fewer for each quantity that its bounds fix."""
     before = None
     while before != len(node.columns):
@@ -89,11 +89,11 @@ def _without_equations(node: _Node) -> _Node:
     return node
 
 
-def _slice(node: _Node, column: Column, times: int, others: list[Column]) -> _Node:
-    return _Node([a + times * b for a, b in zip(node.origin, column, strict=True)], others, node.bounds.copy())
+def _slice(node: _Region, column: Column, times: int, others: list[Column]) -> _Region:
+    return _Region([a + times * b for a, b in zip(node.origin, column, strict=True)], others, node.bounds.copy())
 
 
-def _divide(node: _Node, tick: Tick) -> tuple[_Node, Iterator[_Node]]:
+def _divide(node: _Region, tick: Tick) -> tuple[_Region, Iterator[_Region]]:
     """The node, simplified, and others that share out its integer points. A single point has none."""
     node = _without_equations(node)
     if not node.columns:

@@ -8,13 +8,13 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import Options, resolve
+from tbnlang.evaluation.state import State
+from tbnlang.evaluation.values import Polymers
 from tbnlang.interpreter import files, showing
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.options import Options, resolve
+from tbnlang.interpreter.claims import Questions
 from tbnlang.interpreter.queries import Prepared, doubt, unanswered, unranked
-from tbnlang.interpreter.questions import Questions
-from tbnlang.interpreter.state import State
-from tbnlang.interpreter.values import Polymers
 from tbnlang.model.answers import Answer, Assertion, Basis, Configurations, Equilibrium, Shown, numbered
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError

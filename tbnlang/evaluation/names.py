@@ -6,14 +6,14 @@ import itertools
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from tbnlang.interpreter.values import Value, describe
+from tbnlang.evaluation.values import Value, describe
 from tbnlang.model import limits
 from tbnlang.model.errors import suggest
 from tbnlang.model.network import Site
 from tbnlang.syntax import nodes as ast
 
 if TYPE_CHECKING:
-    from tbnlang.interpreter.evaluator import Evaluator
+    from tbnlang.evaluation.evaluator import Evaluator
 
 
 class Names:

@@ -10,11 +10,11 @@ from typing import Any, Protocol
 
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.prices import Prices
+from tbnlang.solve.pricing.problem import Problem
+from tbnlang.solve.pricing.seeds import grow
+from tbnlang.solve.pricing.shape import Shape
 from tbnlang.solve.program import Program, Terms, scaled
-from tbnlang.solve.stable.prices import Prices
-from tbnlang.solve.stable.problem import Problem
-from tbnlang.solve.stable.seeds import grow
-from tbnlang.solve.stable.shape import Shape
 from tbnlang.solve.system import Vector, size
 
 _FEW_COPIES = 4
@@ -26,7 +26,7 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
-class Source(Protocol):
+class Supply(Protocol):
     def seeds(self) -> list[Vector]:
         """Some polymers to start the relaxation from."""
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from tbnlang.command import Tally
+from tbnlang.evaluation.state import State
 from tbnlang.interpreter.core import Input, Interpreter
-from tbnlang.interpreter.state import State
 from tbnlang.model.answers import Answer
 from tbnlang.model.errors import TbnError
 from tbnlang.render.errors import harmless
@@ -21,18 +21,18 @@ if TYPE_CHECKING:
     from tbnlang.repl.tutorial import Tutorial
 
 
-class Change(NamedTuple):
+class Checkpoint(NamedTuple):
     """An entry that changed the state, and the mark of the state before it."""
 
     text: str
     mark: int
 
 
-class Session:
+class Sitting:
     def __init__(self, interpreter: Interpreter, console: Console, keyboard: Keyboard) -> None:
         self.interpreter, self.console, self.keyboard = interpreter, console, keyboard
         self.state = interpreter.state
-        self.changes: list[Change] = []
+        self.changes: list[Checkpoint] = []
         self.tutorial: Tutorial | None = None
         self.draft: tuple[str, str] | None = None  # the script that `:edit` opened, and a faulty edit of it
         self.ended = False
@@ -68,7 +68,7 @@ class Session:
             yield
         finally:
             if self.state.mark() > mark and _tables(self.state) != before:
-                self.changes.append(Change(text, mark))
+                self.changes.append(Checkpoint(text, mark))
 
     @contextmanager
     def replacing(self) -> Iterator[None]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector
 
 _FINEST = 2**20

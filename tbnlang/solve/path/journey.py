@@ -9,13 +9,13 @@ from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.solve.path.goal import Goal, fewest_steps
-from tbnlang.solve.path.landscape import Change, Landscape, State, apply, backwards, difference
+from tbnlang.solve.path.landscape import Census, Change, Landscape, apply, backwards, difference
 from tbnlang.solve.path.parts import between, towards
 from tbnlang.solve.path.saturated import SaturatedSpace
 from tbnlang.solve.path.search import Margin, Route
 from tbnlang.solve.path.shorten import height, shorten
 from tbnlang.solve.path.space import Space
-from tbnlang.solve.path.turns import Search
+from tbnlang.solve.path.turns import Resumable
 from tbnlang.solve.path.weighted import WeightedSpace
 from tbnlang.solve.system import connected, present
 
@@ -23,7 +23,7 @@ _EAGER = 32  # loosenings that may not be needed are left to the search after th
 _JOINED = 500  # the longest first path worth spelling out
 
 
-class Problem:
+class Journey:
     """Heights are in the landscape's units. Given a condition, `target` is a lowest configuration that meets it."""
 
     def __init__(
@@ -61,7 +61,7 @@ class Problem:
         """A first path: merge all that differs, and split it the other way."""
         return self.landscape.join(self._change) if _length(self._change) <= _JOINED else None
 
-    def attempt(self, room: int) -> Search[Route | int]:
+    def attempt(self, room: int) -> Resumable[Route | int]:
         """Single steps that rise at most `room`. If there are none, the least height that is still possible."""
         margin = Margin()
         (first, opening), (last, closing) = self._ends
@@ -85,14 +85,14 @@ class Problem:
         return steps
 
     @cached_property
-    def _ends(self) -> tuple[tuple[State, Route], tuple[State, Route]]:
+    def _ends(self) -> tuple[tuple[Census, Route], tuple[Census, Route]]:
         """Where the search starts and ends, each with the splits that lead there."""
         if self.goal:
             return self._loosen(self.start, self.start), (self.target, [])
         shared = {polymer: min(n, self.target.get(polymer, 0)) for polymer, n in self.start.items()}
         return self._loosen(self.start, shared), self._loosen(self.target, shared)
 
-    def _loosen(self, end: State, shared: State) -> tuple[State, Route]:
+    def _loosen(self, end: Census, shared: Census) -> tuple[Census, Route]:
         """Split an end as far as it goes. Of what it shares with the other end, a million copies may as well stay."""
         state = end.copy()
         steps: Route = []

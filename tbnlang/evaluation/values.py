@@ -8,15 +8,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from tbnlang.interpreter import estimates
-from tbnlang.interpreter.estimates import Estimate
+from tbnlang.evaluation import estimates
+from tbnlang.evaluation.estimates import Estimate
 from tbnlang.model import limits
-from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, all_of, any_of, negate
+from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, all_of, any_of, negate
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Count, Site
 from tbnlang.model.polymer import Polymer
-
-Number = int | Fraction | float  # the only floats are INF and -INF
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
-from tbnlang.interpreter.values import Polymers, Value
+from tbnlang.evaluation.values import Polymers, Value
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Monomer, Network, Site
 from tbnlang.model.pairing import Label

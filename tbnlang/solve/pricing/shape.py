@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from tbnlang.solve.pricing.problem import Problem, Side, Ways
 from tbnlang.solve.program import Program, Terms, scaled
-from tbnlang.solve.stable.problem import Problem, Side, Ways
 from tbnlang.solve.system import Vector, size
 
 

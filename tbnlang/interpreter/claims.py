@@ -8,12 +8,12 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import TYPE_CHECKING
 
-from tbnlang.interpreter import options as option_rules
-from tbnlang.interpreter.estimates import Estimate, Unknown
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.options import Options
+from tbnlang.evaluation import options as option_rules
+from tbnlang.evaluation.estimates import Estimate, Unknown
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.values import Concentration, Value, tidy
 from tbnlang.interpreter.queries import Prepared, mixture_for, network_for, solver_for
-from tbnlang.interpreter.values import Concentration, Value, tidy
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Evidence, Gap, Pathway
 from tbnlang.model.condition import Condition, atoms, negate
 from tbnlang.model.configuration import Configuration
@@ -61,8 +61,8 @@ class Questions:
             for example in answer.polymers if isinstance(answer, Basis) else answer.configurations * answer.optimal:
                 self.evidence[position] = replace(self.evidence[position], example=example)
 
-    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.Tally) -> Value:
-        if isinstance(node, ast.Tally):
+    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:
+        if isinstance(node, ast.CountOf):
             return self._count(evaluator, node)
         function, arguments = node.function.lower(), node.arguments
         labels = [argument.label for argument in arguments]
@@ -153,7 +153,7 @@ class Questions:
             raise Stopped(answer.stopped)
         return answer
 
-    def _count(self, evaluator: Evaluator, node: ast.Tally) -> Value:
+    def _count(self, evaluator: Evaluator, node: ast.CountOf) -> Value:
         query = node.query
         counting = replace(query, clauses=(ast.Clause(query.span, "count"), *query.clauses))
         answer = self._answer(prepared := self._prepare(evaluator, counting))

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
-from tbnlang.interpreter.evaluator import Evaluator
-from tbnlang.interpreter.state import Setting
-from tbnlang.interpreter.values import Concentration, as_number, describe
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.state import Setting
+from tbnlang.evaluation.values import Concentration, as_number, describe
 from tbnlang.model import limits
 from tbnlang.model.errors import suggest
 from tbnlang.model.network import INF

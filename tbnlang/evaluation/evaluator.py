@@ -7,11 +7,11 @@ from fractions import Fraction
 from itertools import islice
 from typing import Protocol
 
-from tbnlang.interpreter import values
-from tbnlang.interpreter.names import Names
-from tbnlang.interpreter.state import Frame, State
-from tbnlang.interpreter.steps import Steps
-from tbnlang.interpreter.values import Concentration, Linear, Polymers, Value, describe
+from tbnlang.evaluation import values
+from tbnlang.evaluation.names import Names
+from tbnlang.evaluation.state import Frame, State
+from tbnlang.evaluation.steps import Steps
+from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
 from tbnlang.model import limits
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
 from tbnlang.model.errors import TbnError, suggest
@@ -28,7 +28,7 @@ _BATCH = 1_000  # terms of a sum that are held at once
 class Asker(Protocol):
     """Answers `gap`, `count(stable)`, `always(…)` and the other questions that need a solver."""
 
-    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.Tally) -> Value: ...
+    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value: ...
 
 
 class Evaluator:
@@ -65,7 +65,7 @@ class Evaluator:
 
     def _value(self, node: ast.Expression) -> Value:
         match node:
-            case ast.Number():
+            case ast.Numeral():
                 return node.value
             case ast.Name():
                 return self._named(node)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from tbnlang.interpreter.state import State
+from tbnlang.evaluation.state import State
 from tbnlang.model.errors import suggest
 from tbnlang.model.network import Network
 from tbnlang.model.pairing import Label, Pairing

@@ -6,7 +6,7 @@ import heapq
 from collections.abc import Iterator, Sequence
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable.problem import Problem
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector, vector
 
 _STEPS = 40

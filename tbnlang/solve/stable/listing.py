@@ -13,12 +13,12 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import Network
 from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.cases import Cases
 from tbnlang.solve.stable.factors import Factor, Level, combinations, energy, solve_parts, total, witness
 from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.problem import Problem
 from tbnlang.solve.stable.sides import settle
 from tbnlang.solve.system import Part, present
 

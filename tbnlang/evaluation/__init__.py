@@ -1,0 +1,1 @@
+"""What has been declared, and the values of expressions in it."""
