@@ -2,7 +2,7 @@
 
 python run.py [FILE] [FLAGS]    the `tbn` command; alone, the REPL
 python run.py test [FLAGS]      the tests
-python run.py lint              ruff and mypy
+python run.py lint              ruff, mypy and import-linter
 python run.py bench [FLAGS]     the benchmarks
 """
 
@@ -17,10 +17,11 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin" / "python")
+LAYERS = ["-c", "from importlinter.cli import lint_imports_command as check; check(['--no-cache'])"]
 TASKS = {
-    "test": ("test", [["pytest", "-n", "auto"]]),
-    "lint": ("lint,test,bench", [["ruff", "check"], ["ruff", "format", "--check"], ["mypy"]]),
-    "bench": ("bench", [["benchmarks"]]),
+    "test": ("test", [["-m", "pytest", "-n", "auto"]]),
+    "lint": ("lint,test,bench", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS]),
+    "bench": ("bench", [["-m", "benchmarks"]]),
 }
 
 
@@ -45,11 +46,11 @@ def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets first)
         sys.exit("tbnlang needs Python 3.11 or later.")
     task = TASKS.get(arguments[0]) if arguments else None
-    extras, commands = task or ("", [["tbnlang"]])
+    extras, commands = task or ("", [["-m", "tbnlang"]])
     install(extras)
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the child
     rest = arguments[1:] if task else arguments
-    statuses = [subprocess.call([PYTHON, "-m", *command, *rest], cwd=ROOT if task else None) for command in commands]
+    statuses = [subprocess.call([PYTHON, *command, *rest], cwd=ROOT if task else None) for command in commands]
     return next((status for status in statuses if status), 0)
 
 

@@ -13,7 +13,7 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve import cpsat
+from tbnlang.solve import backends
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, evaluate
 from tbnlang.solve.system import Part, present
@@ -35,7 +35,7 @@ def labelled(network: Network, budget: Budget) -> set[Configuration]:
 
 def network_model(network: Network, budget: Budget) -> set[Configuration]:
     """A variable for each pair of labelled monomers says whether they share a polymer. No bond is modelled."""
-    part, program = _finite(network), Program()
+    part, program = _finite(network), Program(kind="symmetric")
     kinds = _copies(part)
     everyone = range(len(kinds))
     itself = program.variable(1, 1)
@@ -79,7 +79,7 @@ def _copies(part: Part) -> list[int]:
 
 def _by_slots(network: Network, part: Part, kinds: list[tuple[int, int]], budget: Budget) -> set[Configuration]:
     """`kinds` are what a slot tells apart: a monomer type, and how many of it there are."""
-    program, total = Program(), sum(count for _, count in kinds)
+    program, total = Program(kind="symmetric"), sum(count for _, count in kinds)
     slots = [[program.variable(count) for _, count in kinds] for _ in range(total)]
     used = [program.indicator([(copies, 1) for copies in slot], 1) for slot in slots]
     for k, (_, count) in enumerate(kinds):
@@ -113,7 +113,7 @@ def _require_order(program: Program, first: list[int], second: list[int]) -> Non
 def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget) -> None:
     """Leave only the solutions in which as many of these variables as possible are 1."""
     program.objective = objective = [(variable, -1) for variable in polymers]
-    values = cpsat.solve(program, budget, cp_model_presolve=True)
+    values = backends.chosen().optimum(program, budget, None)
     if values is None:
         raise SolverError("CP-SAT found no saturated configuration, though one polymer of everything is one")
     best = evaluate(objective, values)
@@ -124,5 +124,5 @@ def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget)
 def _enumerate(network: Network, program: Program, read: Reader, budget: Budget) -> set[Configuration]:
     return {
         Configuration.of(network, Counter(Polymer.of(names) for names in read(values) if len(names) > 1))
-        for values in cpsat.solutions(program, budget, linearization_level=1, cp_model_presolve=True)
+        for values in backends.chosen().solutions(program, budget)
     }

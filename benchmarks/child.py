@@ -13,9 +13,9 @@ from dataclasses import asdict, replace
 import psutil
 
 from benchmarks.tasks import Call, Clock, Result
-from tbnlang.cli import collect_rarely
 from tbnlang.model.errors import TbnError
 from tbnlang.solve.budget import Stopped
+from tbnlang.solve.memory import collect_rarely
 
 
 def perform(call: Call, tell: Callable[[str], None]) -> Result:

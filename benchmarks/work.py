@@ -45,6 +45,7 @@ def stable(make: Maker, method: str, limit: int | None, count_only: bool, clock:
 def ablation(make: Maker, name: str, clock: Clock) -> Result:
     from benchmarks.ablations import ABLATIONS
 
+    _import_solvers()
     network = make()
     with clock:
         found = ABLATIONS[name](network, _budget(clock))
@@ -101,8 +102,8 @@ def script(lines: int, clock: Clock) -> Result:
 
 
 def _import_solvers() -> None:
-    for name in ("cpsat", "stable"):
-        importlib.import_module(f"tbnlang.solve.{name}")
+    for name in ("ortools.linear_solver.pywraplp", "ortools.sat.python.cp_model_helper", "tbnlang.solve.stable"):
+        importlib.import_module(name)
 
 
 def _budget(clock: Clock) -> Budget:

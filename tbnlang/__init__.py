@@ -6,7 +6,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tbnlang.api import Session, load, to_json, to_svg, to_text
+    from tbnlang.api import Session, load, to_svg
     from tbnlang.model.answers import (
         Answer,
         Assertion,
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from tbnlang.model.errors import TbnError
     from tbnlang.model.network import INF, Monomer, Network, Site
     from tbnlang.model.polymer import Polymer
+    from tbnlang.render.json import to_json
+    from tbnlang.render.text import to_text
 
 __version__ = "0.1.0"
 __all__ = [
@@ -56,7 +58,7 @@ if not TYPE_CHECKING:
         """The API is imported on first use, so that `tbn --help` is instant."""
         if name not in __all__:
             raise AttributeError(f"module 'tbnlang' has no attribute {name!r}")
-        homes = ("api", "model.answers", "model.network")
+        homes = ("api", "model.answers", "model.network", "render.json", "render.text")
         modules = (importlib.import_module(f"tbnlang.{home}") for home in homes)
         return next(getattr(module, name) for module in modules if hasattr(module, name))
 

@@ -8,26 +8,23 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Literal, TypedDict, TypeVar, Unpack
+from typing import Literal, TypedDict, Unpack
 
 from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Input, Interpreter
-from tbnlang.interpreter.queries import CONFIGURATIONS_SHOWN, POLYMERS_SHOWN
-from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway, Shown
+from tbnlang.layout.errors import warning_line
+from tbnlang.layout.notation import polymer_text, polymers_text
+from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import Place, TbnError
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.render.errors import warning_line
-from tbnlang.render.json import answer_object
-from tbnlang.render.lines import configuration_lines
-from tbnlang.render.notation import monomer_text, polymer_text, polymers_text
-from tbnlang.render.text import answer_text
+from tbnlang.queries.kind import A
+from tbnlang.queries.table import QUERIES
 from tbnlang.syntax.parser import parse_expression
 from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import spell
 
-A = TypeVar("A", bound=Answer)
 _Real = int | float | Fraction
 
 
@@ -96,7 +93,7 @@ class Session:
         for monomer in network.monomers if network else ():
             self._interpreter.state.put_monomer(monomer)
         if "IPython" in sys.modules:
-            from tbnlang.notebook import show_as_pictures
+            from tbnlang.render.ipython import show_as_pictures
 
             show_as_pictures()
 
@@ -123,9 +120,9 @@ class Session:
                 raise KeyboardInterrupt
             yield answer
 
-    def _ask(self, kind: type[A], query: str, options: _Keywords) -> A:
+    def _ask(self, kind: type[A], keyword: str, words: str, options: _Keywords) -> A:
         settings = "".join(f" with {spell(name)} = {_expression(value)}" for name, value in options.items())
-        (answer,) = self.stream(query + settings, "<query>")
+        (answer,) = self.stream(f"{keyword} {words}{settings}", "<query>")
         assert isinstance(answer, kind)
         return answer
 
@@ -133,17 +130,17 @@ class Session:
         self,
         where: str | None = None,
         *,
-        limit: int | None = CONFIGURATIONS_SHOWN,
+        limit: int | None = QUERIES["stable"].page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Configurations:
         """`limit=None` lists all. `count=True` counts without listing."""
-        return self._ask(Configurations, f"stable {_clauses(limit, count, where)}", options)
+        return self._ask(Configurations, "stable", _clauses(limit, count, where), options)
 
     def best(
-        self, where: str, *, limit: int | None = CONFIGURATIONS_SHOWN, count: bool = False, **options: Unpack[_Keywords]
+        self, where: str, *, limit: int | None = QUERIES["best"].page, count: bool = False, **options: Unpack[_Keywords]
     ) -> Configurations:
-        return self._ask(Configurations, f"best {_clauses(limit, count, where)}", options)
+        return self._ask(Configurations, "best", _clauses(limit, count, where), options)
 
     def within(
         self,
@@ -151,33 +148,33 @@ class Session:
         where: str | None = None,
         *,
         local: bool = False,
-        limit: int | None = CONFIGURATIONS_SHOWN,
+        limit: int | None = QUERIES["saturated"].page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Configurations:
         """`saturated within`, or `local within`."""
-        query = f"{'local' if local else 'saturated'} within {_expression(distance)} {_clauses(limit, count, where)}"
-        return self._ask(Configurations, query, options)
+        words = f"within {_expression(distance)} {_clauses(limit, count, where)}"
+        return self._ask(Configurations, "local" if local else "saturated", words, options)
 
     def check(self, configuration: Configuration | str, **options: Unpack[_Keywords]) -> Check:
-        return self._ask(Check, f"check {_configuration(configuration)}", options)
+        return self._ask(Check, "check", _configuration(configuration), options)
 
     def gap(self, **options: Unpack[_Keywords]) -> Gap:
-        return self._ask(Gap, "gap", options)
+        return self._ask(Gap, "gap", "", options)
 
     def basis(
         self,
         containing: Polymer | str | None = None,
         *,
         excluding: Iterable[Configuration | str] = (),
-        limit: int | None = POLYMERS_SHOWN,
+        limit: int | None = QUERIES["basis"].page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Basis:
         """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
         excluded = ", ".join(map(_configuration, [excluding] if isinstance(excluding, str) else excluding))
-        query = f"basis {_clauses(limit, count)} {_containing(containing)} {excluded and 'except'} {excluded}"
-        return self._ask(Basis, query, options)
+        words = f"{_clauses(limit, count)} {_containing(containing)} {excluded and 'except'} {excluded}"
+        return self._ask(Basis, "basis", words, options)
 
     def path(
         self,
@@ -191,16 +188,16 @@ class Session:
         if (goal is None) == (where is None):
             raise TbnError("`path` takes either a goal or `where`")
         ends = f"{_configuration(start)} -> {'' if goal is None else _configuration(goal)}"
-        return self._ask(Pathway, f"path {ends}{'' if where is None else f' where {_expression(where)}'}", options)
+        return self._ask(Pathway, "path", f"{ends}{'' if where is None else f' where {_expression(where)}'}", options)
 
     def equilibrium(
         self,
         containing: Polymer | str | None = None,
         *,
-        limit: int | None = POLYMERS_SHOWN,
+        limit: int | None = QUERIES["equilibrium"].page,
         **options: Unpack[_Keywords],
     ) -> Equilibrium:
-        return self._ask(Equilibrium, f"equilibrium {_clauses(limit, False)} {_containing(containing)}", options)
+        return self._ask(Equilibrium, "equilibrium", f"{_clauses(limit, False)} {_containing(containing)}", options)
 
 
 def load(
@@ -218,25 +215,8 @@ def load(
     return session
 
 
-def to_json(answer: Answer) -> dict[str, Any]:
-    """The object that `--json` prints."""
-    return answer_object(answer)
-
-
-def to_text(subject: Answer | Network | Configuration, width: int = 100) -> str:
-    """The text that the command prints."""
-    if isinstance(subject, Network):
-        return "\n".join(map(monomer_text, subject.monomers))
-    if isinstance(subject, Configuration):
-        return "\n".join(line.text for line in configuration_lines(subject, "", width))
-    return answer_text(subject, width)
-
-
 def to_svg(subject: Answer | Network | Configuration) -> str:
     """The picture that `draw` writes."""
-    from tbnlang.render import picture
+    from tbnlang.render.picture import svg
 
-    drawn = subject.subject if isinstance(subject, Shown) else subject
-    if not isinstance(drawn, picture.Subject):
-        raise TbnError("this answer has no picture")
-    return picture.svg(drawn)
+    return svg(subject)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import gc
 import math
 import os
 import re
@@ -13,6 +12,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from tbnlang import __version__
+from tbnlang.solve.memory import collect_rarely
 from tbnlang.terminal import outlets
 
 _EPILOG = """\
@@ -45,6 +45,8 @@ def _definition(text: str) -> tuple[str, str]:
 
 
 def parser() -> argparse.ArgumentParser:
+    from tbnlang.formats.readers import FORMATS
+
     flags = argparse.ArgumentParser(
         prog="tbn",
         description="A language and REPL for thermodynamic binding networks.",
@@ -53,7 +55,7 @@ def parser() -> argparse.ArgumentParser:
         allow_abbrev=False,
     )
     add = flags.add_argument
-    add("file", nargs="?", metavar="FILE", help="a script, a StableTBN, StableGen or TBN Explorer file, or -")
+    add("file", nargs="?", metavar="FILE", help=f"{', '.join(each.title for each in FORMATS.values())}, or -")
     add("-e", dest="statements", action="append", default=[], metavar="STATEMENT", help="run this after the file")
     add(
         "-D",
@@ -71,7 +73,7 @@ def parser() -> argparse.ArgumentParser:
         "--from",
         dest="format",
         type=str.lower,
-        choices=("tbn", "stabletbn", "stablegen", "explorer"),
+        choices=FORMATS,
         help="the file's format; by default its content decides",
     )
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
@@ -86,15 +88,36 @@ def parser() -> argparse.ArgumentParser:
 def run(arguments: Sequence[str] | None = None) -> int:
     """The command's exit status."""
     given = parser().parse_args(arguments)
-    from tbnlang.command import Flags, carry_out
+    from tbnlang.command import Flags, Job, Tally, guarded, worst
+    from tbnlang.terminal.console import Console
+    from tbnlang.terminal.progress import showing_progress
 
     sys.set_int_max_str_digits(0)  # a count can have many thousands of digits; those of input are limited elsewhere
-    return carry_out(Flags(**vars(given)))
+    flags = Flags(**vars(given))
+    console, tally, started = Console(flags.json), Tally(), []
 
+    def work() -> None:
+        job = Job.read(flags, console.warn)
+        if flags.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines):
+            from tbnlang.sweep import sweep
 
-def collect_rarely() -> None:
-    """Long scripts and listings make millions of objects, and almost no cycles."""
-    gc.set_threshold(100_000, 20, 50)
+            tally.status = sweep(job, console)
+            return
+        interpreter = job.interpreter(console.warn, dict(flags.defines))
+        interpreter.answerer.watch = showing_progress
+        started.extend([interpreter] if job.opens_repl else [])
+        with showing_progress():
+            for answer in job.answers(interpreter):
+                tally.add(answer)
+                console.answer(answer)
+
+    status = worst(guarded(work, console.error), tally.status)
+    console.write(tally.lines(), sys.stderr if flags.json else sys.stdout)
+    if started:
+        from tbnlang.repl import converse
+
+        return guarded(lambda: converse(started[0], console), console.error)
+    return status
 
 
 def main() -> NoReturn:

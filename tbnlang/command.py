@@ -1,4 +1,4 @@
-"""Carries out one command line: reads its inputs, runs them, and works out the exit status."""
+"""What a command line asks to be run, and the exit status that its answers come to."""
 
 from __future__ import annotations
 
@@ -14,17 +14,15 @@ from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.interpreter.importing import Enclosed
 from tbnlang.interpreter.loading import walk
+from tbnlang.layout.lines import Line
+from tbnlang.layout.notation import counted
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import TbnError
-from tbnlang.render.lines import Line
-from tbnlang.render.notation import counted
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import plain_letters, unescape
 from tbnlang.terminal import outlets
-from tbnlang.terminal.console import Console
-from tbnlang.terminal.progress import showing_progress
 
 DONE, FAILED, BAD_INPUT, OUT_OF_TIME, INTERNAL_ERROR, INTERRUPTED = 0, 1, 2, 3, 70, 130
 _WORST_FIRST = (INTERRUPTED, INTERNAL_ERROR, BAD_INPUT, FAILED, OUT_OF_TIME, DONE)
@@ -156,31 +154,3 @@ def guarded(work: Callable[[], None], report: Callable[[TbnError], None]) -> int
 
 def _at_a_terminal() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
-
-
-def carry_out(flags: Flags) -> int:
-    console, tally = Console(flags.json), Tally()
-    started: list[Interpreter] = []
-
-    def work() -> None:
-        job = Job.read(flags, console.warn)
-        if flags.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines):
-            from tbnlang.sweep import sweep
-
-            tally.status = sweep(job, console)
-            return
-        interpreter = job.interpreter(console.warn, dict(flags.defines))
-        interpreter.requests.watch = showing_progress
-        started.extend([interpreter] if job.opens_repl else [])
-        with showing_progress():
-            for answer in job.answers(interpreter):
-                tally.add(answer)
-                console.answer(answer)
-
-    status = worst(guarded(work, console.error), tally.status)
-    console.write(tally.lines(), sys.stderr if flags.json else sys.stdout)
-    if started:
-        from tbnlang.repl import converse
-
-        return guarded(lambda: converse(started[0], console), console.error)
-    return status

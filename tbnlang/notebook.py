@@ -1,4 +1,4 @@
-"""Jupyter: the `%%tbn` cell, and answers that show as pictures."""
+"""Jupyter's `%%tbn` cell."""
 
 from __future__ import annotations
 
@@ -7,13 +7,10 @@ from typing import Any
 
 from tbnlang import api
 from tbnlang.command import Tally, internal_error
-from tbnlang.model.answers import Answer, Assertion, Basis, Configurations, Equilibrium
-from tbnlang.model.configuration import Configuration
+from tbnlang.layout.errors import error_text
+from tbnlang.model.answers import Assertion
 from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
-from tbnlang.render.errors import error_text
-
-_SHOWN_TYPES: tuple[type, ...] = (Answer, Network, Configuration)
+from tbnlang.render.text import to_text
 
 
 class CellError(Exception):
@@ -21,28 +18,6 @@ class CellError(Exception):
 
     def _render_traceback_(self) -> list[str]:
         return str(self).splitlines()
-
-
-def _picture(subject: Answer | Network | Configuration) -> str | None:
-    if isinstance(subject, Configurations | Basis | Equilibrium) and not subject.listed:
-        return None
-    try:
-        return api.to_svg(subject)
-    except TbnError:
-        return None
-
-
-def show_as_pictures() -> None:
-    """In IPython, show networks, configurations and answers as pictures, with their text for where there are none."""
-    from IPython import get_ipython
-
-    if (shell := get_ipython()) is not None:
-        formatters = shell.display_formatter.formatters
-        for kind in _SHOWN_TYPES:
-            formatters["image/svg+xml"].for_type(kind, _picture)
-        # Each class has a `__repr__` of its own, which IPython would prefer to a formatter for a base class.
-        for kind in (*_SHOWN_TYPES, *Answer.__subclasses__()):
-            formatters["text/plain"].for_type(kind, lambda value, printer, _: printer.text(api.to_text(value)))
 
 
 def _warn(message: str) -> None:
@@ -64,7 +39,7 @@ def add_magic(shell: Any) -> None:
             for answer in session.stream(line if cell is None else f"{line}\n{cell}", "<cell>"):
                 tally.add(answer)
                 if isinstance(answer, Assertion):
-                    print(api.to_text(answer), file=sys.stdout if answer.holds else sys.stderr, flush=True)
+                    print(to_text(answer), file=sys.stdout if answer.holds else sys.stderr, flush=True)
                 else:
                     display(answer)
         except TbnError as error:

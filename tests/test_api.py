@@ -8,7 +8,7 @@ import pytest
 
 import tbnlang
 from tbnlang import Configuration, Monomer, Network, Polymer, Session, TbnError
-from tests.running import FIGURE1, GRID, session, tbn
+from tests.support.running import FIGURE1, GRID, session, tbn
 
 
 def test_every_public_name_resolves():

@@ -9,9 +9,9 @@ import sys
 
 import pytest
 
-from tbnlang.solve import cpsat
+from tbnlang.solve.backends import cpsat
 from tbnlang.solve.budget import Budget
-from tests.running import ENDLESS, FIGURE1, GRID, TBN, tbn
+from tests.support.running import ENDLESS, FIGURE1, GRID, TBN, tbn
 
 
 @pytest.fixture

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import Protocol
+from typing import NamedTuple
 
 from tbnlang.evaluation import values
 from tbnlang.evaluation.names import Names
@@ -19,37 +19,32 @@ from tbnlang.model.network import INF, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.words import FUNCTIONS, MEASURES, QUESTIONS
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES
 
 _MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
 _BATCH = 1_000  # terms of a sum that are held at once
+Asker = Callable[["Evaluator", ast.Call | ast.CountOf], Value]  # answers the questions that need a solver
 
 
-class Asker(Protocol):
-    """Answers `gap`, `count(stable)`, `always(…)` and the other questions that need a solver."""
+class Outside(NamedTuple):
+    """What can be named beyond the state: `_1` and the like, and the queries' questions, some without arguments."""
 
-    def __call__(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value: ...
+    earlier: Callable[[str], Polymers | None] = lambda _: None
+    questions: Collection[str] = ()
+    bare: Collection[str] = ()
 
 
 class Evaluator:
-    def __init__(
-        self,
-        state: State,
-        frame: Frame,
-        steps: Steps,
-        earlier: Callable[[str], Polymers | None],
-        ask: Asker | None = None,
-    ) -> None:
-        """`earlier` looks up `_1` and the like."""
-        self.state, self.frame, self.steps, self._earlier, self._ask = state, frame, steps, earlier, ask
-        self.names = Names(self)
+    def __init__(self, state: State, frame: Frame, steps: Steps, outside: Outside, ask: Asker | None = None) -> None:
+        self.state, self.frame, self.steps, self.outside, self._ask = state, frame, steps, outside, ask
+        self.names = Names(state, frame, steps, self.value, self.range)
         self._measuring = ask is not None
 
     def inside(self, frame: Frame) -> Evaluator:
-        return Evaluator(self.state, frame, self.steps, self._earlier)
+        return Evaluator(self.state, frame, self.steps, self.outside)
 
     def asking(self, ask: Asker) -> Evaluator:
-        return Evaluator(self.state, self.frame, self.steps, self._earlier, ask)
+        return Evaluator(self.state, self.frame, self.steps, self.outside, ask)
 
     def where(self, node: ast.Expression) -> Condition:
         evaluator = self.inside(self.frame)
@@ -89,7 +84,7 @@ class Evaluator:
                 return values.apply("*", Concentration(MOLAR[node.unit]), amount)
             case ast.Generator():
                 return self._sum(self.value(node.body) for _ in self.bindings(node.clauses))
-            case ast.Call() if node.function.lower() not in (*QUESTIONS, "gap"):
+            case ast.Call() if node.function.lower() not in self.outside.questions:
                 return self._call(node)
         if self._ask is None:
             raise TbnError("this question can only be asked in `assert` or `show`")
@@ -99,7 +94,7 @@ class Evaluator:
         if (bound := self.names.variable(node)) is not None:
             if isinstance(bound, Site) and len(sites := self.names.sites(node)) == 1:
                 return sites[0]
-            if not node.tail and self._measuring and node.head.lower() in (*MEASURES, "gap"):
+            if not node.tail and self._measuring and node.head.lower() in (*MEASURES, *self.outside.bare):
                 raise TbnError(f"`{node.head}` is both a variable and built in here", "give the variable another name")
             if not node.tail:
                 self.state.note_use(node.head, bound)
@@ -115,11 +110,11 @@ class Evaluator:
             return INF
         if word in _MEASURES:
             return Linear({_MEASURES[word]: Fraction(1)})
-        if word == "gap":
-            return self._value(ast.Call(node.span, "gap", ()))
+        if word in self.outside.bare:
+            return self._value(ast.Call(node.span, word, ()))
         if word in ("true", "false"):
             return word == "true"
-        if (earlier := self._earlier(name)) is not None:
+        if (earlier := self.outside.earlier(name)) is not None:
             return earlier
         if name in self.state.monomers:
             raise TbnError(
@@ -159,14 +154,15 @@ class Evaluator:
 
     def _call(self, node: ast.Call) -> Value:
         function = node.function.lower()
-        if function not in FUNCTIONS:
+        if function not in (*OF_A_CONFIGURATION, *OF_VALUES):
+            known = [*OF_A_CONFIGURATION, *OF_VALUES, *self.outside.questions]
             part = f"to use the part, write `use {node.function}(…)`" if node.function in self.state.parts else None
-            raise TbnError(f"there is no function `{node.function}`", part or suggest(node.function, FUNCTIONS))
+            raise TbnError(f"there is no function `{node.function}`", part or suggest(node.function, known))
         for argument in node.arguments:
             if argument.label:
                 raise argument.span.error(f"`{function}` takes no `{argument.label}`")
         arguments = [argument.value for argument in node.arguments]
-        if function in ("free", "together", "copies"):
+        if function in OF_A_CONFIGURATION:
             return self._measure(function, arguments)
         if function in ("all", "any"):
             return (all_of if function == "all" else any_of)(map(self.condition, self.spread(arguments)))

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable, Iterator
 
+from tbnlang.evaluation.state import Frame, State
+from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Value, describe
 from tbnlang.model import limits
 from tbnlang.model.errors import suggest
 from tbnlang.model.network import Site
 from tbnlang.syntax import nodes as ast
 
-if TYPE_CHECKING:
-    from tbnlang.evaluation.evaluator import Evaluator
-
 
 class Names:
-    def __init__(self, evaluator: Evaluator) -> None:
-        self._evaluator, self._state, self._frame = evaluator, evaluator.state, evaluator.frame
-        self._paced = evaluator.steps.paced
+    def __init__(
+        self,
+        state: State,
+        frame: Frame,
+        steps: Steps,
+        value: Callable[[ast.Expression], Value],
+        rounds: Callable[[ast.Range], range],
+    ) -> None:
+        self._state, self._frame, self._steps, self._value, self._rounds = state, frame, steps, value, rounds
+        self._paced = steps.paced
 
     def variable(self, name: ast.Name) -> Value | None:
         frame = self._frame
@@ -47,7 +52,7 @@ class Names:
                 (t, at) for t in tails for at in itertools.product(*axes)
             )
             if combinations > 1:
-                self._evaluator.steps.take(combinations, name.span)
+                self._steps.take(combinations, name.span)
                 picks = self._paced(picks)
             tails = [f"{tail}[{','.join(map(str, at))}]" for tail, at in picks]
         if any(len(name.head) + len(tail) > limits.NAME_LENGTH for tail in tails[:1] + tails[-1:]):
@@ -56,8 +61,8 @@ class Names:
 
     def _axis(self, node: ast.Expression | ast.Range) -> range | list[int | str]:
         if isinstance(node, ast.Range):
-            return self._evaluator.range(node)
-        value = self._evaluator.value(node)
+            return self._rounds(node)
+        value = self._value(node)
         if isinstance(value, Site):
             return [str(value)]
         if type(value) is not int:

@@ -1,4 +1,4 @@
-"""The options of `set` and `with`: their values, and the queries that they apply to."""
+"""The options of `set` and `with`, and their values."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Setting
 from tbnlang.evaluation.values import Concentration, as_number, describe
 from tbnlang.model import limits
+from tbnlang.model.energy import Weights
 from tbnlang.model.errors import suggest
 from tbnlang.model.network import INF
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
@@ -31,6 +32,10 @@ class Options:
     penalty_g: Fraction | None = None
     penalty_h: Fraction | None = None
     unit: str = DEFAULT_UNIT
+
+    @property
+    def weights(self) -> Weights:
+        return Weights(self.weight)
 
 
 CHOICES = {
@@ -53,29 +58,28 @@ MEANINGS = {
     "unit": "the unit of concentrations in answers",
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "temperature": (0, 100), "penalty_g": (-50, 50), "penalty_h": (-50, 50)}
-# These change an answer, so a query that cannot honour one must not take it silently.
-_ONLY_FOR = {
-    "weight": ("stable", "best", "check", "path", "export"),
-    "max_size": ("basis", "equilibrium"),
-    **dict.fromkeys(("temperature", "penalty_g", "penalty_h", "unit"), ("equilibrium",)),
-}
 
 
-def applies(option: str, keyword: str) -> bool:
-    return keyword in ("assert", "show") or keyword in _ONLY_FOR.get(option, (keyword,))
+def applies(option: str, keyword: str, takers: Mapping[str, Sequence[str]]) -> bool:
+    """`takers` has the keywords that take an option, where not all do."""
+    return keyword in ("assert", "show") or keyword in takers.get(option, (keyword,))
 
 
 def resolve(
-    defaults: Mapping[str, Setting], written: Sequence[ast.Option], keyword: str, evaluator: Evaluator
+    defaults: Mapping[str, Setting],
+    written: Sequence[ast.Option],
+    keyword: str,
+    evaluator: Evaluator,
+    takers: Mapping[str, Sequence[str]],
 ) -> Options:
     chosen: dict[str, Any] = dict(defaults)
     for i, option in enumerate(written):
         chosen[option.name] = setting(option, evaluator)
         if any(other.name == option.name for other in written[:i]):
             raise option.span.error(f"`{option.name}` is given twice")
-        if chosen[option.name] is not None and not applies(option.name, keyword):
-            takers = ", ".join(f"`{taker}`" for taker in _ONLY_FOR[option.name])
-            raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {takers}")
+        if chosen[option.name] is not None and not applies(option.name, keyword, takers):
+            listed = ", ".join(f"`{taker}`" for taker in takers[option.name])
+            raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {listed}")
     return replace(Options(), **{name: value for name, value in chosen.items() if value is not None})
 
 

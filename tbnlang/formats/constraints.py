@@ -25,7 +25,7 @@ def read_constraints(source: Source) -> ast.Query:
     commands = [_command(words) for words in _lines(source)]
     if any(keyword in _FILTERS for _, keyword, _ in commands):
         filters = ast.Clause(start, "matching", tuple(_filter(*command) for command in commands))
-        return ast.Query(start, "equilibrium", (), (ast.Clause(start, "all"), filters))
+        return ast.Query(start, "equilibrium", (), (ast.Clause(start, "all"), filters), from_a_file=True)
     conditions: list[ast.Expression] = []
     pairings: list[ast.Call] = []
     weight: tuple[ast.Option, ...] = ()
@@ -57,10 +57,10 @@ def read_constraints(source: Source) -> ast.Query:
     if pairings:
         clauses.append(ast.Clause(start, "pairing", tuple(pairings)))
     if optimize:
-        return ast.Query(start, "best", (), tuple(clauses), weight)
+        return ast.Query(start, "best", (), tuple(clauses), weight, from_a_file=True)
     distance = most.get("energy", math.inf if weight else most.get("merges", math.inf))
-    clauses += [ast.Clause(start, "unranked"), ast.Clause(start, "within", (ast.Numeral(start, distance),))]
-    return ast.Query(start, "saturated", (), tuple(clauses), weight)
+    clauses.append(ast.Clause(start, "within", (ast.Numeral(start, distance),)))
+    return ast.Query(start, "saturated", (), tuple(clauses), weight, from_a_file=True)
 
 
 def _lines(source: Source) -> list[list[Span]]:

@@ -6,15 +6,15 @@ import csv
 import io
 import re
 from collections.abc import Iterable
-from fractions import Fraction
 
 from tbnlang.formats import programs
+from tbnlang.layout.notation import polymer_text
 from tbnlang.model import limits
 from tbnlang.model.answers import Equilibrium
+from tbnlang.model.energy import Weights
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Network
 from tbnlang.model.traces import share
-from tbnlang.render.notation import polymer_text
 from tbnlang.solve.basis import inputs
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import gather
@@ -24,19 +24,18 @@ from tbnlang.syntax.words import spell
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 
 
-def program(network: Network, weight: Fraction | None, ending: str, budget: Budget) -> tuple[str, str | None]:
+def program(network: Network, weights: Weights, ending: str, budget: Budget) -> tuple[str, str | None]:
     """The slots program, as `.lp` or `.mps`, and a note. Names appear only in comments, and there in ASCII."""
     from tbnlang.solve.pricing.problem import Problem
     from tbnlang.solve.stable.slots import SlotProgram
 
-    part = Part.of(network, present(network))
-    problem = Problem.within(part.system, weight)
-    slots = SlotProgram(problem, budget).program
+    part = Part.of(network, present(network), weights)
+    slots = SlotProgram(Problem.within(part.system), budget).program
     if not gather(slots.objective or []):  # readers refuse an empty objective
         slots.objective = [(slots.variable(0, label="zero"), 1)]
         slots.require(slots.objective, 0, 0)
     comments = [
-        "Minimises the merges." if weight is None else f"Minimises {problem.per_merge} times the energy.",
+        "Minimises the merges." if weights.rigid else f"Minimises {weights.per_merge} times the energy.",
         "Pj_m: copies of monomer m in slot j. Uj: slot j is in use. Fm: free copies of monomer m.",
         *(f"monomer {m}: {ascii(name)[:200]}" for m, name in enumerate(part.names, 1)),
     ]
@@ -53,13 +52,7 @@ def cone(network: Network, ending: str) -> dict[str, str]:
     system = Part.of(network, network.ordered).system
     if len(system.rows) * len(system.counts) > limits.MATRIX_ENTRIES:
         raise TbnError(f"this network's matrix is past the limit of {limits.MATRIX_ENTRIES:,} entries")
-    if ending == ".in":
-        return {".in": inputs.normaliz_in(system)}
-    return {
-        ".mat": inputs.fourti2_mat(system),
-        ".rel": inputs.fourti2_rel(system),
-        ".sign": inputs.fourti2_sign(system),
-    }
+    return (inputs.normaliz if ending == ".in" else inputs.fourti2)(system)
 
 
 def site_list(network: Network) -> tuple[str, list[str]]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from tbnlang.model.answers import StopReason
 from tbnlang.model.errors import TbnError
 from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.memory import resident
 
 
 class Exhausted(TbnError):
@@ -38,8 +39,6 @@ class Allowance(Budget):
     @contextmanager
     def running(self) -> Iterator[None]:
         """Only growth in here counts, and not that of work which fails, as that is taken back."""
-        from tbnlang.solve.memory import resident
-
         self._baseline = resident() - self._grown
         yield
         self._grown = max(resident() - self._baseline, 0)
@@ -47,8 +46,6 @@ class Allowance(Budget):
     @contextmanager
     def paused(self) -> Iterator[None]:
         """For a query, which has a budget of its own."""
-        from tbnlang.solve.memory import resident
-
         left, self._grown = self._deadline - time.monotonic(), max(resident() - (self._baseline or 0), 0)
         try:
             yield

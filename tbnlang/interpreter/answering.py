@@ -7,18 +7,21 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, resolve
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.values import Polymers
 from tbnlang.interpreter import files, showing
-from tbnlang.interpreter.claims import Questions
-from tbnlang.interpreter.queries import Prepared, doubt, unanswered, unranked
-from tbnlang.model.answers import Answer, Assertion, Basis, Configurations, Equilibrium, Shown, numbered
+from tbnlang.interpreter.allowance import Exhausted
+from tbnlang.interpreter.claims import Claim
+from tbnlang.model.answers import Answer, Assertion, Paged, Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Network
+from tbnlang.queries.kind import Asked, QueryKind
+from tbnlang.queries.table import QUERIES, TAKERS
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
@@ -41,7 +44,7 @@ class Policy:
         return min(float(asked), self.timeout) if self.safe else float(asked)
 
 
-class Requests:
+class Answerer:
     def __init__(self, state: State, policy: Policy, warn: Warn) -> None:
         self._state, self._policy, self._warn = state, policy, warn
         self.watch: Watch = nullcontext
@@ -52,7 +55,7 @@ class Requests:
     def forget(self) -> None:
         self._numbered: tuple[Network, tuple[Configuration, ...]] | None = None
         self._drawable: tuple[Network, Answer] | None = None
-        self._listing: tuple[Network, Prepared, Answer] | None = None
+        self._listing: tuple[Network, Asked[Any], Answer] | None = None
 
     def earlier(self, name: str) -> Polymers | None:
         """The configuration that the last answer showed as `_1`, `_2`, …"""
@@ -71,8 +74,8 @@ class Requests:
         if isinstance(node, ast.Help | ast.More):
             return Options()
         keyword = "assert" if isinstance(node, ast.Assert) else "show" if isinstance(node, ast.Show) else node.keyword
-        keyword = "best" if isinstance(node, ast.Query) and unranked(node) else keyword
-        return resolve(self._state.options, node.options, keyword, evaluator)
+        takers = {} if isinstance(node, ast.Query) and node.from_a_file else TAKERS
+        return resolve(self._state.options, node.options, keyword, evaluator, takers)
 
     def answer(self, node: ast.Request, evaluator: Evaluator, options: Options) -> Answer:
         self.interrupted = False
@@ -85,11 +88,11 @@ class Requests:
         if isinstance(node, ast.Query):
             return self._query(node, evaluator, options)
         if isinstance(node, ast.Write):
-            return self._write(node, options)
+            return self._write(node, evaluator, options)
         with self._budget(options) as budget, evaluator.steps.under(budget):
-            questions = Questions(options, budget, self._bases)
-            answer = self._consider(node, evaluator.asking(questions), questions, options)
-        for note in dict.fromkeys(questions.notes):
+            claim = Claim(options, budget, self._bases)
+            answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
+        for note in dict.fromkeys(claim.notes):
             self._warn(note, node.span.place)
         if isinstance(answer, Shown) and answer.subject is not None:
             self._drawable = self._state.network, answer
@@ -104,54 +107,48 @@ class Requests:
         self.interrupted = budget.reason == "interrupt"
 
     def _query(self, node: ast.Query, evaluator: Evaluator, options: Options) -> Answer:
-        place = node.span.place
+        kind: QueryKind[Answer] = QUERIES[node.keyword]
         with self._budget(options) as budget:
             try:
                 with evaluator.steps.under(budget):
-                    prepared = Prepared(node, evaluator, options, self._bases)
+                    asked = Asked(kind, node, evaluator, options, self._bases, lambda m: self._warn(m, node.span.place))
             except Stopped as stop:
-                return unanswered(node, self._state.network, options, stop.reason)
-            if prepared.ignores_weight:
-                self._warn(f"`{node.keyword}` is about saturated configurations, so it ignores the weight", place)
-            answer = prepared.run(budget)
-        self._remember(prepared, answer)
-        if isinstance(answer, Equilibrium) and (warning := doubt(answer)):
-            self._warn(warning, place)
+                if kind.blank is None:
+                    raise KeyboardInterrupt if stop.reason == "interrupt" else Exhausted(stop.reason) from None
+                known: dict[str, Any] = {"query": node.keyword, "network": self._state.network, "stopped": stop.reason}
+                return kind.answer(**(known | kind.blank(options)))
+            answer = asked.run(budget)
+        self._remember(asked, answer)
         return answer
 
-    def _remember(self, prepared: Prepared, answer: Answer) -> None:
+    def _remember(self, asked: Asked[Any], answer: Answer) -> None:
         network = self._state.network
-        self._drawable, self._listing = (network, answer), (network, prepared, answer)
-        if (configurations := numbered(answer)) is not None:
+        self._drawable, self._listing = (network, answer), (network, asked, answer)
+        if (configurations := asked.kind.numbered(answer)) is not None:
             self._numbered = network, configurations
 
     def _more(self) -> Answer:
         """Runs the last query again with a higher limit, and answers with what is new."""
         if self._listing is None or self._listing[2].stopped != "limit":
             raise TbnError("there is no listing to continue", "`more` follows an answer that stopped at its limit")
-        network, prepared, before = self._listing
+        network, asked, before = self._listing
         if network != self._state.network:
             raise TbnError("the last listing is stale: the network has changed since", "ask the query again")
-        assert isinstance(before, Configurations | Basis | Equilibrium)
-        prepared.limit = before.count + prepared.page
-        with self._budget(prepared.options) as budget:
-            answer = prepared.run(budget)
-        if isinstance(answer, Configurations) and isinstance(before, Configurations):
-            listed = tuple(dict.fromkeys(before.configurations + answer.configurations))  # `_1` stays what it was
-            answer = replace(answer, configurations=listed, count=len(listed))
-        self._remember(prepared, answer)
+        assert isinstance(before, Paged)
+        asked.limit, asked.warn = before.count + asked.page, lambda _: None  # it has given its warnings
+        with self._budget(asked.options) as budget:
+            answer: Answer = asked.kind.continued(before, asked.run(budget))
+        self._remember(asked, answer)
         return replace(answer, already_shown=before.count)
 
-    def _consider(
-        self, node: ast.Assert | ast.Show, evaluator: Evaluator, questions: Questions, options: Options
-    ) -> Answer:
+    def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, options: Options) -> Answer:
         network, stopped, holds = Network(()), None, None
         try:
             if isinstance(node, ast.Show):
                 return showing.show(node.subject, evaluator, options)
-            holds = questions.decide(evaluator, node.claim)
+            holds = claim.decide(evaluator, node.claim)
             if not holds:
-                questions.add_examples()
+                claim.add_examples()
         except Stopped as stop:
             stopped = stop.reason
         if isinstance(node, ast.Show):
@@ -165,11 +162,11 @@ class Requests:
             holds=holds,
             place=node.claim.span.place,
             text=" ".join(node.claim.span.to(node.span).text.split()),
-            evidence=tuple(questions.evidence),
+            evidence=tuple(claim.evidence),
             variables=tuple((name, str(value)) for name, value in bound.items() if isinstance(value, int | Fraction)),
         )
 
-    def _write(self, node: ast.Write, options: Options) -> Answer:
+    def _write(self, node: ast.Write, evaluator: Evaluator, options: Options) -> Answer:
         if self._policy.safe:
             raise TbnError(f"`--safe` writes no file, so `{node.keyword}` is not allowed")
         network, last = self._state.network, None
@@ -180,4 +177,4 @@ class Requests:
         if node.keyword == "draw":
             return files.draw(node.file, network, last)
         with self._budget(options) as budget:
-            return files.export(node.file, self._state, last, options, budget, self._bases, self._warn)
+            return files.export(node.file, evaluator, last, options, budget, self._bases, self._warn)

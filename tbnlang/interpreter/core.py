@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.evaluator import Evaluator, Outside
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
@@ -17,11 +17,12 @@ from tbnlang.formats.constraints import read_constraints
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.allowance import Allowance
-from tbnlang.interpreter.answering import Policy, Requests
+from tbnlang.interpreter.answering import Answerer, Policy
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.importing import Enclosed, Importer, fence_around
 from tbnlang.interpreter.runner import Runner
 from tbnlang.model.answers import Answer
+from tbnlang.queries.table import BARE, QUESTIONS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse_expression
 from tbnlang.syntax.source import Source, Span
@@ -55,7 +56,7 @@ class Interpreter:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), _FRAMES))
         self.warn, self.policy, self.encoding = warn, policy or Policy(), encoding
         self.state = State()
-        self.requests = Requests(self.state, self.policy, warn)
+        self.answerer = Answerer(self.state, self.policy, warn)
         self._enclosed, self._allowance = enclosed, Allowance() if self.policy.safe else None
         self._defines = {plain_letters(name): self._define(name, text) for name, text in (defines or {}).items()}
         self._fence: Path | None = None
@@ -80,12 +81,12 @@ class Interpreter:
     def reset(self) -> None:
         """Forget every declaration. Like any change, `state.rewind` can take it back."""
         self.state.clear()
-        self.requests.forget()
+        self.answerer.forget()
         self._restore_defines()
 
     def _evaluator(self) -> Evaluator:
         self._renew()
-        return Evaluator(self.state, Frame(), Steps(self._allowance), self.requests.earlier)
+        return Evaluator(self.state, Frame(), Steps(self._allowance), Outside(self.answerer.earlier, QUESTIONS, BARE))
 
     def _running(self) -> AbstractContextManager[None]:
         return self._allowance.running() if self._allowance else nullcontext()
@@ -139,7 +140,7 @@ class Interpreter:
                                 yield answer
                                 return
                             yield answer
-                            if self.requests.interrupted:
+                            if self.answerer.interrupted:
                                 raise KeyboardInterrupt
                 except (Exception, KeyboardInterrupt):
                     self.state.rewind(mark)
@@ -147,6 +148,6 @@ class Interpreter:
 
     def _answer(self, node: ast.Request, evaluator: Evaluator) -> Iterator[Answer]:
         """The allowance stays paused while the answer is shown."""
-        options = self.requests.options(node, evaluator)
+        options = self.answerer.options(node, evaluator)
         with self._allowance.paused() if self._allowance else nullcontext():
-            yield self.requests.answer(node, evaluator, options)
+            yield self.answerer.answer(node, evaluator, options)

@@ -10,8 +10,8 @@ from tbnlang.evaluation import options
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Named
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
+from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
-from tbnlang.interpreter.loading import too_many_monomers
 from tbnlang.interpreter.parameters import parameter
 from tbnlang.model import limits
 from tbnlang.model.configuration import Configuration

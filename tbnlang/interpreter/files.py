@@ -6,17 +6,18 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
-from tbnlang.evaluation.state import State
 from tbnlang.formats import exports
 from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
-from tbnlang.interpreter.queries import doubt, mixture_for, network_for
-from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
+from tbnlang.layout.notation import list_text
+from tbnlang.model.answers import Answer, Equilibrium, Written
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network
-from tbnlang.render.notation import list_text
+from tbnlang.queries.equilibrium import EQUILIBRIUM
+from tbnlang.queries.kind import Asked, network_in
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
@@ -55,40 +56,42 @@ def draw(file: ast.Name, network: Network, last: Answer | None) -> Written:
     path, ending = _target(file, "draw", PICTURES)
     if not network.monomers:
         raise TbnError("there is nothing to draw yet", "declare some monomers, as in `monomer m = {a, b*}`")
-    subject = last.subject if isinstance(last, Shown) else last
-    subject = subject if isinstance(subject, picture.Subject) else network
-    text = picture.svg(subject) if ending == ".svg" else picture.html(subject)
+    text = (picture.svg if ending == ".svg" else picture.html)(last or network)
     return Written(query="draw", network=network, files=_write(file, {path: text}))
 
 
 def export(
-    file: ast.Name, state: State, last: Answer | None, options: Options, budget: Budget, bases: Bases, warn: Warn
+    file: ast.Name,
+    evaluator: Evaluator,
+    last: Answer | None,
+    options: Options,
+    budget: Budget,
+    bases: Bases,
+    warn: Warn,
 ) -> Written:
     path, ending = _target(file, "export", EXPORTS)
-    network, note = state.network, None
+    network, note = evaluator.state.network, None
     try:
         if ending == ".tbn":
-            texts = {ending: showing.script(state)}
+            texts = {ending: showing.script(evaluator.state)}
         elif ending == ".csv":
             table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
             if table is None:
-                from tbnlang.solve.equilibrium import list_equilibrium
-
-                mixture = mixture_for(network_for("equilibrium", network, options), options)
-                table = list_equilibrium(mixture, budget, bases, (), None, False)
+                whole = ast.Query(file.span, "equilibrium", clauses=(ast.Clause(file.span, "all"),))
+                table = Asked(EQUILIBRIUM, whole, evaluator, options, bases, lambda m: warn(m, file.span.place)).run(
+                    budget
+                )
                 budget.check()
-                if warning := doubt(table):
-                    warn(warning, file.span.place)
             texts = {ending: exports.table(table)}
         elif ending in (".mat", ".in"):
-            texts = exports.cone(network_for("basis", network, options), ending)
+            texts = exports.cone(network_in("either", network, options), ending)
             note = f"the columns are {list_text([spell(monomer.name) for monomer in network.ordered], 100)}"
         elif ending == ".txt":
-            text, renamed = exports.site_list(network_for("stable", network, options))
+            text, renamed = exports.site_list(network_in("counts", network, options))
             texts = {ending: text}
             note = f"renamed, as StableTBN's names are letters, digits and _: {list_text(renamed)}" if renamed else None
         else:
-            text, note = exports.program(network_for("stable", network, options), options.weight, ending, budget)
+            text, note = exports.program(network_in("counts", network, options), options.weights, ending, budget)
             texts = {ending: text}
     except Stopped as stop:
         return Written(query="export", network=network, stopped=stop.reason)

@@ -12,10 +12,11 @@ from contextlib import suppress
 from dataclasses import fields
 from typing import NamedTuple
 
-from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.evaluator import Evaluator, Outside
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import PER_USE, Steps
 from tbnlang.evaluation.values import Value, truth
+from tbnlang.formats.readers import too_many_monomers
 from tbnlang.interpreter import loading
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
@@ -100,7 +101,7 @@ class _Forecast:
     def _add(self, count: _Least, node: ast.Node, times: int = 1) -> None:
         self._monomers += count.monomers * times
         if self._monomers > limits.MONOMER_TYPES:
-            raise loading.too_many_monomers(node.span)
+            raise too_many_monomers(node.span)
         self._steps.take(count.steps * times, node.span)
 
     def _spend(self, depth: int = 0) -> None:
@@ -193,5 +194,5 @@ class _Forecast:
             elif not isinstance(part, ast.Numeral | ast.Chain | ast.Comparison | ast.Prefix):
                 return None
         with suppress(TbnError):
-            return Evaluator(self._blank, Frame(variables), Steps(), lambda _: None).value(node)
+            return Evaluator(self._blank, Frame(variables), Steps(), Outside()).value(node)
         return None

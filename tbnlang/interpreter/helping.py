@@ -11,9 +11,9 @@ from tbnlang.evaluation.options import CHOICES, MEANINGS
 from tbnlang.evaluation.state import State
 from tbnlang.interpreter import topics
 from tbnlang.interpreter.library import comment_above, library_parts, opening_comment, signature
-from tbnlang.interpreter.topics import Topic
+from tbnlang.layout.errors import harmless
 from tbnlang.model.errors import TbnError, suggest
-from tbnlang.render.errors import harmless
+from tbnlang.queries.topic import Topic
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 

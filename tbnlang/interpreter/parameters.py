@@ -10,10 +10,10 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.values import Value, describe
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
+from tbnlang.queries.table import FUNCTIONS
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Warn, parse_expression
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import FUNCTIONS
 
 _KEPT = decimal.Context(prec=100)
 # With digits to spare, so that the square of a root is the number itself.
@@ -31,7 +31,7 @@ def parameter(span: Span, outer: Evaluator, warn: Warn) -> Fraction | int:
             raise token.span.error(f"the parameter `{token.text}` has no value", f"give it one: `-D {token.text}=100`")
         if token.text == "^":
             warn("`^` is a power here, but an exclusive or in TBN Explorer; `**` is a power in both", token.span.place)
-    evaluator = _WithRoots(outer.state, outer.frame, outer.steps, lambda _: None)
+    evaluator = _WithRoots(outer.state, outer.frame, outer.steps, outer.outside._replace(earlier=lambda _: None))
     if not isinstance(value := evaluator.value(parse_expression(span)), int | Fraction):
         raise span.error(f"an amount is a finite number in the file's unit, but this is {describe(value)}")
     return Fraction(_decimal(value, _KEPT)) if evaluator.rounding else value

@@ -11,12 +11,12 @@ from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
 from tbnlang.interpreter.library import comment_above, module_name
+from tbnlang.layout import notation
 from tbnlang.model.answers import Shown
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network, Site
 from tbnlang.model.units import concentration_text
-from tbnlang.render import notation
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 
@@ -49,7 +49,11 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
             label = f"config {spell(names[0])} = "
         elif subject.head in state.parts:
             return shown(_definition(state.parts[subject.head]))
-        elif not subject.head.startswith("_") and subject.head.lower() not in ("gap", "true", "false"):
+        elif not subject.head.startswith("_") and subject.head.lower() not in (
+            *evaluator.outside.bare,
+            "true",
+            "false",
+        ):
             known = [*state.configs, *state.variables, *state.parts, *state.monomers]
             raise subject.span.error(f"nothing is named `{subject.span.text}`", suggest(subject.span.text, known))
     value = evaluator.value(subject)

@@ -1,4 +1,4 @@
-"""What queries return. Only `render/` makes strings of these."""
+"""What queries return."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Literal
 
 from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import Weights
 from tbnlang.model.errors import Place
 from tbnlang.model.network import Network, Site
 from tbnlang.model.polymer import Polymer
@@ -38,7 +39,15 @@ class Answer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Configurations(Answer):
+class Paged(Answer):
+    """An answer that lists `count` things, or only counts them."""
+
+    count: int = 0
+    listed: bool = True
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configurations(Paged):
     """The answer to `stable`, `best`, `saturated within` and `local within`.
 
     `count` is the number found, and the total only when `complete`. `merges` and `energy` are those of the first
@@ -48,7 +57,6 @@ class Configurations(Answer):
     """
 
     configurations: tuple[Configuration, ...] = ()
-    count: int = 0
     merges: int | None = None
     energy: Fraction | None = None
     optimal: bool = False
@@ -59,19 +67,16 @@ class Configurations(Answer):
     weight: Fraction | None = None
     within: int | None = None
     conditional: bool = False
-    listed: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
-class Basis(Answer):
+class Basis(Paged):
     """Basis polymers, smallest first. `total` is how many match the query, where that is known."""
 
     polymers: tuple[Polymer, ...] = ()
-    count: int = 0
     total: int | None = None
     max_size: int | None = None
     engine: str = "builtin"
-    listed: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +91,7 @@ class Pathway(Answer):
 
     @property
     def energies(self) -> tuple[Fraction, ...]:
-        return tuple(step.energy(self.weight) for step in self.steps)
+        return tuple(step.energy(weights_of(self)) for step in self.steps)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -112,7 +117,7 @@ class Check(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Equilibrium(Answer):
+class Equilibrium(Paged):
     """Polymers with their concentrations in `unit`, largest first.
 
     `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query.
@@ -123,14 +128,12 @@ class Equilibrium(Answer):
     polymers: tuple[tuple[Polymer, float], ...] = ()
     unsettled: frozenset[Polymer] = frozenset()
     unit: str = "nM"
-    count: int = 0
     matching: int = 0
     total: float = 0.0
     converged: bool = False
     residual: float | None = None
     temperature: float = 37.0
     max_size: int | None = None
-    listed: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,10 +172,5 @@ class Written(Answer):
     note: str | None = None
 
 
-def numbered(answer: Answer) -> tuple[Configuration, ...] | None:
-    """The configurations that an answer shows as `_1`, `_2`, …, or None if it leaves those names as they were."""
-    if isinstance(answer, Configurations) and answer.listed:
-        return (answer.nearest,) if answer.nearest else answer.configurations
-    if isinstance(answer, Gap) and answer.witness:
-        return (answer.witness,)
-    return None
+def weights_of(answer: Configurations | Pathway | Check) -> Weights:
+    return Weights(answer.weight)

@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import Literal, TypeVar
 
 from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF
 from tbnlang.model.polymer import Polymer
@@ -29,11 +30,11 @@ class Measure:
     polymer: Polymer = Polymer(())  # noqa: RUF009 (frozen)
     ways: tuple[tuple[Row, ...], ...] = ()
 
-    def of(self, configuration: Configuration, weight: Fraction | None) -> Number:
+    def of(self, configuration: Configuration, weights: Weights) -> Number:
         if self.kind == "merges":
             return configuration.merges
         if self.kind == "energy":
-            return configuration.energy(weight)
+            return configuration.energy(weights)
         if self.kind == "failing":
             return sum(copies for polymer, copies in configuration.polymers if fails(polymer.monomers, self.ways))
         among = configuration.bound if self.polymer.size > 1 else configuration.polymers
@@ -155,5 +156,5 @@ def fix(condition: Condition, value: Callable[[Measure], Number | None]) -> Cond
     return substitute(condition, fold)
 
 
-def holds(condition: Condition, configuration: Configuration, weight: Fraction | None = None) -> bool:
-    return fix(condition, lambda measure: measure.of(configuration, weight)) is True
+def holds(condition: Condition, configuration: Configuration, weights: Weights = RIGID) -> bool:
+    return fix(condition, lambda measure: measure.of(configuration, weights)) is True

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from tbnlang.model.energy import Weights
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Count, Network, Site
 from tbnlang.model.polymer import Polymer
@@ -62,6 +64,23 @@ class Configuration:
             for site, n in self.network.unbound(polymer).items()
         ]
 
-    def energy(self, weight: Fraction | None = None) -> Fraction:
+    def energy(self, weight: Fraction | Weights | None = None) -> Fraction:
         """Merges, plus `weight` for each bond short of the maximum."""
-        return Fraction(self.merges) + (weight * sum(n for _, _, n in self.unbound) if weight else 0)
+        weights = weight if isinstance(weight, Weights) else Weights(weight)
+        unbound = () if weights.rigid else self.unbound
+        return Fraction(self.merges + sum(n * (weights.of(site.name) or 0) for _, site, n in unbound))
+
+
+def forbidden(configuration: Configuration, weights: Weights) -> list[tuple[Polymer, Site]]:
+    """The unbound sites whose bonds cannot break."""
+    return [(polymer, site) for polymer, site, _ in configuration.unbound if weights.of(site.name) is None]
+
+
+def reaction(before: Configuration, after: Configuration) -> tuple[Counter[Polymer], Counter[Polymer]]:
+    """What is used up, and what is made. Free monomers are told from the rest, as their counts may be infinite."""
+    change = Counter(dict(after.bound))
+    change.subtract(dict(before.bound))
+    for polymer, copies in list(change.items()):
+        for name, n in polymer.monomers if copies else ():
+            change[Polymer(((name, 1),))] -= n * copies
+    return -change, +change

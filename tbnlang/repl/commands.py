@@ -8,12 +8,14 @@ from pathlib import Path
 from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
+from tbnlang.interpreter.helping import wrapped
+from tbnlang.layout.lines import Line
 from tbnlang.model.errors import TbnError
-from tbnlang.render.lines import Line
 from tbnlang.repl import editing, loading
 from tbnlang.repl.registry import COMMANDS, command, find
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.summary import size
+from tbnlang.repl.tutorial import Tutorial, steer
 from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import quote
 
@@ -43,8 +45,6 @@ def _tutorial(sitting: Sitting, argument: str) -> None:
 
     During a lesson, `:tutorial` repeats the step, and `:tutorial 2` goes to another lesson.
     """
-    from tbnlang.repl.tutorial import steer
-
     steer(sitting, argument)
 
 
@@ -53,7 +53,7 @@ def _skip(sitting: Sitting, _: str) -> None:
     """Have the tutorial do this step for you."""
     if sitting.tutorial is None:
         raise TbnError("there is no step to skip", "`:tutorial` starts the lessons")
-    sitting.tutorial.skip()
+    Tutorial(sitting).skip()
 
 
 @command(":load FILE", "file")
@@ -122,8 +122,6 @@ def _reset(sitting: Sitting, _: str) -> None:
 @command(":help [COMMAND]", "command")
 def _help(sitting: Sitting, name: str) -> None:
     """List the commands and keys, or explain a command."""
-    from tbnlang.interpreter.helping import wrapped
-
     if not name:
         column = max(len(known.usage) for known in COMMANDS.values())
         sitting.console.tell(Line("plain", f"{known.usage:{column}}  {known.summary}") for known in COMMANDS.values())

@@ -14,11 +14,12 @@ from tbnlang.evaluation import options
 from tbnlang.interpreter import helping
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.library import library_parts, signature
-from tbnlang.interpreter.queries import CLAUSES
+from tbnlang.layout import notation
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import Site
 from tbnlang.model.units import MOLAR
-from tbnlang.render import notation
+from tbnlang.queries.kind import PAGING
+from tbnlang.queries.table import BARE, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS
 from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.lessons import LESSONS
 from tbnlang.repl.loading import example_titles
@@ -26,12 +27,12 @@ from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Reader
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import CONDITION_FUNCTIONS, FUNCTIONS, KEYWORDS, MEASURES, QUESTIONS, spell
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, spell
 
 _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
-_CLAUSE_WORDS = {word for words in CLAUSES.values() for word in words}
-_OF_CONFIGURATIONS = ("barrier", "stable", "saturated", "energy")
+_BEFORE_A_CONFIGURATION = ("except", "config", *(keyword for keyword, kind in QUERIES.items() if kind.has_subjects))
+_OF_CONFIGURATIONS = [name for name, function in QUESTIONS.items() if function.forms[0].startswith(f"{name}(A")]
 _NOTE_WIDTH = 50
 _MOST = 2_000
 
@@ -146,10 +147,10 @@ class _Context:
             fitting = [word for word in fitting if sensible.get(word, True)]
         elif not self._in_a_condition():
             fitting = [word for word in fitting if word not in ("and", "or")]
-        if self._keyword in CLAUSES and not self._reader.brackets:
-            barred = _CLAUSE_WORDS - set(CLAUSES[self._keyword])
-            barred |= {"all", "count", "limit"} if {"ALL", "COUNT", "LIMIT"} & set(self._kinds) else set()
-            barred |= set() if options.applies("max_size", self._keyword) else {"max_size"}
+        if self._keyword in QUERIES and not self._reader.brackets:
+            barred = set(CLAUSES) - set(QUERIES[self._keyword].clauses)
+            barred |= set(PAGING) if any(kind.lower() in PAGING for kind in self._kinds) else set()
+            barred |= set() if options.applies("max_size", self._keyword, TAKERS) else {"max_size"}
             fitting = [word for word in fitting if word not in barred and word.upper() not in self._kinds]
         yield from _words(fitting)
         if "UNIT" in self._fitting and self._kinds[-1] == "NUMBER" and "CONCENTRATION" in self._kinds:
@@ -157,14 +158,14 @@ class _Context:
 
     def _clause(self) -> str:
         """The keyword that governs what is being typed."""
-        leaders = ("WHERE", "CONTAINING", "EXCEPT", "LIMIT", "WITHIN", "WITH")
-        return next((kind.lower() for kind in reversed(self._kinds) if kind in leaders), self._keyword)
+        leaders = {*CLAUSES, "with"} - {"all", "count"}
+        return next((kind.lower() for kind in reversed(self._kinds) if kind.lower() in leaders), self._keyword)
 
     def _in_a_condition(self) -> bool:
         return self._clause() in ("where", "assert", "show", "if")
 
     def _wants_a_configuration(self) -> bool:
-        return self._clause() in ("path", "check", "except", "config") or self._function() in _OF_CONFIGURATIONS
+        return self._clause() in _BEFORE_A_CONFIGURATION or self._function() in _OF_CONFIGURATIONS
 
     def _function(self) -> str:
         """The name before the innermost open bracket, if that is a parenthesis."""
@@ -197,7 +198,7 @@ class _Context:
         """Where a name has to come, and no other value can."""
         keyword = self._keyword
         if self._in_options():
-            known = (name for name in options.MEANINGS if keyword == "set" or options.applies(name, keyword))
+            known = (name for name in options.MEANINGS if keyword == "set" or options.applies(name, keyword, TAKERS))
             yield from (Offer(name, options.MEANINGS[name]) for name in known)
         elif keyword in ("count", "concentration", "remove"):
             yield from self._monomers()
@@ -215,9 +216,9 @@ class _Context:
             yield from (Offer(name, signature(part)) for name, part in self._state.parts.items())
         asks = self._clause() in ("assert", "show")
         measures = asks or self._clause() == "where"
-        barred = (*(() if asks else QUESTIONS), *(() if measures else CONDITION_FUNCTIONS))
+        barred = (*(() if asks else QUESTIONS), *(() if measures else OF_A_CONFIGURATION))
         yield from _words((function for function in FUNCTIONS if function not in barred), "(")
-        yield from _words((*MEASURES * measures, *("gap",) * asks))
+        yield from _words((*MEASURES * measures, *BARE * asks))
 
     def _monomers(self) -> Iterator[Offer]:
         for name, monomer in self._state.monomers.items():
@@ -239,7 +240,7 @@ class _Context:
         yield from self._named_configurations()
         with suppress(TbnError):  # at the first that does not exist, or is stale
             for i in count(1):
-                if i > _MOST or (polymers := self._interpreter.requests.earlier(f"_{i}")) is None:
+                if i > _MOST or (polymers := self._interpreter.answerer.earlier(f"_{i}")) is None:
                     return
                 yield Offer(f"_{i}", notation.polymers_text(polymers.copies.items()))
 

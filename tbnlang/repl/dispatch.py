@@ -8,12 +8,13 @@ from contextlib import suppress
 from tbnlang.command import DONE, INTERRUPTED, guarded
 from tbnlang.interpreter.core import Input
 from tbnlang.model.errors import TbnError
+from tbnlang.queries.table import FUNCTIONS, STATEMENTS
 from tbnlang.repl import registry
 from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.entries import pieces, without_prompts
 from tbnlang.repl.sitting import Sitting
+from tbnlang.repl.tutorial import Tutorial
 from tbnlang.syntax.source import Source
-from tbnlang.syntax.words import FUNCTIONS, STATEMENTS
 from tbnlang.terminal.progress import showing_progress
 
 _FIRST_WORD = re.compile(r"\s*([^\W\d]\w*)?")
@@ -41,7 +42,7 @@ def _carry_out(sitting: Sitting, text: str) -> None:
             with sitting.undoable(piece.text), showing_progress():
                 sitting.run(_parse(sitting, piece.text))
             if sitting.tutorial is not None:
-                sitting.tutorial.observe(changed=sitting.state.mark() != mark)
+                Tutorial(sitting).observe(changed=sitting.state.mark() != mark)
         if sitting.ended:
             return
 

@@ -1,4 +1,4 @@
-"""Where entries come from, and the plain way to read them: from a pipe, or a terminal that cannot move its cursor."""
+"""The plain way to read entries: from a pipe, or a terminal that cannot move its cursor."""
 
 from __future__ import annotations
 
@@ -6,24 +6,10 @@ import io
 import select
 import sys
 from contextlib import suppress
-from typing import TYPE_CHECKING, Protocol
 
 from tbnlang.model.errors import TbnError
 from tbnlang.repl.entries import CONTINUATION, PROMPT, unfinished
-
-if TYPE_CHECKING:
-    from tbnlang.repl.sitting import Sitting
-
-
-class Keyboard(Protocol):
-    stops_on_signal: bool  # whether Ctrl-C reaches `read` as a signal, and not as a key
-
-    def read(self, sitting: Sitting) -> str:
-        """One whole entry. EOFError ends the session, and KeyboardInterrupt drops the entry."""
-
-    def confirm(self, question: str) -> bool: ...
-
-    def close(self) -> None: ...
+from tbnlang.repl.sitting import Sitting
 
 
 def at_a_keyboard() -> bool:

@@ -8,10 +8,10 @@ from contextlib import suppress
 
 from tbnlang import __version__
 from tbnlang.interpreter.core import Interpreter
-from tbnlang.render.lines import Line
+from tbnlang.layout.lines import Line
 from tbnlang.repl.interrupts import Interrupts
-from tbnlang.repl.keyboard import Keyboard, LineKeyboard, at_a_keyboard
-from tbnlang.repl.sitting import Sitting
+from tbnlang.repl.keyboard import LineKeyboard, at_a_keyboard
+from tbnlang.repl.sitting import Keyboard, Sitting
 from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 

@@ -17,9 +17,8 @@ from prompt_toolkit.input.typeahead import get_typeahead, store_typeahead
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 from prompt_toolkit.keys import Keys
 from prompt_toolkit.layout import FormattedTextControl, Layout, Window
-from prompt_toolkit.utils import get_cwidth
 
-from tbnlang.render.lines import Line
+from tbnlang.layout.lines import Line, columns
 from tbnlang.repl.programs import chosen_program
 from tbnlang.terminal.colours import coloured, takes_colour
 from tbnlang.terminal.console import Console
@@ -75,8 +74,7 @@ def _page_rows() -> int:
 
 
 def _rows(line: Line) -> int:
-    width = len(line.text) if line.text.isascii() else get_cwidth(line.text)
-    return max(-(-width // shutil.get_terminal_size().columns), 1)
+    return max(-(-columns(line.text) // shutil.get_terminal_size().columns), 1)
 
 
 def _keys_are_waiting() -> bool:

@@ -18,7 +18,7 @@ from prompt_toolkit.lexers import DynamicLexer, Lexer
 from prompt_toolkit.output import ColorDepth
 from prompt_toolkit.styles import Style
 
-from tbnlang.render.errors import harmless
+from tbnlang.layout.errors import harmless
 from tbnlang.repl import summary
 from tbnlang.repl.entries import CONTINUATION, PROMPT
 from tbnlang.repl.history import History
@@ -79,7 +79,7 @@ class Prompt(Completer):
 
     def read(self, sitting: Sitting) -> str:
         self._sitting = sitting
-        place = sitting.tutorial.place if sitting.tutorial else ""
+        place = summary.place(sitting.tutorial) if sitting.tutorial else ""
         self._facts = "  |  ".join(filter(None, [summary.size(sitting.state), summary.settings(sitting.state), place]))
         text = self._editor.prompt(handle_sigint=False)
         self._warm_up.finish()

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 from tbnlang.model.errors import TbnError, suggest
+from tbnlang.queries.table import STATEMENTS
 from tbnlang.repl.sitting import Sitting
-from tbnlang.syntax.words import STATEMENTS
 
 Action = Callable[[Sitting, str], None]
 Takes = Literal["file", "example", "command", "lesson"]

@@ -5,20 +5,28 @@ from __future__ import annotations
 import copy
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 from tbnlang.command import Tally
 from tbnlang.evaluation.state import State
 from tbnlang.interpreter.core import Input, Interpreter
+from tbnlang.layout.errors import harmless
+from tbnlang.layout.lines import Line, Role
 from tbnlang.model.answers import Answer
 from tbnlang.model.errors import TbnError
-from tbnlang.render.errors import harmless
-from tbnlang.render.lines import Line, Role
-from tbnlang.repl.keyboard import Keyboard
 from tbnlang.terminal.console import Console
 
-if TYPE_CHECKING:
-    from tbnlang.repl.tutorial import Tutorial
+
+class Keyboard(Protocol):
+    stops_on_signal: bool  # whether Ctrl-C reaches `read` as a signal, and not as a key
+
+    def read(self, sitting: Sitting) -> str:
+        """One whole entry. EOFError ends the session, and KeyboardInterrupt drops the entry."""
+
+    def confirm(self, question: str) -> bool: ...
+
+    def close(self) -> None: ...
 
 
 class Checkpoint(NamedTuple):
@@ -28,12 +36,22 @@ class Checkpoint(NamedTuple):
     mark: int
 
 
+@dataclass
+class Bookmark:
+    """Where a student is in the tutorial, and what to give back when it ends."""
+
+    had_network: bool
+    changes_after: list[Checkpoint]
+    lesson: int = 0
+    step: int = 0
+
+
 class Sitting:
     def __init__(self, interpreter: Interpreter, console: Console, keyboard: Keyboard) -> None:
         self.interpreter, self.console, self.keyboard = interpreter, console, keyboard
         self.state = interpreter.state
         self.changes: list[Checkpoint] = []
-        self.tutorial: Tutorial | None = None
+        self.tutorial: Bookmark | None = None
         self.draft: tuple[str, str] | None = None  # the script that `:edit` opened, and a faulty edit of it
         self.ended = False
         self.begin_entry()
@@ -73,7 +91,7 @@ class Sitting:
     @contextmanager
     def replacing(self) -> Iterator[None]:
         """Starts from nothing. If what follows fails, all is as it was, `_1` included."""
-        mark, requests = self.state.mark(), copy.copy(self.interpreter.requests)
+        mark, answerer = self.state.mark(), copy.copy(self.interpreter.answerer)
         try:
             self.interpreter.reset()
             yield
@@ -81,7 +99,7 @@ class Sitting:
             in_a_query = self.last_answer is not None and self.last_answer.stopped == "interrupt"
             if not in_a_query:  # stopping a query keeps what was declared before it
                 self.state.rewind(mark)
-                self.interpreter.requests = requests
+                self.interpreter.answerer = answerer
             raise
 
     def undo(self) -> str:

@@ -1,10 +1,12 @@
-"""The size of the network in a few words, for messages and the bottom bar."""
+"""The sitting in a few words, for messages and the bottom bar."""
 
 from __future__ import annotations
 
 from tbnlang.evaluation.state import State
+from tbnlang.layout.notation import counted
 from tbnlang.model.network import INF
-from tbnlang.render.notation import counted
+from tbnlang.repl.lessons import LESSONS
+from tbnlang.repl.sitting import Bookmark
 
 
 def size(state: State) -> str:
@@ -24,3 +26,7 @@ def settings(state: State) -> str:
     """The options in force, since they change answers unseen."""
     chosen = {name: value for name, value in state.options.items() if value is not None}
     return ", ".join(name if name == "copy" else f"{name} = {value}" for name, value in chosen.items())
+
+
+def place(at: Bookmark) -> str:
+    return f"lesson {at.lesson + 1}, step {at.step + 1} of {len(LESSONS[at.lesson].steps)}"

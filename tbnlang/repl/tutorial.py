@@ -5,12 +5,12 @@ from __future__ import annotations
 import textwrap
 
 from tbnlang.interpreter.helping import wrapped
+from tbnlang.layout.lines import Line
 from tbnlang.model.answers import Shown, Written
 from tbnlang.model.errors import TbnError
-from tbnlang.render.lines import Line
 from tbnlang.repl.entries import PROMPT
 from tbnlang.repl.lessons import LESSONS, Step
-from tbnlang.repl.sitting import Checkpoint, Sitting
+from tbnlang.repl.sitting import Bookmark, Checkpoint, Sitting
 from tbnlang.syntax.source import Source
 
 _WAYS_OUT = "`:skip` does a step for you, and `:tutorial stop` leaves."
@@ -22,36 +22,32 @@ def steer(sitting: Sitting, argument: str) -> None:
     if argument.lower() == "stop":
         if sitting.tutorial is None:
             raise TbnError("the tutorial is not running")
-        sitting.tutorial.leave("You left the tutorial.")
+        Tutorial(sitting).leave("You left the tutorial.")
     elif argument and argument not in numbers:
         raise TbnError(f"there is no lesson `{argument}`", f"write one of {', '.join(numbers)}, or `stop`")
     elif sitting.tutorial is not None and not argument:
-        sitting.tutorial.present()
+        Tutorial(sitting).present()
     else:
         if sitting.tutorial is None:
             sitting.say(_WAYS_OUT + "\nYour own network is set aside meanwhile." * (not sitting.is_blank))
-            sitting.tutorial = Tutorial(sitting)
-        sitting.tutorial.begin(int(argument or 1) - 1)
+            changes = [*sitting.changes, Checkpoint(":tutorial", sitting.state.mark())]
+            sitting.tutorial = Bookmark(not sitting.is_blank, changes)
+        Tutorial(sitting).begin(int(argument or 1) - 1)
 
 
 class Tutorial:
     """To `:undo`, the whole tutorial is one change once it is over. While it runs, `:undo` stays within a step."""
 
     def __init__(self, sitting: Sitting) -> None:
-        self._sitting, self._lesson, self._index = sitting, 0, 0
-        self._had_network = not sitting.is_blank
-        self._changes_after = [*sitting.changes, Checkpoint(":tutorial", sitting.state.mark())]
+        assert sitting.tutorial is not None
+        self._sitting, self._at = sitting, sitting.tutorial
 
     @property
     def _step(self) -> Step:
-        return LESSONS[self._lesson].steps[self._index]
-
-    @property
-    def place(self) -> str:
-        return f"lesson {self._lesson + 1}, step {self._index + 1} of {len(LESSONS[self._lesson].steps)}"
+        return LESSONS[self._at.lesson].steps[self._at.step]
 
     def begin(self, lesson: int) -> None:
-        self._lesson, self._index = lesson, 0
+        self._at.lesson, self._at.step = lesson, 0
         self._restage()
         self._sitting.say(f"\nLesson {lesson + 1} of {len(LESSONS)}: {LESSONS[lesson].title}", "heading")
         if network := LESSONS[lesson].network:
@@ -61,7 +57,7 @@ class Tutorial:
 
     def present(self) -> None:
         self._sitting.changes.clear()
-        self._sitting.say("\n" + wrapped(f"{self._lesson + 1}.{self._index + 1}  {self._step.text}"))
+        self._sitting.say("\n" + wrapped(f"{self._at.lesson + 1}.{self._at.step + 1}  {self._step.text}"))
         if self._step.dictated:
             self._code(self._step.solution)
 
@@ -83,25 +79,25 @@ class Tutorial:
 
     def leave(self, words: str) -> None:
         sitting = self._sitting
-        sitting.tutorial, sitting.changes = None, self._changes_after
-        sitting.say(words + "\n`:undo` brings your own network back." * self._had_network)
+        sitting.tutorial, sitting.changes = None, self._at.changes_after
+        sitting.say(words + "\n`:undo` brings your own network back." * self._at.had_network)
 
     def _advance(self, praise: str) -> None:
         if words := praise + self._step.moral:
             self._sitting.say("\n" * (self._sitting.last_answer is not None) + wrapped(words))
-        if self._index + 1 < len(LESSONS[self._lesson].steps):
-            self._index += 1
+        if self._at.step + 1 < len(LESSONS[self._at.lesson].steps):
+            self._at.step += 1
             self.present()
-        elif self._lesson + 1 < len(LESSONS):
-            self.begin(self._lesson + 1)
+        elif self._at.lesson + 1 < len(LESSONS):
+            self.begin(self._at.lesson + 1)
         else:
             self.leave("\n" + _ONWARD)
 
     def _restage(self) -> None:
         """Makes the network what this step expects, whatever the student has done to it."""
-        lesson, interpreter = LESSONS[self._lesson], self._sitting.interpreter
+        lesson, interpreter = LESSONS[self._at.lesson], self._sitting.interpreter
         interpreter.reset()
-        script = "\n".join([lesson.network, *(step.solution for step in lesson.steps[: self._index])])
+        script = "\n".join([lesson.network, *(step.solution for step in lesson.steps[: self._at.step])])
         list(interpreter.run(interpreter.parse(Source.of(script))))
 
     def _code(self, code: str) -> None:

@@ -8,7 +8,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from tbnlang.interpreter.core import Interpreter
-from tbnlang.render.text import answer_text
+from tbnlang.render.text import to_text
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Source
 from tbnlang.terminal.colours import styled
@@ -55,4 +55,4 @@ class WarmUp:
                 import_module("tbnlang.repl.dispatch")
                 interpreter = Interpreter(lambda *_: None)
                 for answer in interpreter.run(interpreter.parse(Source.of(_REHEARSAL))):
-                    answer_text(answer)
+                    to_text(answer)

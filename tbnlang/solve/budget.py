@@ -7,15 +7,18 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from types import FrameType
 from typing import Generic, TypeVar
 
 from tbnlang.model.answers import StopReason
+from tbnlang.solve import memory
+from tbnlang.solve.tuning import Tuning
 
 T = TypeVar("T")
-POLL_SECONDS = 0.02
-_MEMORY_SECONDS = 0.1
-_CANCEL_SECONDS = 0.5
+POLL_SECONDS = 0.02  # between looks at a waiting budget: too short for a person to notice
+_MEMORY_SECONDS = 0.1  # between looks at the memory, each of which asks the system
+_CANCEL_SECONDS = 0.5  # for native code to notice a stop, before it is left to wind down alone
 
 
 class Stopped(Exception):
@@ -35,10 +38,11 @@ class Budget:
         memory_mb: int | None = None,
         workers: int | None = None,
         may_raise_memory: bool = True,
+        tuning: Tuning | None = None,
     ) -> None:
         """The memory cap is on growth from the start of the query. By default it is half of what there is."""
         self.began = time.monotonic()
-        self.workers = workers
+        self.workers, self.tuning = workers, tuning or Tuning()
         self.phase = "working"
         self.bound: str | None = None
         self.found = 0
@@ -62,13 +66,15 @@ class Budget:
         if self.reason is not None:
             raise Stopped(self.reason)
 
+    @property
+    def seconds_left(self) -> float:
+        return max(self._deadline - time.monotonic(), 0)
+
     def reserve(self, seconds: float) -> None:
         """Keep time back for work that comes after the search, such as printing a long listing."""
         self._deadline -= seconds
 
     def _out_of_memory(self) -> bool:
-        from tbnlang.solve import memory  # only a query that has run for a while pays for this import
-
         used, default = memory.resident(self.has_child), memory.capacity() // 2
         if self._baseline is None:
             self._baseline = used
@@ -76,8 +82,10 @@ class Budget:
         return used - self._baseline > (asked if self._may_raise_memory else min(asked, default))
 
     def call(self, work: Callable[[], T], cancel: Callable[[], object]) -> T:
-        """Run native code off this thread, so that it can be stopped."""
+        """Run native code off this thread, so that it can be stopped. Without threads it runs to its end."""
         self.check()
+        if not has_threads():
+            return work()
         with Background(work, cancel) as job:
             while not job.done.wait(POLL_SECONDS):
                 self.check()
@@ -142,6 +150,16 @@ class Background(Generic[T]):
 
 
 _running: set[object] = set()
+
+
+@cache
+def has_threads() -> bool:
+    """A browser has none."""
+    try:
+        threading.Thread().start()
+    except RuntimeError:
+        return False
+    return True
 
 
 def native_work_remains() -> bool:

@@ -1,4 +1,4 @@
-"""Solves integer programs, on whichever of two solvers suits.
+"""Solves integer programs, on the back end or on our own exact solver, whichever suits.
 
 CP-SAT can narrow a huge range one unit at a time, and cannot be stopped while it does. So a small program with such a
 range goes to the exact solver first. That gives way after an amount of work, never of time, to keep output repeatable.
@@ -6,21 +6,20 @@ range goes to the exact solver first. That gives way after an amount of work, ne
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 
-from tbnlang.solve import cpsat, wide
+from tbnlang.solve import backends, wide
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.program import Program
+from tbnlang.solve.program import OnSolution, Program, TooLarge, Values
 
-Values = list[int]
 _WIDE = 10_000  # CP-SAT steps through a smaller range sooner than the exact solver starts
 _MOST_ENTRIES = 20_000  # of the exact solver's dense tableau; with more, it does not finish
 _PATIENCE = 10_000_000  # entries that it may update before it gives way: a few seconds
 
 
 class _Exact:
-    """A search that can be paused, and taken up again if CP-SAT cannot hold the numbers."""
+    """A search that can be paused, and taken up again if the back end cannot hold the numbers."""
 
     def __init__(self, program: Program, budget: Budget) -> None:
         self._program, self._budget, self._work = program, budget, 0
@@ -39,7 +38,7 @@ class _Exact:
 
     def rest(self) -> Iterator[Values]:
         if not self._possible:
-            raise cpsat.TooLarge
+            raise TooLarge
         return self._run(None)
 
     def _run(self, patience: int | None) -> Iterator[Values]:
@@ -52,9 +51,7 @@ class _Exact:
         self.done = True
 
 
-def solve(
-    program: Program, budget: Budget, on_solution: Callable[[Values], None] | None = None, **settings: object
-) -> Values | None:
+def solve(program: Program, budget: Budget, on_solution: OnSolution | None = None) -> Values | None:
     """A proven optimum (any solution, without an objective), or None if there is provably none."""
     exact, best = _Exact(program, budget), None
     for stage in (exact.first, exact.rest):
@@ -65,12 +62,14 @@ def solve(
                 return best
         if exact.done:
             break
-        with suppress(cpsat.TooLarge):
-            return cpsat.solve(program, budget, on_solution, **settings)
+        with suppress(TooLarge):
+            if (best := backends.chosen().optimum(program, budget, on_solution)) is not None:
+                program.verify(best)
+            break
     return best
 
 
-def solutions(program: Program, budget: Budget, **settings: object) -> Generator[Values, None, None]:
+def solutions(program: Program, budget: Budget) -> Generator[Values, None, None]:
     """Every solution, once each, as it is found. Closing the generator ends the search."""
     exact, seen = _Exact(program, budget), set()
     for stage in (exact.first, exact.rest):
@@ -79,6 +78,6 @@ def solutions(program: Program, budget: Budget, **settings: object) -> Generator
             yield values
         if exact.done:
             return
-        with suppress(cpsat.TooLarge), closing(cpsat.solutions(program, budget, **settings)) as found:
+        with suppress(TooLarge), closing(backends.chosen().solutions(program, budget)) as found:
             yield from (values for values in found if not seen or tuple(values) not in seen)
             return

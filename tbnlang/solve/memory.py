@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import gc
+import importlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
+from typing import Any
 
-import psutil
+
+@cache
+def _psutil() -> Any:
+    """Only a query that has run for a while pays for this import. Without it, all reads as 0 and no cap is reached."""
+    with suppress(ImportError):
+        return importlib.import_module("psutil")
 
 
 def resident(with_children: bool = False) -> int:
+    if (psutil := _psutil()) is None:
+        return 0
     process = psutil.Process()
     used: int = process.memory_info().rss
     with suppress(psutil.Error):
@@ -21,7 +31,12 @@ def resident(with_children: bool = False) -> int:
 @cache
 def capacity(root: Path = Path("/")) -> int:
     """The machine's memory, or the limit of a container or a batch job if that is less."""
-    return min([psutil.virtual_memory().total, *_group_limits(root)])
+    return min([int(_psutil().virtual_memory().total), *_group_limits(root)]) if _psutil() else 0
+
+
+def collect_rarely() -> None:
+    """Long scripts and listings make millions of objects, and almost no cycles."""
+    gc.set_threshold(100_000, 20, 50)  # about 100 times Python's own first threshold
 
 
 def _group_limits(root: Path) -> Iterator[int]:

@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
-from tbnlang.model.errors import SolverError
+from tbnlang.model import limits
+from tbnlang.model.errors import SolverError, TbnError
 
 Terms = list[tuple[int, int]]  # (variable, coefficient)
+Values = list[int]  # one for each variable
+OnSolution = Callable[[Values], None]
+
+
+class TooLarge(TbnError):
+    def __init__(self) -> None:
+        message = "the numbers in this query are past the solver's limit of 62 bits"
+        super().__init__(message, "use smaller counts, or `inf`")
 
 
 @dataclass
@@ -19,12 +29,16 @@ class Constraint:
 
 @dataclass
 class Program:
-    """Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised."""
+    """Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised.
+
+    `kind` is a hint that changes no optimum: a `small` one is solved often, and a `symmetric` one repeats its parts.
+    """
 
     bounds: list[tuple[int, int]] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     rows: list[Constraint] = field(default_factory=list)
     objective: Terms | None = None
+    kind: Literal["plain", "small", "symmetric"] = "plain"
     _derived: set[int] = field(default_factory=set)
 
     def variable(self, high: int, low: int = 0, label: str = "") -> int:
@@ -50,6 +64,10 @@ class Program:
         for row in self.rows:
             numbers += [row.low or 0, row.high or 0, *(n for _, n in row.terms)]
         return max(map(abs, numbers), default=0)
+
+    def is_modest(self) -> bool:
+        """Whether the numbers of any row add up within 32 bits, so that a solver can be trusted to simplify it."""
+        return self.largest() <= 2**31 // limits.SLOT_VARIABLES
 
     def indicator(self, terms: Terms, least: int) -> int:
         """A new variable that is 1 exactly when the sum is at least `least`. Being fixed, it repeats no solution."""

@@ -1,47 +1,55 @@
-"""Whether a polymer can fall apart without breaking a bond."""
-
-from __future__ import annotations
+"""Whether a polymer can fall apart at a gain."""
 
 import itertools
 import math
+from collections.abc import Iterator
 
+from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.program import Program
+from tbnlang.solve.program import Program, Terms, scaled
 from tbnlang.solve.system import System, Vector, combine, size
 
-_BY_TRYING_ALL = 256
+_BY_TRYING_ALL = 256  # so many halves are tried sooner than a solver starts
+
+
+def all_halves(polymer: Vector) -> Iterator[Vector] | None:
+    """Every smaller polymer inside one, or None if they are too many to try."""
+    if math.prod(n + 1 for _, n in polymer) > _BY_TRYING_ALL:
+        return None
+    picks = itertools.product(*([(m, k) for k in range(n + 1)] for m, n in polymer))
+    return (half for pick in picks if (half := tuple(entry for entry in pick if entry[1])) and half != polymer)
 
 
 def find_split(system: System, polymer: Vector, budget: Budget) -> tuple[Vector, Vector] | None:
-    """Two halves that have all of the polymer's bonds between them, or None. Those of a self-saturated polymer are."""
-    if size(polymer) < 2:
-        return None
-    whole = dict(system.exposure(polymer))
+    """Two halves that cost less than the polymer, or None. A split saves one merge, so only cheaper bonds may go.
+
+    The polymer has two or more monomers.
+    """
+    whole, weak = dict(system.exposure(polymer)), {r: each for r, each in system.penalties if each < system.per_merge}
 
     def keeps_bonds(half: Vector) -> bool:
         return all(min(0, whole.get(r, 0)) <= n <= max(0, whole.get(r, 0)) for r, n in system.exposure(half))
 
-    half: Vector | None = next((((m, 1),) for m, _ in polymer if keeps_bonds(((m, 1),))), None)
-    if half is None and math.prod(n + 1 for _, n in polymer) <= _BY_TRYING_ALL:
-        picks = itertools.product(*([(m, k) for k in range(n + 1)] for m, n in polymer))
-        halves = (tuple(entry for entry in pick if entry[1]) for pick in picks)
-        half = next((h for h in halves if h and h != polymer and keeps_bonds(h)), None)
-    elif half is None:
-        half = _search(system, polymer, whole, budget)
+    singles: list[Vector] = [] if weak else [((m, 1),) for m, _ in polymer]
+    if (half := next(filter(keeps_bonds, singles), None)) is None:
+        halves = None if weak else all_halves(polymer)
+        half = next(filter(keeps_bonds, halves), None) if halves else _search(system, polymer, weak, budget)
     return None if half is None else (half, combine([(polymer, 1), (half, -1)]))
 
 
-def _search(system: System, polymer: Vector, whole: dict[int, int], budget: Budget) -> Vector | None:
-    from tbnlang.solve import integer
-
-    program = Program()
-    rows: dict[int, list[tuple[int, int]]] = {}
+def _search(system: System, polymer: Vector, weak: dict[int, int], budget: Budget) -> Vector | None:
+    program, whole, rows, lost = Program(), dict(system.exposure(polymer)), dict[int, Terms](), []
     for m, copies in polymer:
         taken = program.variable(copies)
         for r, n in system.columns[m]:
             rows.setdefault(r, []).append((taken, n))
+    program.require([(v, 1) for v in range(len(polymer))], 1, size(polymer) // 2)  # one half is the smaller
     for r, terms in rows.items():
-        program.require(terms, min(0, whole.get(r, 0)), max(0, whole.get(r, 0)))
-    program.require([(v, 1) for v in range(len(polymer))], 1, size(polymer) // 2)
+        if r not in weak:
+            program.require(terms, min(0, whole.get(r, 0)), max(0, whole.get(r, 0)))
+        elif weak[r]:
+            shortfalls = scaled(terms, -1), [*terms, (program.variable(1, 1), -whole.get(r, 0))]
+            lost += [(program.positive_part(short), weak[r]) for short in shortfalls]
+    program.require(lost, high=sum(-n * weak.get(r, 0) for r, n in whole.items() if n < 0) + system.per_merge - 1)
     values = integer.solve(program, budget)
-    return None if values is None else tuple((m, n) for (m, _), n in zip(polymer, values, strict=True) if n)
+    return None if values is None else tuple((m, n) for (m, _), n in zip(polymer, values, strict=False) if n)

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 
@@ -35,12 +36,17 @@ def combine(terms: Iterable[tuple[Vector, int]]) -> Vector:
 class System:
     """`counts` holds None for infinite. Rows are distinct and each has a negative entry.
 
-    A row stands for every site that is a multiple of it: `bonds[r]` bonds break for each unit that row r is below 0.
+    A row that may go below 0 is in `penalties`, with what each unit below costs. A merge costs `per_merge`.
     """
 
     counts: tuple[int | None, ...]
     rows: tuple[Vector, ...]
-    bonds: tuple[int, ...]
+    penalties: tuple[tuple[int, int], ...] = ()
+    per_merge: int = 1
+
+    @cached_property
+    def breakable(self) -> dict[int, int]:
+        return dict(self.penalties)
 
     @cached_property
     def columns(self) -> tuple[Vector, ...]:
@@ -68,6 +74,11 @@ class System:
         )
 
     @cached_property
+    def room(self) -> dict[int, int]:
+        """The finite excesses of the rows that cannot break. A polymer that exposed more would leave the rest short."""
+        return {r: n for r, n in enumerate(self.excess) if n is not None and r not in self.breakable}
+
+    @cached_property
     def demand(self) -> tuple[int, ...]:
         """The limiting sites of each row in the whole network."""
         return tuple(sum(-n * self.finite[m] for m, n in row if n < 0) for row in self.rows)
@@ -87,9 +98,20 @@ class System:
         """rows · polymer"""
         return combine((self.columns[m], n) for m, n in polymer)
 
-    def broken(self, polymer: Vector) -> int:
-        """The bonds that a polymer is short of."""
-        return sum(-n * self.bonds[r] for r, n in self.exposure(polymer) if n < 0)
+    @cached_property
+    def most_penalty(self) -> int:
+        return sum(self.demand[r] * each for r, each in self.penalties)
+
+    def allows(self, polymer: Vector) -> bool:
+        """Whether a polymer is short only of bonds that can break."""
+        return all(n >= 0 or r in self.breakable for r, n in self.exposure(polymer))
+
+    def penalty(self, polymer: Vector) -> int:
+        """What those bonds cost."""
+        return sum(-n * self.breakable.get(r, 0) for r, n in self.exposure(polymer) if n < 0) if self.penalties else 0
+
+    def cost(self, polymer: Vector) -> int:
+        return self.per_merge * (size(polymer) - 1) + self.penalty(polymer)
 
     def leftover(self, partial: Partial) -> dict[int, int]:
         """The free copies of each finite monomer."""
@@ -103,26 +125,33 @@ class System:
 
 @dataclass(frozen=True)
 class Part:
-    """Some monomers of a network, in canonical order, and their System."""
+    """Some monomers of a network, in canonical order, and their System.
+
+    Sites that are multiples of one another share a row. `sites[r]` has each of them, with its multiple of row r.
+    """
 
     names: tuple[str, ...]
     system: System
+    sites: tuple[tuple[tuple[str, int], ...], ...]
 
     @staticmethod
-    def of(network: Network, monomers: Sequence[Monomer]) -> Part:
+    def of(network: Network, monomers: Sequence[Monomer], weights: Weights = RIGID) -> Part:
         entries: dict[str, list[tuple[int, int]]] = {}
         for m, monomer in enumerate(monomers):
             for site, net in monomer.net.items():
                 entries.setdefault(site, []).append((m, -net if site in network.flipped else net))
-        bonds: dict[Vector, int] = {}
-        for row in entries.values():
+        sharing: dict[Vector, list[tuple[str, int]]] = {}
+        for site, row in entries.items():
             if any(n < 0 for _, n in row):
                 divisor = math.gcd(*(n for _, n in row))
-                reduced = tuple((m, n // divisor) for m, n in row)
-                bonds[reduced] = bonds.get(reduced, 0) + divisor
-        rows = tuple(sorted(bonds))
+                sharing.setdefault(tuple((m, n // divisor) for m, n in row), []).append((site, divisor))
+        rows = tuple(sorted(sharing))
+        sites, penalties = tuple([tuple(sharing[row]) for row in rows]), []
+        for r, shared in () if weights.rigid else enumerate(sites):
+            costs = [n * weights.cost(weight) for site, n in shared if (weight := weights.of(site)) is not None]
+            penalties += [(r, sum(costs))] if len(costs) == len(shared) else []  # its sites break all or none
         counts = tuple(None if monomer.count == INF else int(monomer.count) for monomer in monomers)
-        return Part(tuple(monomer.name for monomer in monomers), System(counts, rows, tuple(bonds[r] for r in rows)))
+        return Part(tuple(m.name for m in monomers), System(counts, rows, tuple(penalties), weights.per_merge), sites)
 
     @cached_property
     def index(self) -> dict[str, int]:

@@ -20,14 +20,18 @@ from tbnlang.sweep.remote import edition
 from tbnlang.syntax.parser import Warn
 
 _CONNECT_SECONDS = 10.0
-_WORKERS_SECONDS = 10.0
 _POLL_SECONDS = 0.5
 # A task holds nothing of ours, so that it loads where tbnlang is another edition or is missing, as on a scheduler.
 _TASK = "__import__('pkgutil').resolve_name('tbnlang.sweep.remote:run')(edition, job, point)"
 
 
-def run_on_cluster(job: Job, points: Sequence[Point], warn: Warn) -> Generator[tuple[int, Outcome], None, None]:
-    """Each point's position and outcome, as they finish. Closing the client stops those that are running."""
+def run_on_cluster(
+    job: Job, points: Sequence[Point], warn: Warn, patience: float = 10.0
+) -> Generator[tuple[int, Outcome], None, None]:
+    """Each point's position and outcome, as they finish. Closing the client stops those that are running.
+
+    It waits `patience` seconds for a first worker, or as long as the time-out.
+    """
     client, finished = _connect(job.flags.scheduler), queue.SimpleQueue[tuple[int, Any]]()
     try:
         name = "tbn-" + secrets.token_hex(4)
@@ -36,7 +40,7 @@ def run_on_cluster(job: Job, points: Sequence[Point], warn: Warn) -> Generator[t
         futures = client.map(eval, [_TASK] * len(points), scopes, key=[f"{name}-{i}" for i in range(len(points))])
         for index, future in enumerate(futures):
             future.add_done_callback(partial(lambda i, done: finished.put((i, done)), index))
-        watch = _Waiter(client, max(_WORKERS_SECONDS, job.flags.timeout or 0), warn)
+        watch = _Waiter(client, max(patience, job.flags.timeout or 0), warn)
         for _ in points:
             index, future = watch.next(finished)
             yield index, _outcome(future)

@@ -11,13 +11,14 @@ from fractions import Fraction
 
 from tbnlang.command import Job, Tally, guarded, worst
 from tbnlang.interpreter.core import Interpreter
+from tbnlang.layout.errors import error_lines, warning_line
+from tbnlang.layout.lines import Line
+from tbnlang.layout.objects import number
 from tbnlang.model import limits
-from tbnlang.model.answers import Answer, Assertion, Equilibrium
+from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import Place, TbnError
-from tbnlang.render.errors import error_lines, warning_line
-from tbnlang.render.json import answer_chunks, number
-from tbnlang.render.lines import Line
-from tbnlang.render.notation import polymer_text
+from tbnlang.queries.table import BY_ANSWER
+from tbnlang.render.json import answer_chunks
 from tbnlang.render.text import answer_lines
 from tbnlang.syntax.words import plain_letters
 
@@ -116,7 +117,6 @@ def _summary(answer: Answer) -> str:
         return f"{ {True: 'ok', False: 'FAILED', None: 'undecided'}[answer.holds] }  {answer.text}"
     lines = list(answer_lines(answer))
     words = [line.text for line in lines[:1]] + [line.text for line in lines[1:] if line.role == "warning"]
-    if isinstance(answer, Equilibrium) and answer.polymers and answer.converged:
-        polymer, amount = answer.polymers[0]
-        words.insert(1, f"most is {polymer_text(polymer)} at {amount:.6g} {answer.unit}")
+    if (kind := BY_ANSWER.get(type(answer))) and (gist := kind.gist(answer)):
+        words.insert(1, gist)
     return "; ".join(words)

@@ -10,9 +10,10 @@ from dataclasses import replace
 from tbnlang.command import BAD_INPUT, INTERRUPTED, Job, worst
 from tbnlang.interpreter.importing import Importer, fence_around
 from tbnlang.interpreter.loading import statements, walk
+from tbnlang.layout.errors import harmless
+from tbnlang.layout.lines import Line, columns
 from tbnlang.model.errors import TbnError
-from tbnlang.render.errors import harmless
-from tbnlang.render.lines import Line
+from tbnlang.queries.table import QUERIES
 from tbnlang.sweep.cluster import run_on_cluster
 from tbnlang.sweep.local import run_locally
 from tbnlang.sweep.points import Outcome, Point, points
@@ -21,17 +22,18 @@ from tbnlang.syntax.source import Source
 from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 
-_QUERY_COLUMN = len("equilibrium")
+_QUERY_COLUMN = max(map(len, QUERIES))
 
 
 def sweep(job: Job, console: Console) -> int:
     """The exit status is the worst of any point."""
     job, checks = _prepared(job, console)
     grid = points(job.flags.defines)
-    widths = {name: max(len(name), *(len(point[name].text) for point in grid)) for name in grid[0]}
+    widths = {name: max(columns(name), *(columns(point[name].text) for point in grid)) for name in grid[0]}
 
     def row(cells: list[str], query: str, result: str) -> str:
-        return harmless("  ".join([*map(str.rjust, cells, widths.values()), query.ljust(_QUERY_COLUMN), result]))
+        padded = (" " * (width - columns(cell)) + cell for cell, width in zip(cells, widths.values(), strict=True))
+        return harmless("  ".join([*padded, query.ljust(_QUERY_COLUMN), result]))
 
     def report(point: Point, outcome: Outcome) -> None:
         if console.as_json:

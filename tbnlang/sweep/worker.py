@@ -18,9 +18,9 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any, NoReturn
 
-from tbnlang.cli import collect_rarely
 from tbnlang.command import INTERNAL_ERROR
 from tbnlang.model.errors import TbnError
+from tbnlang.solve.memory import collect_rarely
 from tbnlang.sweep.points import Outcome, run_point
 
 _GRACE_SECONDS = 0.7  # to end an external engine and remove its files

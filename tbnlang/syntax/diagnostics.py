@@ -8,7 +8,6 @@ from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import STATEMENTS
 
 CLOSERS = {"LPAR": ")", "LBRACE": "}", "LSQB": "]"}
 _SITE_LINE = re.compile(r"\w++\*?(?: ++\w++\*?)++(?: *> *\w+)? *$|\w++\*", re.MULTILINE)
@@ -68,7 +67,7 @@ def unexpected(
     if token.type == "$END":
         return Unfinished("the input ends in the middle of a statement", None, span.place)
     if not statement:
-        return _no_statement(token)
+        return _no_statement(token, fitting)
     if token.type == "STAR" and "NAME" in fitting:
         return span.error("a star cannot come here", "one star goes right after its site, as in `a*`")
     found = "the end of the line" if token.text == "\n" else f"`{token.text[:40]}`"
@@ -106,10 +105,12 @@ def _left_open(opener: Token, token: Token) -> bool:
     return True
 
 
-def _no_statement(token: Token) -> TbnError:
+def _no_statement(token: Token, fitting: set[str]) -> TbnError:
     if token.text.lower() in ("end", "else"):
         return token.span.error(f"this `{token.text}` belongs to no open block")
-    hint = suggest(token.text, STATEMENTS) if token.type == "NAME" and len(token.text) > 1 else None
+    hint = (
+        suggest(token.text, _words(fitting - {"END", "ELSE"})) if token.type == "NAME" and len(token.text) > 1 else None
+    )
     if _SITE_LINE.match(token.span.source.text, token.span.start) and not hint:
         hint = "a script writes `monomer M = {a, b*}`; a file of bare sites holds no statements, so ask with `-e`"
     if token.text.lower() in ("elif", "elseif"):
@@ -118,6 +119,11 @@ def _no_statement(token: Token) -> TbnError:
         f"a statement cannot start with `{token.text[:40]}`",
         hint or "statements start with a keyword, as in `monomer M = {a, b*}`, `let n = 3` or `stable`; try `help`",
     )
+
+
+def _words(fitting: set[str]) -> list[str]:
+    units = ["nM", "uM", "mM", "pM"] * ("UNIT" in fitting)
+    return [word for word, name in grammar().keywords.items() if name in fitting] + units
 
 
 def _wanted(fitting: set[str]) -> str:
@@ -141,10 +147,8 @@ def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None
         return "write `fourti2`"
     if statement[-1].type == "NUMBER" and token.text in ("mm", "um", "µm", "μm", "nm", "pm"):
         return f"did you mean `{token.text[0]}M`?"
-    if token.type == "NAME":
-        words = [word for word, name in grammar().keywords.items() if name in fitting]
-        if close := suggest(token.text, words + ["nM", "uM", "mM", "pM"] * ("UNIT" in fitting)):
-            return close
+    if token.type == "NAME" and (close := suggest(token.text, _words(fitting))):
+        return close
     if statement[-1].type == "NUMBER" and token.type != "BREAK" and "STRING" in fitting:
         return "a name that starts with a digit goes in quotes"
     return f"for example: `{_FORMS[statement[0].type]}`" if statement[0].type in _FORMS else None

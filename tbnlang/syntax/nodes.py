@@ -223,12 +223,16 @@ class Clause(Node):
 
 @dataclass(slots=True)
 class Query(Node):
-    """`subjects` are the configuration of `check` and the ends of `path`."""
+    """`subjects` are the configuration of `check` and the ends of `path`.
+
+    One `from_a_file` of constraints has clauses and options that no statement could.
+    """
 
     keyword: str
     subjects: tuple[Expression, ...] = ()
     clauses: tuple[Clause, ...] = ()
     options: tuple[Option, ...] = ()
+    from_a_file: bool = False
 
 
 @dataclass(slots=True)

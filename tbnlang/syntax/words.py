@@ -6,33 +6,16 @@ import re
 import unicodedata
 from functools import lru_cache
 
-STATEMENTS = (
-    *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove", "for", "if", "def", "use"),
-    *(
-        "require",
-        "import",
-        "stable",
-        "best",
-        "saturated",
-        "local",
-        "check",
-        "gap",
-        "basis",
-        "path",
-        "equilibrium",
-        "assert",
-    ),
-    *("show", "export", "draw", "help", "more"),
+# The queries' own words are in queries/table.py.
+DECLARATIONS = (
+    *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove"),
+    *("for", "if", "def", "use", "require", "import"),
 )
-KEYWORDS = (
-    *STATEMENTS,
-    *("in", "do", "then", "else", "end", "as", "and", "or", "not", "inf"),
-    *("all", "limit", "within", "where", "with", "max_size", "containing", "except"),
-)
+REQUESTS = ("assert", "show", "export", "draw", "help", "more")
+JOINERS = ("in", "do", "then", "else", "end", "as", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
-CONDITION_FUNCTIONS = ("free", "together", "copies")
-QUESTIONS = ("always", "possibly", "barrier", "distance", "concentration", "stable", "saturated", "energy")
-FUNCTIONS = (*CONDITION_FUNCTIONS, *QUESTIONS, "all", "any", "sum", "min", "max", "abs")
+OF_A_CONFIGURATION = ("free", "together", "copies")
+OF_VALUES = ("all", "any", "sum", "min", "max", "abs")
 
 _PASTED_LETTERS = re.compile("[\u00ad\ufb00-\ufb06\u210e\U0001d400-\U0001d7ff]")
 _INTEGER = "(?:0|-?[1-9][0-9]{0,30})"

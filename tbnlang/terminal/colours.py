@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, TextIO
 
-from tbnlang.render.lines import Line
+from tbnlang.layout.lines import Line
 
 PURPLE, BLUE, TEAL, GREEN, ORANGE, RED, GREY = (
     "#af5faf",

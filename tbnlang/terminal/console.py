@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from itertools import takewhile
 from typing import TextIO, TypeVar
 
+from tbnlang.layout.errors import error_lines, warning_line
+from tbnlang.layout.lines import Line
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import Place, TbnError
-from tbnlang.render.errors import error_lines, warning_line
 from tbnlang.render.json import answer_chunks
-from tbnlang.render.lines import Line
 from tbnlang.render.text import answer_lines
 from tbnlang.terminal import outlets
 from tbnlang.terminal.ascii import fit

@@ -7,7 +7,8 @@ from typing import Any, ClassVar
 from pygments.lexer import RegexLexer, words
 from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text, Whitespace
 
-from tbnlang.syntax.words import FUNCTIONS, KEYWORDS, MEASURES
+from tbnlang.queries.table import FUNCTIONS, KEYWORDS
+from tbnlang.syntax.words import MEASURES
 
 _WORD = r"(?!\d)(?:\w|\\u\{[0-9a-fA-F]+\})+"
 _STAR = "[*∗⋆＊⁎]"

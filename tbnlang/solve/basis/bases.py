@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.basis.bitsets import Memo
@@ -17,9 +16,8 @@ from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import Part, Vector, connected
 
-ENGINES = ("auto", "builtin", "fourti2", "normaliz")
-_KEPT = 4
-_SHARED_ENTRIES = 2**16
+_KEPT = 4  # bases: enough to go back and forth between a few variants, each of which can take 100 MB
+_SHARED_ENTRIES = 2**16  # pairs of monomer and copies; real bases have far fewer different ones
 
 Placed = tuple[tuple[int, ...], Packed]  # where a part's monomers are among all, and its basis in canonical order
 
@@ -98,8 +96,6 @@ class Bases:
 
     def of(self, network: Network, budget: Budget, *, engine: str = "auto", max_size: int | None = None) -> Found:
         """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first."""
-        if engine not in ENGINES:
-            raise TbnError(f"there is no engine `{engine}`", suggest(engine, ENGINES) or f"use {', '.join(ENGINES)}")
         key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped)
         for i, (known, cut, found) in enumerate(self._kept):
             large_enough = cut is None or (max_size is not None and max_size <= cut)
@@ -137,7 +133,7 @@ def _compute(network: Network, budget: Budget, engine: str, max_size: int | None
     index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
     solved: dict[Hashable, Packed] = {}
     parts: list[Placed] = []
-    effort, count = Effort(), 0
+    effort, count = Effort(budget), 0
     for group in connected(network, network.ordered):
         part = Part.of(network, group)
         places, system = tuple(index[name] for name in part.names), part.system

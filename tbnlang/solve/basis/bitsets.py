@@ -15,8 +15,10 @@ K = TypeVar("K")
 V = TypeVar("V")
 Stretch = tuple[int, int, int]  # an element, and the start and stop of the partners to add to it
 
-_GROUP = 6
-_MEMO_BYTES = 2**26
+_GROUP = 6  # fields: over more, sums seldom repeat, and with fewer a sum takes more look-ups
+_MEMO_BYTES = 2**26  # for each kind of memo: little beside the basis that needs so much
+_ENTRY_BYTES = 150  # what Python takes for an entry of a dict, beyond its bits
+_BITS_A_LOOK_UP = 20_000  # one operation on a set of this size takes about as long as a look-up
 _AT_LEAST = [b"0" * least + b"1" * (256 - least) for least in range(257)]
 
 
@@ -64,7 +66,7 @@ class BitSifter:
         self._mask = layout.support(used)
         tops = layout.values(used.to_bytes(layout.stride))
         table = Table(layout, reducers, budget)
-        room = _MEMO_BYTES * _GROUP // (layout.fields * (len(reducers) // 8 + 150))
+        room = _MEMO_BYTES * _GROUP // (layout.fields * (len(reducers) // 8 + _ENTRY_BYTES))
         pattern = []
         self._groups: list[Memo[bytes, int]] = []
         for first in range(0, layout.fields, _GROUP):
@@ -83,8 +85,8 @@ class BitSifter:
         guards, stride, top, count = layout.guards, layout.stride, layout.bits - 1, len(partners)
         every = (1 << len(reducers)) - 1
         short_of = self._short_of(partners)
-        weight = 1 + (len(reducers) + count) // 20_000
-        pace = 1 + layout.pace // (16 * weight)
+        weight = 1 + (len(reducers) + count) // _BITS_A_LOOK_UP
+        pace = 1 + layout.pace // (16 * weight)  # a try is some 16 times the work that `pace` is for
         for given, start, stop in stretches:
             budget.check()
             alive = ((1 << (stop - start)) - 1) << (count - stop)
@@ -109,7 +111,7 @@ class BitSifter:
         """For what a reducer needs of a partner, the set of partners that do not have it."""
         layout, budget = self._layout, self._budget
         table, every = Table(layout, partners, budget), (1 << len(partners)) - 1
-        room = _MEMO_BYTES // (len(partners) // 8 + layout.stride + 150)
+        room = _MEMO_BYTES // (len(partners) // 8 + layout.stride + _ENTRY_BYTES)
 
         def below(need: tuple[int, int]) -> int:
             budget.check()

@@ -12,28 +12,20 @@ from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import System, Vector, combine, size, vector
 
-_FEW_ELEMENTS = 8
-_CHEAP = (1, 2)
-_LONG_CHAIN = 1_000
+_FEW_ELEMENTS = 8  # with no more, any row is imposed sooner than the best one is found
+_CHEAP = (1, 2)  # positive and negative elements of a row that is taken without looking for a better one
 
 
 def hilbert(
-    system: System, budget: Budget, *, max_size: int | None = None, within_counts: bool = False
+    system: System, budget: Budget, *, max_size: int | None = None, within_counts: bool = False, most: int | None = None
 ) -> list[Vector]:
     """The basis in canonical order; with `within_counts`, only what can occur in a saturated configuration."""
-    return Completion(system, budget, Effort(), max_size=max_size, within_counts=within_counts).run().vectors(budget)
+    completion = Completion(system, budget, Effort(budget), max_size=max_size, within_counts=within_counts, most=most)
+    return completion.run().vectors(budget)
 
 
-def small_hilbert(system: System, budget: Budget, most: int) -> list[Vector] | None:
-    """As `hilbert` within the counts, or None as soon as it has more than `most` polymers in hand."""
-    try:
-        return Completion(system, budget, Effort(), within_counts=True, most=most).run().vectors(budget)
-    except _TooMany:
-        return None
-
-
-class _TooMany(Exception):
-    pass
+class TooMany(Exception):
+    """More than `most` polymers are in hand."""
 
 
 def _weight(row: Vector) -> int:
@@ -139,7 +131,7 @@ class Completion:
         for batch in cut.additions(self._elements, self._caps, self._max_size):
             self._fresh += batch
             if self._most is not None and len(self._elements) + len(self._fresh) > self._most:
-                raise _TooMany
+                raise TooMany
             if self._found_before is not None:
                 budget.found += sum(element & bias == bias for element in layout.paced(batch, budget))
         field, zero = layout.full << shift, layout.half << shift
@@ -157,12 +149,12 @@ class Completion:
         need; the basis of the small row that remains gives candidates, of which the least are kept.
         """
         layout, budget = self._layout, self._budget
-        if layout.half < _LONG_CHAIN:
+        if layout.half < budget.tuning.long_chain:  # then no value is that large
             return False
         shift = layout.row_shift(row)
         values = [(e >> shift & layout.full) - layout.half for e in layout.paced(self._elements, budget)]
         step = max(values)
-        if sum(value > 0 for value in values) != 1 or min(values) > -_LONG_CHAIN * step:
+        if sum(value > 0 for value in values) != 1 or min(values) > -budget.tuning.long_chain * step:
             return False
         polymers = Packed(layout, self._elements).vectors(budget)
         filler = polymers[values.index(step)]
@@ -177,7 +169,7 @@ class Completion:
                 else:
                     candidates.append(filled)
         rows = (vector(remainders),) if len(parts) > 1 else ()
-        for mix in hilbert(System((None,) * len(parts), rows, (1,) * len(rows)), budget, max_size=self._max_size):
+        for mix in hilbert(System((None,) * len(parts), rows), budget, max_size=self._max_size):
             budget.check()
             candidates.append(combine((parts[i], n) for i, n in mix))
         self._keep_least(candidates, row)

@@ -47,13 +47,14 @@ def run(command: Sequence[str], folder: Path, budget: Budget, interrupted: Seque
 
 def _kill(process: subprocess.Popen[bytes]) -> None:
     """End a process and those it started, as some installs put a shell script in front of the real program."""
-    import psutil
-
     try:
-        with suppress(psutil.Error):
-            for descendant in psutil.Process(process.pid).children(recursive=True):
-                with suppress(psutil.Error):
-                    descendant.kill()
+        with suppress(ImportError):
+            import psutil
+
+            with suppress(psutil.Error):
+                for descendant in psutil.Process(process.pid).children(recursive=True):
+                    with suppress(psutil.Error):
+                        descendant.kill()
     finally:
         process.kill()
         process.wait()

@@ -15,7 +15,7 @@ from tbnlang.solve.basis.packing import Layout, TooNarrow
 from tbnlang.solve.basis.sieve import Effort, Sieve
 from tbnlang.solve.budget import Budget
 
-_FEW = 16
+_FEW = 16  # new summands are inserted sooner than the whole list is sorted
 
 
 class Cut:
@@ -43,7 +43,7 @@ class Cut:
             return
         self._peak = max(max(marks) - zero, zero - min(marks)) >> self._shift
         used = self._enlist(active)
-        unused = self._known ^ used
+        unused = self._known ^ used  # every sum is 0 there, so an element that is not can reduce none
         self._neutral = [e for e in layout.paced(elements, self._budget) if e & field == zero and not e & unused]
         # A bound is one more reducer: the least that passes it.
         bounds = [(cap + 1) << at for at, cap in caps.items() if 0 < cap + 1 < 2 * layout.half and used >> at & 1]
@@ -66,7 +66,7 @@ class Cut:
     def _enlist(self, active: list[int]) -> int:
         """Make summands of the elements that are not 0 on the row, and give a mask of the known fields they use."""
         layout, shift, peak = self._layout, self._shift, self._peak
-        if 3 * peak >= 2 * layout.half:
+        if 3 * peak >= 2 * layout.half:  # a sum of two spare fields has to stay below the guard
             raise TooNarrow
         used = 0
         for element in layout.paced(layout.ordered(active, self._budget), self._budget):

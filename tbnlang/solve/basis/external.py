@@ -23,7 +23,7 @@ from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import System
 
-_NORMALIZ_INTERRUPTED = 10
+_NORMALIZ_INTERRUPTED = 10  # its exit status after Ctrl-C
 
 
 def find(engine: str) -> Callable[[System, Budget], Packed]:
@@ -51,11 +51,7 @@ def _fourti2(program: str, system: System, budget: Budget) -> Packed:
 
     It can also lose vectors without a word, so a system whose entries multiply to more than 64 bits hold skips them.
     """
-    files = {
-        "tbn.mat": inputs.fourti2_mat(system),
-        "tbn.rel": inputs.fourti2_rel(system),
-        "tbn.sign": inputs.fourti2_sign(system),
-    }
+    files = inputs.fourti2(system)
 
     def attempt(precision: str) -> Packed:
         return _solve("4ti2", [program, "-q", "-p", precision, "tbn"], files, "tbn.zhom", system, budget)
@@ -68,16 +64,15 @@ def _fourti2(program: str, system: System, budget: Budget) -> Packed:
 
 def _normaliz(program: str, system: System, budget: Budget) -> Packed:
     threads = [f"-x={budget.workers}"] if budget.workers else []
-    files = {"tbn.in": inputs.normaliz_in(system)}
     command = [program, "--gen", *threads, "tbn"]
-    return _solve("Normaliz", command, files, "tbn.gen", system, budget, (_NORMALIZ_INTERRUPTED,))
+    return _solve("Normaliz", command, inputs.normaliz(system), "tbn.gen", system, budget, (_NORMALIZ_INTERRUPTED,))
 
 
 def _pynormaliz(system: System, budget: Budget) -> Packed:
     """In a process of its own, as a call into PyNormaliz cannot be stopped from another thread."""
     script = Path(__file__).with_name("pynormaliz_main.py")
     command = [sys.executable, "-P", str(script), "tbn.mat", "tbn.gen", str(budget.workers or 0)]
-    return _solve("PyNormaliz", command, {"tbn.mat": inputs.fourti2_mat(system)}, "tbn.gen", system, budget)
+    return _solve("PyNormaliz", command, inputs.fourti2(system), "tbn.gen", system, budget)
 
 
 def _solve(
@@ -92,8 +87,8 @@ def _solve(
     try:
         with TemporaryDirectory(prefix="tbn-", ignore_cleanup_errors=True) as place:
             folder = Path(place)
-            for file, text in files.items():
-                (folder / file).write_text(text, encoding="ascii", newline="\n")
+            for ending, text in files.items():
+                (folder / f"tbn{ending}").write_text(text, encoding="ascii", newline="\n")
             if failure := child.run(command, folder, budget, interrupted):
                 raise SolverError(f"{name} failed with {failure}")
             with (folder / result).open(encoding="ascii") as lines:

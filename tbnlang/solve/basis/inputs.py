@@ -20,20 +20,16 @@ def _matrix(system: System) -> str:
     return "".join(lines)
 
 
-def fourti2_mat(system: System) -> str:
-    return f"{len(_rows(system))} {len(system.counts)}\n{_matrix(system)}"
+def fourti2(system: System) -> dict[str, str]:
+    """By ending. Without `.rel`, 4ti2 reads the rows as equations, and without `.sign` it lets counts be negative."""
+    rows, columns = len(_rows(system)), len(system.counts)
+    return {
+        ".mat": f"{rows} {columns}\n{_matrix(system)}",
+        ".rel": f"1 {rows}\n{' '.join('>' * rows)}\n",
+        ".sign": f"1 {columns}\n{' '.join('1' * columns)}\n",
+    }
 
 
-def fourti2_rel(system: System) -> str:
-    """Every row is at least 0. Without this file, 4ti2 reads the rows as equations."""
-    return f"1 {len(_rows(system))}\n{' '.join('>' * len(_rows(system)))}\n"
-
-
-def fourti2_sign(system: System) -> str:
-    """No count is negative. Without this file, `zsolve` leaves the variables free."""
-    return f"1 {len(system.counts)}\n{' '.join('1' * len(system.counts))}\n"
-
-
-def normaliz_in(system: System) -> str:
+def normaliz(system: System) -> dict[str, str]:
     head = f"amb_space {len(system.counts)}\ninequalities {len(_rows(system))}\n"
-    return f"{head}{_matrix(system)}nonnegative\nHilbertBasis\nDualMode\n"
+    return {".in": f"{head}{_matrix(system)}nonnegative\nHilbertBasis\nDualMode\n"}

@@ -21,8 +21,7 @@ from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
 Dense = NDArray[Any]
-TABLE_ROWS = 4_096
-CALL_STEPS = 10**8  # a call returns after at most about this many word operations, so that the budget is checked
+_TABLE_ROWS = 4_096  # a table has a row for each value of each field; with more, plain Python takes less memory
 
 
 @compiled("void(u2[:, ::1], i8, i8[::1], i8[::1], u8[:, ::1])")
@@ -117,7 +116,8 @@ class KernelSifter:
         scratch = np.zeros((3, max(table.shape[1], len(self._tops))), uint64)
         passed = np.zeros(len(partners), int64)
         fixed = (lines, table, self._reducers, self._table, self._tops, self._starts, scratch, passed)
-        tries = min(self._layout.pace, 1 + CALL_STEPS // (len(self._tops) * (table.shape[1] + self._table.shape[1])))
+        per_try = len(self._tops) * (table.shape[1] + self._table.shape[1])
+        tries = min(self._layout.pace, 1 + self._budget.tuning.call_steps // per_try)
         sums = []
         for at in range(0, len(stretches), self._layout.pace):
             some = stretches[at : at + self._layout.pace]
@@ -149,6 +149,6 @@ def sifter(layout: Layout, budget: Budget, reducers: list[int]) -> KernelSifter 
     """None if the values are too large for tables with a row for each. This comes last: it shows that all is loaded."""
     used = reduce(or_, layout.paced(reducers, budget), 0) & layout.body
     tops = list(layout.values(used.to_bytes(layout.stride)))
-    if layout.width > 2 or not 0 < sum(tops) <= TABLE_ROWS:
+    if layout.width > 2 or not 0 < sum(tops) <= _TABLE_ROWS:
         return None
     return KernelSifter(layout, budget, reducers, np.array(tops, int64))

@@ -13,7 +13,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import System, Vector
 
 T = TypeVar("T")
-_SPARE = 2
+_SPARE = 2  # fields, in which `Cut` keeps the value of the row that it imposes, once for each sign
 
 
 class TooNarrow(Exception):
@@ -42,7 +42,7 @@ class Layout:
         self.rows = (1 << self.row_shift(len(system.rows))) - (1 << self.row_shift(0))
         self.monomers = self.body + 1 - (1 << self.row_shift(len(system.rows)))
         self.bias = self.rows & (self.guards >> 1)
-        self.pace = 1 + 2**20 // (self.stride + 100)
+        self.pace = 1 + 2**20 // (self.stride + 100)  # elements between checks of the budget: about a megabyte
 
     def row_shift(self, r: int) -> int:
         return (_SPARE + r) * self.bits

@@ -15,9 +15,6 @@ from tbnlang.solve.budget import Budget
 if TYPE_CHECKING:
     from tbnlang.solve.basis.kernel import KernelSifter
 
-SCAN_TESTS = 2_000  # up to this many comparisons, tables cost more than they save
-KERNEL_PAIRS = 2_000  # below this many pairs, so does a kernel that is already loaded
-LOAD_WORK = 400_000  # look-ups in plain Python that take a little longer than loading the kernel does
 _KERNEL = "tbnlang.solve.basis.kernel"
 
 MakeSifter = Callable[[Layout, Budget, list[int]], "KernelSifter | None"]
@@ -26,13 +23,13 @@ MakeSifter = Callable[[Layout, Budget, list[int]], "KernelSifter | None"]
 class Effort:
     """The work that one query has done in plain Python, which decides when the kernel is worth loading."""
 
-    def __init__(self) -> None:
-        self.work = 0
+    def __init__(self, budget: Budget) -> None:
+        self.work, self._load_work = 0, budget.tuning.load_work
         self._unavailable = False
 
     @property
     def due(self) -> bool:
-        return self.work >= LOAD_WORK and not self._unavailable
+        return self.work >= self._load_work and not self._unavailable
 
     def kernel(self, budget: Budget) -> MakeSifter | None:
         """The kernel's entry, if it is loaded or is now due. It compiles off this thread, so that a stop is seen."""
@@ -71,9 +68,9 @@ class Sieve:
             if start < stop:
                 stretches.append((given, start, stop))
                 pairs += stop - start
-        if not stretches or pairs * (len(self._reducers) + 1) <= SCAN_TESTS:
+        if not stretches or pairs * (len(self._reducers) + 1) <= budget.tuning.scan_tests:
             return self._scan(stretches, partners)
-        if pairs < KERNEL_PAIRS:
+        if pairs < budget.tuning.kernel_pairs:
             return [total for batch, _ in self._plain.sums(stretches, partners) for total in batch]
         return self._sift(stretches, partners)
 

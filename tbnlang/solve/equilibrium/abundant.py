@@ -53,14 +53,14 @@ def _step(logs: Array, changes: Array, slope: float) -> float:
 
     def gain(length: float) -> float:
         moves = length * changes
-        if (logs + moves).max() > 100:
+        if (logs + moves).max() > 100:  # far past any mole fraction, and short of overflow
             return math.inf
         grown = np.where(moves < 1, fractions * np.expm1(np.minimum(moves, 1)), np.exp(logs + moves) - fractions)
         return float((grown - fractions * moves).sum() + length * slope)
 
     length = 1.0
-    while gain(length) > length * slope / 10 and length > 1e-12:
+    while gain(length) > length * slope / 10 and length > 1e-12:  # a tenth of what the slope promises (Armijo)
         length /= 2
-    while 1 <= length < 64 and gain(2 * length) < gain(length):
+    while 1 <= length < 64 and gain(2 * length) < gain(length):  # from far above, a Newton step is only one unit
         length *= 2
     return length

@@ -18,7 +18,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.linear import Array
 
 Form = dict[int, int]  # monomer -> factor. No reaction changes the sum of a form over all polymers.
-EXACT_IN_A_FLOAT = 2.0**53
+EXACT_IN_A_FLOAT = 2.0**53  # a float holds every whole number below this
 _MISSES = 32  # testing this many polymers one by one costs about as much as sifting thousands at once
 
 
@@ -103,7 +103,7 @@ class _Elimination:
 
     def independent(self, order: Array) -> Iterator[int]:
         """The polymers in this order, less most of those that the components so far already span."""
-        window = 4 * len(self.forms)
+        window = 4 * len(self.forms)  # a few for each component, which is often all that it takes
         coming, order = order[:window], order[window:]
         while self.waiting and (len(coming) or len(order)):
             tried, before = 0, len(self.taken)

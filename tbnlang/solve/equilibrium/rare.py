@@ -19,14 +19,14 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.components import Components
 from tbnlang.solve.equilibrium.linear import Array, solve
 
-_ROUNDING = 2.0**-52
+_ROUNDING = 2.0**-52  # the relative error of one operation on floats
 _NEGLIGIBLE = 1e-18  # a term that is this part of its sum changes no step
 _OVERTAKEN = 2.0  # a polymer this far above one of its components, in logarithms, calls for new components
 _UNFELT = 50.0  # in logarithms: a million polymers this far below a component add less than its rounding
 _ROUNDS = 100  # random mixtures take fewer than ten
 _HALVINGS = 4  # a Newton step that has to be shorter does less good than a sweep
 _WORTH_A_STEP = 1e-12  # no digit past the twelfth is shown
-_PROBES = 8
+_PROBES = 8  # draws of noise that estimate an error; `_MARGIN` covers how few they are
 _MARGIN = 4  # the largest of 8 normal deviates is under a quarter of their spread 2 times in a million
 
 
@@ -189,7 +189,7 @@ def settle(
             return Settled(logs, errors, live, components)
         budget.bound = f"error {excess.max():.0e} in the rare polymers"
         trials = (unknowns - step / 2**k for k in range(_HALVINGS) if np.isfinite(step).all())
-        for k, trial in enumerate(trials):
+        for k, trial in enumerate(trials):  # one is taken if it gains a quarter of what its length promises
             if np.linalg.norm(_excess(equations.evaluate(trial)[0], noise)) < np.linalg.norm(excess) * (1 - 2**-k / 4):
                 unknowns = trial
                 break

@@ -9,27 +9,26 @@ from fractions import Fraction
 from tbnlang.model.answers import Pathway
 from tbnlang.model.condition import Condition, holds
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import SolverError, TbnError
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.model.energy import RIGID, Weights
+from tbnlang.model.errors import SolverError
+from tbnlang.solve.budget import Budget, Stopped, has_threads
 from tbnlang.solve.path.journey import Journey
 from tbnlang.solve.path.landscape import Landscape
 from tbnlang.solve.path.replay import replay
 from tbnlang.solve.path.search import Route
 from tbnlang.solve.path.turns import SHARE, Racer
 
-_HEAD_START = 50_000  # work on the proof before a search for better paths joins it
-_RELEASE_SECONDS = 0.5
+_RELEASE_SECONDS = 0.5  # time enough to print the answer
 
 
 def lowest_path(
-    start: Configuration, goal: Configuration | Condition, budget: Budget, weight: Fraction | None = None
+    start: Configuration, goal: Configuration | Condition, budget: Budget, weights: Weights = RIGID
 ) -> Pathway:
-    """A lowest path to a configuration, or to any that meets a condition. Stopped early, it gives what it has."""
-    if weight is None:
-        _require_saturated(start, "start")
-        if isinstance(goal, Configuration):
-            _require_saturated(goal, "end")
-    bounds = _Bounds(start, goal, budget, weight)
+    """A lowest path to a configuration, or to any that meets a condition. Stopped early, it gives what it has.
+
+    Neither end may leave a site unbound that has no weight.
+    """
+    bounds = _Bounds(start, goal, budget, weights)
     try:
         bounds.close()
     except Stopped as stop:
@@ -42,31 +41,21 @@ def _release_later(held: list[Stopped]) -> None:
     """The traceback holds the whole search. Freeing millions of states takes seconds, so the answer goes first."""
     timer = threading.Timer(_RELEASE_SECONDS, held.clear)
     timer.daemon = True
-    timer.start()
-
-
-def _require_saturated(end: Configuration, which: str) -> None:
-    for polymer, site, _ in end.unbound[:1]:
-        monomers = ", ".join(name if n == 1 else f"{n} {name}" for name, n in polymer.monomers)
-        raise TbnError(
-            f"the {which} of this path is not saturated: `{site}` has no partner in {{{monomers}}}",
-            "bind it, or let bonds break: `with weight = 2`",
-        )
+    if has_threads():
+        timer.start()
 
 
 class _Bounds:
     """`answer` is at all times what has been proven and found, so that a stop has nothing left to work out."""
 
-    def __init__(
-        self, start: Configuration, goal: Configuration | Condition, budget: Budget, weight: Fraction | None
-    ) -> None:
-        self.start, self.goal, self.budget, self.weight = start, goal, budget, weight
-        self.answer = Pathway(query="path", network=start.network, weight=weight)
+    def __init__(self, start: Configuration, goal: Configuration | Condition, budget: Budget, weights: Weights) -> None:
+        self.start, self.goal, self.budget, self.weights = start, goal, budget, weights
+        self.answer = Pathway(query="path", network=start.network, weight=weights.others)
         self._found = 0
 
     def close(self) -> None:
-        start, goal, weight = self.start, self.goal, self.weight
-        if start == goal if isinstance(goal, Configuration) else holds(goal, start, weight):
+        start, goal, weights = self.start, self.goal, self.weights
+        if start == goal if isinstance(goal, Configuration) else holds(goal, start, weights):
             self.answer = replace(self.answer, steps=(start,), barrier=Fraction(0))
             return
         if isinstance(goal, Configuration):
@@ -74,12 +63,13 @@ class _Bounds:
         else:
             from tbnlang.solve.stable import lowest
 
-            nearest = lowest(start.network, goal, self.budget, weight)
+            nearest = lowest(start.network, goal, self.budget, weights)
             if nearest is None:
                 return
             target, condition = nearest, goal
-        self._prove(max(target.energy(weight) - start.energy(weight), Fraction(0)))
-        self._search(Journey(Landscape(start.network, weight, self.budget), start, target, condition))
+        # Every path ends at least as high as the lowest configuration that it may end in.
+        self._prove(max(target.energy(weights) - start.energy(weights), Fraction(0)))
+        self._search(Journey(Landscape(start.network, weights, self.budget), start, target, condition))
 
     def _search(self, journey: Journey) -> None:
         """Try the lowest open height. While that takes long, also try a higher one, for a good path to stop with."""
@@ -88,7 +78,7 @@ class _Bounds:
         if steps := journey.joined():
             high = self._keep(journey, steps)
         attempts: dict[int, Racer[Route | int]] = {}
-        lead = -_HEAD_START  # how far the proof is ahead of its share of the work
+        lead = -self.budget.tuning.head_start  # how far the proof is ahead of its share of the work
         while high is None or low < high:
             room = low
             if lead > 0:

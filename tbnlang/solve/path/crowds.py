@@ -16,20 +16,17 @@ from tbnlang.solve.path.turns import Resumable
 
 CouldEnd = Callable[[Census, int], bool]  # of a state that may have counts of MANY, and its energy
 
-_CROWD = 4  # with fewer copies of every polymer, there is little to gain
-_SPARE = 3  # a polymer has piled up when its copies outnumber the slack by this much
-
 
 def is_crowded(landscape: Landscape, state: Census) -> bool:
     """Whether `is_shut_in` applies to a state, and is worth trying."""
-    crowded = any(n >= _CROWD and landscape.sizes[polymer] > 1 for polymer, n in state.items())
-    return crowded and landscape.weight is None and not any(map(landscape.loosening, state))
+    crowded = any(n >= landscape.tuning.crowd and landscape.sizes[polymer] > 1 for polymer, n in state.items())
+    return crowded and landscape.weights.rigid and not any(map(landscape.loosening, state))
 
 
 def is_shut_in(space: Space, origin: Census, ceiling: int, could_end: CouldEnd) -> Resumable[bool]:
     """True if it is certain that no route under the ceiling comes to an end."""
     base = space.landscape.energy(origin.items())
-    pile = ceiling - base + _SPARE
+    pile = ceiling - base + space.landscape.tuning.pile
     many: Census = {}
     waiting = [(origin, base)]
     seen: set[tuple[frozenset[tuple[int, int]], int]] = set()

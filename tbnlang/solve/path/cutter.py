@@ -26,6 +26,8 @@ class Cutter:
 
     All rows share one integer, a field each. A field is offset by its top bit, the guard, which is set exactly when
     the value is at least 0. The reserve of a half is its exposure if every undecided monomer turns out in its favour.
+    Deciding a monomer only lowers a reserve. So once one is below 0, which shows as a lost guard, no further choice
+    can make that half self-saturated. One integer holds the piece's reserves, and above them those of the rest.
     """
 
     def __init__(self, system: System, most: Vector, meter: Meter) -> None:
@@ -43,7 +45,7 @@ class Cutter:
         for m, _ in most:
             meter.tick()
             plus, minus = (sum(max(s * n, 0) << shifts[row] for row, n in system.columns[m]) for s in (1, -1))
-            supplies, demands = (self._guards + side - self._ones & self._guards for side in (plus, minus))
+            supplies, demands = ((self._guards + side - self._ones) & self._guards for side in (plus, minus))
             self._columns[m] = _Effect(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
 
     def half(self, polymer: Vector) -> Vector | None:
@@ -59,12 +61,12 @@ class Cutter:
         addition could be split off again.
         """
         columns = [self._columns[m] for m, _ in whole]
-        guards, both = self._guards, self._guards | self._guards << self._half
+        guards, intact = self._guards, self._guards | self._guards << self._half
         total = reserve = 0
         for column, (_, n) in zip(columns, whole, strict=True):
             total += column.net * n
             reserve += (column.inside >> self._half) * n
-        reserve += both + (reserve << self._half)
+        reserve += intact + (reserve << self._half)
         around = [*range(len(whole))] * 2
         # A node is made by deciding entry i: one more copy goes in, or all that are undecided stay out.
         stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
@@ -82,27 +84,28 @@ class Cutter:
                     grown = True
                 else:
                     reserve -= columns[i].outside * n
-                if reserve & both != both or draws < 0:
+                if reserve & intact != intact or draws < 0:  # a reserve has gone below 0
                     break
                 for i in around[i : i + len(whole)]:  # noqa: B020 (look on from here for a decision that is forced)
                     if not (n := undecided[i]):
                         continue
-                    if reserve - columns[i].inside & both != both or (not draws and taken[i] >= own[i]):
-                        inside = False
+                    if (reserve - columns[i].inside) & intact != intact or (not draws and taken[i] >= own[i]):
+                        inside = False  # not even one more copy can go in, so all stay out
                         break
-                    if reserve - columns[i].outside * n & both != both:
-                        inside, n = True, 1 if reserve - columns[i].outside & both == both else n
+                    if (reserve - columns[i].outside * n) & intact != intact:  # not all can stay out, so one goes in
+                        one_can_stay_out = (reserve - columns[i].outside) & intact == intact
+                        inside, n = True, 1 if one_can_stay_out else n
                         break
                 else:
                     n = 0
             if n:
                 continue
-            short = ~(guards + exposure) & guards
+            short = ~(guards + exposure) & guards  # the rows where the piece is below 0, or else the rest is
             wanted = 0 if short else ~(guards + total - exposure) & guards
             if not short and not wanted:
                 if grown:
                     yield tuple([(m, n) for (m, _), n in zip(whole, taken, strict=True) if n])
-                wanted = guards + exposure - self._ones & guards
+                wanted = (guards + exposure - self._ones) & guards  # the rows that the piece has to spare
             for i, column in enumerate(columns):
                 if undecided[i] and (column.supplies & short or column.demands & wanted):
                     stack.append((i, False, reserve, exposure, draws, undecided, taken))

@@ -13,6 +13,7 @@ from itertools import combinations_with_replacement, product
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
 from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import Weights
 from tbnlang.model.network import INF
 from tbnlang.solve.path.landscape import MANY, Census, Change, Landscape, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
@@ -23,15 +24,15 @@ Pairs = list[tuple[int, int, Aim | None]]  # merges, each with the measure that 
 _Probe = Callable[[Census, int, int], Pairs | None]  # of a state, merges and energy: None if met, or the merges to try
 
 
-def fewest_steps(condition: Condition, start: Configuration, weight: Fraction | None, wanted: bool = True) -> int:
+def fewest_steps(condition: Condition, start: Configuration, weights: Weights, wanted: bool = True) -> int:
     """A lower bound on the length of a path, since a step changes a count by at most 2 and the merges by 1."""
     if isinstance(condition, Not):
-        return fewest_steps(condition.part, start, weight, not wanted)
+        return fewest_steps(condition.part, start, weights, not wanted)
     if isinstance(condition, AllOf):
-        return (max if wanted else min)(fewest_steps(part, start, weight, wanted) for part in condition.parts)
-    if isinstance(condition, bool) or (weight and any(measure.kind == "energy" for measure, _ in condition.terms)):
+        return (max if wanted else min)(fewest_steps(part, start, weights, wanted) for part in condition.parts)
+    if isinstance(condition, bool) or any(m.kind == "energy" and not weights.rigid for m, _ in condition.terms):
         return 0
-    values = [(measure.of(start, weight), factor) for measure, factor in condition.terms]
+    values = [(measure.of(start, weights), factor) for measure, factor in condition.terms]
     pace = sum(abs(factor) * (2 if measure.polymer.size else 1) for measure, factor in condition.terms)
     if not pace or any(value == INF for value, _ in values):
         return 0
@@ -48,7 +49,7 @@ class Goal:
         measures = [measure for atom in atoms(varying) for measure, _ in atom.terms]
         self.monomers = {landscape.part.index[name] for name in mentioned(varying)}
         # Whether the parts that it does not mention serve it best at their lowest.
-        self.is_local = landscape.weight is None or all(measure.kind == "holding" for measure in measures)
+        self.is_local = landscape.weights.rigid or all(measure.kind == "holding" for measure in measures)
         self._total = sum(landscape.system.finite.values())
         self._test = self._compile(varying, True)
         self._views: dict[int, dict[int, int]] = {}
@@ -73,7 +74,7 @@ class Goal:
         other_merges, other_energy = self._merges(others), landscape.energy(others)
 
         def finish(state: Census, energy: int) -> Route | None:
-            merges = other_merges + (energy if landscape.weight is None else self._merges(state.items()))
+            merges = other_merges + (energy if landscape.weights.rigid else self._merges(state.items()))
             # A merge takes two polymers, and one more merge shows that the room is what ran out.
             state = state | dict(others[: 2 * ((ceiling - energy) // landscape.unit + 1)])
             stack: list[tuple[Census, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
@@ -190,8 +191,11 @@ class Goal:
         return [p for p in pieces if all(n <= most.get(m, 0) for m, n in self._view(p).items())]
 
     def _kinds(self, state: Census) -> list[int]:
-        """Two polymers of each kind that the condition can tell apart. Under a weight, bonds tell all apart."""
-        if self.landscape.weight is not None:
+        """Two polymers of each kind that the condition can tell apart: all that one merge takes.
+
+        Under a weight, bonds tell all apart.
+        """
+        if not self.landscape.weights.rigid:
             return list(state)
         kinds: dict[tuple[frozenset[tuple[int, int]], bool], list[int]] = {}
         for polymer in state:

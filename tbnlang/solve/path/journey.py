@@ -19,9 +19,6 @@ from tbnlang.solve.path.turns import Resumable
 from tbnlang.solve.path.weighted import WeightedSpace
 from tbnlang.solve.system import connected, present
 
-_EAGER = 32  # loosenings that may not be needed are left to the search after this many
-_JOINED = 500  # the longest first path worth spelling out
-
 
 class Journey:
     """Heights are in the landscape's units. Given a condition, `target` is a lowest configuration that meets it."""
@@ -38,14 +35,14 @@ class Journey:
         if condition is None:
             _within_limit(self._fewest_steps())
         else:
-            _within_limit(fewest_steps(condition, start, landscape.weight))
-        _within_limit(self.least if landscape.weight is None else 0)
+            _within_limit(fewest_steps(condition, start, landscape.weights))
+        _within_limit(self.least if landscape.weights.rigid else 0)
 
     def _fewest_steps(self) -> int:
         """A lower bound. Turning j polymers into k, all linked by their monomers, takes j + k − 2 steps or more.
 
         So each free monomer that comes or goes costs a step. One is saved for each polymer that can be made of free
-        monomers alone, or fall apart into them.
+        monomers alone, or fall apart into them. A step also changes at most three polymers, and their number by one.
         """
         sizes, vectors = self.landscape.sizes, self.landscape.vectors
         saved = sum(
@@ -59,7 +56,7 @@ class Journey:
 
     def joined(self) -> Route | None:
         """A first path: merge all that differs, and split it the other way."""
-        return self.landscape.join(self._change) if _length(self._change) <= _JOINED else None
+        return self.landscape.join(self._change) if _length(self._change) <= self.landscape.tuning.first_path else None
 
     def attempt(self, room: int) -> Resumable[Route | int]:
         """Single steps that rise at most `room`. If there are none, the least height that is still possible."""
@@ -97,7 +94,7 @@ class Journey:
         state = end.copy()
         steps: Route = []
         own = [(polymer, n - shared.get(polymer, 0)) for polymer, n in end.items()]
-        for waiting, most in (own, None), (sorted(shared.items()), _EAGER):
+        for waiting, most in (own, None), (sorted(shared.items()), self.landscape.tuning.eager_splits):
             while waiting and most != 0:
                 self.landscape.meter.tick()
                 polymer, copies = waiting.pop()
@@ -122,7 +119,7 @@ class Journey:
             named = self.goal.monomers
             tied = sorted(m for part in parts if not named.isdisjoint(part) for m in part)
             parts = [tied, *(part for part in parts if named.isdisjoint(part))]
-        kind = SaturatedSpace if landscape.weight is None else WeightedSpace
+        kind = SaturatedSpace if landscape.weights.rigid else WeightedSpace
         return [kind(landscape, part) for part in parts]
 
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from fractions import Fraction
 from typing import cast
 
 from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import Weights
 from tbnlang.model.network import INF, Network
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path.cutter import Cutter
@@ -56,14 +56,14 @@ def bits(mask: int) -> Iterator[int]:
 class Landscape:
     """Numbers polymers as they turn up; a free monomer has its monomer's number.
 
-    A merge costs `unit`, and a missing bond costs `bond`.
+    A merge costs `unit`. Row r costs `penalties[r]` for each unit below 0: more than any ceiling if it cannot break.
     """
 
-    def __init__(self, network: Network, weight: Fraction | None, budget: Budget) -> None:
-        self.network, self.weight, self.meter = network, weight, Meter(budget)
-        self.part = Part.of(network, present(network))
-        self.system = self.part.system
-        self.bond, self.unit = weight.as_integer_ratio() if weight else (0, 1)
+    def __init__(self, network: Network, weights: Weights, budget: Budget) -> None:
+        self.network, self.weights, self.meter, self.tuning = network, weights, Meter(budget), budget.tuning
+        self.part = Part.of(network, present(network), weights)
+        self.system, self.unit = self.part.system, weights.per_merge
+        self.penalties = [self.system.breakable.get(r, _ENDLESS * self.unit) for r in range(len(self.system.rows))]
         self.vectors: list[Vector] = []
         self.sizes: list[int] = []
         self.costs: list[int] = []
@@ -78,8 +78,10 @@ class Landscape:
             self._numbers[polymer] = len(self.vectors)
             self.vectors.append(polymer)
             self.sizes.append(size(polymer))
-            short = self.bond * self.system.broken(polymer) if self.bond else 0
-            self.costs.append(self.unit * (self.sizes[-1] - 1) + short)
+            exposure = () if self.weights.rigid else self.system.exposure(polymer)
+            self.costs.append(
+                self.unit * (self.sizes[-1] - 1) - sum(n * self.penalties[r] for r, n in exposure if n < 0)
+            )
         return self._numbers[polymer]
 
     def states(self, *configurations: Configuration) -> list[Census]:
@@ -118,11 +120,12 @@ class Landscape:
         """A split that no path is the higher for taking first, or () if the polymer has none.
 
         Without a weight that is any split. With one, it parts monomers that cannot bind one another, or takes off a
-        copy that the polymer has no room for.
+        copy that the polymer has no room for. Such pieces lose no bond by parting, so the merge that is saved pays for
+        joining them again if a later step needs that.
         """
         if polymer not in self._loosenings:
             whole, half = self.vectors[polymer], None
-            if self.sizes[polymer] > 1 and self.weight is None:
+            if self.sizes[polymer] > 1 and self.weights.rigid:
                 half = Cutter(self.system, whole, self.meter).half(whole)
             elif self.sizes[polymer] > 1:
                 spare = (m for m, _ in whole if m not in self.system.limiting and self.room(polymer, m) < 0)

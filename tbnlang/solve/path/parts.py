@@ -13,9 +13,6 @@ from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, conne
 from tbnlang.solve.path.space import Space
 from tbnlang.solve.path.turns import Resumable, either, unless
 
-_CROWD_DELAY = 2_000  # work to do before a search that forgets counts joins in
-_STABLE_DELAY = 20_000  # and before it pays to ask the stable solver
-
 
 class End:
     """One end of the path, moving towards the other."""
@@ -62,7 +59,7 @@ class End:
             return search
         self.margin.note(1)
         shut_in = is_shut_in(self.spaces[i], self.states[i], self.ceiling(i), could_end)
-        return unless(self.landscape.meter, search, shut_in, _CROWD_DELAY)
+        return unless(self.landscape.meter, search, shut_in, self.landscape.tuning.crowd_delay)
 
     def _is_stable(self, i: int) -> bool:
         return self.energies[i] == self.spaces[i].floor
@@ -70,10 +67,10 @@ class End:
     def descend(self, order: list[int], alone: int | None) -> Resumable[bool]:
         """Take the first part that can go lower there. `alone` is the part that needs room, if only one does."""
         for i in order:
-            if self._stuck.get(i) != self.slack:
-                lower = self.seek(i, _below(self.energies[i]))
+            if self._stuck.get(i) != self.slack:  # with the same slack it would fail in the same way
+                lower, futile = self.seek(i, _below(self.energies[i])), self._futile(i, i == alone)
                 if route := (
-                    yield from unless(self.landscape.meter, lower, self._futile(i, i == alone), _STABLE_DELAY)
+                    yield from unless(self.landscape.meter, lower, futile, self.landscape.tuning.stable_delay)
                 ):
                     self.follow(i, route)
                     return True

@@ -19,23 +19,25 @@ def replay(
     landscape: Landscape, start: Configuration, steps: Route, goal: Configuration | Condition
 ) -> tuple[tuple[Configuration, ...], Fraction]:
     """The configurations along a path, and its height."""
-    network, weight = start.network, landscape.weight
+    network, weights = start.network, landscape.weights
 
     @cache
     def read(number: int) -> tuple[Polymer, int]:
         polymer = landscape.part.polymer(landscape.vectors[number])
-        return polymer, sum(network.unbound(polymer).values())
+        energy = Fraction(polymer.size - 1)
+        for site, n in network.unbound(polymer).items():
+            _require(weights.of(site.name) is not None, "leaves a site unbound")
+            energy += n * (weights.of(site.name) or 0)
+        return polymer, weights.cost(energy)
 
     free, bound, path = start.free, list(start.bound), [start]
-    merges = short = 0
-    peak = Fraction(0)
+    rise = peak = 0
     for step in steps:
         landscape.meter.tick()
         balance: Counter[str] = Counter()
         for number, n in step:
-            polymer, unbound = read(number)
-            _require(weight is not None or not unbound, "leaves a site unbound")
-            merges, short = merges + n * (polymer.size - 1), short + n * unbound
+            polymer, cost = read(number)
+            rise += n * cost
             for name, copies in polymer.monomers:
                 balance[name] += n * copies
             if polymer.size == 1:
@@ -45,10 +47,10 @@ def replay(
             _require(left >= 0, "uses a polymer that is not there")
         taken, given = (sum(max(sign * n, 0) for _, n in step) for sign in (-1, 1))
         _require({taken, given} == {1, 2} and not any(balance.values()), "has a step that is no merge or split")
-        peak = max(peak, merges + (weight or Fraction(0)) * short)
+        peak = max(peak, rise)
         path.append(Configuration(network, tuple(bound)))
-    _require(path[-1] == goal if isinstance(goal, Configuration) else holds(goal, path[-1], weight), "misses its goal")
-    return tuple(path), peak
+    _require(path[-1] == goal if isinstance(goal, Configuration) else holds(goal, path[-1], weights), "misses its goal")
+    return tuple(path), weights.energy(peak)
 
 
 def _add(bound: list[tuple[Polymer, int]], polymer: Polymer, n: int) -> int:

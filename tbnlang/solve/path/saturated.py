@@ -34,7 +34,7 @@ class SaturatedSpace(Space):
         self._in_basis: dict[Vector, bool] = {}
 
     def moves(self, state: Census, level: int, slack: int) -> Moves:
-        if level > slack:
+        if level > slack:  # k merges rise by k
             return Moves([], True, slack + 1)
         sizes, place = self.landscape.sizes, self.place
         bound = sorted(polymer for polymer in state if sizes[polymer] > 1)
@@ -69,6 +69,7 @@ class SaturatedSpace(Space):
         """
         vectors, limiting, finite = self.landscape.vectors, self.landscape.system.limiting, self.landscape.system.finite
         own = combine([(vectors[polymer], 1) for polymer in group])
+        # A copy that none of the group has room for would bind nothing, and be split off again.
         pool = vector({m: min(n, sum(self.landscape.room(polymer, m) for polymer in group)) for m, n in pool})
         # Where counts have been forgotten, a group or a pool may hold more than there is.
         left = {m: finite[m] - n for m, n in own if m in finite}

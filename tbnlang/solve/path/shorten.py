@@ -9,7 +9,7 @@ from tbnlang.solve.path.landscape import Census, Change, Landscape, apply, negat
 from tbnlang.solve.path.search import Route
 from tbnlang.solve.system import vector
 
-_EFFORT = 200_000  # steps looked at in one pass
+_EFFORT = 200_000  # steps looked at in one pass: under a second, however long the path
 
 
 def height(landscape: Landscape, steps: Route) -> int:
@@ -58,7 +58,7 @@ def _drop(
         needed, undoing = True, frozenset(undo)
         if effort > 0 and (is_goal or undoing in seen):
             trial, level = state.copy(), energy
-            effort -= len(state) // 100
+            effort -= len(state) // 100  # copying a state costs about a step for each hundred polymers
             for i in reversed(range(len(later))):
                 effort -= 1
                 if undoing == frozenset(later[i]):
@@ -78,7 +78,7 @@ def _drop(
 
 def _shortcut(landscape: Landscape, steps: Route, room: int) -> Route:
     """Replace stretches of the path by merging all that they take and splitting off all that they give."""
-    window = max(_EFFORT // (4 * len(steps) + 1), 4)
+    window = max(_EFFORT // (4 * len(steps) + 1), 4)  # at least a merge and a split, and their undoing
     result: Route = []
     i = energy = 0
     while i < len(steps):
@@ -97,7 +97,8 @@ def _shortcut(landscape: Landscape, steps: Route, room: int) -> Route:
 
 
 def _within(landscape: Landscape, change: Change, room: int) -> Route | None:
-    if landscape.weight is None and -sum(n for _, n in change if n < 0) - 1 > room:
+    # Merging k polymers takes k − 1 merges, and no bond can make up for that.
+    if landscape.weights.rigid and -sum(n for _, n in change if n < 0) - 1 > room:
         return None
     steps = landscape.join(change)
     return steps if height(landscape, steps) <= room else None

@@ -11,8 +11,8 @@ from typing import NamedTuple
 from tbnlang.model.network import Network
 from tbnlang.solve.path.landscape import Census, Change, Landscape
 
-_FEW = 3
-_INDEX_BITS = 32
+_FEW = 3  # copies: k power sums take k(k + 1)/2 indices of room, so past this a counter for each polymer is shorter
+_INDEX_BITS = 32  # more polymers than that would not fit in memory
 
 
 class Move(NamedTuple):
@@ -119,10 +119,10 @@ class Space(ABC):
         network = Network(tuple(whole.network.monomer(whole.part.names[m]) for m in self.monomers))
         budget = self.meter.budget
         progress = budget.phase, budget.bound, budget.found
-        stable = lowest(network, True, budget, whole.weight)
+        stable = lowest(network, True, budget, whole.weights)
         budget.phase, budget.bound, budget.found = progress
         assert stable is not None
-        return int(stable.energy(whole.weight) * whole.unit)
+        return whole.weights.cost(stable.energy(whole.weights))
 
 
 def groups(copies: Sequence[int], links: Sequence[int], most: int) -> Iterator[tuple[int, ...]]:

@@ -49,7 +49,7 @@ class WeightedSpace(Space):
         for i, (first, _, near) in enumerate(polymers):
             self.meter.tick()
             for second, members, _ in polymers[i + (state[first] == 1) :]:
-                if near & members:
+                if near & members:  # any other merge gains no bond, and `loosening` would undo it
                     if (pair := (first, second)) not in self._merge_rises:
                         self._merge_rises[pair] = self._merge_rise(first, second)
                     if (rise := self._merge_rises[pair]) is not None:
@@ -67,9 +67,8 @@ class WeightedSpace(Space):
 
     def _joining(self, rows: Iterator[tuple[int, int, int]]) -> int:
         """What it costs to merge two polymers, given their exposures by row."""
-        bonds = self.landscape.system.bonds
-        formed = sum(bonds[row] * min(abs(a), abs(b)) for row, a, b in rows if a * b < 0)
-        return self.landscape.unit - self.landscape.bond * formed
+        penalties = self.landscape.penalties
+        return self.landscape.unit - sum(penalties[row] * min(abs(a), abs(b)) for row, a, b in rows if a * b < 0)
 
     def _cutting(self, polymer: int, taken: int) -> tuple[list[tuple[int, Vector]], bool]:
         """(rise, half) for the splits that take so many monomers off the best linked one, and if more can be taken."""
@@ -87,7 +86,7 @@ class WeightedSpace(Space):
             if len(group) == taken:
                 half = Counter(group)
                 rest = {k: n - half.get(k, 0) for k, (_, n) in enumerate(whole)}
-                if _linked(half, links) and _linked(rest, links):
+                if _linked(half, links) and _linked(rest, links):  # other splits are several of these, no higher
                     piece = vector({whole[k][0]: n for k, n in half.items()})
                     rows = ((row, n, exposure.get(row, 0) - n) for row, n in self.landscape.system.exposure(piece))
                     found.append((-self._joining(rows), piece))

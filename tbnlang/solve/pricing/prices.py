@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector
 
-_FINEST = 2**20
+_TOLERANCE = 1e-7  # of a solver's duals
+_SIMPLE = 10_000  # the largest denominator that a dual so precise can still be recognised by
 
 
 @dataclass(frozen=True)
@@ -27,14 +28,14 @@ class Prices:
     sides: tuple[int, ...]
 
     @staticmethod
-    def near(problem: Problem, duals: Sequence[float], with_costs: bool = True) -> Prices:
+    def near(problem: Problem, duals: Sequence[float], finest: int, with_costs: bool = True) -> Prices:
         """Exact prices close to a solver's: one for each finite monomer, then one for each side."""
         scale = 1
         for dual in duals:
-            if abs(dual * scale - round(dual * scale)) > 1e-7 * scale:
-                scale = math.lcm(scale, Fraction(dual).limit_denominator(10_000).denominator)
-                if scale > _FINEST or abs(dual * scale - round(dual * scale)) > 1e-7 * scale:
-                    scale = _FINEST
+            if abs(dual * scale - round(dual * scale)) > _TOLERANCE * scale:
+                scale = math.lcm(scale, Fraction(dual).limit_denominator(_SIMPLE).denominator)
+                if scale > finest or abs(dual * scale - round(dual * scale)) > _TOLERANCE * scale:
+                    scale = finest
                     break
         whole = [round(dual * scale) for dual in duals]
         finite = problem.system.finite
@@ -59,9 +60,13 @@ class Prices:
     def slack(self, cost: int) -> int:
         return self.scale * cost - self.total
 
+    def affordable(self, polymers: Iterable[Vector], cost: int) -> list[Vector]:
+        slack = self.slack(cost)
+        return [polymer for polymer in polymers if self.reduced(polymer) <= slack]
+
     def reduced(self, polymer: Vector) -> int:
         problem, monomers = self.problem, self.monomers
-        reduced = self.scale * problem.cost(polymer) - sum(monomers[m] * n for m, n in polymer)
+        reduced = self.scale * problem.system.cost(polymer) - sum(monomers[m] * n for m, n in polymer)
         for price, side in zip(self.sides, problem.sides, strict=True):
             reduced -= price and price * problem.worth(side, polymer)
         return reduced

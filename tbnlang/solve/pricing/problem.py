@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Generator
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
-from typing import Protocol
 
 from tbnlang.model.condition import fails
 from tbnlang.model.errors import SolverError
 from tbnlang.solve.system import Partial, System, Vector, size
 
-Stream = Generator[Partial, None, None]
 Ways = tuple[tuple[Vector, ...], ...]  # as in a `failing` measure
 
 
@@ -23,7 +19,7 @@ class Side:
     least: int
     each: int = 0
     per_merge: int = 0
-    per_broken: int = 0
+    per_penalty: int = 0
     if_equal: tuple[tuple[Vector, int], ...] = ()
     if_holding: tuple[tuple[Vector, int], ...] = ()
     if_failing: tuple[tuple[Ways, int], ...] = ()
@@ -31,38 +27,26 @@ class Side:
 
 @dataclass(frozen=True)
 class Problem:
-    """Cost is energy times the weight's denominator, so it is whole.
-
-    The configurations of interest hold at most `box[m]` of monomer m in any one polymer, and at most `idle` polymers
-    of two or more monomers none of which is limiting.
+    """The configurations of interest hold at most `box[m]` of monomer m in any one polymer, and at most `idle`
+    polymers of two or more monomers none of which is limiting.
     """
 
     system: System
-    weight: Fraction | None
     box: tuple[int, ...]
     idle: int = 0
     sides: tuple[Side, ...] = ()
 
     @staticmethod
-    def within(system: System, weight: Fraction | None, distance: int = 0) -> Problem:
+    def within(system: System, distance: int = 0) -> Problem:
         """Covers everything at most `distance` merges above stable: each needless monomer in a polymer costs one."""
         loose = (most + distance for most in system.useful)
         box = tuple(n if count is None else min(n, count) for n, count in zip(loose, system.counts, strict=True))
-        return Problem(system, weight, box, distance)
-
-    @cached_property
-    def per_merge(self) -> int:
-        return 1 if self.weight is None else self.weight.denominator
-
-    @cached_property
-    def per_broken(self) -> int:
-        return 0 if self.weight is None else self.weight.numerator
+        return Problem(system, box, distance)
 
     @cached_property
     def singles(self) -> tuple[Vector, ...]:
         """The finite monomers that may stay free."""
-        free = (m for m in self.system.finite if self.weight is not None or m not in self.system.limiting)
-        return tuple(((m, 1),) for m in free)
+        return tuple(single for m in self.system.finite if self.system.allows(single := ((m, 1),)))
 
     @cached_property
     def most_polymers(self) -> int:
@@ -75,17 +59,12 @@ class Problem:
     def most_cost(self) -> int:
         system = self.system
         monomers = sum(system.finite.get(m, most * self.most_polymers) for m, most in enumerate(self.box))
-        bonds = sum(n * k for n, k in zip(system.demand, system.bonds, strict=True))
-        return self.per_merge * max(monomers - 1, 0) + self.per_broken * bonds
-
-    def cost(self, polymer: Vector) -> int:
-        broken = self.system.broken(polymer) if self.per_broken else 0
-        return self.per_merge * (size(polymer) - 1) + self.per_broken * broken
+        return system.per_merge * max(monomers - 1, 0) + system.most_penalty
 
     def worth(self, side: Side, polymer: Vector) -> int:
         worth = side.each + side.per_merge * (size(polymer) - 1)
-        if side.per_broken:
-            worth += side.per_broken * self.system.broken(polymer)
+        if side.per_penalty:
+            worth += side.per_penalty * self.system.penalty(polymer)
         worth += sum(n for other, n in side.if_equal if other == polymer)
         if side.if_holding:
             copies = dict(polymer)
@@ -114,7 +93,7 @@ class Problem:
         total, costs = 0, self._costs
         for polymer, copies in self._with_free(partial):
             if polymer not in costs:
-                costs[polymer] = None if self.weight is None and self.system.broken(polymer) else self.cost(polymer)
+                costs[polymer] = self.system.cost(polymer) if self.system.allows(polymer) else None
             if (cost := costs[polymer]) is None or copies < 1:
                 return None
             total += cost * copies
@@ -124,24 +103,3 @@ class Problem:
         if (cost := self.cost_if_valid(partial)) is None:
             raise SolverError("a solver returned a configuration that breaks its constraints")
         return cost
-
-
-class Search(Protocol):
-    """A method at work on one problem. If it is stopped, `bound` and `witness` are what it had reached."""
-
-    @property
-    def bound(self) -> int:
-        """No configuration costs less."""
-
-    @property
-    def witness(self) -> Partial | None:
-        """The cheapest configuration seen."""
-
-    def lowest(self, ceiling: int | None = None) -> int | None:
-        """The least cost, which `witness` then has, or None if there is none up to `ceiling`."""
-
-    def at(self, cost: int) -> Stream:
-        """Each configuration of exactly this cost, once, with its polymers in sorted order."""
-
-    def count(self, cost: int) -> int:
-        """How many `at` gives."""

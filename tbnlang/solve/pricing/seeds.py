@@ -9,9 +9,9 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector, vector
 
-_STEPS = 40
-_KEPT = 5
-_FEE_PER_UNBOUND_SITE = 0.3
+_STEPS = 40  # from each monomer: enough for polymers of a dozen or two, and a solver finds the rest
+_KEPT = 5  # from each monomer: more columns slow each solve without saving rounds
+_FEE_PER_UNBOUND_SITE = 0.3  # a guess at what is still to pay, as one monomer covers about three sites
 
 
 def grow(problem: Problem, fees: Sequence[float], below: float, budget: Budget) -> Iterator[Vector]:

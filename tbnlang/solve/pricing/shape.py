@@ -17,24 +17,24 @@ class Shape:
         self.exists: Terms = [(exists, 1)]
         self.size: Terms = [(variable, 1) for variable in self.copies]
         self.merges: Terms = [*self.size, (exists, -1)]
-        self.broken: Terms = []
+        self._penalty: Terms = []
         self._holding: dict[Vector, int] = {}
         self._equal: dict[Vector, int] = {}
         self._failing: dict[Ways, int] = {}
         program.require([*self.size, (exists, -2)], low=0)
-        for row, bonds in zip(problem.system.rows, problem.system.bonds, strict=True):
+        for r, row in enumerate(problem.system.rows):
             exposed = [(self.copies[m], n) for m, n in row]
-            if problem.weight is None:
-                program.require(exposed, low=0)
+            if r in problem.system.breakable:
+                self._penalty.append((program.positive_part(scaled(exposed, -1)), problem.system.breakable[r]))
             else:
-                self.broken.append((program.positive_part(scaled(exposed, -1)), bonds))
-        self.cost = scaled(self.merges, problem.per_merge) + scaled(self.broken, problem.per_broken)
+                program.require(exposed, low=0)
+        self.cost = scaled(self.merges, problem.system.per_merge) + self._penalty
 
     def worth(self, side: Side) -> Terms:
         return [
             *scaled(self.exists, side.each),
             *scaled(self.merges, side.per_merge),
-            *scaled(self.broken, side.per_broken),
+            *scaled(self._penalty, side.per_penalty),
             *((self._equals(polymer), n) for polymer, n in side.if_equal if size(polymer) > 1),
             *((self._holds(polymer), n) for polymer, n in side.if_holding),
             *((self._fails(ways), n) for ways, n in side.if_failing),

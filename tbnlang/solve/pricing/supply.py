@@ -1,4 +1,4 @@
-"""Where polymers of two or more monomers come from: a CP-SAT search, or a list such as the basis."""
+"""Where polymers of two or more monomers come from: an integer program, or a list such as the basis."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import Any, Protocol
+from typing import Protocol
 
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
@@ -14,16 +14,13 @@ from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.seeds import grow
 from tbnlang.solve.pricing.shape import Shape
-from tbnlang.solve.program import Program, Terms, scaled
+from tbnlang.solve.program import Program, Terms, Values, scaled
 from tbnlang.solve.system import Vector, size
 
-_FEW_COPIES = 4
-# These models are small and solved often: symmetries, probing and cuts cost several times what they save.
-_SETTINGS: dict[str, Any] = {
-    "symmetry_level": 0,
-    "cp_model_probing_level": 0,
-    "cut_level": 0,
-}
+_FEW_COPIES = 4  # of any one monomer, which is enough for nearly every polymer of a published network
+_WIDENING = 16  # of that cap each time, so that a count of 10^12 takes ten rounds
+_FIRST_COLUMNS, _NEW_COLUMNS = 1_000, 200  # from a list: more make each solve slower than the rounds that they save
+_PER_CHECK = 1_000  # polymers between looks at the budget, about a millisecond
 
 
 class Supply(Protocol):
@@ -33,8 +30,8 @@ class Supply(Protocol):
     def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
         """Some polymers of negative reduced cost. If `thorough`, the most negative is one of them."""
 
-    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
-        """Every polymer that these prices do not rule out of a configuration of this cost."""
+    def under(self, prices: Prices, ceiling: int, most_cost: int | None = None) -> Iterator[Vector]:
+        """Every polymer whose reduced cost is at most `ceiling`. Those that cost over `most_cost` may be left out."""
 
 
 class Listed:
@@ -43,20 +40,19 @@ class Listed:
         self._budget = budget
 
     def _each(self) -> Iterator[Vector]:
-        for start in range(0, len(self._polymers), 1000):
+        for start in range(0, len(self._polymers), _PER_CHECK):
             self._budget.check()
-            yield from self._polymers[start : start + 1000]
+            yield from self._polymers[start : start + _PER_CHECK]
 
     def seeds(self) -> list[Vector]:
-        return heapq.nsmallest(1000, self._polymers, key=size)
+        return heapq.nsmallest(_FIRST_COLUMNS, self._polymers, key=size)
 
     def improving(self, prices: Prices, thorough: bool) -> list[Vector]:
-        cheapest = heapq.nsmallest(200, ((prices.reduced(polymer), polymer) for polymer in self._each()))
+        cheapest = heapq.nsmallest(_NEW_COLUMNS, ((prices.reduced(polymer), polymer) for polymer in self._each()))
         return [polymer for reduced, polymer in cheapest if reduced < 0]
 
-    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
-        slack = prices.slack(cost)
-        return (polymer for polymer in self._each() if prices.reduced(polymer) <= slack)
+    def under(self, prices: Prices, ceiling: int, most_cost: int | None = None) -> Iterator[Vector]:
+        return (polymer for polymer in self._each() if prices.reduced(polymer) <= ceiling)
 
 
 class Searched:
@@ -68,12 +64,10 @@ class Searched:
         return list(grow(self._problem, [1.0] * len(self._problem.box), math.inf, self._budget))
 
     def _model(self, box: tuple[int, ...]) -> tuple[Program, Shape]:
-        program, system = Program(), self._problem.system
+        program, system = Program(kind="small"), self._problem.system
         shape = Shape(self._problem, program, program.variable(1, 1), box)
-        if self._problem.weight is None:
-            for row, excess in zip(system.rows, system.excess, strict=True):
-                if excess is not None:  # the rest of the network has to be saturated too
-                    program.require([(shape.copies[m], n) for m, n in row], high=excess)
+        for r, excess in system.room.items():
+            program.require([(shape.copies[m], n) for m, n in system.rows[r]], high=excess)
         return program, shape
 
     def _reduced(self, shape: Shape, prices: Prices) -> Terms:
@@ -87,7 +81,8 @@ class Searched:
         self._misses += 1
         if self._misses.bit_count() > 1:
             return []
-        unit = prices.scale * self._problem.per_merge
+        unit = prices.scale * self._problem.system.per_merge
+        # A fee is what a monomer adds to the reduced cost, in merges. The first takes no merge, so under 1 is cheap.
         grown = grow(self._problem, [1 - price / unit for price in prices.monomers], 1 - 1e-6, self._budget)
         if cheap := [polymer for polymer in grown if prices.reduced(polymer) < 0]:
             self._misses = 0
@@ -99,9 +94,13 @@ class Searched:
         # While prices are far off, the cheapest polymer is a small one times a million. Look at small ones first.
         largest, cap = max(self._problem.box), _FEW_COPIES
         while not (found := self._cheap(prices, largest if thorough else cap)) and cap < largest and not thorough:
-            if cap == 16 * _FEW_COPIES and largest > 16 * cap and not self._cheap(prices, largest, cheapest=False):
+            if (
+                cap == _WIDENING * _FEW_COPIES
+                and largest > _WIDENING * cap
+                and not self._cheap(prices, largest, cheapest=False)
+            ):
                 break  # one proof that there is none, instead of one for each cap
-            cap *= 16
+            cap *= _WIDENING
         return found
 
     def _cheap(self, prices: Prices, cap: int, cheapest: bool = True) -> list[Vector]:
@@ -109,15 +108,15 @@ class Searched:
         program, shape = self._model(tuple(min(most, cap) for most in self._problem.box))
         program.require(reduced := self._reduced(shape, prices), high=-1)
         program.objective = reduced if cheapest else None
-        seen: list[integer.Values] = []
-        integer.solve(program, self._budget, seen.append, **_SETTINGS)
+        seen: list[Values] = []
+        integer.solve(program, self._budget, seen.append)
         for values in seen:
             program.verify(values)
         return [shape.read(values) for values in seen]
 
-    def affordable(self, prices: Prices, cost: int) -> Iterator[Vector]:
+    def under(self, prices: Prices, ceiling: int, most_cost: int | None = None) -> Iterator[Vector]:
         program, shape = self._model(self._problem.box)
-        program.require(shape.cost, high=cost)
-        program.require(self._reduced(shape, prices), high=prices.slack(cost))
-        with closing(integer.solutions(program, self._budget, **_SETTINGS)) as solutions:
+        program.require(shape.cost, high=most_cost)
+        program.require(self._reduced(shape, prices), high=ceiling)
+        with closing(integer.solutions(program, self._budget)) as solutions:
             yield from map(shape.read, solutions)

@@ -9,8 +9,9 @@ from functools import cached_property
 from itertools import count
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms, substitute
-from tbnlang.solve.pricing.problem import Problem, Search, Side, Stream
+from tbnlang.solve.pricing.problem import Problem, Side
 from tbnlang.solve.stable.methods import Solver
+from tbnlang.solve.stable.search import Search, Stream
 from tbnlang.solve.stable.sides import problem_meeting, side_of
 from tbnlang.solve.system import Part, Partial
 
@@ -40,9 +41,9 @@ class Cases:
         self, solver: Solver, part: Part, condition: Condition, stable: Partial, distance: int | None = None
     ) -> None:
         self._solver, self._part, self._distance = solver, part, distance
-        self._plain = Problem.within(part.system, solver.weight, distance or 0)
+        self._plain = Problem.within(part.system, distance or 0)
         floor = self._plain.verified_cost(stable)
-        self._top = None if distance is None else floor + distance * self._plain.per_merge
+        self._top = None if distance is None else floor + distance * self._plain.system.per_merge
         self._best: int | None = None
         self._ticks = count()
         self._open: list[tuple[int, int, _Case]] = []
@@ -53,11 +54,11 @@ class Cases:
 
     def search(self, sides: tuple[Side, ...]) -> Search:
         if self._distance is None:
-            return self._solver.search(self._part, problem_meeting(self._part.system, self._solver.weight, sides))
+            return self._solver.search(self._part, problem_meeting(self._part.system, sides))
         return self._solver.search(self._part, replace(self._plain, sides=sides))
 
     def _side(self, atom: AtLeast, holds: bool) -> Side:
-        return side_of(atom, holds, self._part, self._solver.weight)
+        return side_of(atom, holds, self._part)
 
     def _assume(self, case: _Case, truths: dict[AtLeast, bool]) -> _Case:
         sides = (*case.sides, *(self._side(atom, holds) for atom, holds in truths.items()))
@@ -74,6 +75,7 @@ class Cases:
         self._solver.budget.check()
         self.bound, _, case = heapq.heappop(self._open)
         if not all(self._plain.meets(side, case.hint) for side in case.sides):
+            # More sides never cost less, so a case above the best or the top holds nothing that is wanted.
             cost = case.search.lowest(self._best if self._top is None else self._top)
             if cost is None or case.search.witness is None:
                 return

@@ -16,9 +16,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.stable.cover import Cover
 from tbnlang.solve.system import Vector
 
-_MOST_STATES = 200_000
-_TURN = 4096
-_FEWEST_FOR_DIGITS = 16
+_TURN = 4096  # steps of one way of counting before the other goes on: a few milliseconds
 States = dict[int, int]  # remainder -> ways
 Stage = Callable[[States], Iterator[tuple[int, int]]]
 
@@ -30,9 +28,9 @@ def count(cover: Cover, largest: int, budget: Budget) -> int:
     if cover.target & closed[0]:
         return 0
     whole = [partial(_all_copies, cover, *item, mask) for item, mask in zip(alike, closed[1:], strict=True)]
-    runs = [_run(cover.target, whole)]
-    if largest >= _FEWEST_FOR_DIGITS:
-        runs.append(_run(cover.target, list(_digit_stages(cover, alike, closed))))
+    runs = [_run(cover.target, whole, budget.tuning.remainders)] * budget.tuning.by_copies
+    if largest >= budget.tuning.fewest_for_digits:
+        runs.append(_run(cover.target, list(_digit_stages(cover, alike, closed)), budget.tuning.remainders))
     while True:
         budget.check()
         for run in runs:
@@ -40,7 +38,7 @@ def count(cover: Cover, largest: int, budget: Budget) -> int:
                 return total
 
 
-def _run(target: int, stages: Sequence[Stage]) -> Iterator[int | None]:
+def _run(target: int, stages: Sequence[Stage], room: int) -> Iterator[int | None]:
     """None after each turn, and at last the total. A level that grows too large is finished in pieces."""
     total = steps = 0
     waiting: list[tuple[int, Iterator[tuple[int, int]]]] = [(0, iter([(target, 1)]))]
@@ -51,7 +49,7 @@ def _run(target: int, stages: Sequence[Stage]) -> Iterator[int | None]:
             if (steps := steps + 1) % _TURN == 0:
                 yield None
             states[left] = states.get(left, 0) + ways
-            if len(states) > _MOST_STATES:
+            if len(states) > room:
                 waiting.append((position, arriving))
                 break
         if position == len(stages):
@@ -63,7 +61,7 @@ def _run(target: int, stages: Sequence[Stage]) -> Iterator[int | None]:
 
 def _all_copies(cover: Cover, column: Vector, equals: int, closed: int, states: States) -> Iterator[tuple[int, int]]:
     packed, guards = cover.pack(column), cover.guards
-    last_for_a_row = bool(packed & closed)
+    last_for_a_row = bool(packed & closed)  # then it has to empty that row, which no fewer copies than the most can
     for left, ways in states.items():
         if ((left | guards) - packed) & guards != guards:
             if not left & closed:

@@ -12,7 +12,6 @@ from collections.abc import Iterator, Sequence
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Vector
 
-_MOST_DEAD_ENDS = 1_000_000
 _MANY_COPIES = 8  # counting down from more, even dead ends that are already known add up
 
 
@@ -59,10 +58,14 @@ class Cover:
     def most(self, left: int, column: Vector) -> int:
         return min((left >> self.shift[r] & self.mask[r]) // n for r, n in column)
 
-    def solutions(self, patience: int) -> Iterator[list[tuple[int, int]]]:
-        """Each solution as (column, copies). Raises Stuck after `patience` dead ends in a row."""
+    def solutions(self) -> Iterator[list[tuple[int, int]]]:
+        """Each solution as (column, copies). Raises Stuck after too many dead ends in a row."""
         guards, packed, columns = self.guards, self._packed, self.columns
-        closed = self.closed(columns)
+        closed, patience, remembered = (
+            self.closed(columns),
+            self._budget.tuning.dead_ends,
+            self._budget.tuning.remembered,
+        )
         # Columns are sorted by their first row, so those that can cover the first unfinished row are a range.
         first_with: dict[int, int] = {}
         row_at = [r for r, mask in self.mask.items() for _ in range(mask.bit_length() + 1)]
@@ -72,26 +75,26 @@ class Cover:
         def choices(left: int, start: int) -> Iterator[tuple[int, int, int]]:
             guarded = left | guards
             for c in range(start, len(packed)):
-                if left & closed[c]:
+                if left & closed[c]:  # no column from here on can cover that row
                     return
                 column = packed[c]
                 if (guarded - column) & guards == guards:
                     most = self.most(left, columns[c]) if (guarded - column - column) & guards == guards else 1
                     for copies in range(most, 0, -1):
                         rest = left - copies * column
-                        if rest & closed[c + 1]:
+                        if rest & closed[c + 1]:  # and fewer copies would leave more of it
                             break
                         yield c, copies, rest
 
         if not self.target:
             yield []
             return
-        dead: set[tuple[int, int]] = set()
+        dead: set[tuple[int, int]] = set()  # what follows depends only on the remainder and the next column
         stack = [((self.target, 0), choices(self.target, 0), 0)]
         chosen: list[tuple[int, int]] = []
         found = steps = failures = 0
         while stack:
-            if (steps := steps + 1) % 256 == 0:
+            if (steps := steps + 1) % 256 == 0:  # a step takes less time than a check
                 self._budget.check()
             node, options, found_before = stack[-1]
             option = next(options, None)
@@ -100,7 +103,7 @@ class Cover:
                 del chosen[-1:]
                 if found == found_before:
                     dead.add(node)
-                    if len(dead) > _MOST_DEAD_ENDS:
+                    if len(dead) > remembered:
                         dead.clear()
                     if (failures := failures + 1) > patience:
                         raise Stuck

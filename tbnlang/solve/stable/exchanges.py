@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections import Counter
 from collections.abc import Iterator
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.problem import Problem
+from tbnlang.solve.split import all_halves
 from tbnlang.solve.system import Partial, Vector, combine, size
-
-_MOST_HALVES = 256
 
 
 def exchanges(problem: Problem, start: Partial, budget: Budget) -> Iterator[Partial]:
@@ -39,10 +37,7 @@ def exchanges(problem: Problem, start: Partial, budget: Budget) -> Iterator[Part
 
 def _other_cuts(problem: Problem, first: Vector, second: Vector) -> Iterator[tuple[Vector, Vector]]:
     whole = combine([(first, 1), (second, 1)])
-    if math.prod(n + 1 for _, n in whole) <= _MOST_HALVES:
-        for pick in itertools.product(*(range(n + 1) for _, n in whole)):
-            half = tuple((m, k) for (m, _), k in zip(whole, pick, strict=True) if k)
-            rest = tuple((m, n - k) for (m, n), k in zip(whole, pick, strict=True) if n - k)
-            new = half and half <= rest and half != first
-            if new and (problem.weight is not None or not (problem.system.broken(half) or problem.system.broken(rest))):
-                yield half, rest
+    for half in all_halves(whole) or ():
+        rest = combine([(whole, 1), (half, -1)])
+        if first != half <= rest and problem.system.allows(half) and problem.system.allows(rest):
+            yield half, rest

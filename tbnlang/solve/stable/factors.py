@@ -6,13 +6,13 @@ import math
 from collections import Counter
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.pricing.problem import Problem, Search, Stream
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.stable.methods import Solver
+from tbnlang.solve.stable.search import Search, Stream
 from tbnlang.solve.system import Part, Partial, System, Vector, connected, present
 
 
@@ -59,10 +59,10 @@ def solve_parts(solver: Solver, factors: list[Factor]) -> None:
     levels: dict[System, Level] = {}
     for monomers in connected(network, present(network)):
         budget.check()
-        part = Part.of(network, monomers)
+        part = solver.part(monomers)
         if part.system.limiting:
             if part.system not in levels:
-                problem = Problem.within(part.system, solver.weight)
+                problem = Problem.within(part.system)
                 levels[part.system] = Level(problem, solver.search(part, problem))
             factors.append(Factor(part, levels[part.system]))
     budget.phase = "finding the optimum"
@@ -71,10 +71,6 @@ def solve_parts(solver: Solver, factors: list[Factor]) -> None:
         if cost is None:
             raise SolverError("a solver found no configuration, though there always is one")
         level.cost = cost
-
-
-def energy(solver: Solver, cost: int) -> Fraction:
-    return Fraction(cost, 1 if solver.weight is None else solver.weight.denominator)
 
 
 def assemble(solver: Solver, pieces: Sequence[list[tuple[Polymer, int]]]) -> Configuration:

@@ -11,7 +11,7 @@ from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.patterns import Patterns
 from tbnlang.solve.system import Partial
 
-_SMALL_POLYMERS = 6
+_SMALL_POLYMERS = 6  # monomers: the basis up to here is quick, and usually holds the nearest trap
 
 
 def gap(solver: Solver) -> Gap:
@@ -25,7 +25,7 @@ def gap(solver: Solver) -> Gap:
         # A gap of 1 among small polymers settles it without the whole basis.
         for max_size in (_SMALL_POLYMERS, None):
             for level, factor in distinct.items():
-                if best is None or best[0] > 1:
+                if best is None or best[0] > 1:  # no gap is below 1
                     top = level.problem.most_cost if best is None else level.cost + best[0] - 1
                     if (partial := _next_above(solver, factor, top, max_size)) is not None:
                         best = level.problem.verified_cost(partial) - level.cost, factor, partial

@@ -66,6 +66,6 @@ def with_pairings(
     answer = ask(replace(solver, network=apart), condition)
     if own and answer.configurations:
         found = list(dict.fromkeys(rejoined(each.bound) for each in answer.configurations))
-        in_order(found, solver.weight, several_levels=True)
+        in_order(found, solver.weights, several_levels=True)
         answer = replace(answer, configurations=tuple(found), count=len(found), merges=found[0].merges)
     return replace(answer, network=network, conditional=True)

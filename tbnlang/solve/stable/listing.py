@@ -9,22 +9,23 @@ from fractions import Fraction
 
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import Condition, Measure, Number, atoms, fix, holds, mentioned
-from tbnlang.model.configuration import Configuration
+from tbnlang.model.configuration import Configuration, forbidden
+from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import Network
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.cases import Cases
-from tbnlang.solve.stable.factors import Factor, Level, combinations, energy, solve_parts, total, witness
+from tbnlang.solve.stable.factors import Factor, Level, combinations, solve_parts, total, witness
 from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.sides import settle
 from tbnlang.solve.system import Part, present
 
-_SORTED_AFTER_A_STOP = 20_000
-_PRINTED_AT_ONCE = 300_000
-_SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6
+_SORTED_AFTER_A_STOP = 20_000  # sorting more would keep the user waiting after the time is up
+_PRINTED_AT_ONCE = 300_000  # polymers and monomers in a listing: about half a second of printing
+_SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6  # past that, each is taken off the time-out, so that printing ends in time too
 
 
 class Listing:
@@ -39,7 +40,7 @@ class Listing:
         self._answer = Configurations(
             query=query,
             network=solver.network,
-            weight=solver.weight,
+            weight=solver.weights.others,
             conditional=condition is not True,
             listed=not count_only,
         )
@@ -101,13 +102,13 @@ class Listing:
         self._answer = replace(self._answer, **facts)  # type: ignore[arg-type]
 
     def _energy(self, factors: list[Factor]) -> Fraction:
-        return energy(self._solver, sum(factor.level.cost for factor in factors))
+        return self._solver.weights.energy(sum(factor.level.cost for factor in factors))
 
     def _distance(self, factors: list[Factor]) -> Fraction:
         return self._energy(factors) - self._energy(self._stable)
 
     def _solve_stable(self) -> None:
-        if self._solver.method == "basis" and self._solver.weight is not None:
+        if self._solver.method == "basis" and not self._solver.weights.rigid:
             raise _not_by_basis("a configuration under a weight")
         self._searching = self._stable
         solve_parts(self._solver, self._stable)
@@ -116,14 +117,17 @@ class Listing:
     def _joined(
         self, solver: Solver, names: set[str] | None, condition: Condition, distance: int | None
     ) -> list[Factor]:
-        """The parts that hold any of `names` (None for all) as one part under the condition, then the others."""
+        """The parts that hold any of `names` (None for all) as one part under the condition, then the others.
+
+        A stable configuration is stable in each part, so parts that the condition does not name stay independent.
+        """
         network = solver.network
         touched = [f for f in self._stable if names is None or not names.isdisjoint(f.part.names)]
         wanted = None if names is None else names.union(*(factor.part.names for factor in touched))
-        part = Part.of(network, [m for m in present(network) if wanted is None or m.name in wanted])
+        part = solver.part([m for m in present(network) if wanted is None or m.name in wanted])
         start = witness(solver, touched)
         stable = tuple(sorted((part.vector(polymer), n) for polymer, n in start.bound)) if start else ()
-        level = Level(Problem.within(part.system, solver.weight), Cases(solver, part, condition, stable, distance))
+        level = Level(Problem.within(part.system), Cases(solver, part, condition, stable, distance))
         others = [] if names is None else [f for f in self._stable if names.isdisjoint(f.part.names)]
         return [Factor(part, level), *others]
 
@@ -139,9 +143,9 @@ class Listing:
         solver, least = self._solver, self._energy(self._stable)
 
         def constant(measure: Measure) -> Number | None:
-            if measure.kind == "energy" or (measure.kind == "merges" and solver.weight is None):
+            if measure.kind == "energy" or (measure.kind == "merges" and solver.weights.rigid):
                 return least
-            if measure.kind == "polymers" and solver.weight is None:
+            if measure.kind == "polymers" and solver.weights.rigid:
                 return sum(int(monomer.count) for monomer in solver.network.monomers) - least
             return None
 
@@ -158,9 +162,9 @@ class Listing:
     def _levels(self, distance: int | None, local: bool) -> Iterator[list[Factor]]:
         by_basis = local and self._solver.method in ("auto", "basis")
         solver = self._by("basis") if by_basis else self._solver
-        system = Part.of(solver.network, present(solver.network)).system
+        system = solver.part(present(solver.network)).system
         if local or None not in system.counts:
-            ceiling = Problem.within(system, solver.weight, 0 if local else sum(system.finite.values())).most_cost
+            ceiling = Problem.within(system, 0 if local else sum(system.finite.values())).most_cost
             distance = ceiling if distance is None else min(distance, ceiling)
         else:
             ceiling = None
@@ -168,12 +172,12 @@ class Listing:
             raise TbnError("a network with an infinite count has infinitely many configurations")
         (whole,) = self._joined(solver, None, self._condition, distance)
         problem, cost = whole.level.problem, whole.level.search.lowest()
-        top = sum(factor.level.cost for factor in self._stable) + distance * problem.per_merge
+        top = sum(factor.level.cost for factor in self._stable) + distance * problem.system.per_merge
         top = top if ceiling is None else min(top, ceiling)
         while cost is not None and cost <= top:
             yield [Factor(whole.part, Level(problem, whole.level.search, cost))]
             cost += 1
-            if by_basis and top - cost > 2:  # locally stable costs can lie far apart
+            if by_basis and top - cost > 2:  # locally stable costs can lie far apart; a few are sooner tried each
                 following = Master(problem, solver.basis(whole.part), solver.budget).cheapest(cost, top)
                 cost = None if following is None else problem.verified_cost(following)
 
@@ -207,7 +211,7 @@ class Listing:
         return any(find_split(whole.system, whole.vector(polymer), budget) for polymer, _ in configuration.bound)
 
     def _keep(self, configuration: Configuration) -> None:
-        if not holds(self._condition, configuration, self._solver.weight):
+        if not holds(self._condition, configuration, self._solver.weights):
             raise SolverError("a solver returned a configuration that does not meet the condition")
         self._found.append(configuration)
         self._solver.budget.found = len(self._found)
@@ -218,14 +222,14 @@ class Listing:
     def _finish(self) -> Configurations:
         solver, answer, found = self._solver, self._answer, self._found
         if answer.cut_off and not answer.optimal:
-            bound = energy(solver, sum(factor.level.search.bound for factor in self._searching))
+            bound = solver.weights.energy(sum(factor.level.search.bound for factor in self._searching))
             self._note(lower_bound=max(bound, answer.stable_energy or bound))
             seen = witness(solver, self._searching) if self._searching else None
             if seen and answer.query in ("stable", "best") and self._is_candidate(seen):
-                self._note(merges=seen.merges, energy=seen.energy(solver.weight))
+                self._note(merges=seen.merges, energy=seen.energy(solver.weights))
                 found += [] if self._count_only else [seen][: self._limit]
         if not answer.cut_off or len(found) <= _SORTED_AFTER_A_STOP:
-            in_order(found, solver.weight, several_levels=answer.query in ("saturated", "local"))
+            in_order(found, solver.weights, several_levels=answer.query in ("saturated", "local"))
         if found:
             self._note(merges=found[0].merges)
         if not self._count_only:
@@ -233,17 +237,16 @@ class Listing:
         return self._answer
 
     def _is_candidate(self, seen: Configuration) -> bool:
-        saturated = self._solver.weight is not None or not seen.unbound
-        return saturated and holds(self._condition, seen, self._solver.weight)
+        return not forbidden(seen, self._solver.weights) and holds(self._condition, seen, self._solver.weights)
 
 
-def in_order(found: list[Configuration], weight: Fraction | None, several_levels: bool) -> None:
+def in_order(found: list[Configuration], weights: Weights, several_levels: bool) -> None:
     polymers = {id(polymer): polymer for configuration in found for polymer, _ in configuration.bound}
     order = {key: i for i, key in enumerate(sorted({polymer.sort_key for polymer in polymers.values()}))}
     rank = {identity: order[polymer.sort_key] for identity, polymer in polymers.items()}
     found.sort(key=lambda configuration: [(rank[id(polymer)], -n) for polymer, n in configuration.bound])
     if several_levels:
-        found.sort(key=lambda c: c.merges if weight is None else c.energy(weight))
+        found.sort(key=lambda c: c.merges if weights.rigid else c.energy(weights))
 
 
 def _not_by_basis(what: str) -> TbnError:
@@ -252,8 +255,6 @@ def _not_by_basis(what: str) -> TbnError:
     )
 
 
-def lowest(
-    network: Network, condition: Condition, budget: Budget, weight: Fraction | None = None
-) -> Configuration | None:
+def lowest(network: Network, condition: Condition, budget: Budget, weights: Weights = RIGID) -> Configuration | None:
     """One lowest configuration that meets the condition, or None if there is none. Raises Stopped."""
-    return Listing(Solver(network, budget, weight), "best", condition, 1, False).example(beyond_stable=True)
+    return Listing(Solver(network, budget, weights), "best", condition, 1, False).example(beyond_stable=True)

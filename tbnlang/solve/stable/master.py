@@ -14,8 +14,6 @@ from tbnlang.solve.stable import counting
 from tbnlang.solve.stable.cover import Cover, Stuck
 from tbnlang.solve.system import Partial, Vector, size
 
-_PATIENCE = 30_000
-
 
 class Master:
     def __init__(self, problem: Problem, pool: Sequence[Vector], budget: Budget) -> None:
@@ -36,7 +34,7 @@ class Master:
             program.require(holders[m], count, count)
         for side in problem.sides:
             program.require(enumerate(problem.worth(side, polymer) for polymer in self._polymers), low=side.least)
-        program.objective = list(enumerate(map(problem.cost, self._polymers)))
+        program.objective = list(enumerate(map(problem.system.cost, self._polymers)))
         program.require(program.objective, low, high)
         return program
 
@@ -55,7 +53,7 @@ class Master:
         seen: set[Partial] = set()
         try:
             cover = self._cover(cost, prices)
-            for chosen in cover.solutions(_PATIENCE) if cover else ():
+            for chosen in cover.solutions() if cover else ():
                 seen.add(partial := self._read(chosen))
                 yield partial
         except Stuck:
@@ -71,7 +69,10 @@ class Master:
         return counting.count(cover, largest, self._budget) if cover else 0
 
     def _cover(self, cost: int, prices: Prices) -> Cover | None:
-        """The program as equations with no negative entry. Those on reduced costs and on sites only prune."""
+        """The program as equations with no negative entry. Those on reduced costs and on sites only prune.
+
+        They follow from the others, as both sums over any configuration of this cost are known in advance.
+        """
         problem, system = self._problem, self._problem.system
         monomer_row = {m: r for r, m in enumerate(system.finite)}
         columns = [[(monomer_row[m], n) for m, n in polymer if m in monomer_row] for polymer in self._polymers]
@@ -86,7 +87,7 @@ class Master:
             target.append(total)
             return len(target) - 1
 
-        costs = [problem.cost(polymer) for polymer in self._polymers]
+        costs = [problem.system.cost(polymer) for polymer in self._polymers]
         bulk = [n + sum(k for _, k in column) for n, column in zip(costs, columns, strict=True)]
         total_bulk = cost + sum(target)
         add_row(costs, cost)
@@ -100,11 +101,10 @@ class Master:
         reduced_row = add_row([prices.reduced(polymer) for polymer in self._polymers], prices.slack(cost))
         for row, price in zip(side_rows, prices.sides, strict=True):
             slack_columns.append(((row, 1), (reduced_row, price)) if price else ((row, 1),))
-        if problem.weight is None:
-            site_row = {r: len(target) + r for r, excess in enumerate(system.excess) if excess is not None}
-            target += [excess or 0 for excess in system.excess]
-            for column, polymer in zip(columns, self._polymers, strict=True):
-                column += [(site_row[r], n) for r, n in system.exposure(polymer) if r in site_row]
+        site_row = {r: i for i, r in enumerate(system.room, len(target))}
+        target += system.room.values()
+        for column, polymer in zip(columns, self._polymers, strict=True) if site_row else ():
+            column += [(site_row[r], n) for r, n in system.exposure(polymer) if r in site_row]
         if min(target) < 0:
             return None
         return Cover(target, [*map(tuple, columns), *slack_columns], len(monomer_row), self._budget)

@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from fractions import Fraction
 
-from tbnlang.model.network import Network
-from tbnlang.solve.basis import Bases, hilbert, small_hilbert
+from tbnlang.model.energy import RIGID, Weights
+from tbnlang.model.network import Monomer, Network
+from tbnlang.solve.basis import Bases, TooMany, hilbert
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.problem import Problem, Search, Stream
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.supply import Listed, Searched
 from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.patterns import Overflow, Patterns
+from tbnlang.solve.stable.search import Search, Stream
 from tbnlang.solve.system import Part, Partial, System, Vector, connected
 
-_FEW_SLOT_VARIABLES = 2_000
-_LARGEST_POOL = 5_000
-_FEW_MONOMERS = 20
-_FEW_ROWS = 40
-_SMALL_ENTRY = 8
-_SMALL_BASIS = 300
+_FEW_SLOT_VARIABLES = 2_000  # a larger slots program is slower than even a pool that explodes
+# Past any of these a basis is rarely small, and the try itself would be slow.
+_FEW_MONOMERS, _FEW_ROWS, _SMALL_ENTRY = 20, 40, 8
 
 
 @dataclass(frozen=True)
@@ -28,11 +27,14 @@ class Solver:
 
     network: Network
     budget: Budget
-    weight: Fraction | None = None
+    weights: Weights = RIGID
     method: str = "auto"
     engine: str = "auto"
     bases: Bases = field(default_factory=Bases)
     _known: dict[tuple[Part, int | None], list[Vector]] = field(default_factory=dict)
+
+    def part(self, monomers: Sequence[Monomer]) -> Part:
+        return Part.of(self.network, monomers, self.weights)
 
     def search(self, part: Part, problem: Problem) -> Search:
         if self.method == "slots":
@@ -48,18 +50,21 @@ class Solver:
     def _small_basis(self, problem: Problem) -> list[Vector] | None:
         """Where it is all that a problem needs, and takes less time than a few calls of CP-SAT."""
         system = problem.system
-        if problem.sides or problem.idle or len(system.counts) > _FEW_MONOMERS:
+        if problem.sides or problem.idle or not self.budget.tuning.small_basis or len(system.counts) > _FEW_MONOMERS:
             return None
         if len(system.rows) > _FEW_ROWS or any(abs(n) > _SMALL_ENTRY for row in system.rows for _, n in row):
             return None
-        if problem.weight is None:
-            return small_hilbert(system, self.budget, _SMALL_BASIS)
-        # Under a weight, a stable configuration holds only polymers that cannot split without losing a bond. With a
-        # stand-in monomer for each missing bond, those are in the basis.
-        types, stand_ins = len(system.counts), (None,) * len(system.rows)
-        rows = tuple((*row, (types + r, 1)) for r, row in enumerate(system.rows))
-        padded = small_hilbert(System(system.counts + stand_ins, rows, system.bonds), self.budget, _SMALL_BASIS)
-        return None if padded is None else list(dict.fromkeys(tuple(e for e in p if e[0] < types) for p in padded))
+        # A stable configuration holds only polymers that cannot split without losing a bond. With a stand-in monomer
+        # for each bond that may be missing, those are in the basis.
+        types = len(system.counts)
+        stand_ins = {r: ((m, 1),) for m, r in enumerate(system.breakable, types)}
+        rows = tuple(row + stand_ins.get(r, ()) for r, row in enumerate(system.rows))
+        padded = System(system.counts + (None,) * len(stand_ins), rows) if stand_ins else system
+        try:
+            basis = hilbert(padded, self.budget, within_counts=True, most=self.budget.tuning.small_basis)
+        except TooMany:
+            return None
+        return list(dict.fromkeys(tuple(e for e in p if e[0] < types) for p in basis)) if stand_ins else basis
 
     def basis(self, part: Part, max_size: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration."""
@@ -68,14 +73,11 @@ class Solver:
             for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
                 piece = Part.of(self.network, monomers)
                 if self.engine in ("auto", "builtin"):
-                    names, vectors = (
-                        piece.names,
-                        hilbert(piece.system, self.budget, max_size=max_size, within_counts=True),
-                    )
+                    vectors = hilbert(piece.system, self.budget, max_size=max_size, within_counts=True)
                 else:
                     found = self.bases.of(Network(tuple(monomers)), self.budget, engine=self.engine, max_size=max_size)
-                    names, vectors = found.names, list(found.vectors(self.budget))
-                polymers += [tuple((part.index[names[m]], n) for m, n in vector) for vector in vectors]
+                    vectors = list(found.vectors(self.budget))
+                polymers += [tuple((part.index[piece.names[m]], n) for m, n in vector) for vector in vectors]
             self._known[part, max_size] = polymers
         return self._known[part, max_size]
 
@@ -84,7 +86,7 @@ class _PatternsThenSlots:
     """Where the relaxation says little, as under some conditions, pools explode. A small slots program does better."""
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._search: Search = Patterns(problem, Searched(problem, budget), budget, _LARGEST_POOL)
+        self._search: Search = Patterns(problem, Searched(problem, budget), budget, budget.tuning.largest_pool)
         self._fallback = slots.Slots(problem, budget)
 
     @property

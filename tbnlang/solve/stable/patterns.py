@@ -7,17 +7,17 @@ from itertools import chain, islice
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.prices import Prices
-from tbnlang.solve.pricing.problem import Problem, Stream
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.supply import Supply
 from tbnlang.solve.stable.exchanges import exchanges
 from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.relaxation import Relaxation
+from tbnlang.solve.stable.search import Stream
 from tbnlang.solve.system import Partial, Vector
 
-_SMALL_POOL = 150
-_FIRST_PARTIAL_POOL = 2_000
-_CENTRINGS = 20
-_EXCHANGES = 1_000
+_CENTRINGS = 20  # a bound on the work; each one that is kept shrinks the pool, so few are needed
+_WORTH_CENTRING = 0.7  # prices that still leave more than this share of a sample of the pool are not worth another try
+_MARGIN = 1 / 8  # of a merge above the slack: clear of rounding, and small enough for most polymers to reach
 
 
 class Overflow(Exception):
@@ -56,29 +56,35 @@ class Patterns:
         if prices is None or cost < self.bound:
             return
         if self._whole_pool[0] != cost:
-            for attempt in range(_CENTRINGS):
-                known = [polymer for polymer in relaxation.columns if prices.reduced(polymer) <= prices.slack(cost)]
-                coming = self._supply.affordable(prices, cost)
-                pool = list(islice(coming, wanted := _SMALL_POOL))
-                if len(pool) < wanted or attempt == _CENTRINGS - 1:
-                    break
-                central = self._central(prices, [*known, *pool], cost)
-                if central is None or sum(central.reduced(p) <= central.slack(cost) for p in pool) > 0.7 * wanted:
-                    break
-                prices = central
+            prices, known, pool, coming = self._centred(prices, cost)
+            wanted, partial_pool = self._budget.tuning.small_pool, self._budget.tuning.partial_pool
             while len(pool) == wanted:
-                if wanted >= _FIRST_PARTIAL_POOL:
+                if wanted >= partial_pool:
                     yield pool + known, prices
-                wanted = max(4 * wanted, _FIRST_PARTIAL_POOL)
+                wanted = max(4 * wanted, partial_pool)  # so that all earlier pools cost a third of the last
                 pool += islice(coming, wanted - len(pool))
             self._whole_pool, self._relaxed = (cost, pool), (relaxation, prices)
         yield self._whole_pool[1], prices
 
+    def _centred(self, prices: Prices, cost: int) -> tuple[Prices, list[Vector], list[Vector], Iterator[Vector]]:
+        """Prices that leave a small pool, if there are any: with the known part of it, its start, and the rest."""
+        wanted = self._budget.tuning.small_pool
+        for attempts_left in reversed(range(_CENTRINGS)):
+            known = prices.affordable(self._relax()[0].columns, cost)
+            coming = self._supply.under(prices, prices.slack(cost), cost)
+            if len(pool := list(islice(coming, wanted))) < wanted or not attempts_left:
+                break
+            central = self._central(prices, [*known, *pool], cost)
+            if central is None or len(central.affordable(pool, cost)) > _WORTH_CENTRING * wanted:
+                break
+            prices = central
+        return prices, known, pool, coming
+
     def _central(self, prices: Prices, unwanted: list[Vector], cost: int) -> Prices | None:
         """None where it would not help: a whole merge above the bound, any two polymers can join."""
-        slack, merge = prices.slack(cost) / prices.scale, self._problem.per_merge
+        slack, merge = prices.slack(cost) / prices.scale, self._problem.system.per_merge
         unwanted = [*unwanted, *self._problem.singles]
-        return self._relax()[0].central_prices(unwanted, slack + merge / 8) if slack < merge else None
+        return self._relax()[0].central_prices(unwanted, slack + merge * _MARGIN) if slack < merge else None
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else min(ceiling, self._problem.most_cost)
@@ -94,6 +100,7 @@ class Patterns:
                     break
                 if self._largest_pool is not None and len(pool) > self._largest_pool:
                     raise Overflow
+            # The whole pool of a level holds every configuration up to that level, so none is left below it.
             self.bound, stride = min(level + 1, self._best), stride * 2 or 1
         return self._best if self._best <= top else None
 
@@ -108,7 +115,7 @@ class Patterns:
             yield self.witness
         for pool, prices in self._pools(cost):
             near = exchanges(self._problem, next(iter(seen)), self._budget) if len(seen) == 1 else ()
-            near = islice(near, _EXCHANGES if len(pool) >= _FIRST_PARTIAL_POOL else 0)
+            near = islice(near, self._budget.tuning.exchanges if len(pool) >= self._budget.tuning.partial_pool else 0)
             for partial in chain(near, Master(self._problem, pool, self._budget).at(cost, prices)):
                 if partial not in seen:
                     seen.add(partial)
@@ -118,6 +125,5 @@ class Patterns:
         for pool, prices in list(self._pools(cost))[-1:]:
             # A polymer that is in no configuration costs a count far more than it costs a listing.
             central = self._central(prices, pool, cost) or prices
-            useful = [polymer for polymer in pool if central.reduced(polymer) <= central.slack(cost)]
-            return Master(self._problem, useful, self._budget).count(cost, central)
+            return Master(self._problem, central.affordable(pool, cost), self._budget).count(cost, central)
         return 0

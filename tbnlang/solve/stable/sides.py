@@ -26,15 +26,16 @@ def settle(condition: Condition, network: Network) -> Condition:
     return fix(condition, value)
 
 
-def side_of(atom: AtLeast, holds: bool, part: Part, weight: Fraction | None) -> Side:
+def side_of(atom: AtLeast, holds: bool, part: Part) -> Side:
     """The inequality, or its negation, in whole numbers."""
 
     def within(row: Row) -> Vector:
         return tuple((part.index[name], n) for name, n in row if name in part.index)
 
+    energy = {"merges": Fraction(1), "penalty": Fraction(bool(part.system.most_penalty), part.system.per_merge)}
     terms: dict[tuple[str, Vector, Ways], Fraction] = {}
     for measure, coefficient in atom.terms:
-        shares = {"merges": Fraction(1), "broken": weight or 0} if measure.kind == "energy" else {measure.kind: 1}
+        shares = energy if measure.kind == "energy" else {measure.kind: Fraction(1)}
         for kind, share in shares.items():
             key = kind, part.vector(measure.polymer), tuple(tuple(map(within, way)) for way in measure.ways)
             terms[key] = terms.get(key, 0) + coefficient * share
@@ -46,25 +47,25 @@ def side_of(atom: AtLeast, holds: bool, part: Part, weight: Fraction | None) -> 
         least if holds else 1 - least,
         each=whole.get(("polymers", (), ()), 0),
         per_merge=whole.get(("merges", (), ()), 0),
-        per_broken=whole.get(("broken", (), ()), 0),
+        per_penalty=whole.get(("penalty", (), ()), 0),
         if_equal=tuple((polymer, n) for (kind, polymer, _), n in whole.items() if kind == "copies"),
         if_holding=tuple((polymer, n) for (kind, polymer, _), n in whole.items() if kind == "holding"),
         if_failing=tuple((ways, n) for (kind, _, ways), n in whole.items() if kind == "failing"),
     )
 
 
-def problem_meeting(system: System, weight: Fraction | None, sides: tuple[Side, ...]) -> Problem:
+def problem_meeting(system: System, sides: tuple[Side, ...]) -> Problem:
     """Covers the lowest configurations that meet these sides, however far above stable they are.
 
     Such a configuration holds no copy of an infinite monomer that could leave at no loss to a bond or a side.
     """
-    plain, finite = Problem.within(system, weight), system.finite
+    plain, finite = Problem.within(system), system.finite
     box = [finite.get(m, most) for m, most in enumerate(plain.box)]
     idle = sum(count for m, count in finite.items() if m not in system.limiting)
     padding = 0
     for side in sides if len(finite) < len(box) else ():
         growing, needed = [side.per_merge], side.least
-        needed -= min(side.per_broken, 0) * sum(n * k for n, k in zip(system.demand, system.bonds, strict=True))
+        needed -= min(side.per_penalty, 0) * system.most_penalty
         for polymer, worth in (*side.if_equal, *side.if_holding):
             for m, n in polymer:
                 box[m] = finite.get(m, max(box[m], n + 1))

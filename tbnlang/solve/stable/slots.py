@@ -10,12 +10,11 @@ from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.problem import Problem, Stream
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.shape import Shape
 from tbnlang.solve.program import Program, Terms
+from tbnlang.solve.stable.search import Stream
 from tbnlang.solve.system import Partial
-
-_SAFE_TO_PRESOLVE = 2**31 // limits.SLOT_VARIABLES  # no row of such numbers overflows the 32 bits of CP-SAT's presolve
 
 
 def variables(problem: Problem) -> int:
@@ -33,7 +32,7 @@ class SlotProgram:
                 "it grows with the counts; the default method does not",
             )
         system, self._budget = problem.system, budget
-        self.program = program = Program()
+        self.program = program = Program(kind="symmetric")
         plain = not (problem.idle or problem.sides)
         largest = sum(problem.box)
         if plain:  # all limiting monomers, and one monomer for each of their limiting sites
@@ -44,7 +43,7 @@ class SlotProgram:
             exists = program.variable(1, label=f"U{j}")
             slot = Shape(problem, program, exists, problem.box, f"P{j}")
             program.require([*slot.size, (exists, -largest)], high=0)
-            if plain:
+            if plain:  # a polymer with no limiting monomer could fall apart at no loss
                 program.require([*((slot.copies[m], 1) for m in sorted(system.limiting)), (exists, -1)], low=0)
             self._slots.append(slot)
         free = {
@@ -58,7 +57,7 @@ class SlotProgram:
             bound = [term for slot in self._slots for term in slot.worth(side)]
             program.require([*bound, *((v, problem.worth(side, single)) for single, v in free.items())], low=side.least)
         self.cost: Terms = [term for slot in self._slots for term in slot.cost]
-        self.cost += [(variable, problem.cost(single)) for single, variable in free.items()]
+        self.cost += [(variable, problem.system.cost(single)) for single, variable in free.items()]
         program.objective = self.cost
 
     def sort_slots(self) -> None:
@@ -74,10 +73,6 @@ class SlotProgram:
                 program.require([(x, 1), (y, -1), (still_tied, 1), (tied, -1 - most)], low=-most)
                 tied = still_tied
 
-    @property
-    def presolves(self) -> bool:
-        return self.program.largest() <= _SAFE_TO_PRESOLVE
-
     def read(self, values: list[int]) -> Partial:
         return tuple(sorted(Counter(filter(None, (slot.read(values) for slot in self._slots))).items()))
 
@@ -92,16 +87,16 @@ class Slots:
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         slots = SlotProgram(self._problem, self._budget)
-        if not (presolve := slots.presolves):  # which would find the symmetry by itself
-            slots.sort_slots()
         if ceiling is not None:
             slots.program.require(slots.cost, high=ceiling)
+        if not slots.program.is_modest():  # or the solver finds the symmetry by itself
+            slots.sort_slots()
 
         def keep(values: list[int]) -> None:
             slots.program.verify(values)
             self.witness = slots.read(values)
 
-        values = integer.solve(slots.program, self._budget, keep, cp_model_presolve=presolve)
+        values = integer.solve(slots.program, self._budget, keep)
         if values is None:
             return None
         self.witness = slots.read(values)
@@ -116,8 +111,7 @@ class Slots:
         slots.sort_slots()
         slots.program.require(slots.cost, cost, cost)
         slots.program.objective = None
-        settings = {"linearization_level": 1, "cp_model_presolve": slots.presolves}
-        with closing(integer.solutions(slots.program, self._budget, **settings)) as solutions:
+        with closing(integer.solutions(slots.program, self._budget)) as solutions:
             yield from (partial for partial in map(slots.read, solutions) if partial != known)
 
     def count(self, cost: int) -> int:

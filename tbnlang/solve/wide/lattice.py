@@ -49,7 +49,7 @@ def reduced(columns: Sequence[Column], weights: Sequence[int], tick: Callable[[]
                 along[k][: j + 1] = _less(along[k][: j + 1], times, [*along[j], volumes[j + 1]])
         last = along[k][k - 1]
         swapped = (volumes[k - 1] * volumes[k + 1] + last * last) // volumes[k]
-        if 4 * swapped >= 3 * volumes[k]:
+        if 4 * swapped >= 3 * volumes[k]:  # Lovász's condition, with the usual 3/4
             k += 1
             continue
         basis[k - 1], basis[k] = basis[k], basis[k - 1]

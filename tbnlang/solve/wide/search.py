@@ -52,7 +52,7 @@ def search(program: Program, tick: Tick) -> Iterator[list[int] | None]:
     while stack:
         tick()
         parent, branches = stack[-1]
-        if parent.bounds[-1][0] > ceiling or (node := next(branches, None)) is None:
+        if parent.bounds[-1][0] > ceiling or (node := next(branches, None)) is None:  # nothing better is in it
             stack.pop()
             continue
         found = None

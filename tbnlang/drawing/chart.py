@@ -1,0 +1,83 @@
+"""Equilibrium concentrations on a logarithmic axis."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from tbnlang.drawing import canvas, lettering
+from tbnlang.drawing.canvas import Drawing
+from tbnlang.drawing.colours import ACCENT, GROUP, INK, MUTED, RULE
+from tbnlang.model.answers import Equilibrium
+from tbnlang.model.polymer import Polymer
+from tbnlang.model.traces import WIDE, Trace, share
+
+_NAMES = 340
+_PLOT = 520
+_HEAD = 46
+_COLUMN = 96
+
+
+class Chart:
+    """Each value is a dot, since the length of a bar means nothing on this axis. All pages share one axis."""
+
+    def __init__(self, answer: Equilibrium) -> None:
+        self._answer = answer
+        decades = [decade for row in answer.polymers if (decade := self._decade(*row)) is not None] or [0]
+        low, high = math.ceil(min(decades)) - 1, math.ceil(max(decades))
+        stride = canvas.ticks(low, high, 10).step
+        self._decades = range(low // stride * stride, high + stride, stride)
+
+    def draw(self, rows: Sequence[tuple[Polymer, float]]) -> Drawing:
+        names = [canvas.label(lettering.polymer(polymer), 13, within=_NAMES) for polymer, _ in rows]
+        left = max(70, *(name.width for name in names)) + 30
+        values, shares = left + _PLOT + _COLUMN, left + _PLOT + 2 * _COLUMN
+        unit = lettering.name(self._answer.unit)
+        stripes, marks, y = [], [], float(_HEAD)
+        for i, (name, (polymer, value)) in enumerate(zip(names, rows, strict=True)):
+            height = name.height + 8
+            middle = y + height / 2
+            if i % 2 == 0:
+                stripes.append(canvas.rectangle(0, y, shares + 8, height, GROUP))
+            marks.append(name.at(8, y + 4))
+            if (position := self._decade(polymer, value)) is not None:
+                x = left + self._x(position)
+                marks.append(canvas.line(left, middle, x, middle, ACCENT, 1.5))
+                marks.append(canvas.element("circle", cx=x, cy=middle, r=5, fill=ACCENT))
+            settled = polymer not in self._answer.unsettled
+            marks.append(
+                canvas.text(lettering.real(value) if settled else "not settled", values, middle, 13, INK, "end")
+            )
+            if settled and self._answer.total > 0 and math.isfinite(value):
+                percent = lettering.real(share(value, self._answer.total, 100))
+                marks.append(canvas.text(f"{percent}%", shares, middle, 13, MUTED, "end"))
+            y += height
+        axis = [
+            canvas.text(f"concentration in {unit}, log scale", left + _PLOT / 2, 9, 12, MUTED, "middle"),
+            canvas.text("polymer", 8, _HEAD - 14, 12, MUTED),
+            canvas.text(unit, values, _HEAD - 14, 12, MUTED, "end"),
+            canvas.text("share", shares, _HEAD - 14, 12, MUTED, "end"),
+        ]
+        for decade in self._decades:
+            x = left + self._x(decade)
+            axis += [canvas.line(x, _HEAD - 4, x, y, RULE), _power(decade, x, _HEAD - 10)]
+        return Drawing(shares + 8, y, "".join(stripes + axis + marks))
+
+    def _x(self, decade: float) -> float:
+        return _PLOT * (decade - self._decades[0]) / (self._decades[-1] - self._decades[0])
+
+    def _decade(self, polymer: Polymer, value: float) -> float | None:
+        """None for what has no place on the axis."""
+        if polymer in self._answer.unsettled:
+            return None
+        if isinstance(value, Trace):
+            return float(WIDE.log10(value.decimal))
+        return math.log10(value) if 0 < value < math.inf else None
+
+
+def _power(decade: int, x: float, baseline: float) -> str:
+    """Centred by estimate: programs disagree on how to centre text that changes size."""
+    digits = str(decade).replace("-", "−")
+    left = x - (lettering.width("10", 12) + lettering.width(digits, 9)) * 0.43
+    exponent = canvas.element("tspan", digits, dy=-5, font_size=9)
+    return canvas.element("text", f"10{exponent}", x=left, y=baseline, font_size=12, fill=MUTED)

@@ -1,0 +1,163 @@
+"""What is drawn for each kind of subject: all at once for a still picture, or as slides for a page."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from typing import TypeVar, assert_never
+
+from tbnlang.drawing import canvas, lettering
+from tbnlang.drawing.canvas import Drawing
+from tbnlang.drawing.captions import measures
+from tbnlang.drawing.chart import Chart
+from tbnlang.drawing.colours import MUTED
+from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
+from tbnlang.drawing.painter import Painter
+from tbnlang.drawing.pathway import PathPicture
+from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Pathway, weights_of
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import Monomer, Network
+from tbnlang.model.polymer import Polymer
+
+T = TypeVar("T")
+Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium
+
+_BUDGET = 400_000  # characters of markup in a still picture
+_MOST_MONOMERS = 200
+_MOST_CONFIGURATIONS = 20
+_MOST_POLYMERS = 100
+_MOST_ROWS = 40
+_MOST_VISITS = 250_000  # configurations times monomer types
+_MONOMERS_A_SLIDE = 100
+_POLYMERS_A_SLIDE = 24
+_ROWS_A_SLIDE = 20
+_WORTH_SHARING = 5  # fewer polymers than this are easier to read when repeated in each configuration
+
+
+def still(painter: Painter, subject: Figure) -> Drawing:
+    match subject:
+        case Network():
+            drawn = canvas.affordable(subject.monomers[:_MOST_MONOMERS], painter.monomer, _BUDGET)
+            return canvas.stack(
+                [canvas.flow(drawn, 22), canvas.rest(len(subject.monomers) - len(drawn), "monomer type")]
+            )
+        case Configuration():
+            return painter.mixture(subject.polymers)
+        case Configurations() if subject.configurations:
+            return _configurations(painter, subject)
+        case Configurations(nearest=Configuration() as nearest):
+            title = f"The nearest that meets the condition · {measures(nearest, weights_of(subject))}"
+            return canvas.titled(title, painter.mixture(nearest.polymers))
+        case Basis() if subject.polymers:
+            shown = subject.polymers[
+                : len(canvas.affordable(subject.polymers[:_MOST_POLYMERS], painter.polymer, _BUDGET))
+            ]
+            return canvas.stack([_by_size(painter, shown), canvas.rest(_size(subject) - len(shown), "polymer")], 14)
+        case Pathway(steps=(only,)):
+            return canvas.titled("The start is the end", painter.mixture(only.polymers))
+        case Pathway() if subject.steps:
+            return PathPicture(painter, subject).still()
+        case Check():
+            return _check(painter, subject)
+        case Equilibrium() if subject.polymers:
+            rows = subject.polymers[:_MOST_ROWS]
+            return canvas.stack([Chart(subject).draw(rows), canvas.rest(_size(subject) - len(rows), "polymer")])
+        case Configurations() | Basis() | Pathway() | Equilibrium():
+            return Drawing()
+    assert_never(subject)
+
+
+def deck(painter: Painter, subject: Figure) -> Deck:
+    match subject:
+        case Network() if subject.monomers:
+
+            def monomers(page: Sequence[Monomer]) -> Drawing:
+                return canvas.flow([painter.monomer(monomer) for monomer in page], 22)
+
+            return _paged(subject.monomers, len(subject.monomers), "monomer type", _MONOMERS_A_SLIDE, monomers)
+        case Configurations() if subject.configurations:
+            first, total = _first(subject, MOST_SLIDES), _size(subject)
+            drawn = canvas.affordable(first, lambda each: painter.mixture(each.polymers), SLIDES_BUDGET)
+            slides = [
+                Slide(f"Configuration {i + 1:,} of {total:,}", drawing, measures(first[i], weights_of(subject)))
+                for i, drawing in enumerate(drawn)
+            ]
+            return Deck(slides, total - len(slides), "configuration")
+        case Basis() if subject.polymers:
+            total = _size(subject)
+            return _paged(subject.polymers, total, "polymer", _POLYMERS_A_SLIDE, lambda page: _by_size(painter, page))
+        case Pathway() if len(subject.steps) > 1:
+            return PathPicture(painter, subject).deck()
+        case Equilibrium() if subject.polymers:
+            return _paged(subject.polymers, _size(subject), "polymer", _ROWS_A_SLIDE, Chart(subject).draw)
+    drawing = still(painter, subject)
+    return Deck([Slide("", drawing)] if drawing.markup else [])
+
+
+def _size(answer: Configurations | Basis | Equilibrium) -> int:
+    """How many things the answer knows of, whether it lists them or not."""
+    if isinstance(answer, Configurations):
+        return max(len(answer.configurations), answer.count)
+    return max(
+        len(answer.polymers), answer.count, (answer.total or 0) if isinstance(answer, Basis) else answer.matching
+    )
+
+
+def _first(answer: Configurations, most: int) -> Sequence[Configuration]:
+    """Fewer in a huge network, where finding the free monomers of each is what takes the time."""
+    return answer.configurations[: min(most, 1 + _MOST_VISITS // (1 + len(answer.network.monomers)))]
+
+
+def _paged(items: Sequence[T], total: int, noun: str, each: int, draw: Callable[[Sequence[T]], Drawing]) -> Deck:
+    starts = range(0, len(items), each)[:MOST_SLIDES]
+    drawn = canvas.affordable(starts, lambda start: draw(items[start : start + each]), SLIDES_BUDGET)
+    slides = [
+        Slide(f"{noun.capitalize()}s {start + 1:,} to {min(start + each, len(items)):,} of {total:,}", drawing)
+        for start, drawing in zip(starts, drawn, strict=False)
+    ]
+    return Deck(slides, total - min(len(drawn) * each, len(items)), noun)
+
+
+def _configurations(painter: Painter, answer: Configurations) -> Drawing:
+    first = _first(answer, _MOST_CONFIGURATIONS)
+    contents = [configuration.polymers for configuration in first]
+    if _size(answer) == 1:
+        return painter.mixture(contents[0])
+    shared = set(contents[0]).intersection(*contents)
+    if len(shared) < _WORTH_SHARING or len(shared) == min(map(len, contents)):
+        shared = set()
+
+    def card(i: int) -> Drawing:
+        own = painter.mixture([item for item in contents[i] if item not in shared])
+        return canvas.titled(f"Configuration {i + 1} · {measures(first[i], weights_of(answer))}", own)
+
+    drawn = canvas.affordable(range(len(first)), card, _BUDGET)
+    parts = [canvas.cards(drawn), canvas.rest(_size(answer) - len(drawn), "configuration")]
+    if shared:
+        common = painter.mixture([item for item in contents[0] if item in shared])
+        parts.append(canvas.titled("Also in every configuration drawn", common))
+    return canvas.stack(parts, 14)
+
+
+def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:
+    sections = [
+        canvas.titled(f"Size {size:,}", canvas.flow([painter.polymer(polymer) for polymer in group]), MUTED)
+        for size, group in groupby(polymers, key=lambda polymer: polymer.size)
+    ]
+    return canvas.flow(sections, 24)
+
+
+def _check(painter: Painter, answer: Check) -> Drawing:
+    def card(title: str, configuration: Configuration) -> Drawing:
+        return canvas.titled(
+            f"{title} · {measures(configuration, weights_of(answer))}", painter.mixture(configuration.polymers)
+        )
+
+    parts = [card("This configuration", answer.configuration)]
+    if answer.split:
+        whole, *halves = answer.split
+        title = f"{lettering.polymer(whole)} can split"
+        parts.append(canvas.titled(title, painter.reaction([whole], halves)))
+    if answer.better:
+        parts.append(card("A better one", answer.better))
+    return canvas.cards(parts)

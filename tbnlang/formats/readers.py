@@ -1,0 +1,47 @@
+"""Every format that a network can be read from. `--from`, `import` and the API read this table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from itertools import islice
+from typing import NamedTuple
+
+from tbnlang.formats.mistaken import refuse_other_lists
+from tbnlang.model import limits
+from tbnlang.model.errors import TbnError
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.parser import Pace, Warn, parse
+from tbnlang.syntax.source import Source, Span
+
+_MONOMER = re.compile(r'(?:^|;)[ \t]*+(monomer)\s|[#"“„‘].*', re.MULTILINE | re.IGNORECASE)
+
+
+def too_many_monomers(span: Span) -> TbnError:
+    return span.error(f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
+
+
+def _script(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
+    declarations = (match for match in _MONOMER.finditer(source.text) if match[1])
+    for match in islice(declarations, limits.MONOMER_TYPES, None):  # sooner than parsing
+        raise too_many_monomers(Span(source, *match.span(1)))
+    return parse(source, warn, pace)
+
+
+def _site_list(source: Source, _warn: Warn, _pace: Pace | None) -> ast.Block:
+    """Its lines are read when the statement runs, as an amount can name a variable."""
+    refuse_other_lists(source)
+    return (ast.SiteList(Span(source, 0, 0)),)
+
+
+class Format(NamedTuple):
+    title: str
+    read: Callable[[Source, Warn, Pace | None], ast.Block]
+
+
+FORMATS = {
+    "tbn": Format("a script", _script),
+    "stabletbn": Format("a StableTBN file", _site_list),
+    "stablegen": Format("a StableGen file", _site_list),
+    "explorer": Format("a TBN Explorer file", _site_list),
+}

@@ -1,0 +1,1 @@
+"""The pieces that text and JSON are made of."""

@@ -1,0 +1,66 @@
+"""Lines of text output, each marked with its role, and the layout of a configuration."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from tbnlang.layout.notation import counted, list_text, number_text, polymer_text, site_text, times
+from tbnlang.model.answers import Answer
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import Weights
+from tbnlang.syntax.words import spell
+
+Role = Literal["heading", "code", "plain", "note", "warning", "error"]
+STOPS = {"timeout": "out of time", "memory": "out of memory", "interrupt": "interrupted", "limit": "at the limit"}
+
+
+class Line(NamedTuple):
+    role: Role
+    text: str
+
+
+def columns(text: str) -> int:
+    """How wide a terminal shows printable text."""
+    if text.isascii():
+        return len(text)
+    from wcwidth import wcswidth
+
+    return max(wcswidth(text), 0)
+
+
+def unfinished(answer: Answer, meaning: str) -> Iterator[Line]:
+    if answer.stopped is not None and answer.cut_off:
+        yield Line("warning", f"unfinished ({STOPS[answer.stopped]}): {meaning}")
+
+
+def configuration_lines(configuration: Configuration, label: str, width: int) -> Iterator[Line]:
+    """A line that goes on ends in `+`, and the rest is comments, so that all of it after the label can be pasted."""
+    indent, line, used = " " * len(label), "", len(label)
+    for polymer, copies in configuration.bound:
+        size = columns(term := times(copies, polymer_text(polymer))) + len(" + ")
+        if line and used + size + len(" +") > width:
+            yield Line("code", f"{label}{line} +")
+            label, line, used = indent, "", len(indent)
+        line, used = (f"{line} + {term}", used + size) if line else (term, used + size - len(" + "))
+    yield Line("code", label + (line or "{}"))
+    if free := [times(n, spell(name)) for name, n in configuration.free.items()]:
+        room, fitting = width - len(f"{indent}# free: "), len(free)
+        if columns(", ".join(free)) > room:
+            room, fitting = room - len(f"and {len(free):,} more"), 0
+        while fitting < len(free) and (room := room - columns(free[fitting]) - 2) > 0:
+            fitting += 1
+        yield Line("note", f"{indent}# free: {list_text(free, max(fitting, 1))}")
+
+
+def weighed_lines(configuration: Configuration, label: str, weights: Weights, width: int) -> Iterator[Line]:
+    """With the sites that it leaves unbound, where bonds can break."""
+    yield from configuration_lines(configuration, label, width)
+    if not weights.rigid and (unbound := configuration.unbound):
+        sites = [f"{times(n, site_text(site))} in {polymer_text(polymer)}" for polymer, site, n in unbound]
+        yield Line("note", f"{' ' * len(label)}# unbound: {list_text(sites, 4)}")
+
+
+def level_text(merges: int, energy: Fraction, weights: Weights) -> str:
+    return counted(merges, "merge") if weights.rigid else f"energy {number_text(energy)} at weight {weights.others}"

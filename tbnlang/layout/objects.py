@@ -1,0 +1,54 @@
+"""Numbers and configurations as JSON has them."""
+
+from __future__ import annotations
+
+import json
+from fractions import Fraction
+from typing import Any
+
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.network import INF
+from tbnlang.model.traces import Trace
+
+Object = dict[str, Any]
+Facts = tuple[Object, Object]  # the short ones, and the long ones, which come last and may be iterators
+_DECIMALS = 12  # enough to recover a fraction whose denominator is at most a million
+
+
+class _Long(float):
+    """A fraction too large for a float to keep its decimals. It is written with them all the same."""
+
+    exact: Fraction
+
+    def __str__(self) -> str:
+        whole, decimals = divmod(round(abs(self.exact) * 10**_DECIMALS), 10**_DECIMALS)
+        return f"{'-' * (self < 0)}{whole}.{str(decimals).zfill(_DECIMALS).rstrip('0') or 0}"
+
+
+def number(value: int | Fraction | None) -> int | float | None:
+    if value is None or value.denominator == 1:
+        return None if value is None else int(value)
+    if abs(value) < 10 ** (15 - _DECIMALS):
+        return float(value)
+    long = _Long(value)
+    long.exact = Fraction(value)
+    return long
+
+
+def configuration_object(configuration: Configuration | None) -> list[Object] | None:
+    if configuration is None:
+        return None
+    bound = [{"monomers": dict(polymer.monomers), "count": n} for polymer, n in configuration.bound]
+    return bound + [
+        {"monomers": {name: 1}, "count": "inf" if n == INF else n} for name, n in configuration.free.items()
+    ]
+
+
+def json_text(item: object) -> str:
+    """A number in JSON has any size and any number of digits, so one that no float holds is written as it is."""
+    if isinstance(item, Trace | _Long):
+        return str(item)
+    if isinstance(item, dict) and any(isinstance(value, Trace) for value in item.values()):
+        pairs = (f'"{key}": {json_text(value)}' for key, value in item.items())
+        return "{" + ", ".join(pairs) + "}"
+    return json.dumps(item)

@@ -1,0 +1,91 @@
+"""`basis`: the polymers that cannot split."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from tbnlang.drawing.captions import Caption, facts, warning
+from tbnlang.layout.lines import Line, unfinished
+from tbnlang.layout.notation import counted, polymer_text
+from tbnlang.layout.objects import Facts
+from tbnlang.model.answers import Basis
+from tbnlang.model.polymer import Polymer
+from tbnlang.queries.kind import (
+    PAGING,
+    POLYMERS_A_PAGE,
+    Asked,
+    QueryKind,
+    Run,
+)
+from tbnlang.queries.topic import FOUR, topic
+from tbnlang.solve.basis import list_basis
+
+
+def _prepare(asked: Asked[Basis]) -> Run[Basis]:
+    containing, excluded = asked.containing(), set[Polymer]()
+    for node in asked.clauses.get("except", ()):
+        if asked.network.has_concentrations:
+            excluded.update(asked.evaluator.polymers(node).copies)
+        else:
+            excluded.update(polymer for polymer, _ in asked.configuration(node).polymers)
+    return lambda budget: list_basis(
+        asked.network,
+        budget,
+        asked.bases,
+        engine=asked.options.engine,
+        max_size=asked.options.max_size,
+        containing=containing,
+        excluded=frozenset(excluded),
+        limit=asked.limit,
+        count_only=asked.count_only,
+    )
+
+
+def _json(answer: Basis) -> Facts:
+    short = {"count": answer.count, "total": answer.total, "max_size": answer.max_size, "engine": answer.engine}
+    return short, {"polymers": (dict(polymer.monomers) for polymer in answer.polymers[answer.already_shown :])}
+
+
+def _text(answer: Basis, _width: int) -> Iterator[Line]:
+    if not answer.already_shown:
+        many = counted(answer.count if answer.total is None else answer.total, "basis polymer", answer.total is None)
+        yield Line(
+            "heading", many + ("" if answer.max_size is None else f" of up to {counted(answer.max_size, 'monomer')}")
+        )
+    last = answer.already_shown + POLYMERS_A_PAGE if answer.stopped == "interrupt" else None
+    for size, polymers in groupby(answer.polymers[answer.already_shown : last], key=lambda polymer: polymer.size):
+        yield Line("note", f"# size {size}")
+        yield from (Line("code", polymer_text(polymer)) for polymer in polymers)
+    if last is not None and last < len(answer.polymers):
+        yield Line("note", f"# and {len(answer.polymers) - last:,} more")
+    if answer.stopped == "limit":
+        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `basis all` lists them all")
+    yield from unfinished(answer, "there may be more polymers")
+
+
+def _caption(answer: Basis) -> Caption:
+    known = answer.total is not None and not answer.cut_off
+    total = answer.total if known and answer.total is not None else answer.count
+    title = f"Polymer basis: {counted(total, 'polymer')}" + ("" if known or answer.complete else " found")
+    detail = facts(
+        answer.max_size is not None and f"only polymers of up to {counted(answer.max_size, 'monomer')}",
+        answer.stopped == "limit" and f"listed up to the limit of {answer.count:,}",
+        not answer.listed and "counted, not listed",
+    )
+    return Caption(title, detail, warning(answer, answer.cut_off and "There may be more."))
+
+
+BASIS = QueryKind[Basis](
+    help=topic(
+        "basis, polymer basis, containing, except", "the polymers that cannot split",
+        "basis [containing MONOMER, ...] [except CONFIGURATION, ...]",
+        "Every locally stable configuration is made of these polymers, whatever the counts, so long as the same "
+        "sides are limiting. `except` leaves out those that occur in the given configurations. It takes `all`, "
+        "`count`, `limit` and `with` too.",
+        FOUR, "basis", "basis containing base except {top, base}",
+    ),
+    answer=Basis, prepare=_prepare, text=_text, json=_json, caption=_caption,
+    figure=lambda answer: answer, examples=lambda answer: answer.polymers,
+    clauses=(*PAGING, "containing", "except"), options=("max_size",), amounts="either", page=POLYMERS_A_PAGE,
+)  # fmt: skip

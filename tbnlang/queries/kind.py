@@ -1,0 +1,182 @@
+"""What a query's module says about it, and what it is handed when a statement or a question asks it."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
+
+from tbnlang.drawing.captions import Caption
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.values import Value
+from tbnlang.layout.lines import Line
+from tbnlang.layout.notation import number_text
+from tbnlang.layout.objects import Facts
+from tbnlang.model import limits
+from tbnlang.model.answers import Answer, Evidence, Pathway
+from tbnlang.model.condition import Condition
+from tbnlang.model.configuration import Configuration
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import Network
+from tbnlang.model.polymer import Polymer
+from tbnlang.queries.topic import Topic
+from tbnlang.solve.basis import Bases
+from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.syntax import nodes as ast
+
+if TYPE_CHECKING:
+    from tbnlang.drawing.figures import Figure
+    from tbnlang.solve.stable import Solver
+
+A = TypeVar("A", bound=Answer)
+Run = Callable[[Budget], A]  # gives what it has if it is stopped, and can be called again after `Asked.limit` has risen
+Amounts = Literal["counts", "concentrations", "either"]
+PAGING = ("all", "count", "limit")
+CONFIGURATIONS_A_PAGE, POLYMERS_A_PAGE = 20, 100
+
+
+class Function(NamedTuple):
+    """A value form, for `assert` and `show`. Its forms, such as `barrier(A, where CONDITION)`, fix its arguments."""
+
+    forms: tuple[str, ...]
+    value: Callable[[Question], Value]
+    help: Topic | None = None
+
+    def takes(self, labels: list[str | None]) -> bool:
+        written = (re.sub(r"{.*}", "P", form).partition("(")[2].split(", ") for form in self.forms)
+        return any(labels == [a.rpartition(" ")[0] or None for a in arguments if a] for arguments in written)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QueryKind(Generic[A]):
+    """The type check fails if a field without a default is left out, so no renderer can lack a query."""
+
+    help: Topic  # its title is the keyword
+    answer: type[A]
+    prepare: Callable[[Asked[A]], Run[A]]  # reads the clauses, and raises TbnError before any search begins
+    text: Callable[[A, int], Iterable[Line]]  # within a width
+    json: Callable[[A], Facts]
+    caption: Callable[[A], Caption]
+    figure: Callable[[A], Figure | None]
+    clauses: tuple[str, ...] = ()
+    options: tuple[str, ...] = ()  # of those that only some queries take
+    functions: tuple[Function, ...] = ()
+    amounts: Amounts = "counts"
+    has_subjects: bool = False  # configurations right after the keyword
+    page: int = 0  # how many it lists by default
+    numbered: Callable[[A], tuple[Configuration, ...] | None] = lambda _: None  # `_1`, …; None leaves them as they were
+    continued: Callable[[A, A], A] = lambda _, longer: longer  # for `more`, from the answer before and a longer one
+    examples: Callable[[A], Sequence[Configuration | Polymer]] = lambda _: ()  # for a `count(…)` in a failed claim
+    gist: Callable[[A], str | None] = lambda _: None  # for a sweep's table, after the heading
+    blank: Callable[[Options], dict[str, Any]] | None = lambda _: {}  # an answer's fields if `prepare` is stopped
+
+
+class Asked(Generic[A]):
+    """One query with its clauses read. `network` has the amounts that it needs."""
+
+    def __init__(
+        self,
+        kind: QueryKind[A],
+        node: ast.Query,
+        evaluator: Evaluator,
+        options: Options,
+        bases: Bases,
+        warn: Callable[[str], None],
+    ) -> None:
+        self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
+        self.options = options if "weight" in kind.options or node.from_a_file else replace(options, weight=None)
+        self.clauses = _clauses(kind, node)
+        self.network = network_in(kind.amounts, evaluator.state.network, options)
+        self.count_only, self.page = "count" in self.clauses, kind.page
+        self.limit = None if self.count_only or "all" in self.clauses else self.page
+        for limit in self.clauses.get("limit", ()):
+            self.limit = min(evaluator.whole(limit, "a limit", least=0), limits.COUNT)
+            self.page = self.limit or self.page
+        self.condition: Condition = evaluator.where(self.clauses["where"][0]) if "where" in self.clauses else True
+        self.run = kind.prepare(self)
+        if self.options != options and kind.amounts == "counts":
+            warn(f"`{node.keyword}` is about saturated configurations, so it ignores the weight")
+
+    def configuration(self, node: ast.Expression) -> Configuration:
+        try:
+            return Configuration.of(self.network, self.evaluator.polymers(node).copies)
+        except TbnError as error:
+            raise node.span.locate(error) from None
+
+    def containing(self) -> Polymer | None:
+        return self.evaluator.polymer(self.clauses["containing"]) if "containing" in self.clauses else None
+
+    def lines(self, clause: str) -> list[ast.Call]:
+        """Those of a constraints file."""
+        return [value for value in self.clauses.get(clause, ()) if isinstance(value, ast.Call)]
+
+    def solver(self, budget: Budget) -> Solver:
+        from tbnlang.solve.stable import Solver
+
+        return Solver(self.network, budget, self.options.weights, self.options.method, self.options.engine, self.bases)
+
+
+@dataclass(frozen=True)
+class Question:
+    """One call of a Function. Those of one statement share all but the first two fields. A stop raises Stopped."""
+
+    node: ast.Expression
+    evaluator: Evaluator
+    options: Options
+    budget: Budget
+    bases: Bases
+    evidence: list[Evidence]
+    notes: list[str]
+    memo: dict[str, Any]
+
+    @property
+    def arguments(self) -> tuple[ast.Argument, ...]:
+        return self.node.arguments if isinstance(self.node, ast.Call) else ()
+
+    def ask(self, kind: QueryKind[A], arguments: Sequence[ast.Argument] = ()) -> Asked[A]:
+        """A query whose subjects are these arguments, and whose clauses are those with a label."""
+        subjects = tuple(argument.value for argument in arguments if not argument.label)
+        clauses = tuple(ast.Clause(a.span, a.label, (a.value,)) for a in arguments if a.label)
+        node = ast.Query(self.node.span, kind.help.names[0], subjects, clauses)
+        return Asked(kind, node, self.evaluator, self.options, self.bases, self.notes.append)
+
+    def answer(self, asked: Asked[A]) -> A:
+        if (answer := asked.run(self.budget)).stopped is not None:
+            raise Stopped(answer.stopped)
+        return answer
+
+    def keep(self, value: int | Fraction | float, example: Configuration | Pathway | None = None) -> Value:
+        """The value, which with its example is shown if the claim fails."""
+        self.show(str(value).lower() if isinstance(value, bool) else number_text(value), example)
+        return value
+
+    def show(self, value: str, example: Configuration | Pathway | None = None) -> None:
+        self.evidence.append(Evidence(" ".join(self.node.span.text.split()), value, example))
+
+
+def _clauses(kind: QueryKind[A], node: ast.Query) -> dict[str, tuple[ast.Expression, ...]]:
+    clauses: dict[str, tuple[ast.Expression, ...]] = {}
+    for clause in node.clauses:
+        if clause.keyword not in kind.clauses and not node.from_a_file:
+            takes = ", ".join(f"`{keyword}`" for keyword in (*kind.clauses, "with"))
+            raise clause.span.error(f"`{node.keyword}` does not take `{clause.keyword}`", f"it takes {takes}")
+        if clause.keyword in clauses:
+            raise clause.span.error(f"`{clause.keyword}` is given twice")
+        if clause.keyword in PAGING and not clauses.keys().isdisjoint(PAGING):
+            raise clause.span.error("a query takes only one of `all`, `count` and `limit`")
+        clauses[clause.keyword] = clause.values
+    return clauses
+
+
+def network_in(amounts: Amounts, network: Network, options: Options) -> Network:
+    if not network.monomers:
+        raise TbnError("there are no monomers yet", "declare some, as in `monomer m = {a, b*}`")
+    if amounts == "concentrations" or (amounts == "either" and network.has_concentrations):
+        network = network.with_concentrations(options.copy)
+    else:
+        network = network.with_counts(options.copy)
+    _ = network.flipped  # raises if both sides of a site are infinite
+    return network

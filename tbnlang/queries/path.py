@@ -1,0 +1,107 @@
+"""`path`: a lowest way from one configuration to another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+from tbnlang.drawing.captions import Caption, facts, warning, weighing
+from tbnlang.evaluation.values import Value, tidy
+from tbnlang.layout.lines import Line, unfinished, weighed_lines
+from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
+from tbnlang.layout.objects import Facts, configuration_object, number
+from tbnlang.model.answers import Pathway, weights_of
+from tbnlang.model.configuration import Configuration, forbidden, reaction
+from tbnlang.model.errors import TbnError
+from tbnlang.model.network import INF
+from tbnlang.queries.kind import (
+    Asked,
+    Function,
+    QueryKind,
+    Question,
+    Run,
+)
+from tbnlang.queries.topic import FOUR, topic
+
+
+def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
+    from tbnlang.solve.path import lowest_path
+
+    subjects, weights = asked.node.subjects, asked.options.weights
+    if len(subjects) + ("where" in asked.clauses) != 2:
+        raise TbnError("a path has one goal", "write `path A -> B` or `path A -> where CONDITION`")
+    start, *goal = ends = [asked.configuration(node) for node in subjects]
+    for node, end in zip(subjects, ends, strict=True):
+        for polymer, site in forbidden(end, weights):
+            raise node.span.error(
+                f"this configuration is not saturated: `{site}` is unbound in `{polymer_text(polymer)}`",
+                "bind it, or allow broken bonds: `with weight = 2`",
+            )
+    return lambda budget: lowest_path(start, goal[0] if goal else asked.condition, budget, weights)
+
+
+def _barrier(question: Question) -> Value:
+    answer = question.answer(question.ask(PATH, question.arguments))
+    return question.keep(INF if answer.barrier is None else tidy(answer.barrier), answer)
+
+
+def _json(answer: Pathway) -> Facts:
+    short = {"barrier": number(answer.barrier), "lower_bound": number(answer.lower_bound), "optimal": answer.optimal}
+    return short, {"energies": map(number, answer.energies), "steps": map(configuration_object, answer.steps)}
+
+
+def _change(before: Configuration, after: Configuration) -> str:
+    gone, made = (sorted(s.items(), key=lambda p: (-p[0].size, p[0].sort_key)) for s in reaction(before, after))
+    return f"{'merge' if after.merges > before.merges else 'split'}  {polymers_text(gone)} -> {polymers_text(made)}"
+
+
+def _text(answer: Pathway, width: int) -> Iterator[Line]:
+    weights = weights_of(answer)
+    bound = f"the barrier is {number_text(answer.lower_bound)} or more"
+    if answer.barrier is None:
+        yield Line("heading", "no configuration meets the condition" if answer.optimal else "no path found yet")
+        yield from unfinished(answer, bound)
+        return
+    height, steps = number_text(answer.barrier), counted(len(answer.steps) - 1, "step")
+    yield Line(
+        "heading", f"barrier {height}, in {steps}" if answer.optimal else f"height {height} in {steps}, unproven"
+    )
+    energies = answer.energies
+    peak, column = max(energies), max(len("energy"), *(len(number_text(energy)) for energy in energies))
+    yield Line("note", "energy".rjust(column))
+
+    def label(i: int) -> str:
+        return f"{number_text(energies[i]):>{column}} {'peak' if energies[i] == peak > energies[0] else '':4}  "
+
+    yield from weighed_lines(answer.steps[0], label(0) + "start  ", weights, width)
+    for i, (before, after) in enumerate(pairwise(answer.steps), 1):
+        yield Line("code", label(i) + _change(before, after))
+    if len(answer.steps) > 1:
+        yield from weighed_lines(answer.steps[-1], " " * len(label(0)) + "end    ", weights, width)
+    yield from unfinished(
+        answer, f"{bound}, and at most {height}" if not answer.optimal else "a shorter path may exist"
+    )
+
+
+def _caption(answer: Pathway) -> Caption:
+    bound = f"The barrier is at least {answer.lower_bound}."
+    if answer.barrier is None:
+        return Caption("No path exists") if answer.complete else Caption("No path found", "", warning(answer, bound))
+    detail = facts(bool(answer.steps) and counted(len(answer.steps) - 1, "step"), weighing(weights_of(answer)))
+    if answer.optimal:
+        return Caption(f"Lowest path: barrier {answer.barrier}", detail, warning(answer))
+    return Caption(f"A path of height {answer.barrier}", detail, warning(answer, "Not proven to be the lowest.", bound))
+
+
+PATH = QueryKind[Pathway](
+    help=topic(
+        "path", "a lowest way from one configuration to another",
+        "path A -> B [with OPTIONS]\npath A -> where CONDITION",
+        "Each step merges two polymers or splits one. Without a weight, no step may lose a bond. The answer has "
+        "the steps and the barrier.",
+        FOUR, "path {top, base} -> {base, p, q}",
+    ),
+    answer=Pathway, prepare=_prepare, text=_text, json=_json, caption=_caption,
+    figure=lambda answer: answer, clauses=("where",), options=("weight",), has_subjects=True,
+    functions=(Function(("barrier(A, B)", "barrier(A, where CONDITION)"), _barrier),),
+)  # fmt: skip

@@ -1,0 +1,43 @@
+"""All that the searches ask of a solver library. Only this folder imports one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterable, Sequence
+from typing import NamedTuple, Protocol
+
+from tbnlang.solve.backends import cpsat, glop
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import OnSolution, Program, Values
+
+
+class LinearProgram(Protocol):
+    """Minimises over columns from 0 up, in floating point. It is changed and solved again, so it may start warm."""
+
+    def add(self, entries: Iterable[tuple[int, float]], cost: float, most: float = ...) -> int:
+        """A column, from pairs of row and coefficient. Columns are numbered from 0."""
+
+    def charge(self, column: int, cost: float) -> None: ...
+
+    def solve(self, budget: Budget) -> list[float]:
+        """The dual of each row. It raises SolverError if there is no optimum."""
+
+    def value(self, column: int) -> float:
+        """In the last solution, until the next change."""
+
+
+class Backend(NamedTuple):
+    """Equal input gives equal output. A budget that ends raises Stopped, and numbers that do not fit TooLarge.
+
+    `linear` takes the two ends of each row. `optimum` gives a proven optimum (any solution, without an objective), or
+    None if there is provably none; it reports solutions on the way, the optimum last. `solutions` gives each solution
+    once, as it is found, and closing it ends the search.
+    """
+
+    linear: Callable[[Sequence[tuple[float, float]]], LinearProgram]
+    optimum: Callable[[Program, Budget, OnSolution | None], Values | None]
+    solutions: Callable[[Program, Budget], Generator[Values, None, None]]
+
+
+def chosen() -> Backend:
+    """OR-tools, of which each half is imported when it is first needed."""
+    return Backend(glop.Glop, cpsat.optimum, cpsat.solutions)

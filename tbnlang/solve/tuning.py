@@ -1,0 +1,35 @@
+"""The sizes at which a search changes from one exact way to another. No value here changes what is proven.
+
+Tests lower them, to send networks that brute force can check down the ways that only large ones take.
+"""
+
+from typing import NamedTuple
+
+
+class Tuning(NamedTuple):
+    # The basis
+    scan_tests: int = 2_000  # up to this many comparisons, tables cost more than they save
+    kernel_pairs: int = 2_000  # below this many pairs, so does a kernel that is already loaded
+    load_work: int = 400_000  # look-ups in plain Python that take a little longer than loading the kernel does
+    call_steps: int = 10**8  # word operations in one call of the kernel, after which the budget is checked
+    long_chain: int = 1_000  # fewer copies of one element are added sooner one by one than by a leap
+    # Stable configurations
+    small_basis: int = 300  # a basis of more polymers takes longer than the calls of CP-SAT that it saves
+    small_pool: int = 150  # fewer polymers are listed sooner than prices are centred
+    partial_pool: int = 2_000  # a pool this large is slow to list, and likely to hold a configuration already
+    largest_pool: int = 5_000  # a larger one means that the relaxation says little, and then slots do better
+    exchanges: int = 1_000  # configurations sought near a known one: many pages, and a fraction of a second
+    finest_scale: int = 2**20  # of prices: about a solver's tolerance, and leaves 42 of CP-SAT's bits for counts
+    dead_ends: int = 30_000  # in a row, about a tenth of a second, after which CP-SAT is the better bet for listing
+    remembered: int = 1_000_000  # dead ends, which take some 200 MB
+    remainders: int = 200_000  # held at one stage of a count, for the same reason
+    fewest_for_digits: int = 16  # with fewer copies, counting by binary digits has more stages than it saves
+    by_copies: bool = True  # the other way of counting, which on a small network always ends first
+    # Paths
+    eager_splits: int = 32  # splits that may not be needed are left to the search after this many
+    first_path: int = 500  # a longer one takes more time to spell out than its bound saves
+    head_start: int = 50_000  # work on the proof before a search for better paths joins it; most need less
+    crowd: int = 4  # with fewer copies of every polymer, forgetting counts gains little
+    pile: int = 3  # a polymer has piled up when its copies outnumber the slack by this much
+    crowd_delay: int = 2_000  # work before a search that forgets counts joins in, so that small ones never pay for it
+    stable_delay: int = 20_000  # and before asking the stable solver, which takes about as long

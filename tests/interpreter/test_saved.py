@@ -1,0 +1,21 @@
+"""What a release saved opens whole in every later one. Never change a file in `saved/`; add one."""
+
+from fractions import Fraction
+from pathlib import Path
+
+from tbnlang import INF, load
+from tests.support.running import described
+
+
+def test_a_script_saved_by_0_1_0():
+    made = load(Path(__file__).parents[1] / "saved" / "0.1.0.tbn")
+    assert described(made.network) == {
+        "g[1].top": (["g[1].own", "p"], 3),
+        "g[1].bottom": (["g[1].own*", "p*"], 1),
+        'a "b"': (["31L2*", "31L2*", "x[1,-1]"], 0),
+        "fuel": (["31L2"], INF),
+    }
+    (claim,) = made.run(
+        "use pair(p*) as h; use signal(p) as s; assert third == 1/3 and c == 2500 nM and energy(bound) == 4"
+    )
+    assert claim.holds and made.stable().weight == Fraction(3, 2)

@@ -1,0 +1,67 @@
+"""The exact solver for programs with huge ranges, and its turns with CP-SAT."""
+
+import itertools
+import random
+
+from hypothesis import given
+
+from tbnlang.solve import integer, wide
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import Program, evaluate
+from tests.support.strategies import seeds
+
+
+def random_program(seed):
+    """A program with all of its solutions, found by trying every point."""
+    rng, program = random.Random(seed), Program()
+    count = rng.randint(1, 4)
+    for _ in range(count):
+        low = rng.choice([0, 0, -5, 10**20])
+        program.variable(low + rng.choice([0, 1, [300, 40, 12, 6][count - 1], [99, 30, 11, 5][count - 1]]), low)
+    for _ in range(rng.randint(0, 3)):
+        terms = [(v, rng.randint(-9, 9)) for v in range(count)]
+        middle = evaluate(terms, [rng.randint(*ends) for ends in program.bounds]) + rng.randint(-1, 1)
+        program.require(terms, *rng.choice([(middle, middle), (middle, None), (None, middle), (middle, middle + 3)]))
+    points = itertools.product(*(range(low, high + 1) for low, high in program.bounds))
+    return program, [list(point) for point in points if all(meets(row, point) for row in program.rows)]
+
+
+def meets(row, point):
+    value = evaluate(row.terms, point)
+    return (row.low is None or value >= row.low) and (row.high is None or value <= row.high)
+
+
+def found(program):
+    return [values for values in wide.search(program, lambda: None) if values is not None]
+
+
+@given(seeds)
+def test_it_lists_every_solution_once(seed):
+    program, points = random_program(seed)
+    assert sorted(found(program)) == sorted(integer.solutions(program, Budget())) == points
+
+
+@given(seeds)
+def test_its_last_solution_is_the_optimum(seed):
+    program, points = random_program(seed)
+    program.objective = [(v, random.Random(seed + v).randint(-20, 20)) for v in range(len(program.bounds))]
+    least = sorted(evaluate(program.objective, point) for point in points)[:1]
+    for last in found(program)[-1:], filter(None, [integer.solve(program, Budget())]):
+        assert [evaluate(program.objective, values) for values in last] == least
+
+
+def test_the_greatest_amount_that_two_coins_cannot_pay():
+    """It is ab − a − b, by Sylvester. Branching on either variable would take a billion steps to show it."""
+    a, b = 1_000_000_007, 998_244_353
+    for amount, ways in (a * b - a - b, 0), (a * b - a - b + 1, 1), (a * b, 2):
+        program = Program()
+        program.require([(program.variable(10**12), a), (program.variable(10**12), b)], amount, amount)
+        assert len(list(integer.solutions(program, Budget()))) == ways
+
+
+def test_an_optimum_that_no_float_tells_from_the_next():
+    program = Program()
+    picks = [program.variable(1) for _ in range(8)]
+    program.require([(pick, 1) for pick in picks], 3, 3)
+    program.objective = [(pick, 2**56 + 5 * pick % 8) for pick in picks]
+    assert evaluate(program.objective, integer.solve(program, Budget())) == 3 * 2**56 + 3

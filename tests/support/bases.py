@@ -1,0 +1,28 @@
+"""Bases straight from the solver, and systems to compute them of."""
+
+import random
+from dataclasses import replace
+
+from tbnlang.solve.basis import Bases, list_basis
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import System, vector
+
+
+def ask(of, budget=None, cache=None, **options):
+    return list_basis(of, budget or Budget(), cache or Bases(), **options)
+
+
+def system(*rows):
+    """A System from dense rows."""
+    return System((1,) * len(rows[0]), tuple(vector(dict(enumerate(row))) for row in rows))
+
+
+def random_system(seed, largest, columns):
+    rng = random.Random(seed)
+    width = rng.randint(2, columns)
+    entries = [0, 0, 1, 1, 2, -1, -1, -2]
+    rows = [[rng.choice(entries) for _ in range(width)] for _ in range(rng.randint(1, 3))]
+    for row in rows:
+        row[rng.randrange(width)] = -1
+    rows[0][rng.randrange(width)] = -rng.randint(1, largest)
+    return replace(system(*rows), counts=tuple(rng.choice([0, 1, 3, 100]) for _ in range(width)))

@@ -1,0 +1,27 @@
+"""Listings of configurations, straight from the solver."""
+
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable import Listing, Solver
+from tests.support.strategies import as_weights
+
+
+def ask(network, method, query, condition=True, weight=None, distance=0, limit=None, tuning=None):
+    """The listing, after checking that counting agrees with it."""
+
+    def run(count_only):
+        solver = Solver(network, Budget(tuning=tuning), as_weights(weight), method)
+        listing = Listing(solver, query, condition, limit, count_only)
+        return getattr(listing, query)() if query in ("stable", "best") else listing.within(distance, query == "local")
+
+    answer = run(False)
+    assert answer.optimal
+    if limit is None:
+        counted = run(True)
+        assert answer.complete and counted.complete
+        assert (counted.count, counted.energy) == (answer.count, answer.energy)
+    return answer
+
+
+def assert_lists(answer, oracle, expected):
+    assert sorted(map(oracle.read, answer.configurations)) == sorted(expected)
+    assert answer.energy == min(map(oracle.energy, expected), default=None)
