@@ -168,7 +168,7 @@ def _declare_site(name: str, evaluator: Evaluator) -> None:
 
 def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:
     value = evaluator.value(node.value)
-    try:
+    with node.value.span.locating():
         if node.kind == "concentration":
             if not isinstance(value, Concentration):
                 raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
@@ -176,17 +176,13 @@ def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Mo
         if not isinstance(value, int | float) or (value != INF and not 0 <= value < INF):
             raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}")
         return replace(monomer, count=value + 0, concentration=None)
-    except TbnError as error:
-        raise node.value.span.locate(error) from None
 
 
 def _config(node: ast.Config, evaluator: Evaluator) -> None:
     state, polymers = evaluator.state, evaluator.polymers(node.value)
     used = {name: state.monomers[name] for polymer in polymers.copies for name, _ in polymer.monomers}
     if all(monomer.concentration is None for monomer in used.values()):
-        try:
+        with node.value.span.locating():
             Configuration.of(Network(tuple(used.values())), polymers.copies)
-        except TbnError as error:
-            raise node.value.span.locate(error) from None
     named = Named(polymers, {name: monomer.sites for name, monomer in used.items()})
     state.put(state.configs, evaluator.names.own(node.name), named)

@@ -29,10 +29,8 @@ PICTURES = (".svg", ".html")
 
 
 def _target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path, str]:
-    try:
+    with file.span.locating():
         path = locate(os.path.expanduser(file.head))
-    except TbnError as error:
-        raise file.span.locate(error) from None
     if (ending := path.suffix.lower()) not in endings:
         other = "export" if ending in EXPORTS else "draw" if ending in PICTURES else None
         hint = f"`{other}` writes those" if other else suggest(ending, endings)
@@ -43,10 +41,8 @@ def _target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path,
 
 
 def _write(file: ast.Name, texts: dict[Path, str]) -> tuple[str, ...]:
-    try:
+    with file.span.locating():
         write_files(texts)
-    except TbnError as error:
-        raise file.span.locate(error) from None
     return tuple(map(str, texts))
 
 

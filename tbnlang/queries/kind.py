@@ -101,10 +101,8 @@ class Asked(Generic[A]):
             warn(f"`{node.keyword}` is about saturated configurations, so it ignores the weight")
 
     def configuration(self, node: ast.Expression) -> Configuration:
-        try:
+        with node.span.locating():
             return Configuration.of(self.network, self.evaluator.polymers(node).copies)
-        except TbnError as error:
-            raise node.span.locate(error) from None
 
     def containing(self) -> Polymer | None:
         return self.evaluator.polymer(self.clauses["containing"]) if "containing" in self.clauses else None

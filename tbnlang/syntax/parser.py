@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from typing import Any
 
 from tbnlang.model import limits
-from tbnlang.model.errors import Place, TbnError
+from tbnlang.model.errors import Place
 from tbnlang.syntax import diagnostics
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
@@ -38,10 +38,8 @@ class Reader:
         end = Token("$END", "", Span(span.source, span.end, span.end))
         for token, following in pairwise(chain(before, self._grammar.tokens(span), [end])):
             if self._pace is not None:
-                try:
+                with token.span.locating():
                     self._pace(not self.blocks and not self.statement)
-                except TbnError as error:
-                    raise token.span.locate(error) from None
             self.feed(token, following)
 
     def finish(self, span: Span) -> ast.Block:

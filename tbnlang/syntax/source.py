@@ -6,6 +6,8 @@ import os
 import re
 import unicodedata
 from bisect import bisect_right
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -68,3 +70,10 @@ class Span(NamedTuple):
         """The same error, placed here unless it has a place already."""
         error.place = error.place or self.place
         return error
+
+    @contextmanager
+    def locating(self) -> Iterator[None]:
+        try:
+            yield
+        except TbnError as error:
+            raise self.locate(error) from None

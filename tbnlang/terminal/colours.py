@@ -14,26 +14,10 @@ from typing import Any, TextIO
 
 from tbnlang.layout.lines import Line
 
-PURPLE, BLUE, TEAL, GREEN, ORANGE, RED, GREY = (
-    "#af5faf",
-    "#0087d7",
-    "#008787",
-    "#008700",
-    "#d75f00",
-    "#d75f5f",
-    "#808080",
-)
-# A word of a style, as prompt-toolkit writes it -> its escape code
-CODES = {
-    "bold": "1",
-    PURPLE: "38;5;133",
-    BLUE: "38;5;32",
-    TEAL: "38;5;30",
-    GREEN: "38;5;28",
-    ORANGE: "38;5;166",
-    RED: "38;5;167",
-    GREY: "38;5;244",
-}
+PURPLE, BLUE, TEAL, GREEN = "#af5faf", "#0087d7", "#008787", "#008700"
+ORANGE, RED, GREY = "#d75f00", "#d75f5f", "#808080"
+_OF_256 = {PURPLE: 133, BLUE: 32, TEAL: 30, GREEN: 28, ORANGE: 166, RED: 167, GREY: 244}
+CODES = {"bold": "1"} | {colour: f"38;5;{n}" for colour, n in _OF_256.items()}  # for each word of a style
 _TOKENS = {
     "Keyword": PURPLE,
     "Name.Builtin": BLUE,

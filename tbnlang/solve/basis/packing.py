@@ -135,9 +135,6 @@ class Packed:
     def __len__(self) -> int:
         return len(self.elements)
 
-    def __iter__(self) -> Iterator[Vector]:
-        return map(self.layout.unpack, self.elements)
-
     def vectors(self, budget: Budget) -> list[Vector]:
         return list(map(self.layout.unpack, self.layout.paced(self.elements, budget)))
 

@@ -11,6 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.families import apart, cascade, cycle, cycle_ends, figure1, grid, network
+from tbnlang import Session
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
@@ -311,7 +312,7 @@ def test_vectors_are_over_the_names():
 
 def test_unknown_names_are_errors():
     with pytest.raises(TbnError, match="did you mean `normaliz`"):
-        ask(figure1(), engine="normalize")
+        Session(figure1()).basis(engine="normalize")
     with pytest.raises(TbnError, match="no monomer `m5`"):
         ask(figure1(), containing=Polymer.of(["m5"]))
 
