@@ -1,7 +1,5 @@
 """A language and REPL for thermodynamic binding networks. The names in `__all__` are the public API."""
 
-from __future__ import annotations
-
 import importlib
 from typing import TYPE_CHECKING, Any
 

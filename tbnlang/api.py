@@ -1,7 +1,5 @@
 """The Python API. Each method runs one statement on the interpreter that the command uses."""
 
-from __future__ import annotations
-
 import os
 import sys
 import warnings

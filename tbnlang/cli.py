@@ -1,7 +1,5 @@
 """The `tbn` command: its flags, and which front end they lead to. It imports nothing heavy until it has to."""
 
-from __future__ import annotations
-
 import argparse
 import math
 import os

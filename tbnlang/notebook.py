@@ -1,7 +1,5 @@
 """Jupyter's `%%tbn` cell."""
 
-from __future__ import annotations
-
 import sys
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Draws monomers as bars of coloured cells, and bonds as lines between two rows of bars."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Collection, Sequence
 from statistics import fmean
 

@@ -4,8 +4,6 @@ Only plain presentation attributes are written: no ids, classes or style sheets.
 a page, and drawing programs read them as browsers do.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """What a picture says about its subject. It claims no more than the answer proves."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from tbnlang.layout.lines import STOPS

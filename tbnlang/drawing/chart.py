@@ -1,7 +1,5 @@
 """Equilibrium concentrations on a logarithmic axis."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """The colours of pictures. Red is kept for what is wrong, unproven or highest."""
 
-from __future__ import annotations
-
 import colorsys
 from typing import NamedTuple
 

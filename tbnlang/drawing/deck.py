@@ -1,7 +1,5 @@
 """What an HTML page shows: slides, one at a time."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from tbnlang.drawing.canvas import Drawing

@@ -1,7 +1,5 @@
 """What is drawn for each kind of subject: all at once for a still picture, or as slides for a page."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import TypeVar, assert_never

@@ -1,7 +1,5 @@
 """Names and numbers as they are written in a picture, and how much room they need."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """One HTML page that holds its slides, style and script, and asks for nothing else."""
 
-from __future__ import annotations
-
 import base64
 import hashlib
 from html import escape

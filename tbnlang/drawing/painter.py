@@ -1,7 +1,5 @@
 """Draws the monomers and polymers of one network, with the same colours throughout."""
 
-from __future__ import annotations
-
 from collections.abc import Collection, Sequence
 from functools import cached_property
 

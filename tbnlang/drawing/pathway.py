@@ -1,7 +1,5 @@
 """A path: its profile, its ends, and what each step changes."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import chain, islice, pairwise
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """The energy profile of a path."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from fractions import Fraction

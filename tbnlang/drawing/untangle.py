@@ -4,8 +4,6 @@ Sites within a monomer have no order, so the lines between two bars can always r
 then decided by the order of the bars alone.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from itertools import combinations
 from statistics import fmean

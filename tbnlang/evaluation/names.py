@@ -1,7 +1,5 @@
 """Turns written names into sites and monomers, minding variables and the prefixes of `use … as`."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 

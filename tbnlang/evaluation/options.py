@@ -1,7 +1,5 @@
 """The options of `set` and `with`, and their values."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Everything that has been declared, with a journal by which any change can be taken back."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction

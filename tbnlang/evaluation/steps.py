@@ -1,7 +1,5 @@
 """The work of one statement: its loop steps, which have a limit, and its looks at the budget."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar

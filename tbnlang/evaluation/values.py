@@ -1,7 +1,5 @@
 """What expressions evaluate to, and the exact arithmetic on it."""
 
-from __future__ import annotations
-
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

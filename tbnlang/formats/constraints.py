@@ -1,7 +1,5 @@
 """Reads the constraints files of StableGen and StableTBN, as `best all where …`, and TBN Explorer's filters."""
 
-from __future__ import annotations
-
 import math
 import re
 

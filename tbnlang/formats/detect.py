@@ -1,7 +1,5 @@
 """Tells scripts from other tools' lists of sites. In doubt it says script, where a typo is an error and not a site."""
 
-from __future__ import annotations
-
 import difflib
 import re
 from collections.abc import Sequence

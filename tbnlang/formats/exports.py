@@ -1,7 +1,5 @@
 """Networks and answers in other programs' formats. Users' names never become part of a format's syntax."""
 
-from __future__ import annotations
-
 import csv
 import io
 import re

@@ -1,7 +1,5 @@
 """From a file's name as a user writes it to the file."""
 
-from __future__ import annotations
-
 import os
 import unicodedata
 from pathlib import Path

@@ -1,7 +1,5 @@
 """Refuses the other files of this field, which could be read as lists of sites but are no networks."""
 
-from __future__ import annotations
-
 import re
 from itertools import islice
 

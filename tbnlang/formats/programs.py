@@ -1,7 +1,5 @@
 """An integer program as the lines of an LP or a free MPS file, with every digit of every number."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 
 from tbnlang.solve.program import Program, Terms, gather

@@ -1,7 +1,5 @@
 """Every format that a network can be read from. `--from`, `import` and the API read this table."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 from itertools import islice

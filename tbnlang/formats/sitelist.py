@@ -3,8 +3,6 @@
 The three differ only in what may surround the sites, and nothing of one means something else in another.
 """
 
-from __future__ import annotations
-
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator

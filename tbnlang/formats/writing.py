@@ -1,7 +1,5 @@
 """Writes files so that a failure leaves what was there whole."""
 
-from __future__ import annotations
-
 import os
 import secrets
 import shutil

@@ -1,7 +1,5 @@
 """Under `--safe`, holds the statements that are no queries to the time-out and the memory cap."""
 
-from __future__ import annotations
-
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager

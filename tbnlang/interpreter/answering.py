@@ -1,7 +1,5 @@
 """Answers the statements that ask for something, and remembers the last answers for `_1`, `more` and `draw`."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext

@@ -1,7 +1,5 @@
 """Hands the questions inside one `assert` or `show` to the queries that offer them, and keeps the evidence."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 from typing import Any
 

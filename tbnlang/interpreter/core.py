@@ -1,7 +1,5 @@
 """The one interpreter behind scripts, the REPL, notebooks and the Python API."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext

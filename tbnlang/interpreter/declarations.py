@@ -1,7 +1,5 @@
 """Carries out the statements that change the state."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial

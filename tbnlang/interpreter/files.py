@@ -1,7 +1,5 @@
 """`export` and `draw`: chooses a writer by the file's ending."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Sequence
 from pathlib import Path

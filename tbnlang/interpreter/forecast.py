@@ -4,8 +4,6 @@ It counts the loop steps and the monomers that cannot be avoided. Whatever depen
 may be skipped by `and`, `or`, `all` or `any`, counts as nothing. So it refuses only what running would refuse too.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress

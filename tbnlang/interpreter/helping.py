@@ -1,7 +1,5 @@
 """Answers `help`. A page has a title, then prose, and code indented by four spaces."""
 
-from __future__ import annotations
-
 import re
 import textwrap
 from collections.abc import Iterable, Iterator

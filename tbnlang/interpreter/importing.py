@@ -1,7 +1,5 @@
 """Finds what `import` names: a module of the library, a file, or a file that was sent along with the script."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """What the standard library offers, and the comments that document parts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cache
 from itertools import takewhile

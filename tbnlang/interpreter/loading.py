@@ -1,7 +1,5 @@
 """From a file or text, in any readable format, to statements."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tbnlang.formats.detect import is_script

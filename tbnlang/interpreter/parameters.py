@@ -1,7 +1,5 @@
 """The `{{…}}` amounts of TBN Explorer's files. They are the one place where a power need not be whole."""
 
-from __future__ import annotations
-
 import decimal
 from fractions import Fraction
 

@@ -1,7 +1,5 @@
 """Runs statements: loops, branches, parts and imports here, and the rest by handing them on."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
 from itertools import repeat

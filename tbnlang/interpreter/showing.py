@@ -1,7 +1,5 @@
 """The state, or one thing in it, as statements that read back in."""
 
-from __future__ import annotations
-
 from fractions import Fraction
 
 from tbnlang.evaluation.estimates import Estimate

@@ -1,7 +1,5 @@
 """Errors and warnings as `file:line:column: error: …`, with the line, a caret and a suggestion."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import groupby
 

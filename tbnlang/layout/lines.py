@@ -1,7 +1,5 @@
 """Lines of text output, each marked with its role, and the layout of a configuration."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal, NamedTuple

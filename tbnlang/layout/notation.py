@@ -1,7 +1,5 @@
 """Values as the language writes them, so that whatever is printed reads back in."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Numbers and configurations as JSON has them."""
 
-from __future__ import annotations
-
 import json
 from fractions import Fraction
 from typing import Any

@@ -1,7 +1,5 @@
 """What a configuration costs: one for each merge, and its site's weight for each missing bond."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field

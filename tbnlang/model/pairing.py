@@ -4,8 +4,6 @@ A maximal pairing inside a polymer leaves, for each site name, one side without 
 linear inequalities in the polymer's monomers say whether it can do that and meet the constraints.
 """
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple

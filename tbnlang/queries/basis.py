@@ -1,7 +1,5 @@
 """`basis`: the polymers that cannot split."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import groupby
 

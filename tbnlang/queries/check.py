@@ -1,7 +1,5 @@
 """`check`: what holds of one configuration."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tbnlang.drawing import lettering

@@ -1,7 +1,5 @@
 """`gap`: how far the nearest trap is above stable."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tbnlang.drawing.captions import Caption, warning

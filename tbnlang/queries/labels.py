@@ -1,7 +1,5 @@
 """From the `PAIRED` lines of a constraints file to the sites that their labels stand for."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 
 from tbnlang.evaluation.state import State

@@ -1,7 +1,5 @@
 """`path`: a lowest way from one configuration to another."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import pairwise
 

@@ -1,7 +1,5 @@
 """In IPython, networks, configurations and answers show as pictures, with their text for where there are none."""
 
-from __future__ import annotations
-
 from contextlib import suppress
 
 from tbnlang.model.answers import Assertion, Paged, Shown, Written

@@ -1,7 +1,5 @@
 """Answers as JSON objects. Keys may be added in later releases, but none changes its meaning."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tbnlang.layout.objects import Facts, Object, configuration_object, json_text

@@ -1,7 +1,5 @@
 """Networks and answers as pictures: a still SVG, or one HTML page to step through."""
 
-from __future__ import annotations
-
 from tbnlang.drawing import canvas, figures
 from tbnlang.drawing.captions import Caption, measures
 from tbnlang.drawing.colours import ALERT, INK, MUTED

@@ -1,7 +1,5 @@
 """Answers as text for people."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """The `:commands`, in the order that `:help` lists them."""
 
-from __future__ import annotations
-
 import os
 from pathlib import Path
 

@@ -1,7 +1,5 @@
 """Carries out one entry. Whatever goes wrong in it, the session goes on."""
 
-from __future__ import annotations
-
 import re
 from contextlib import suppress
 

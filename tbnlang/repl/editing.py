@@ -1,7 +1,5 @@
 """`:edit`: a round trip through the user's editor."""
 
-from __future__ import annotations
-
 import os
 import subprocess
 import tempfile

@@ -1,7 +1,5 @@
 """What the text of an entry holds: statements and `:commands`, and whether more has to come."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Iterator
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Entries from earlier sessions."""
 
-from __future__ import annotations
-
 import os
 import sys
 from collections.abc import Iterable

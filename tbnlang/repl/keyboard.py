@@ -1,7 +1,5 @@
 """The plain way to read entries: from a pipe, or a terminal that cannot move its cursor."""
 
-from __future__ import annotations
-
 import io
 import select
 import sys

@@ -1,7 +1,5 @@
 """What Enter, Tab and a paste do."""
 
-from __future__ import annotations
-
 import re
 from collections.abc import Callable
 

@@ -1,7 +1,5 @@
 """The steps of `:tutorial`. Each is checked by its result, so any way of writing it will do."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from typing import NamedTuple
 

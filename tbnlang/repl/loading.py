@@ -1,7 +1,5 @@
 """Puts a file or an example in the place of the current network."""
 
-from __future__ import annotations
-
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Reads an entry, carries it out, and again."""
 
-from __future__ import annotations
-
 import os
 import sys
 from contextlib import suppress

@@ -1,7 +1,5 @@
 """Stops the output of an entry at each screenful. What has been shown stays in the terminal's own scrollback."""
 
-from __future__ import annotations
-
 import os
 import shutil
 import subprocess

@@ -1,7 +1,5 @@
 """The user's own editor and pager. They are started directly, never through a shell."""
 
-from __future__ import annotations
-
 import os
 import shlex
 import shutil

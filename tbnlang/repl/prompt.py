@@ -1,7 +1,5 @@
 """The line editor: colours, completion, history and the bottom bar, on prompt-toolkit."""
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress

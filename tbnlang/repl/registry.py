@@ -1,7 +1,5 @@
 """The table of `:commands`. Each is registered together with its help, which is its docstring."""
 
-from __future__ import annotations
-
 import inspect
 import re
 from collections.abc import Callable

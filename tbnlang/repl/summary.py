@@ -1,7 +1,5 @@
 """The sitting in a few words, for messages and the bottom bar."""
 
-from __future__ import annotations
-
 from tbnlang.evaluation.state import State
 from tbnlang.layout.notation import counted
 from tbnlang.model.network import INF

@@ -1,7 +1,5 @@
 """`:tutorial`: says a step, watches what the student enters, and moves on when the result is right."""
 
-from __future__ import annotations
-
 import textwrap
 
 from tbnlang.interpreter.helping import wrapped

@@ -1,7 +1,5 @@
 """Loads the parser and the solver while the user types their first entry."""
 
-from __future__ import annotations
-
 import threading
 from collections.abc import Callable
 from contextlib import suppress

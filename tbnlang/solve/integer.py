@@ -4,8 +4,6 @@ CP-SAT can narrow a huge range one unit at a time, and cannot be stopped while i
 range goes to the exact solver first. That gives way after an amount of work, never of time, to keep output repeatable.
 """
 
-from __future__ import annotations
-
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
 

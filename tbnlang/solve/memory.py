@@ -1,7 +1,5 @@
 """How much memory there is, and how much of it this process holds."""
 
-from __future__ import annotations
-
 import gc
 import importlib
 from collections.abc import Iterator

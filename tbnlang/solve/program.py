@@ -1,7 +1,5 @@
 """An integer linear program, independent of the solver or file that it goes to."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal

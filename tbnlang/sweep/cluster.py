@@ -1,7 +1,5 @@
 """Runs points on a Dask cluster, whose workers need this very edition of tbnlang."""
 
-from __future__ import annotations
-
 import logging
 import pickle
 import queue

@@ -1,7 +1,5 @@
 """Runs points on this machine. A standard pool fails every point when one worker dies; this replaces the worker."""
 
-from __future__ import annotations
-
 import os
 import pickle
 import queue

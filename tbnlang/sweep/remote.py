@@ -1,7 +1,5 @@
 """What runs on a Dask worker. It hands each point to a process of its own, since Dask cannot stop a thread."""
 
-from __future__ import annotations
-
 import hashlib
 import queue
 import threading

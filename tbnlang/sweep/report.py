@@ -1,7 +1,5 @@
 """Runs a sweep and prints it in the order of its points, as a table or as JSON lines."""
 
-from __future__ import annotations
-
 import json
 import sys
 from contextlib import closing

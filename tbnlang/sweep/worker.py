@@ -4,8 +4,6 @@ Tasks and outcomes go through its standard input and output as pickles. The end 
 outlives whoever started it.
 """
 
-from __future__ import annotations
-
 import os
 import pickle
 import queue

@@ -1,7 +1,5 @@
 """Builds AST nodes as Lark reduces rules. Each method has a rule's name, and gets all of its children."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """The one place where a token that does not fit becomes a message."""
 
-from __future__ import annotations
-
 import re
 
 from tbnlang.model.errors import TbnError, suggest

@@ -1,7 +1,5 @@
 """Loads the Lark grammar, and answers questions about its tables."""
 
-from __future__ import annotations
-
 import os
 import re
 import sys

@@ -1,7 +1,5 @@
 """Feeds tokens to Lark's parser, deciding on the way which words are keywords and which line ends count."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import chain, pairwise
 from typing import Any

@@ -1,7 +1,5 @@
 """The language's words, and how to write any name so that it reads back."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from functools import lru_cache

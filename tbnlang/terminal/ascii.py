@@ -1,7 +1,5 @@
 """Output for where there is no Unicode. Signs are spelt out, and names are written in escapes that read back."""
 
-from __future__ import annotations
-
 import codecs
 import io
 import locale

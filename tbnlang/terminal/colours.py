@@ -4,8 +4,6 @@ They are fixed ones of middle brightness, which read on black and on white. Of a
 fade on many light themes, and grey vanishes on some dark ones.
 """
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Standard output and standard error, as every front end uses them."""
 
-from __future__ import annotations
-
 import shutil
 import sys
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A Pygments lexer for scripts, and for the answers, which are written in the same language."""
 
-from __future__ import annotations
-
 from typing import Any, ClassVar
 
 from pygments.lexer import RegexLexer, words

@@ -1,7 +1,5 @@
 """A live line on standard error for work that takes a while."""
 
-from __future__ import annotations
-
 import shutil
 import sys
 import threading

@@ -1,7 +1,5 @@
 """All that the searches ask of a solver library. Only this folder imports one."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, Protocol
 

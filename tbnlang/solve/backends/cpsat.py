@@ -1,7 +1,5 @@
 """Integer programs on OR-tools' CP-SAT. One worker keeps a solve deterministic, and an enumeration free of repeats."""
 
-from __future__ import annotations
-
 import queue
 import threading
 from collections.abc import Generator, Iterator

@@ -1,7 +1,5 @@
 """Linear programs on OR-tools' GLOP."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from typing import Any

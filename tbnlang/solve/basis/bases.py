@@ -1,7 +1,5 @@
 """The basis of a whole network, from those of its parts, and the cache that keeps it."""
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Sifting sums in plain Python, with integers as sets: one operation looks at every reducer, or every partner."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial, reduce
 from operator import getitem, or_

@@ -3,8 +3,6 @@
 It starts from the single monomers, which are the basis under no rows, and imposes the rows one after another.
 """
 
-from __future__ import annotations
-
 from tbnlang.solve.basis.bitsets import Table
 from tbnlang.solve.basis.cut import Cut
 from tbnlang.solve.basis.packing import Packed, TooNarrow

@@ -1,7 +1,5 @@
 """Running another program so that it ends when the query does."""
 
-from __future__ import annotations
-
 import signal
 import subprocess
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """Compiles with Numba, through a cache that is checked first: Numba would run damaged machine code as it is."""
 
-from __future__ import annotations
-
 import hashlib
 from collections.abc import Callable
 from pathlib import Path

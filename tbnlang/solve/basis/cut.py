@@ -6,8 +6,6 @@ on this row and one negative. A sum that can be reduced at all is reduced by som
 once everything up to some size is known, sums of up to twice that size are judged for good.
 """
 
-from __future__ import annotations
-
 from bisect import insort
 from collections.abc import Iterator, Mapping
 

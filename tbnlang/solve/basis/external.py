@@ -3,8 +3,6 @@
 Each runs in a temporary folder on relative file names, so it meets neither stale files nor a path with a space.
 """
 
-from __future__ import annotations
-
 import importlib.util
 import math
 import os

@@ -1,7 +1,5 @@
 """A System as the input files of 4ti2 and Normaliz. Its Hilbert basis there is the polymer basis."""
 
-from __future__ import annotations
-
 from tbnlang.solve.system import System, Vector
 
 

@@ -3,8 +3,6 @@
 Row `starts[field] + value` of a table is the set of elements that hold at most that value in that field.
 """
 
-from __future__ import annotations
-
 from functools import reduce
 from itertools import pairwise
 from operator import or_

@@ -1,7 +1,5 @@
 """The `basis` query."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 from tbnlang.model.answers import Basis, StopReason

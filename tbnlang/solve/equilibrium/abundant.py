@@ -4,8 +4,6 @@ x(P) = exp(λ·P − G(P)/RT), where λ minimises the convex function Σ x(P) �
 conserving each monomer. A damped Newton method finds it.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Solves the linear system of a Newton step."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

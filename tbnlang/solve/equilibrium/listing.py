@@ -1,7 +1,5 @@
 """The `equilibrium` query."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import Any

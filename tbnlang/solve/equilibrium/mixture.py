@@ -1,7 +1,5 @@
 """A network in a tube, and the concentrations that it settles at."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction

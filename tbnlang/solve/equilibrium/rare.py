@@ -4,8 +4,6 @@ Each component's equation is written as two sums of positive terms, and solved a
 logarithms are kept, so nothing underflows, and a start that is a thousand powers of ten off is one step away.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """The barrier, closed in on from both sides: ceilings that no path stays under, and ever lower paths."""
 
-from __future__ import annotations
-
 import threading
 from dataclasses import replace
 from fractions import Fraction

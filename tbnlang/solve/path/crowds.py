@@ -5,8 +5,6 @@ search forgets the count of every polymer that piles up, and takes it to be ther
 can really happen, and more. If even this search cannot end, nothing can; if it can, it has shown nothing.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import count
 

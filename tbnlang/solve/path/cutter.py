@@ -4,8 +4,6 @@ Moves are built from these cuts and not from the polymer basis: a path meets few
 networks the basis takes far longer than the search.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

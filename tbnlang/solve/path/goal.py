@@ -4,8 +4,6 @@ The search visits only configurations with nothing to loosen, but `together(M, N
 of those. Trying all merges would be hopeless, so each step tries only a set of which any solution has to take one.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """A path query made ready for searching: its ends loosened, and its network cut into parts."""
 
-from __future__ import annotations
-
 from functools import cached_property
 
 from tbnlang.model import limits

@@ -1,7 +1,5 @@
 """Polymers as numbers, configurations as counts of them, and energies as integers."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import cast
 

@@ -1,7 +1,5 @@
 """Steps as configurations, checked against the model's own definitions."""
 
-from __future__ import annotations
-
 from bisect import bisect_left
 from collections import Counter
 from fractions import Fraction

@@ -1,7 +1,5 @@
 """Moves between locally stable configurations: merge some polymers, and split the result into other basis polymers."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Searches of one part, for routes that stay at or below a ceiling."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Callable
 

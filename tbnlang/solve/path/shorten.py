@@ -1,7 +1,5 @@
 """Shortening a path of single steps without raising it. The effort is bounded, so the result need not be shortest."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from itertools import accumulate
 

@@ -1,7 +1,5 @@
 """What a search needs of one unconnected part of a network: keys for its states, and the moves from each."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, reduce

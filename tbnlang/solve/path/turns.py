@@ -1,7 +1,5 @@
 """Searches that take turns. They share out work done, never time, so that equal input gives equal output."""
 
-from __future__ import annotations
-
 from collections.abc import Generator
 from typing import Any, Generic, TypeVar
 

@@ -1,7 +1,5 @@
 """Moves under a bond weight: single merges and splits of polymers that possible bonds hold together."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterator
 

@@ -1,7 +1,5 @@
 """Self-saturated polymers found without a solver. They save most rounds of column generation, and prove nothing."""
 
-from __future__ import annotations
-
 import heapq
 from collections.abc import Iterator, Sequence
 

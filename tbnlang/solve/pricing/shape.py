@@ -1,7 +1,5 @@
 """One unknown polymer as variables of a Program: a slot, or the answer to a pricing problem."""
 
-from __future__ import annotations
-
 from tbnlang.solve.pricing.problem import Problem, Side, Ways
 from tbnlang.solve.program import Program, Terms, scaled
 from tbnlang.solve.system import Vector, size

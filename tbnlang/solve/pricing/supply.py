@@ -1,7 +1,5 @@
 """Where polymers of two or more monomers come from: an integer program, or a list such as the basis."""
 
-from __future__ import annotations
-
 import heapq
 import math
 from collections.abc import Iterator, Sequence

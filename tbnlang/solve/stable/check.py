@@ -1,7 +1,5 @@
 """Whether a configuration is saturated, locally stable and stable, with the evidence where it is not."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 from tbnlang.model.answers import Check

@@ -5,8 +5,6 @@ remainders differ only in their carries, so the work grows with the logarithm of
 to foresee, so both run in turns.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence

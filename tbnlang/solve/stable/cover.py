@@ -4,8 +4,6 @@ What is left to cover is one Python integer with a field for each row. A guard b
 subtraction only if the field does not go negative, so one subtraction tests a whole column.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 

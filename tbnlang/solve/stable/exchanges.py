@@ -1,7 +1,5 @@
 """Configurations near a known one. Where there are very many, this finds the first few long before a full search."""
 
-from __future__ import annotations
-
 import itertools
 from collections import Counter
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """A network as independent parts, whose configurations combine freely."""
 
-from __future__ import annotations
-
 import math
 from collections import Counter
 from collections.abc import Generator, Sequence

@@ -1,7 +1,5 @@
 """The entropy gap: the least distance of a locally stable configuration that is not stable."""
 
-from __future__ import annotations
-
 from tbnlang.model.answers import Gap
 from tbnlang.solve.budget import Stopped
 from tbnlang.solve.pricing.supply import Listed

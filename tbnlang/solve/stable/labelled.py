@@ -1,7 +1,5 @@
 """A listing under constraints on single sites. A labelled copy of a monomer is a monomer of its own meanwhile."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """`stable`, `best` and the `within` queries."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace

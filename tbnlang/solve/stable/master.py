@@ -1,7 +1,5 @@
 """The integer program with one variable for each polymer of a pool."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import closing
 

@@ -1,7 +1,5 @@
 """Chooses and sets up a method for a problem."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 

@@ -1,7 +1,5 @@
 """The method with one variable for each type of polymer, whose size does not depend on the counts."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from itertools import chain, islice
 

@@ -1,7 +1,5 @@
 """The linear relaxation over polymer types, by column generation."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import replace

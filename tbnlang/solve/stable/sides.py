@@ -1,7 +1,5 @@
 """Inequalities of a condition as side constraints of a problem."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from fractions import Fraction

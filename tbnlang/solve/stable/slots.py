@@ -1,7 +1,5 @@
 """The integer program of Haley and Doty: a slot for every polymer that there could be."""
 
-from __future__ import annotations
-
 from collections import Counter
 from contextlib import closing
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """Changes of coordinates that keep the integer points. A column is what one coordinate adds to each quantity."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from operator import mul
 

@@ -1,7 +1,5 @@
 """The range of a quantity over a polytope, by the dual simplex method in whole numbers."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from operator import mul
