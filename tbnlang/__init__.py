@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from tbnlang.api import Session, load, to_svg
+    from tbnlang.model import INF, Configuration, Monomer, Network, Polymer, Site, TbnError
     from tbnlang.model.answers import (
         Answer,
         Assertion,
@@ -17,10 +18,6 @@ if TYPE_CHECKING:
         Shown,
         Written,
     )
-    from tbnlang.model.configuration import Configuration
-    from tbnlang.model.errors import TbnError
-    from tbnlang.model.network import INF, Monomer, Network, Site
-    from tbnlang.model.polymer import Polymer
     from tbnlang.render.json import to_json
     from tbnlang.render.text import to_text
 
@@ -56,7 +53,7 @@ if not TYPE_CHECKING:
         """The API is imported on first use, so that `tbn --help` is instant."""
         if name not in __all__:
             raise AttributeError(f"module 'tbnlang' has no attribute {name!r}")
-        homes = ("api", "model.answers", "model.network", "render.json", "render.text")
+        homes = ("api", "model", "model.answers", "render.json", "render.text")
         modules = (importlib.import_module(f"tbnlang.{home}") for home in homes)
         return next(getattr(module, name) for module in modules if hasattr(module, name))
 

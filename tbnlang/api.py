@@ -12,11 +12,8 @@ from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.layout.notation import polymer_text, polymers_text
+from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import Place, TbnError
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
 from tbnlang.queries.kind import A
 from tbnlang.queries.table import QUERIES
 from tbnlang.syntax.parser import parse_expression

@@ -16,8 +16,8 @@ from tbnlang.interpreter.importing import Enclosed
 from tbnlang.interpreter.loading import walk
 from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import counted
+from tbnlang.model import TbnError
 from tbnlang.model.answers import Answer, Assertion
-from tbnlang.model.errors import TbnError
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source

@@ -6,8 +6,8 @@ from typing import Any
 from tbnlang import api
 from tbnlang.command import Tally, internal_error
 from tbnlang.layout.errors import error_text
+from tbnlang.model import TbnError
 from tbnlang.model.answers import Assertion
-from tbnlang.model.errors import TbnError
 from tbnlang.render.text import to_text
 
 

@@ -8,7 +8,7 @@ from tbnlang.drawing.canvas import Drawing, number
 from tbnlang.drawing.colours import ALERT, INK, MUTED, PAPER, Shades
 from tbnlang.drawing.untangle import Rows
 from tbnlang.drawing.wiring import Bar, Cell
-from tbnlang.model.network import Site
+from tbnlang.model import Site
 
 Palette = Callable[[str], Shades]
 

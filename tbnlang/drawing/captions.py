@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 from tbnlang.layout.lines import STOPS
 from tbnlang.layout.notation import counted
+from tbnlang.model import Configuration, Weights
 from tbnlang.model.answers import Answer
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import Weights
 
 
 class Caption(NamedTuple):

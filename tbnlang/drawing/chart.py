@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from tbnlang.drawing import canvas, lettering
 from tbnlang.drawing.canvas import Drawing
 from tbnlang.drawing.colours import ACCENT, GROUP, INK, MUTED, RULE
+from tbnlang.model import Polymer
 from tbnlang.model.answers import Equilibrium
-from tbnlang.model.polymer import Polymer
 from tbnlang.model.traces import WIDE, Trace, share
 
 _NAMES = 340

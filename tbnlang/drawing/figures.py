@@ -12,10 +12,8 @@ from tbnlang.drawing.colours import MUTED
 from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import PathPicture
+from tbnlang.model import Configuration, Monomer, Network, Polymer
 from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Pathway, weights_of
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import Monomer, Network
-from tbnlang.model.polymer import Polymer
 
 T = TypeVar("T")
 Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium

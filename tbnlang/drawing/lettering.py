@@ -8,8 +8,7 @@ from fractions import Fraction
 from itertools import islice
 
 from tbnlang.layout.notation import counted
-from tbnlang.model.network import INF, Count, Site
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import INF, Count, Polymer, Site
 
 NAME_LENGTH = 28
 _JOINERS = "\u200c\u200d"  # invisible, but Persian and Indic words need them

@@ -9,9 +9,7 @@ from tbnlang.drawing.colours import ALERT, GROUP, INK, MUTED, NEUTRAL, NEW, NEW_
 from tbnlang.drawing.untangle import untangle
 from tbnlang.drawing.wiring import Bar, wire
 from tbnlang.layout.notation import counted
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF, Count, Monomer, Network, Site
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import INF, Count, Monomer, Network, Polymer, Site, TbnError
 from tbnlang.model.units import MOLAR
 
 Contents = Sequence[tuple[Polymer, Count]]

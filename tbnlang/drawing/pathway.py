@@ -11,10 +11,8 @@ from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.profile import Profile, signed
 from tbnlang.layout.notation import counted
+from tbnlang.model import Count, Polymer, name_key, reaction
 from tbnlang.model.answers import Pathway
-from tbnlang.model.configuration import reaction
-from tbnlang.model.network import Count
-from tbnlang.model.polymer import Polymer, name_key
 
 _MOST_STEPS = 30
 _BUDGET = 300_000

@@ -9,7 +9,7 @@ from itertools import combinations
 from statistics import fmean
 
 from tbnlang.drawing.wiring import Bar, Cell
-from tbnlang.model.network import Site
+from tbnlang.model import Site
 
 Rows = tuple[list[Bar], list[Bar]]
 _Links = dict[Bar, Counter[Bar]]

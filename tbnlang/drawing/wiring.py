@@ -10,8 +10,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from tbnlang.model.network import Monomer, Network, Site
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Monomer, Network, Polymer, Site
 
 REPEATS = 4  # more copies of a site than this fold into one cell
 MOST_BARS = 40

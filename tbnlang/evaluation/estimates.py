@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError, limits
 from tbnlang.model.traces import WIDE
 from tbnlang.model.units import MOLAR
 

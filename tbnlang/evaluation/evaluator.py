@@ -12,11 +12,8 @@ from tbnlang.evaluation.names import Names
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
-from tbnlang.model import limits
+from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
-from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import INF, Site
-from tbnlang.model.polymer import Polymer
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES

@@ -6,9 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Value, describe
-from tbnlang.model import limits
-from tbnlang.model.errors import suggest
-from tbnlang.model.network import Site
+from tbnlang.model import Site, limits, suggest
 from tbnlang.syntax import nodes as ast
 
 

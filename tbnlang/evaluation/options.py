@@ -8,10 +8,7 @@ from typing import Any
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Setting
 from tbnlang.evaluation.values import Concentration, as_number, describe
-from tbnlang.model import limits
-from tbnlang.model.energy import Weights
-from tbnlang.model.errors import suggest
-from tbnlang.model.network import INF
+from tbnlang.model import INF, Weights, limits, suggest
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
 from tbnlang.syntax import nodes as ast
 

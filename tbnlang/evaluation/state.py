@@ -7,8 +7,7 @@ from functools import partial
 from typing import TypeVar
 
 from tbnlang.evaluation.values import Polymers, Value
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Monomer, Network, Site
+from tbnlang.model import Monomer, Network, Site, TbnError
 from tbnlang.model.pairing import Label
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span

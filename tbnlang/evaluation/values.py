@@ -8,11 +8,8 @@ from typing import Any
 
 from tbnlang.evaluation import estimates
 from tbnlang.evaluation.estimates import Estimate
-from tbnlang.model import limits
+from tbnlang.model import INF, Count, Polymer, Site, TbnError, limits
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, all_of, any_of, negate
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF, Count, Site
-from tbnlang.model.polymer import Polymer
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import math
 import re
 
-from tbnlang.model.errors import suggest
+from tbnlang.model import suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import exact_number
 from tbnlang.syntax.source import Source, Span

@@ -6,8 +6,7 @@ import re
 from pathlib import Path
 from typing import BinaryIO
 
-from tbnlang.model import limits
-from tbnlang.model.errors import Place, TbnError, suggest
+from tbnlang.model import Place, TbnError, limits, suggest
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source, Span
 

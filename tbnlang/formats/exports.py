@@ -7,11 +7,8 @@ from collections.abc import Iterable
 
 from tbnlang.formats import programs
 from tbnlang.layout.notation import polymer_text
-from tbnlang.model import limits
+from tbnlang.model import Network, TbnError, Weights, limits
 from tbnlang.model.answers import Equilibrium
-from tbnlang.model.energy import Weights
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
 from tbnlang.model.traces import share
 from tbnlang.solve.basis import inputs
 from tbnlang.solve.budget import Budget

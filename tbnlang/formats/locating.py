@@ -4,7 +4,7 @@ import os
 import unicodedata
 from pathlib import Path
 
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 
 
 def spellings(folder: Path, name: str) -> list[str]:

@@ -6,8 +6,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from tbnlang.formats.mistaken import refuse_other_lists
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError, limits
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn, parse
 from tbnlang.syntax.source import Source, Span

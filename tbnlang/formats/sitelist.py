@@ -9,9 +9,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import INF, Count, Monomer, Site
+from tbnlang.model import INF, Count, Monomer, Site, TbnError, limits, suggest
 from tbnlang.model.pairing import Label
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax.builder import exact_number

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 
 
 def write_files(texts: Mapping[Path, str]) -> None:

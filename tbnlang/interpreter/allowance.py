@@ -4,8 +4,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from tbnlang.model import TbnError
 from tbnlang.model.answers import StopReason
-from tbnlang.model.errors import TbnError
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.memory import resident
 

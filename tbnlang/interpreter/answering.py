@@ -14,10 +14,8 @@ from tbnlang.evaluation.values import Polymers
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.claims import Claim
+from tbnlang.model import Configuration, Network, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Shown
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
 from tbnlang.queries.kind import Asked, QueryKind
 from tbnlang.queries.table import QUERIES, TAKERS
 from tbnlang.solve.basis import Bases

@@ -11,10 +11,7 @@ from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
 from tbnlang.interpreter.parameters import parameter
-from tbnlang.model import limits
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import INF, Monomer, Network, Site
+from tbnlang.model import INF, Configuration, Monomer, Network, Site, TbnError, limits, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span

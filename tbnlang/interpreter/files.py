@@ -11,9 +11,8 @@ from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.layout.notation import list_text
+from tbnlang.model import Network, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Written
-from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import Network
 from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.kind import Asked, network_in
 from tbnlang.solve.basis import Bases

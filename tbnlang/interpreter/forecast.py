@@ -16,8 +16,7 @@ from tbnlang.evaluation.steps import PER_USE, Steps
 from tbnlang.evaluation.values import Value, truth
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.interpreter import loading
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError, limits
 from tbnlang.syntax import nodes as ast
 
 _EFFORT = 100_000  # nodes visited: a few tenths of a second

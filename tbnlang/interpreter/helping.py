@@ -10,7 +10,7 @@ from tbnlang.evaluation.state import State
 from tbnlang.interpreter import topics
 from tbnlang.interpreter.library import comment_above, library_parts, opening_comment, signature
 from tbnlang.layout.errors import harmless
-from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model import TbnError, suggest
 from tbnlang.queries.topic import Topic
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell

@@ -11,7 +11,7 @@ from tbnlang.formats.decoding import read_source
 from tbnlang.formats.locating import locate, spellings
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.library import module_source
-from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model import TbnError, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source

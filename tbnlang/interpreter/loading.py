@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from tbnlang.formats.detect import is_script
 from tbnlang.formats.mistaken import refuse_numbers
 from tbnlang.formats.readers import FORMATS
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.queries.table import STATEMENTS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn

@@ -6,8 +6,7 @@ from fractions import Fraction
 from tbnlang.evaluation import values
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.values import Value, describe
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError, limits
 from tbnlang.queries.table import FUNCTIONS
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Warn, parse_expression

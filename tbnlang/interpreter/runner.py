@@ -13,9 +13,8 @@ from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.forecast import forecast
 from tbnlang.interpreter.importing import Importer
 from tbnlang.interpreter.library import library_parts, signature
-from tbnlang.model import limits
+from tbnlang.model import TbnError, limits, suggest
 from tbnlang.model.answers import Answer
-from tbnlang.model.errors import TbnError, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 

@@ -10,10 +10,8 @@ from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
 from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.layout import notation
+from tbnlang.model import Configuration, Network, Site, TbnError, suggest
 from tbnlang.model.answers import Shown
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError, suggest
-from tbnlang.model.network import Network, Site
 from tbnlang.model.units import concentration_text
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell

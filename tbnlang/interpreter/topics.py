@@ -5,95 +5,81 @@ from tbnlang.queries.topic import FOUR, FUELLED, MIXTURE, PAIR, topic
 
 # fmt: off
 DECLARATIONS = (
-    topic(
-        "monomer", "declare a kind of molecule",
+    topic("monomer", "declare a kind of molecule",
         "monomer NAME = {SITE, ...} [count N | concentration C]",
         "A monomer is a bag of sites that always stay together, such as a DNA strand and its domains. Their order "
         "does not matter. There is one copy unless you give a count. At the prompt, declaring a name again "
         "redefines it.",
         "monomer base = {2 a*, b*}", "monomer top = {a, b} count 3", "stable",
     ),
-    topic(
-        "sites", "list the sites, so that a typo is an error",
+    topic("sites", "list the sites, so that a typo is an error",
         "sites NAME, NAME[1..N], ...",
         "This is optional. Once any site is declared, using one that is not is an error.",
         "sites a, x[1..3]", "monomer m = {a, x[1]*, x[2]*}", "show",
     ),
-    topic(
-        "count", "set a monomer's copies, or count answers",
+    topic("count", "set a monomer's copies, or count answers",
         "count MONOMER = N\nQUERY count\ncount(QUERY)",
         "As a statement it sets the copies of a monomer: a whole number from 0 up, or `inf`. After a query it gives "
         "the total without listing. In `assert` and `show`, `count(stable)` and `count(basis)` are those totals.",
         FOUR, "count base = 2", "stable count", "assert count(stable) == 1",
     ),
-    topic(
-        "concentration, units", "give an amount in M, mM, uM, nM or pM",
+    topic("concentration, units", "give an amount in M, mM, uM, nM or pM",
         "concentration MONOMER = 100 nM\nconcentration(POLYMER)",
         "Concentrations take the place of counts, for `equilibrium`. In `assert` and `show`, the function gives "
         "a polymer's concentration at equilibrium.",
         MIXTURE, "concentration base = 60 nM", "assert concentration({top, base}) > 59 nM",
     ),
-    topic(
-        "config", "name a configuration",
+    topic("config", "name a configuration",
         "config NAME = {MONOMER, ...} + N {MONOMER, ...}",
         "Each pair of braces is one polymer, and monomers that are not listed are free. A configuration goes stale "
         "when one of its monomers is redefined or removed; using it is then an error.",
         FOUR, "config split = {base, p, q}", "check split",
     ),
-    topic(
-        "let, variable, numbers", "name a number",
+    topic("let, variable, numbers", "name a number",
         "let NAME = VALUE",
         "Numbers are exact integers and fractions, with `+ - * / // % ^` and comparisons. Between braces, a variable "
         "that multiplies goes in parentheses. `-D n=5` on the command line overrides a top-level `let`.",
         "let n = 3", "monomer m = {(n - 1) a} count 2^n", "show m",
     ),
-    topic(
-        "set", "make an option the default",
+    topic("set", "make an option the default",
         "set OPTION = VALUE, ...",
         "The option holds for every query from here on, and `none` restores its default. `help options` lists them.",
         FOUR, "set timeout = 60", "stable", "set timeout = none",
     ),
-    topic(
-        "remove", "forget a monomer or a configuration",
+    topic("remove", "forget a monomer or a configuration",
         "remove NAME, ...",
         "The name of a `use ... as` removes all that it made. Answers and configurations that relied on a removed "
         "monomer go stale; using one is then an error.",
         FOUR, "remove top", "assert merges == 2",
     ),
-    topic(
-        "for, do, in, end, range, comprehension", "repeat statements or items",
+    topic("for, do, in, end, range, comprehension", "repeat statements or items",
         "for NAME in A..B do ... end\n{ITEM for NAME in A..B if CONDITION}",
         "A range includes both ends. Names can carry indices, as in `x[i]` or `x[i,j]`.",
         "monomer base = {x[i]* for i in 1..3}", "for i in 1..3 do", "  monomer top[i] = {x[i]}", "end", "stable",
     ),
-    topic(
-        "if, then, else", "run statements on a condition",
+    topic("if, then, else", "run statements on a condition",
         "if CONDITION then ... [else ...] end",
         "The condition is about numbers. For one about configurations, see `help where`.",
         "let n = 3", "if n % 2 == 1 then", "  monomer m = {odd}", "else", "  monomer m = {even}", "end", "show m",
     ),
-    topic(
-        "def, part", "define a reusable part",
+    topic("def, part", "define a reusable part",
         "def NAME(PARAMETER, PARAMETER = DEFAULT) ... end",
         "Its arguments are numbers or sites. The comment above it is what `help NAME` shows.",
         "# A strand and its complement.", "def duplex(s, copies = 1)", "  monomer top = {s} count copies",
         "  monomer base = {s*} count copies", "end", "use duplex(a, copies = 2)", "stable",
     ),
-    topic(
-        "require", "refuse values that make no sense",
+    topic("require", "refuse values that make no sense",
         'require CONDITION, "MESSAGE"',
         "If the condition is false, that is an error with this message. It lets a part check its arguments.",
         "def row(n)", '  require n >= 1, "a row needs a site"', "  monomer m = {x[1..n]}", "end", "use row(3)", "show",
     ),
-    topic(
-        "use, as", "add a part to the network",
+    topic("use, as", "add a part to the network",
         "use PART(ARGUMENT, ...) [as NAME]",
         "With `as g1`, the part's names become `g1.top` and so on, and the sites that were not passed in are "
         "private to that use.",
         "def cap(s)", "  monomer top = {s, tail}", "end", "use cap(a) as g1", "use cap(b) as g2", "show",
     ),
-    topic(
-        "import", "take in a library module or a file",
+    topic("import", "take in a library module or a file",
         'import MODULE\nimport "FILE"',
         "It adds the declarations and skips the queries. The file can be in any readable format, and its path is "
         "relative to the script. `help library` lists the modules.",
@@ -103,41 +89,35 @@ DECLARATIONS = (
 
 QUERIES = (
     *(kind.help for kind in table.QUERIES.values()),
-    topic(
-        "assert", "state what has to hold",
+    topic("assert", "state what has to hold",
         "assert CLAIM [with OPTIONS]",
         "A claim that fails prints a counterexample, and makes a script exit with status 1. It can use "
         f"{', '.join(f'`{name}`' for name in table.QUESTIONS)} and `count`. On their own, `merges`, `polymers` "
         "and `energy` speak of the stable configurations.",
         FOUR, "assert always(together(top, base))", "assert merges == 1",
     ),
-    topic(
-        "show", "print the network, a name or a value",
+    topic("show", "print the network, a name or a value",
         "show [NAME | VALUE]",
         "What it prints reads back in. At the prompt, a name or a value on its own is shown too.",
         PAIR, "show", "show top", "show 2^10",
     ),
-    topic(
-        "export", "write the network for another tool",
+    topic("export", "write the network for another tool",
         'export "FILE"',
         "The ending decides: `.tbn` (a script), `.txt` (StableTBN), `.lp` or `.mps` (the integer program), `.mat` "
         "(4ti2), `.in` (Normaliz) or `.csv` (concentrations).",
         PAIR, 'export "pair.lp"',
     ),
-    topic(
-        "draw, picture", "picture the last answer",
+    topic("draw, picture", "picture the last answer",
         'draw "FILE.svg"\ndraw "FILE.html"',
         "Without an answer it draws the network. The page works offline, and steps through a path.",
         FOUR, "stable", 'draw "stable.svg"',
     ),
-    topic(
-        "more", "continue a listing",
+    topic("more", "continue a listing",
         "more",
         "It follows an answer that stopped at its limit, and the numbering goes on.",
         FUELLED, "stable limit 2", "more",
     ),
-    topic(
-        "help", "explain a word",
+    topic("help", "explain a word",
         "help [TOPIC]",
         "A topic is a statement, an option, a function, a term of the model, a library module or a part.",
         "help saturated",
@@ -145,33 +125,28 @@ QUERIES = (
 )
 
 CLAUSES = (
-    topic(
-        "where, conditions, and, or, not", "keep the configurations that meet a condition",
+    topic("where, conditions, and, or, not", "keep the configurations that meet a condition",
         "QUERY where CONDITION",
         "A condition is about one configuration. It is made of `free`, `together`, `copies`, `merges`, `polymers` "
         "and `energy`, with comparisons and `and`, `or`, `not`. A number is true when it is above 0.",
         FOUR, "stable where free(p) and not free(top)",
     ),
-    topic(
-        "limit", "list at most so many",
+    topic("limit", "list at most so many",
         "QUERY limit N",
         "By default a listing stops at 20 configurations or 100 polymers. `more` continues it.",
         FUELLED, "stable limit 3",
     ),
-    topic(
-        "all, any", "list everything; or test many conditions",
+    topic("all, any", "list everything; or test many conditions",
         "QUERY all\nall(CONDITION for NAME in A..B)\nany(CONDITION, ...)",
         "After a query, `all` lifts the limit. As functions, they hold when all, or any, of their conditions do.",
         FOUR, "basis all", "assert always(all(free(p), free(q)))",
     ),
-    topic(
-        "with", "give one query an option",
+    topic("with", "give one query an option",
         "QUERY with OPTION = VALUE, ...",
         "`help options` lists the options, and `set` makes one the default.",
         FOUR, "stable with method = slots, timeout = 60",
     ),
-    topic(
-        "_1, answers, stale", "a configuration of the last answer",
+    topic("_1, answers, stale", "a configuration of the last answer",
         "_1, _2, ...",
         "They stand wherever a configuration can. They go stale when the network changes; using one is then an "
         "error. `config` gives one a lasting name.",
@@ -180,27 +155,23 @@ CLAUSES = (
 )
 
 FUNCTIONS = (
-    topic(
-        "free", "the copies of a monomer that are on their own",
+    topic("free", "the copies of a monomer that are on their own",
         "free(MONOMER)",
         "As a condition, it holds when there is at least one.",
         FOUR, "assert always(free(p) == 1)",
     ),
-    topic(
-        "together", "whether some polymer holds all these monomers",
+    topic("together", "whether some polymer holds all these monomers",
         "together(MONOMER, MONOMER, ...)",
         "The polymer may hold others too.",
         FOUR, "best where together(base, p)",
     ),
-    topic(
-        "copies", "how often exactly this polymer occurs",
+    topic("copies", "how often exactly this polymer occurs",
         "copies({MONOMER, ...})",
         "Unlike `together`, it does not count a polymer that holds anything else.",
         FUELLED, "stable where copies({base, x}) == 10",
     ),
     *(function.help for function in table.QUESTIONS.values() if function.help),
-    topic(
-        "sum, min, max, abs", "arithmetic on several numbers",
+    topic("sum, min, max, abs", "arithmetic on several numbers",
         "sum(VALUE for NAME in A..B)\nmin(A, B, ...), max(A, B, ...), abs(A)",
         "`sum` also adds up measures such as `free(M)`, and polymers.",
         "assert sum(i^2 for i in 1..3) == max(14, abs(-2))",
@@ -208,79 +179,68 @@ FUNCTIONS = (
 )
 
 TERMS = (
-    topic(
-        "model, tbn, network", "what a thermodynamic binding network is",
+    topic("model, tbn, network", "what a thermodynamic binding network is",
         "",
         "A network is a collection of monomers, each a bag of sites. Site `a` binds only `a*`. Monomers group into "
         "polymers. The model ignores geometry and keeps two forces: bonds are good, and so is having many separate "
         "polymers. Bonds come first. What wins is called stable.",
         FOUR, "stable",
     ),
-    topic(
-        "site, complement, star, domain", "a place that binds its complement",
+    topic("site, complement, star, domain", "a place that binds its complement",
         "",
         "A site `a` binds one `a*`, its complement, and nothing else. A name that is not a plain word goes in "
         'quotes, as in `"31L2"*`.',
         PAIR, "stable",
     ),
-    topic(
-        "bond, enthalpy", "a site paired with its complement",
+    topic("bond, enthalpy", "a site paired with its complement",
         "",
         "Bonds are never written down: within a polymer, every site that can find a partner has one.",
         FOUR, "check {base, p}",
     ),
-    topic(
-        "polymer, polymers", "a group of monomers that are together",
+    topic("polymer, polymers", "a group of monomers that are together",
         "",
         "It is written `{top, base}`. A free monomer is a polymer of size one. In a condition, `polymers` is their "
         "number in the configuration, free monomers included.",
         FOUR, "assert polymers == 3",
     ),
-    topic(
-        "configuration", "one way to group all monomers into polymers",
+    topic("configuration", "one way to group all monomers into polymers",
         "",
         "It is written as a sum, `{top, base} + 2 {base, p, q}`, and the monomers that are not listed are free. "
         "So `{}` has every monomer free. `config` names one.",
         FOUR, "count base = 2", "check {top, base} + {base, p, q}",
     ),
-    topic(
-        "limiting", "the scarcer of a site and its complement",
+    topic("limiting", "the scarcer of a site and its complement",
         "",
         "Of `a` and `a*`, the side with fewer copies in the whole network is limiting; on a tie, `a*` is. A "
         "configuration is saturated when all limiting sites are bound.",
         "monomer top = {a}; monomer base = {a*} count 3", "stable",
     ),
-    topic(
-        "merges, merge, split", "the joins that build a configuration",
+    topic("merges, merge, split", "the joins that build a configuration",
         "",
         "A merge joins two polymers, and a split undoes one. A polymer of n monomers takes n - 1 merges. Fewer "
         "merges means more polymers, and unlike polymers they can be counted when a monomer is infinite.",
         FOUR, "assert merges == 1", "best where merges >= 2",
     ),
-    topic(
-        "entropy", "the number of separate polymers",
+    topic("entropy", "the number of separate polymers",
         "",
         "Each polymer moves about on its own, so more of them is more favourable. Each merge costs one unit. Here "
         "`top` wins over `p` and `q`: it makes the same bonds with one merge fewer.",
         FOUR, "check {base, p, q}",
     ),
-    topic(
-        "energy", "merges, plus a price for each missing bond",
+    topic("energy", "merges, plus a price for each missing bond",
         "",
         "Energy = merges + weight * bonds short of the maximum, and lower is better. Without a weight only "
         "saturated configurations count, so the energy is the number of merges. In `assert`, `energy(A)` is "
         "that of A.",
         PAIR, "assert energy == 1", "assert energy == 1/2 with weight = 1/4",
     ),
-    topic(
-        "barrier, height", "the least climb on any path",
+    topic("barrier, height", "the least climb on any path",
         "barrier(A, B)\nbarrier(A, where CONDITION)",
         "A path's height is its highest energy minus its first, and the barrier is the least height of any path. A "
         "high barrier makes a change slow. The function goes in `assert` and `show`; `path` shows the steps.",
         FOUR, "assert barrier({top, base}, {base, p, q}) == 2",
     ),
-    topic(
-        "inf, infinite, fuel", "a count that never runs out",
+    topic("inf, infinite, fuel", "a count that never runs out",
         "count MONOMER = inf",
         "It models a large excess. A site and its complement cannot both be infinite, since one has to be limiting.",
         PAIR, "count top = inf", "stable",
@@ -288,13 +248,7 @@ TERMS = (
 )
 # fmt: on
 
-GROUPS = {
-    "declare": DECLARATIONS,
-    "ask": QUERIES,
-    "clauses": CLAUSES,
-    "functions": FUNCTIONS,
-    "terms": TERMS,
-}
+GROUPS = {"declare": DECLARATIONS, "ask": QUERIES, "clauses": CLAUSES, "functions": FUNCTIONS, "terms": TERMS}
 
 # option -> what there is to say beyond its meaning, and an example
 OPTIONS = {

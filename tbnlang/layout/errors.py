@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from tbnlang.layout.lines import Line, columns
-from tbnlang.model.errors import Place, TbnError
+from tbnlang.model import Place, TbnError
 
 _CONTEXT = 60
 _TRAIL_SHOWN = 5

@@ -5,9 +5,8 @@ from fractions import Fraction
 from typing import Literal, NamedTuple
 
 from tbnlang.layout.notation import counted, list_text, number_text, polymer_text, site_text, times
+from tbnlang.model import Configuration, Weights
 from tbnlang.model.answers import Answer
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import Weights
 from tbnlang.syntax.words import spell
 
 Role = Literal["heading", "code", "plain", "note", "warning", "error"]

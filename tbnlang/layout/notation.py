@@ -4,8 +4,7 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tbnlang.model.network import Count, Monomer, Site
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Count, Monomer, Polymer, Site
 from tbnlang.model.units import concentration_text
 from tbnlang.syntax.words import spell
 

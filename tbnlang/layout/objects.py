@@ -4,8 +4,7 @@ import json
 from fractions import Fraction
 from typing import Any
 
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import INF
+from tbnlang.model import INF, Configuration
 from tbnlang.model.traces import Trace
 
 Object = dict[str, Any]

@@ -7,15 +7,9 @@ from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import counted, polymer_text
 from tbnlang.layout.objects import Facts
+from tbnlang.model import Polymer
 from tbnlang.model.answers import Basis
-from tbnlang.model.polymer import Polymer
-from tbnlang.queries.kind import (
-    PAGING,
-    POLYMERS_A_PAGE,
-    Asked,
-    QueryKind,
-    Run,
-)
+from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.topic import FOUR, topic
 from tbnlang.solve.basis import list_basis
 
@@ -75,8 +69,7 @@ def _caption(answer: Basis) -> Caption:
 
 
 BASIS = QueryKind[Basis](
-    help=topic(
-        "basis, polymer basis, containing, except", "the polymers that cannot split",
+    help=topic("basis, polymer basis, containing, except", "the polymers that cannot split",
         "basis [containing MONOMER, ...] [except CONFIGURATION, ...]",
         "Every locally stable configuration is made of these polymers, whatever the counts, so long as the same "
         "sides are limiting. `except` leaves out those that occur in the given configurations. It takes `all`, "

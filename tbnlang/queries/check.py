@@ -8,15 +8,9 @@ from tbnlang.evaluation.values import Value, tidy
 from tbnlang.layout.lines import Line, level_text, unfinished, weighed_lines
 from tbnlang.layout.notation import polymer_text, site_text
 from tbnlang.layout.objects import Facts, configuration_object, number
+from tbnlang.model import Configuration
 from tbnlang.model.answers import Check, weights_of
-from tbnlang.model.configuration import Configuration
-from tbnlang.queries.kind import (
-    Asked,
-    Function,
-    QueryKind,
-    Question,
-    Run,
-)
+from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
 
@@ -78,8 +72,7 @@ def _caption(answer: Check) -> Caption:
 
 
 CHECK = QueryKind[Check](
-    help=topic(
-        "check", "whether a configuration is saturated and stable",
+    help=topic("check", "whether a configuration is saturated and stable",
         "check CONFIGURATION [with OPTIONS]",
         "Where the answer is no, it shows the unbound site, the split or the better configuration.",
         FOUR, "check {base, p}", "check {base, p, q}",

@@ -16,20 +16,10 @@ from tbnlang.evaluation.values import Concentration, Value
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import counted, polymer_text
 from tbnlang.layout.objects import Facts
+from tbnlang.model import INF, Network, TbnError
 from tbnlang.model.answers import Equilibrium
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF, Network
 from tbnlang.model.traces import WIDE, share
-from tbnlang.queries.kind import (
-    PAGING,
-    POLYMERS_A_PAGE,
-    Asked,
-    Function,
-    QueryKind,
-    Question,
-    Run,
-    network_in,
-)
+from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
 from tbnlang.queries.topic import MIXTURE, topic
 from tbnlang.solve.budget import Budget
 
@@ -157,8 +147,7 @@ def _caption(answer: Equilibrium) -> Caption:
 
 
 EQUILIBRIUM = QueryKind[Equilibrium](
-    help=topic(
-        "equilibrium", "the concentration of each polymer",
+    help=topic("equilibrium", "the concentration of each polymer",
         "equilibrium [containing MONOMER, ...] [all | count | limit N]",
         "It lists the basis polymers, largest concentration first. The monomers need concentrations, or else "
         "the option `copy`.",

@@ -7,15 +7,9 @@ from tbnlang.evaluation.values import Value
 from tbnlang.layout.lines import Line, configuration_lines, unfinished
 from tbnlang.layout.notation import counted
 from tbnlang.layout.objects import Facts, configuration_object
+from tbnlang.model import INF
 from tbnlang.model.answers import Gap
-from tbnlang.model.network import INF
-from tbnlang.queries.kind import (
-    Asked,
-    Function,
-    QueryKind,
-    Question,
-    Run,
-)
+from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
 
@@ -58,8 +52,7 @@ def _caption(answer: Gap) -> Caption:
 
 
 GAP = QueryKind[Gap](
-    help=topic(
-        "gap, entropy gap", "how far the nearest trap is above stable",
+    help=topic("gap, entropy gap", "how far the nearest trap is above stable",
         "gap [with OPTIONS]",
         "The entropy gap is the least distance above stable of a configuration that is locally stable but not "
         "stable. The larger it is, the less the network leaks. In `assert`, `gap` is that number.",

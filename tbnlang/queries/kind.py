@@ -15,13 +15,9 @@ from tbnlang.evaluation.values import Value
 from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import number_text
 from tbnlang.layout.objects import Facts
-from tbnlang.model import limits
+from tbnlang.model import Configuration, Network, Polymer, TbnError, limits
 from tbnlang.model.answers import Answer, Evidence, Pathway
 from tbnlang.model.condition import Condition
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
 from tbnlang.queries.topic import Topic
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped

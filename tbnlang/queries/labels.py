@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 
 from tbnlang.evaluation.state import State
-from tbnlang.model.errors import suggest
-from tbnlang.model.network import Network
+from tbnlang.model import Network, suggest
 from tbnlang.model.pairing import Label, Pairing
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span

@@ -8,17 +8,9 @@ from tbnlang.evaluation.values import Value, tidy
 from tbnlang.layout.lines import Line, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
 from tbnlang.layout.objects import Facts, configuration_object, number
+from tbnlang.model import INF, Configuration, TbnError, forbidden, reaction
 from tbnlang.model.answers import Pathway, weights_of
-from tbnlang.model.configuration import Configuration, forbidden, reaction
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF
-from tbnlang.queries.kind import (
-    Asked,
-    Function,
-    QueryKind,
-    Question,
-    Run,
-)
+from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
 
@@ -92,8 +84,7 @@ def _caption(answer: Pathway) -> Caption:
 
 
 PATH = QueryKind[Pathway](
-    help=topic(
-        "path", "a lowest way from one configuration to another",
+    help=topic("path", "a lowest way from one configuration to another",
         "path A -> B [with OPTIONS]\npath A -> where CONDITION",
         "Each step merges two polymers or splits one. Without a weight, no step may lose a bond. The answer has "
         "the steps and the barrier.",

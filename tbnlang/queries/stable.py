@@ -12,20 +12,10 @@ from tbnlang.evaluation.values import Value, tidy
 from tbnlang.layout.lines import Line, level_text, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text
 from tbnlang.layout.objects import Facts, configuration_object, number
+from tbnlang.model import INF, Configuration, TbnError
 from tbnlang.model.answers import Configurations, weights_of
 from tbnlang.model.condition import Condition, negate
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF
-from tbnlang.queries.kind import (
-    CONFIGURATIONS_A_PAGE,
-    PAGING,
-    Asked,
-    Function,
-    QueryKind,
-    Question,
-    Run,
-)
+from tbnlang.queries.kind import CONFIGURATIONS_A_PAGE, PAGING, Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.labels import pairings_of
 from tbnlang.queries.topic import FOUR, FUELLED, topic
 
@@ -185,8 +175,7 @@ def _caption(answer: Configurations) -> Caption:
 
 # fmt: off
 STABLE = QueryKind[Configurations](
-    help=topic(
-        "stable, stability", "the saturated configurations with the fewest merges",
+    help=topic("stable, stability", "the saturated configurations with the fewest merges",
         "stable [all | count | limit N] [where CONDITION] [with OPTIONS]",
         "A stable configuration makes every bond that it can, and among those that do, has the most separate "
         "polymers. These are what the network settles into. The answer numbers them `_1`, `_2` and so on. "
@@ -205,8 +194,7 @@ STABLE = QueryKind[Configurations](
             FUELLED, "assert always(not free(base))", "assert possibly(together(base, y))",
         )),
         Function(("possibly(CONDITION)",), _possibly),
-        Function(("distance(CONDITION)",), _distance, topic(
-            "distance", "how far above stable a condition is first met",
+        Function(("distance(CONDITION)",), _distance, topic("distance", "how far above stable a condition is first met",
             "distance(CONDITION)",
             "It goes in `assert` and `show`. It is `inf` if no configuration meets the condition.",
             FOUR, "assert distance(free(top)) == 1",
@@ -215,8 +203,7 @@ STABLE = QueryKind[Configurations](
 )
 BEST = replace(
     STABLE, functions=(), prepare=lambda asked: _listing(asked, lambda listing: listing.best()),
-    help=topic(
-        "best", "the lowest configurations that meet a condition",
+    help=topic("best", "the lowest configurations that meet a condition",
         "best where CONDITION [all | count | limit N] [with OPTIONS]",
         "They need not be stable: the answer says how far above stable they are. Use it to find the nearest leak.",
         FOUR, "best where free(top)",
@@ -224,8 +211,7 @@ BEST = replace(
 )
 SATURATED = replace(
     BEST, prepare=_within, clauses=(*PAGING, "where", "within"), options=(),
-    help=topic(
-        "saturated, saturation, within", "with every possible bond made",
+    help=topic("saturated, saturation, within", "with every possible bond made",
         "saturated within K [all | count | limit N] [where CONDITION]",
         "A configuration is saturated when no limiting site is left unbound, so that it has as many bonds as there "
         "can be. The query lists those that are at most K merges above stable. In `assert`, `saturated(A)` says "
@@ -235,8 +221,7 @@ SATURATED = replace(
 )
 LOCAL = replace(
     SATURATED, prepare=partial(_within, local=True),
-    help=topic(
-        "local, locally stable", "saturated, with no polymer that can split",
+    help=topic("local, locally stable", "saturated, with no polymer that can split",
         "local within K [all | count | limit N] [where CONDITION]",
         "A saturated configuration is locally stable when no polymer can fall apart without breaking a bond. The "
         "query lists those that are at most K merges above stable.",

@@ -2,10 +2,8 @@
 
 from contextlib import suppress
 
+from tbnlang.model import Configuration, Network, TbnError
 from tbnlang.model.answers import Assertion, Paged, Shown, Written
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.render.picture import Subject, svg
 from tbnlang.render.text import to_text

@@ -3,9 +3,7 @@
 from collections.abc import Iterator
 
 from tbnlang.layout.objects import Facts, Object, configuration_object, json_text
-from tbnlang.model import answers
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Configuration, Polymer, answers
 from tbnlang.queries.table import BY_ANSWER
 
 

@@ -7,11 +7,8 @@ from tbnlang.drawing.deck import Deck
 from tbnlang.drawing.page import page
 from tbnlang.drawing.painter import Painter
 from tbnlang.layout.notation import counted
+from tbnlang.model import RIGID, Configuration, Network, TbnError
 from tbnlang.model.answers import Answer, Shown
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import RIGID
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
 from tbnlang.queries.table import BY_ANSWER
 
 Subject = Answer | Network | Configuration

@@ -5,10 +5,7 @@ from collections.abc import Iterator
 
 from tbnlang.layout.lines import STOPS, Line, configuration_lines, unfinished
 from tbnlang.layout.notation import list_text, monomer_text, polymer_text
-from tbnlang.model import answers
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Configuration, Network, Polymer, answers
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.syntax.words import spell
 

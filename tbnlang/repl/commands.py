@@ -8,7 +8,7 @@ from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.helping import wrapped
 from tbnlang.layout.lines import Line
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.repl import editing, loading
 from tbnlang.repl.registry import COMMANDS, command, find
 from tbnlang.repl.sitting import Sitting

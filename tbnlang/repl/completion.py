@@ -15,8 +15,7 @@ from tbnlang.interpreter import helping
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.layout import notation
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Site
+from tbnlang.model import Site, TbnError
 from tbnlang.model.units import MOLAR
 from tbnlang.queries.kind import PAGING
 from tbnlang.queries.table import BARE, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS

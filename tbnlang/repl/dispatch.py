@@ -5,7 +5,7 @@ from contextlib import suppress
 
 from tbnlang.command import DONE, INTERRUPTED, guarded
 from tbnlang.interpreter.core import Input
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.queries.table import FUNCTIONS, STATEMENTS
 from tbnlang.repl import registry
 from tbnlang.repl.commands import COMMANDS

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import showing
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.repl.loading import replacing
 from tbnlang.repl.programs import chosen_program
 from tbnlang.repl.sitting import Sitting

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.syntax.diagnostics import Unfinished
 from tbnlang.syntax.parser import Reader, parse
 from tbnlang.syntax.source import Source, Span

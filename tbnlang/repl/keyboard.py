@@ -5,7 +5,7 @@ import select
 import sys
 from contextlib import suppress
 
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.repl.entries import CONTINUATION, PROMPT, unfinished
 from tbnlang.repl.sitting import Sitting
 

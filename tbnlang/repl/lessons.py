@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from tbnlang.evaluation.state import State
+from tbnlang.model import INF, Count, Monomer
 from tbnlang.model.answers import Answer, Assertion, Check, Configurations, Gap
-from tbnlang.model.network import INF, Count, Monomer
 
 Test = Callable[[State, Answer | None], bool]
 
@@ -122,9 +122,7 @@ _STABILITY = (
 
 _INFINITE = (
     Step(
-        "So far there was one copy of each monomer. Make it two of `base`:",
-        "count base = 2",
-        _has("base", "a* b*", 2),
+        "So far there was one copy of each monomer. Make it two of `base`:", "count base = 2", _has("base", "a* b*", 2)
     ),
     Step(
         "One `top` cannot cover both. See what happens to the other:",

@@ -9,7 +9,7 @@ from tbnlang import resources
 from tbnlang.interpreter.core import Input
 from tbnlang.interpreter.library import opening_comment
 from tbnlang.layout.lines import Line
-from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model import TbnError, suggest
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.summary import size
 from tbnlang.syntax import nodes as ast

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model import TbnError, suggest
 from tbnlang.queries.table import STATEMENTS
 from tbnlang.repl.sitting import Sitting
 

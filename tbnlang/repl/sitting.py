@@ -13,8 +13,8 @@ from tbnlang.evaluation.state import State
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line, Role
+from tbnlang.model import TbnError
 from tbnlang.model.answers import Answer
-from tbnlang.model.errors import TbnError
 from tbnlang.terminal.console import Console
 
 

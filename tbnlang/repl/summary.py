@@ -2,7 +2,7 @@
 
 from tbnlang.evaluation.state import State
 from tbnlang.layout.notation import counted
-from tbnlang.model.network import INF
+from tbnlang.model import INF
 from tbnlang.repl.lessons import LESSONS
 from tbnlang.repl.sitting import Bookmark
 

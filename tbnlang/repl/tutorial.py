@@ -4,8 +4,8 @@ import textwrap
 
 from tbnlang.interpreter.helping import wrapped
 from tbnlang.layout.lines import Line
+from tbnlang.model import TbnError
 from tbnlang.model.answers import Shown, Written
-from tbnlang.model.errors import TbnError
 from tbnlang.repl.entries import PROMPT
 from tbnlang.repl.lessons import LESSONS, Step
 from tbnlang.repl.sitting import Bookmark, Checkpoint, Sitting

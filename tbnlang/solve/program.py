@@ -4,8 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tbnlang.model import limits
-from tbnlang.model.errors import SolverError, TbnError
+from tbnlang.model import SolverError, TbnError, limits
 
 Terms = list[tuple[int, int]]  # (variable, coefficient)
 Values = list[int]  # one for each variable

@@ -7,9 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tbnlang.model.energy import RIGID, Weights
-from tbnlang.model.network import INF, Monomer, Network
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import INF, RIGID, Monomer, Network, Polymer, Weights
 
 Vector = tuple[tuple[int, int], ...]  # sparse: (index, value) by rising index, without zeros
 Partial = tuple[tuple[Vector, int], ...]  # the polymers of two or more monomers, with their copies

@@ -12,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from tbnlang.command import INTERNAL_ERROR, Job
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.sweep.points import Outcome, Point
 from tbnlang.sweep.remote import edition
 from tbnlang.syntax.parser import Warn

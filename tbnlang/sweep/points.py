@@ -14,9 +14,8 @@ from tbnlang.interpreter.core import Interpreter
 from tbnlang.layout.errors import error_lines, warning_line
 from tbnlang.layout.lines import Line
 from tbnlang.layout.objects import number
-from tbnlang.model import limits
+from tbnlang.model import Place, TbnError, limits
 from tbnlang.model.answers import Answer, Assertion
-from tbnlang.model.errors import Place, TbnError
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.render.json import answer_chunks
 from tbnlang.render.text import answer_lines

@@ -10,7 +10,7 @@ from tbnlang.interpreter.importing import Importer, fence_around
 from tbnlang.interpreter.loading import statements, walk
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line, columns
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.queries.table import QUERIES
 from tbnlang.sweep.cluster import run_on_cluster
 from tbnlang.sweep.local import run_locally

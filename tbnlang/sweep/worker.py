@@ -17,7 +17,7 @@ from contextlib import suppress
 from typing import IO, Any, NoReturn
 
 from tbnlang.command import INTERNAL_ERROR
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError
 from tbnlang.solve.memory import collect_rarely
 from tbnlang.sweep.points import Outcome, run_point
 

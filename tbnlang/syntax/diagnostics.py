@@ -2,7 +2,7 @@
 
 import re
 
-from tbnlang.model.errors import TbnError, suggest
+from tbnlang.model import TbnError, suggest
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Span

@@ -4,8 +4,7 @@ from collections.abc import Callable
 from itertools import chain, pairwise
 from typing import Any
 
-from tbnlang.model import limits
-from tbnlang.model.errors import Place
+from tbnlang.model import Place, limits
 from tbnlang.syntax import diagnostics
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token

@@ -13,7 +13,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from tbnlang.model.errors import Place, TbnError
+from tbnlang.model import Place, TbnError
 
 _LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
 

@@ -8,8 +8,8 @@ from typing import TextIO, TypeVar
 
 from tbnlang.layout.errors import error_lines, warning_line
 from tbnlang.layout.lines import Line
+from tbnlang.model import Place, TbnError
 from tbnlang.model.answers import Answer, Assertion
-from tbnlang.model.errors import Place, TbnError
 from tbnlang.render.json import answer_chunks
 from tbnlang.render.text import answer_lines
 from tbnlang.terminal import outlets

@@ -8,7 +8,7 @@ from functools import cache
 from itertools import count
 from typing import Any
 
-from tbnlang.model.errors import SolverError
+from tbnlang.model import SolverError
 from tbnlang.solve.budget import POLL_SECONDS, Background, Budget, has_threads
 from tbnlang.solve.program import OnSolution, Program, TooLarge, Values, gather
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tbnlang.model.errors import SolverError
+from tbnlang.model import SolverError
 from tbnlang.solve.budget import Budget
 
 _INLINE_COLUMNS = 500  # with fewer, beyond one a row, a solve ends too soon to be worth a thread that can stop it

@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Network, Polymer
 from tbnlang.solve.basis.bitsets import Memo
 from tbnlang.solve.basis.builtin import Completion
 from tbnlang.solve.basis.packing import Packed

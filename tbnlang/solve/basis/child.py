@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from tbnlang.model.errors import SolverError
+from tbnlang.model import SolverError
 from tbnlang.solve.budget import POLL_SECONDS, Budget
 
 # Killed by Ctrl-C: directly, as a shell reports it, and on Windows.

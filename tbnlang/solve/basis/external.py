@@ -15,7 +15,7 @@ from itertools import compress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tbnlang.model.errors import SolverError, TbnError
+from tbnlang.model import SolverError, TbnError
 from tbnlang.solve.basis import child, inputs
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.budget import Budget

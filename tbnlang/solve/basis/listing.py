@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
+from tbnlang.model import Network, Polymer
 from tbnlang.model.answers import Basis, StopReason
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
 from tbnlang.solve.basis.bases import Bases, Found, PartlyFound
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import Vector

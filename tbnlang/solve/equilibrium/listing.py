@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from tbnlang.model import Polymer
 from tbnlang.model.answers import Equilibrium
-from tbnlang.model.polymer import Polymer
 from tbnlang.model.traces import from_log
 from tbnlang.model.units import MOLAR
 from tbnlang.solve.basis import Bases

@@ -7,9 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import Network
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Network, Polymer, TbnError
 from tbnlang.model.units import DEFAULT_UNIT
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget

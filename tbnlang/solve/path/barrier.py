@@ -4,11 +4,9 @@ import threading
 from dataclasses import replace
 from fractions import Fraction
 
+from tbnlang.model import RIGID, Configuration, SolverError, Weights
 from tbnlang.model.answers import Pathway
 from tbnlang.model.condition import Condition, holds
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import RIGID, Weights
-from tbnlang.model.errors import SolverError
 from tbnlang.solve.budget import Budget, Stopped, has_threads
 from tbnlang.solve.path.journey import Journey
 from tbnlang.solve.path.landscape import Landscape

@@ -9,10 +9,8 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from itertools import combinations_with_replacement, product
 
+from tbnlang.model import INF, Configuration, Weights
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import Weights
-from tbnlang.model.network import INF
 from tbnlang.solve.path.landscape import MANY, Census, Change, Landscape, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
 from tbnlang.solve.system import Vector

@@ -2,10 +2,8 @@
 
 from functools import cached_property
 
-from tbnlang.model import limits
+from tbnlang.model import Configuration, SolverError, TbnError, limits
 from tbnlang.model.condition import Condition
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.solve.path.goal import Goal, fewest_steps
 from tbnlang.solve.path.landscape import Census, Change, Landscape, apply, backwards, difference
 from tbnlang.solve.path.parts import between, towards

@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Iterator
 from typing import cast
 
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import Weights
-from tbnlang.model.network import INF, Network
+from tbnlang.model import INF, Configuration, Network, Weights
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.turns import Meter

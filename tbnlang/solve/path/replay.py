@@ -5,10 +5,8 @@ from collections import Counter
 from fractions import Fraction
 from functools import cache
 
+from tbnlang.model import Configuration, Polymer, SolverError
 from tbnlang.model.condition import Condition, holds
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import SolverError
-from tbnlang.model.polymer import Polymer
 from tbnlang.solve.path.landscape import Landscape
 from tbnlang.solve.path.search import Route
 

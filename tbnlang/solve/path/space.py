@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
-from tbnlang.model.network import Network
+from tbnlang.model import Network
 from tbnlang.solve.path.landscape import Census, Change, Landscape
 
 _FEW = 3  # copies: k power sums take k(k + 1)/2 indices of room, so past this a counter for each polymer is shorter

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from functools import cached_property
 
+from tbnlang.model import SolverError
 from tbnlang.model.condition import fails
-from tbnlang.model.errors import SolverError
 from tbnlang.solve.system import Partial, System, Vector, size
 
 Ways = tuple[tuple[Vector, ...], ...]  # as in a `failing` measure

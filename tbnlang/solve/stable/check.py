@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
+from tbnlang.model import Configuration, forbidden
 from tbnlang.model.answers import Check
-from tbnlang.model.configuration import Configuration, forbidden
 from tbnlang.solve.budget import Stopped
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.listing import Listing

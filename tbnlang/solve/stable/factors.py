@@ -5,9 +5,7 @@ from collections import Counter
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.errors import SolverError
-from tbnlang.model.polymer import Polymer
+from tbnlang.model import Configuration, Polymer, SolverError
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.search import Search, Stream

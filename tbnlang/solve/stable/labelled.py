@@ -5,12 +5,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import product
 
+from tbnlang.model import Configuration, Network, Polymer
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import AtLeast, Condition, Measure, all_of, any_of, positive, substitute
-from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import Network
 from tbnlang.model.pairing import Label, Pairing, pairing_condition
-from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Stopped
 from tbnlang.solve.stable.listing import in_order
 from tbnlang.solve.stable.methods import Solver

@@ -5,12 +5,9 @@ from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 
+from tbnlang.model import RIGID, Configuration, Network, SolverError, TbnError, Weights, forbidden
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import Condition, Measure, Number, atoms, fix, holds, mentioned
-from tbnlang.model.configuration import Configuration, forbidden
-from tbnlang.model.energy import RIGID, Weights
-from tbnlang.model.errors import SolverError, TbnError
-from tbnlang.model.network import Network
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.split import find_split

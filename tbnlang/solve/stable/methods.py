@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from tbnlang.model.energy import RIGID, Weights
-from tbnlang.model.network import Monomer, Network
+from tbnlang.model import RIGID, Monomer, Network, Weights
 from tbnlang.solve.basis import Bases, TooMany, hilbert
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.problem import Problem

@@ -4,9 +4,8 @@ import math
 from dataclasses import replace
 from fractions import Fraction
 
+from tbnlang.model import INF, Network, TbnError
 from tbnlang.model.condition import AtLeast, Condition, Measure, Number, Row, fix
-from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF, Network
 from tbnlang.solve.pricing.problem import Problem, Side, Ways
 from tbnlang.solve.system import Part, System, Vector
 

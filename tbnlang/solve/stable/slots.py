@@ -4,8 +4,7 @@ from collections import Counter
 from contextlib import closing
 from itertools import pairwise
 
-from tbnlang.model import limits
-from tbnlang.model.errors import TbnError
+from tbnlang.model import TbnError, limits
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.problem import Problem
