@@ -7,28 +7,25 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from benchmarks.tasks import Command, Facts, Result, digest
+from benchmarks.tasks import Command, Result, digest
 from tbnlang.formats import exports
 from tbnlang.model.network import Network
 
 _POLYMER = re.compile(r"(\d*)\{([^{}]*)\}")
 _COPIES = re.compile(r"(\d+)\(")
-_OWN_CLOCK = re.compile(r"^seconds elapsed: (\S+)", re.MULTILINE)
 
 
-def stabletbn(words: Sequence[str], network: Network, timeout: float, startup: float = 0.0) -> Command:
-    """It enumerates lazily, while it prints: `-t` stops its clock before that, and `--benchmark` never gets there."""
-    text, _ = exports.site_list(network)
-    return Command((*words, "-t"), timeout, _read_stabletbn, {"network.txt": text}, "network.txt", startup)
+def stabletbn(words: Sequence[str], network: Network, timeout: float) -> Command:
+    """It enumerates lazily, while it prints, so only the whole process includes all of its work."""
+    return Command(
+        tuple(words), timeout, _read_stabletbn, {"network.txt": exports.site_list(network)[0]}, "network.txt"
+    )
 
 
 def _read_stabletbn(_folder: Path, output: str, seconds: float) -> Result:
-    listed, own = output.split("Configuration")[1:], _OWN_CLOCK.search(output)
-    if not listed or own is None:
+    if not (listed := output.split("Configuration")[1:]):
         raise ValueError("it is not that of StableTBN")
-    facts: Facts = {"merges": max(map(_merges, listed)), "count": len(listed)}
-    # Its own clock covers part of the work, so it is a floor where the start-up varies by more than the work takes.
-    return Result("done", max(seconds, float(own[1])), facts=facts)
+    return Result("done", seconds, facts={"merges": max(map(_merges, listed)), "count": len(listed)})
 
 
 def _merges(configuration: str) -> int:

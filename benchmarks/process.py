@@ -138,12 +138,12 @@ def _command(command: Command, folder: Path, cancel: threading.Event) -> Result:
             peak = max(peak, child.resident())
             if cancel.is_set():
                 raise Cancelled
-            if time.perf_counter() - child.began > command.timeout + command.startup:
+            if time.perf_counter() - child.began > command.timeout:
                 return Result("timeout", megabytes=peak / 2**20)
     if child.process.returncode:
         return Result("refused") if child.process.returncode == command.refusal else child.failure()
     try:
-        result = command.read(folder, "".join(child.lines), child.seconds - command.startup)
+        result = command.read(folder, "".join(child.lines), child.seconds)
     except (OSError, ValueError) as error:
         return Result("failed", note=f"its output could not be read: {error}")
     return replace(result, megabytes=peak / 2**20)

@@ -85,6 +85,11 @@ class Report:
         return "\n\n".join(filter(None, [*self.blocks, "\n".join(self.verdicts)]))
 
     @property
+    def figures(self) -> str:
+        """For the manual, which has no targets. An error stays, as it puts the figures in doubt."""
+        return "\n\n".join([*self.blocks, *(verdict for verdict in self.verdicts if verdict.startswith(ERROR))])
+
+    @property
     def sound(self) -> bool:
         return not any(verdict.startswith(ERROR) for verdict in self.verdicts)
 

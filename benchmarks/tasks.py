@@ -63,7 +63,7 @@ class Call:
 
 @dataclass(frozen=True)
 class Command:
-    """Another program, timed whole but for `startup`.
+    """A whole process.
 
     `files` go to a fresh folder, and `argument`, as a path in that folder, ends the command line. `read` gets the
     folder, the output and the seconds of a run that exits with 0. One that exits with `refusal` turned its input down.
@@ -74,7 +74,6 @@ class Command:
     read: Callable[[Path, str, float], Result]
     files: Mapping[str, str] = field(default_factory=dict)
     argument: str | None = None
-    startup: float = 0.0
     refusal: int | None = None
     repeats: int = 3
 

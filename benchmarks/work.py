@@ -10,10 +10,13 @@ from pathlib import Path
 
 from benchmarks.tasks import Clock, Facts, Result, Status, digest
 from tbnlang.model.answers import Answer
+from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
+from tbnlang.model.energy import Weights
 from tbnlang.model.network import Network
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.tuning import Tuning
 
 Maker = Callable[[], Network]
 Ends = Callable[[Network], tuple[Configuration, Configuration]]
@@ -42,6 +45,22 @@ def stable(make: Maker, method: str, limit: int | None, count_only: bool, clock:
     return Result(_status(answer), facts=facts)
 
 
+def best(
+    make: Maker, condition: Condition, weight: Fraction | None, limit: int | None, tuning: Tuning, clock: Clock
+) -> Result:
+    from tbnlang.solve.stable import Listing, Solver
+
+    _import_solvers()
+    network = make()
+    with clock:
+        answer = Listing(
+            Solver(network, _budget(clock, tuning), Weights(weight)), "best", condition, limit, False
+        ).best()
+    return Result(
+        _status(answer), facts={} if answer.cut_off else {"energy": str(answer.energy), "count": answer.count}
+    )
+
+
 def ablation(make: Maker, name: str, clock: Clock) -> Result:
     from benchmarks.ablations import ABLATIONS
 
@@ -52,13 +71,13 @@ def ablation(make: Maker, name: str, clock: Clock) -> Result:
     return Result("done", facts={"merges": max(each.merges for each in found), **_listed(found)})
 
 
-def basis(make: Maker, kernel_loaded: bool, clock: Clock) -> Result:
+def basis(make: Maker, kernel_loaded: bool, clock: Clock, tuning: Tuning | None = None) -> Result:
     if kernel_loaded:
         with suppress(ImportError):  # without Numba there is no kernel
             importlib.import_module("tbnlang.solve.basis.kernel")
     network = make()
     with clock:
-        found = Bases().of(network, _budget(clock), engine="builtin")
+        found = Bases().of(network, _budget(clock, tuning), engine="builtin")
     return Result("done", facts={"polymers": found.count, "digest": digest(found.vectors(Budget()))})
 
 
@@ -106,8 +125,8 @@ def _import_solvers() -> None:
         importlib.import_module(name)
 
 
-def _budget(clock: Clock) -> Budget:
-    return Budget(clock.timeout, workers=1)
+def _budget(clock: Clock, tuning: Tuning | None = None) -> Budget:
+    return Budget(clock.timeout, workers=1, tuning=tuning)
 
 
 def _status(answer: Answer) -> Status:

@@ -17,8 +17,8 @@ def run(bench: Bench) -> Report:
     from benchmarks.prompt import measure
 
     results = {name: Result("done", seconds) for name, seconds in measure(repeats=1 if bench.small else 5).items()}
-    report.table(["step", "time"], list(results.items()))
     wait = ratio(results["tbn prompt"], results["bare prompt"])
+    report.table(["step", "time"], [*results.items(), ("tbn prompt ÷ bare prompt", wait)])
     report.at_most("the prompt takes at most twice as long as a bare prompt-toolkit one", wait, 2)
     report.finishes("Figure 1's `stable` takes under 50 ms after warm-up", results["figure 1 after warm-up"], 0.05)
     return report

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import re
+import sys
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from benchmarks import families, peers, work
 from benchmarks.bench import PEER_SECONDS, SHORT_SECONDS, Bench
-from benchmarks.report import Ratio, Report, fastest, geometric_mean, ratio
+from benchmarks.report import Report, fastest, geometric_mean, ratio
 from benchmarks.tasks import Call, Result, Task
 from tbnlang.model.network import INF
 
-OTHERS = ("patterns", "slots", "basis")
-PEER = "StableTBN"
+METHODS = ("auto", "patterns", "slots", "basis")
+OURS, PEER = "`tbn`", "StableTBN"
 _FILES = {
     "gray_code_counter_2N_cat": "gray_code_counter_2N_cat.txt",
     "exponential_tree": "exponential_tree.txt",
@@ -36,50 +39,57 @@ def _networks(bench: Bench) -> dict[str, work.Maker | None]:
     }
 
 
-def _startup(bench: Bench) -> Result | None:
-    """What StableTBN takes on a network that is no work."""
-    if not bench.stabletbn:
-        return None
-    trivial = peers.stabletbn(bench.stabletbn, families.network(("t", "a"), ("b", "a*")), PEER_SECONDS)
-    return bench.measure({(PEER, "start-up"): replace(trivial, repeats=7)})[PEER, "start-up"]
+def _read(_folder: Path, output: str, seconds: float) -> Result:
+    if not (heading := re.match(r"([\d,]+) merges?, ([\d,]+) stable", output)):
+        raise ValueError("it is no whole listing")
+    merges, count = (int(number.replace(",", "")) for number in heading.groups())
+    return Result("done", seconds, facts={"merges": merges, "count": count})
 
 
 def run(bench: Bench) -> Report:
-    wanted, startup = _networks(bench), _startup(bench)
+    wanted = _networks(bench)
     networks = {name: make for name, make in wanted.items() if make}
     long, short = bench.limit(PEER_SECONDS), bench.limit(SHORT_SECONDS)
     tasks: dict[tuple[str, str], Task] = {}
     for name, make in networks.items():
-        if startup and startup.done:
-            tasks[name, PEER] = peers.stabletbn(bench.stabletbn, make(), long, startup.seconds)
-        for method in ("auto", *OTHERS):
+        theirs = peers.stabletbn(bench.stabletbn, make(), long)
+        tasks |= {(name, PEER): theirs} if bench.stabletbn else {}
+        tasks[name, OURS] = replace(theirs, words=(sys.executable, "-m", "tbnlang", "-e", "stable all"), read=_read)
+        for method in METHODS:
             query = partial(work.stable, make, method, None, False)
             tasks[name, method] = Call(query, long if method == "auto" else short, repeats=5)
     results = bench.measure(tasks)
 
-    report, times, ratios = Report(), [], []
-    against: dict[str, Ratio | None] = dict.fromkeys(wanted)
-    lags: dict[str, Ratio] = {}
-    for name in networks:
-        row = {method: results.get((name, method)) for method in ("auto", *OTHERS, PEER)}
-        facts, auto = report.agree(name, row), results[name, "auto"]
-        against[name] = ratio(row[PEER], auto)
-        lag = ratio(auto, fastest(row[method] for method in OTHERS))
-        if lag and auto.seconds > _NOTICEABLE_SECONDS:
-            lags[name] = lag
-        times.append([name, *row.values()])
-        ratios.append([name, facts.get("merges"), facts.get("count"), against[name], ratio(row["slots"], auto), lag])
-    report.table(["network", *(f"`{method}`" for method in ("auto", *OTHERS)), PEER], times)
-    head = ["network", "merges", "configurations", f"{PEER} ÷ `auto`", "`slots` ÷ `auto`"]
-    report.table([*head, "`auto` ÷ our best other"], ratios)
+    report = Report()
+    rows = {name: {way: results.get((name, way)) for way in (*METHODS, OURS, PEER)} for name in networks}
+    against = {name: ratio(rows[name][PEER], rows[name][OURS]) if name in rows else None for name in wanted}
+    facts, mean = {name: report.agree(name, row) for name, row in rows.items()}, geometric_mean(against.values())
+    report.table(
+        ["network", "merges", "configurations", OURS, PEER, f"{PEER} ÷ {OURS}"],
+        [
+            *(
+                [n, facts[n].get("merges"), facts[n].get("count"), r[OURS], r[PEER], against[n]]
+                for n, r in rows.items()
+            ),
+            ["geometric mean", "", "", "", "", mean],
+        ],
+    )
     if missing := [_FILES[name] for name in wanted if name not in networks]:
         report.say(f"Skipped, as `--published` gave no such file: {', '.join(f'`{file}`' for file in missing)}.")
-    if startup is None:
+    if not bench.stabletbn:
         report.say(f"{PEER} was skipped, as there was no `--stabletbn`.")
-    elif startup.done:
-        report.say(f"{PEER}'s start-up, which is taken off its times, was {startup.seconds:.2f} s.")
+    report.say("The search alone, by each of our methods:")
+    report.table(
+        ["network", *(f"`{method}`" for method in METHODS), "`slots` ÷ `auto`"],
+        [[name, *(row[m] for m in METHODS), ratio(row["slots"], row["auto"])] for name, row in rows.items()],
+    )
 
-    report.at_least(f"at least 50 times as fast as {PEER} in the geometric mean", geometric_mean(against.values()), 50)
+    lags = {
+        name: lag
+        for name, row in rows.items()
+        if (lag := ratio(row["auto"], fastest(row[method] for method in METHODS[1:])))
+        and results[name, "auto"].seconds > _NOTICEABLE_SECONDS
+    }
     claim = f"`auto` takes at most 1.5 times our best method wherever it takes over {_NOTICEABLE_SECONDS} s"
     if lags:
         worst = max(lags, key=lambda name: lags[name].value)

@@ -31,7 +31,7 @@ def page(caption: Caption, deck: Deck, key: Drawing) -> str:
     body += [_section(slide, caption.title) for slide in deck.slides]
     if deck.omitted:
         body.append(_paragraph("omitted", f"… {lettering.more(deck.omitted, deck.noun)}, not on this page"))
-    for drawing, description in ((deck.aside, "Contents that are unchanged along the path"), (key, "Key")):
+    for drawing, description in ((deck.aside, "Polymers that are unchanged along the path"), (key, "Key")):
         if drawing and drawing.markup:
             body.append(f"<aside>{canvas.document(drawing, description, _MARGIN)}</aside>")
     content = "\n".join(filter(None, body))

@@ -61,7 +61,7 @@ class Painter:
         return canvas.boxed(inside, 9, GROUP)
 
     def mixture(self, polymers: Contents, new: Collection[Polymer] = ()) -> Drawing:
-        """Contents with their copies. If they do not all fit, the new, the bound and the unsaturated go first."""
+        """Polymers with their copies. If they do not all fit, the new, the bound and the unsaturated go first."""
         if not polymers:
             return canvas.label("no monomers", 13, MUTED)
 

@@ -33,7 +33,7 @@ class Reaction(NamedTuple):
 
 
 class PathPicture:
-    """A path of at least one step; step 0 is the start. Contents that no step touches are drawn once, apart."""
+    """A path of at least one step; step 0 is the start. Polymers that no step touches are drawn once, apart."""
 
     def __init__(self, painter: Painter, answer: Pathway) -> None:
         self._painter = painter

@@ -26,6 +26,10 @@ class Weights:
     def per_merge(self) -> int:
         return math.lcm(*(weight.denominator for weight in (self.others or 0, *self.own.values())))
 
+    @property
+    def some_below_a_merge(self) -> bool:
+        return any(weight is not None and weight < 1 for weight in (self.others, *self.own.values()))
+
     def of(self, site: str) -> Fraction | None:
         return self.own.get(site, self.others)
 

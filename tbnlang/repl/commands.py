@@ -86,7 +86,7 @@ def _save(sitting: Sitting, file: str) -> None:
 
 @command(":edit [FILE]", "file")
 def _edit(sitting: Sitting, file: str) -> None:
-    """Checkpoint the network, or a file, in your editor.
+    """Change the network, or a file, in your editor.
 
     The editor is the one that VISUAL or EDITOR names. What you save there takes the place of the current network.
     """

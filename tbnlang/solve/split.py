@@ -20,35 +20,37 @@ def all_halves(polymer: Vector) -> Iterator[Vector] | None:
     return (half for pick in picks if (half := tuple(entry for entry in pick if entry[1])) and half != polymer)
 
 
-def find_split(system: System, polymer: Vector, budget: Budget) -> tuple[Vector, Vector] | None:
-    """Two halves that cost less than the polymer, or None. A split saves one merge, so only cheaper bonds may go.
+def find_split(system: System, polymer: Vector, budget: Budget, lossy: bool = False) -> tuple[Vector, Vector] | None:
+    """Two halves that cost less than a polymer of two or more monomers, or None.
 
-    The polymer has two or more monomers.
+    A split saves one merge. So it can lose no bond, unless some cost less than that: then it has to be `lossy`.
     """
-    whole, weak = dict(system.exposure(polymer)), {r: each for r, each in system.penalties if each < system.per_merge}
+    whole = dict(system.exposure(polymer))
 
     def keeps_bonds(half: Vector) -> bool:
         return all(min(0, whole.get(r, 0)) <= n <= max(0, whole.get(r, 0)) for r, n in system.exposure(half))
 
-    singles: list[Vector] = [] if weak else [((m, 1),) for m, _ in polymer]
+    singles: list[Vector] = [] if lossy else [((m, 1),) for m, _ in polymer]
     if (half := next(filter(keeps_bonds, singles), None)) is None:
-        halves = None if weak else all_halves(polymer)
-        half = next(filter(keeps_bonds, halves), None) if halves else _search(system, polymer, weak, budget)
+        halves = None if lossy else all_halves(polymer)
+        half = next(filter(keeps_bonds, halves), None) if halves else _search(system, polymer, lossy, budget)
     return None if half is None else (half, combine([(polymer, 1), (half, -1)]))
 
 
-def _search(system: System, polymer: Vector, weak: dict[int, int], budget: Budget) -> Vector | None:
+def _search(system: System, polymer: Vector, lossy: bool, budget: Budget) -> Vector | None:
+    weak = {r: each for r, each in system.penalties if each < system.per_merge}
     program, whole, rows, lost = Program(), dict(system.exposure(polymer)), dict[int, Terms](), []
     for m, copies in polymer:
         taken = program.variable(copies)
         for r, n in system.columns[m]:
             rows.setdefault(r, []).append((taken, n))
-    program.require([(v, 1) for v in range(len(polymer))], 1, size(polymer) // 2)  # one half is the smaller
-    for r, terms in rows.items():
+    program.require([(v, 1) for v in range(len(polymer))], 1, size(polymer) - 1 if lossy else size(polymer) // 2)
+    one = program.variable(1, 1)
+    for r, terms in sorted(rows.items()):
         if r not in weak:
             program.require(terms, min(0, whole.get(r, 0)), max(0, whole.get(r, 0)))
         elif weak[r]:
-            shortfalls = scaled(terms, -1), [*terms, (program.variable(1, 1), -whole.get(r, 0))]
+            shortfalls = scaled(terms, -1), [*terms, (one, -whole.get(r, 0))]
             lost += [(program.positive_part(short), weak[r]) for short in shortfalls]
     program.require(lost, high=sum(-n * weak.get(r, 0) for r, n in whole.items() if n < 0) + system.per_merge - 1)
     values = integer.solve(program, budget)

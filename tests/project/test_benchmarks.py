@@ -72,12 +72,17 @@ def test_all_different_parts_differ():
 @pytest.mark.parametrize(
     ("section", "name", "answers"),
     [
-        ("stable", "configurations", ["5", "4"]),
+        ("stable", "configurations", ["5", "4", ""]),
         ("counts", "stable configurations", ["41"]),
         ("basis", "polymers", ["57"]),
         ("path", "barrier", ["3", "1", "2"]),
         ("equilibrium", "polymers", ["20", "120"]),
         ("growth", "N", ["4"] * 5),
+        (
+            "shortcuts",
+            "shortcut",
+            ["small basis first", "exchanges", "patterns, then slots", "many copies at a stroke"],
+        ),
     ],
 )
 def test_a_section_gives_answers_in_even_tables(section, name, answers):
@@ -110,22 +115,23 @@ def test_the_command_rewrites_only_its_sections_and_names_no_path(tmp_path, caps
     assert column(printed, "file") == [r"deep/a\_b.txt"]
     assert re.search(r"s, [1-9]\d* MB", column(printed, "`builtin`")[0])
     assert "not timed: deep/bad.tbn" in written and "--published FOLDER" in written and str(tmp_path) not in written
-    measured = re.compile(r"<!-- (basis|published|summary) -->.*?<!-- /\1 -->", re.DOTALL)
+    measured = re.compile(r"<!-- (basis|published) -->.*?<!-- /\1 -->", re.DOTALL)
     assert measured.sub("", written) == measured.sub("", command.PAGE.read_text(encoding="utf-8"))
 
 
 def test_the_page_has_a_place_for_every_section():
-    assert re.findall(r"<!-- /(\w+) -->", command.PAGE.read_text(encoding="utf-8")) == [page.SUMMARY, *SECTIONS]
+    assert re.findall(r"<!-- /(\w+) -->", command.PAGE.read_text(encoding="utf-8")) == [*SECTIONS]
 
 
-def test_the_summary_names_a_miss_until_it_is_met(tmp_path):
-    target = tmp_path / "page.md"
-    target.write_text("<!-- summary --><!-- /summary -->\n<!-- path --><!-- /path -->\n")
-    for met, tally, misses in [(False, "0 met, 1 missed", 2), (True, "1 met, 0 missed", 0)]:
-        report = Report()
-        report.target("quick", met, "1 s")
-        page.write(target, "path", report, "here")
-        assert tally in target.read_text() and target.read_text().count("**Missed:** quick") == misses
+def test_the_page_gets_figures_and_errors_but_no_target(tmp_path):
+    target, report = tmp_path / "page.md", Report()
+    target.write_text("<!-- path --><!-- /path -->\n")
+    report.say("1 s")
+    report.target("quick", False, "1 s")
+    report.error("two answers")
+    page.write(target, "path", report, "here")
+    assert "**Missed:** quick" in report.text
+    assert target.read_text() == "<!-- path -->\n1 s\n\n- **Error:** two answers.\n\n<sub>here</sub>\n<!-- /path -->\n"
 
 
 @pytest.mark.parametrize("arguments", [["nothing"], ["--jobs", "0"], ["--timeout", "nan"], ["--published", "nowhere"]])
@@ -138,7 +144,7 @@ def test_a_wrong_method_makes_the_run_fail(monkeypatch, capsys):
     class Wrong(InProcess):
         def once(self, task):
             result = super().once(task)
-            return replace(result, facts={**result.facts, "digest": "0"}) if "slots" in task.work.args else result
+            return replace(result, facts={**result.facts, "digest": "0"}) if "slots" in repr(task) else result
 
     monkeypatch.setattr(command, "Bench", Wrong)
     assert command.main(["stable", "--small", "--timeout", str(AMPLE)]) == 1
@@ -181,8 +187,7 @@ def test_a_ratio_with_a_time_out_is_a_bound_and_a_mean_needs_every_ratio():
     assert geometric_mean([ratio(slow, quick), ratio(Result("refused"), quick)]) is None
 
 
-def test_stabletbn_output_is_read_and_its_own_clock_is_a_floor(tmp_path):
+def test_stabletbn_output_is_read(tmp_path):
     output = "Configuration 1:\n2{G, 2(H)}; {G, V}\nConfiguration 2:\n5{G, V}\nseconds elapsed: 0.25\n"
     read = peers.stabletbn(["stable_tbn"], families.figure1(), AMPLE).read
     assert read(tmp_path, output, 3.0) == Result("done", 3.0, facts={"merges": 5, "count": 2})
-    assert read(tmp_path, output, -0.1).seconds == 0.25

@@ -17,7 +17,7 @@ _GROUP = 6  # fields: over more, sums seldom repeat, and with fewer a sum takes 
 _MEMO_BYTES = 2**26  # for each kind of memo: little beside the basis that needs so much
 _ENTRY_BYTES = 150  # what Python takes for an entry of a dict, beyond its bits
 _BITS_A_LOOK_UP = 20_000  # one operation on a set of this size takes about as long as a look-up
-_AT_LEAST = [b"0" * least + b"1" * (256 - least) for least in range(257)]
+_AT_LEAST = [b"0" * least + b"1" * (256 - least) for least in range(257)]  # for `translate`, by least byte
 
 
 class Memo(dict[K, V]):

@@ -10,7 +10,7 @@ from tbnlang.solve.path.turns import Resumable
 Route = list[Change]
 Finish = Callable[[Census, int], Route | None]  # from a state and its energy: the last steps, if there are any
 
-_STILL = Move(0, 0, 0, ())
+_STILL = Move(0, 0, 0, ())  # how an origin is reached
 
 
 class Margin:

@@ -28,7 +28,7 @@ def check(solver: Solver, configuration: Configuration) -> Check:
         for polymer, _ in configuration.bound:
             solver.budget.check()
             part = solver.part([network.monomer(name) for name, _ in polymer.monomers])
-            if halves := find_split(part.system, part.vector(polymer), solver.budget):
+            if halves := find_split(part.system, part.vector(polymer), solver.budget, weights.some_below_a_merge):
                 answer = replace(
                     answer, stable=False, split=(polymer, part.polymer(halves[0]), part.polymer(halves[1]))
                 )

@@ -1,0 +1,52 @@
+"""The command where something that it would like is missing."""
+
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.running import FIGURE1, GRID, tbn
+
+SCRIPT = FIGURE1 + "stable with method = slots; best where free(m2); gap; basis; path {m1, m2} -> where free(m2)"
+NO_THREADS = """
+import threading
+def refuse(thread): raise RuntimeError("can't start new thread")
+threading.Thread.start = refuse
+"""
+OTHER_LAYER = """
+from ortools.sat.python import cp_model, cp_model_helper
+class Changed:
+    def __getattr__(self, name):
+        return getattr(cp_model_helper, name) if name != "SolutionCallback" else object
+import ortools.sat.python
+ortools.sat.python.cp_model_helper = Changed()
+"""
+
+
+def command(before, *arguments, after=""):
+    code = f"import sys\n{before}\nfrom tbnlang import cli\nstatus = cli.run(sys.argv[1:])\n{after}\nsys.exit(status)"
+    return subprocess.run([sys.executable, "-c", code, *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("", "assert 'pandas' not in sys.modules"),
+        ("sys.modules['psutil'] = None" + NO_THREADS, ""),
+        (OTHER_LAYER, "from tbnlang.solve.backends import cpsat; assert cpsat.layer() is cpsat.Public"),
+    ],
+    ids=["the quick import", "no threads or psutil", "another layer under cp_model"],
+)
+def test_the_answers_are_the_same(before, after):
+    ran = command(before, "--safe", "-e", SCRIPT, after=after)
+    assert (ran.returncode, ran.stderr, ran.stdout) == (0, "", tbn("-e", SCRIPT).out)
+
+
+def test_a_time_out_holds_without_threads_or_psutil():
+    script = GRID.replace("n = 3", "n = 30") + (
+        "path rows -> cols with weight = 2, timeout = 0.3; remove G, H[1..n], V[1..n]\n"
+        "monomer S = {x[1,1..12]*} count 3; for i in 1..12 do for j in 1..9 do monomer R[i,j] = {x[1,i]} end end\n"
+        "stable all with method = slots, timeout = 0.5"
+    )
+    ran = command("sys.modules['psutil'] = None" + NO_THREADS, "-e", script)
+    assert (ran.returncode, ran.stderr, ran.stdout.count("unfinished (out of time)")) == (3, "", 2)
