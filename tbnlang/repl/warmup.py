@@ -11,7 +11,7 @@ from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Source
 from tbnlang.terminal.colours import styled
 
-_REHEARSAL = "monomer m1 = {a*, b*}; monomer m2 = {a, b}; monomer m3 = {a}; monomer m4 = {b}; stable"
+_REHEARSAL = "monomer g = {a*, b*}; monomer m = {a, b}; monomer n = {a}; stable; stable with method = patterns"
 
 
 class WarmUp:
