@@ -71,9 +71,8 @@ def export(
             table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
             if table is None:
                 whole = ast.Query(file.span, "equilibrium", clauses=(ast.Clause(file.span, "all"),))
-                table = Asked(EQUILIBRIUM, whole, evaluator, options, bases, lambda m: warn(m, file.span.place)).run(
-                    budget
-                )
+                asked = Asked(EQUILIBRIUM, whole, evaluator, options, bases, lambda text: warn(text, file.span.place))
+                table = asked.run(budget)
                 budget.check()
             texts = {ending: exports.table(table)}
         elif ending in (".mat", ".in"):

@@ -19,7 +19,10 @@ from tbnlang.solve.system import Part
 
 GAS_CONSTANT = 0.001987204259  # kcal/(mol K)
 SETTLED = 1e-7  # a fifth of the least relative error that can be half a unit in the sixth digit
-_LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # a product of three such totals is still a float
+_LEAST_MOLAR, _MOST_MOLAR = (
+    Fraction(1, 10**100),
+    10**6,
+)  # so that Newton's method stays well inside the range of a float
 
 
 @dataclass(frozen=True)
