@@ -84,7 +84,7 @@ def test_agrees_with_brute_force_and_the_builtin_engine(engine, of):
 def test_agrees_on_larger_entries(engine, seed):
     real(engine)
     of = random_system(seed, largest=70, columns=4)
-    assert list(external.find(engine)(of, Budget(workers=1))) == hilbert(of, Budget())
+    assert external.find(engine)(of, Budget(workers=1)).vectors(Budget()) == hilbert(of, Budget())
 
 
 @both
@@ -106,7 +106,7 @@ def test_the_input_files():
 @both
 def test_without_rows_the_basis_is_the_monomers(engine):
     real(engine)
-    assert list(external.find(engine)(System((1, 1), (), ()), Budget())) == [((0, 1),), ((1, 1),)]
+    assert external.find(engine)(System((1, 1), (), ()), Budget()).vectors(Budget()) == [((0, 1),), ((1, 1),)]
 
 
 @pytest.mark.parametrize("name", ["4ti2-zsolve", "zsolve"])
@@ -127,7 +127,10 @@ def test_overflow_is_tried_again_without_a_limit(install, overflow):
 
 def test_entries_past_64_bits_go_straight_to_gmp(install):
     calls = install("zsolve", f'exec {real("fourti2")} "$@"')
-    assert list(external.find("fourti2")(system([2**70, -(2**70)]), Budget())) == [((0, 1),), ((0, 1), (1, 1))]
+    assert external.find("fourti2")(system([2**70, -(2**70)]), Budget()).vectors(Budget()) == [
+        ((0, 1),),
+        ((0, 1), (1, 1)),
+    ]
     assert calls() == ["-q -p gmp tbn"]
 
 
