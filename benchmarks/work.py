@@ -96,13 +96,13 @@ def path(make: Maker, ends: Ends, clock: Clock) -> Result:
 
 def equilibrium(make: Maker, clock: Clock) -> Result:
     """The basis is computed before the clock starts, and the solver finds it kept."""
-    from tbnlang.solve.equilibrium import Mixture, equilibrate
+    from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted
 
     network, bases = make().with_concentrations(COPY), Bases()
     bases.of(network, _budget(clock))
     with clock:
-        solved = equilibrate(Mixture(network), _budget(clock), bases)
-    status: Status = "done" if solved.converged else "failed"
+        solved, _ = Tube(Mixture(network), bases).solve(Wanted(), _budget(clock))
+    status: Status = "done" if (solved.errors <= SETTLED).all() else "failed"
     return Result(status, facts={"polymers": len(solved.logs)}, note=f"{solved.residual:.0e}")
 
 

@@ -18,7 +18,7 @@ from tbnlang.queries.kind import A
 from tbnlang.queries.table import QUERIES
 from tbnlang.syntax.parser import parse_expression
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import spell
+from tbnlang.syntax.words import quote, spell
 
 _Real = int | float | Fraction
 
@@ -29,15 +29,17 @@ class _Keywords(TypedDict, total=False):
     method: Literal["auto", "patterns", "slots", "basis"]
     engine: Literal["auto", "builtin", "fourti2", "normaliz"]
     weight: _Real | str | None
+    bond: _Real | str | None
     timeout: _Real | None
     memory: int | None
     workers: int | None
     max_size: int | None
+    max_types: int | None
     copy: str | None
     temperature: _Real
     penalty_g: _Real | None
     penalty_h: _Real | None
-    unit: Literal["M", "mM", "uM", "nM", "pM"]
+    unit: Literal["M", "mM", "uM", "nM", "pM", "fM"]
 
 
 def _expression(text: object) -> str:
@@ -85,8 +87,11 @@ class Session:
         texts = {name: str(value) for name, value in (defines or {}).items()}
         self._interpreter = Interpreter(relay, Policy(timeout, safe), texts, encoding)
         self.last: Answer | None = None
-        for monomer in network.monomers if network else ():
-            self._interpreter.state.put_monomer(monomer)
+        state, network = self._interpreter.state, network or Network(())
+        for monomer in network.monomers:
+            state.put_monomer(monomer)
+        for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
+            self.run("\n".join(f"{kind} {quote(site)} = {_expression(value)}" for site, value in declared))
         if "IPython" in sys.modules:
             from tbnlang.render.ipython import show_as_pictures
 
@@ -162,6 +167,7 @@ class Session:
         containing: Polymer | str | None = None,
         *,
         excluding: Iterable[Configuration | str] = (),
+        unsaturated: bool = False,
         limit: int | None = QUERIES["basis"].page,
         count: bool = False,
         **options: Unpack[_Keywords],
@@ -169,7 +175,7 @@ class Session:
         """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
         excluded = ", ".join(map(_configuration, [excluding] if isinstance(excluding, str) else excluding))
         words = f"{_clauses(limit, count)} {_containing(containing)} {excluded and 'except'} {excluded}"
-        return self._ask(Basis, "basis", words, options)
+        return self._ask(Basis, "basis", "unsaturated " * unsaturated + words, options)
 
     def path(
         self,
@@ -189,10 +195,14 @@ class Session:
         self,
         containing: Polymer | str | None = None,
         *,
+        above: str | None = None,
         limit: int | None = QUERIES["equilibrium"].page,
         **options: Unpack[_Keywords],
     ) -> Equilibrium:
-        return self._ask(Equilibrium, "equilibrium", f"{_clauses(limit, False)} {_containing(containing)}", options)
+        """`above` is text, such as `"1 pM"`."""
+        floor = "" if above is None else f"above {_expression(above)}"
+        words = f"{_clauses(limit, False)} {floor} {_containing(containing)}"
+        return self._ask(Equilibrium, "equilibrium", words, options)
 
 
 def load(

@@ -76,7 +76,8 @@ def parser() -> argparse.ArgumentParser:
     )
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
     add("--constraints", metavar="FILE", help="answer another tool's constraints or filter file")
-    add("--safe", action="store_true", help="write no file; import only from FILE's folder; limit every statement")
+    add("--safe", action="store_true", help="no export or draw; import only from FILE's folder; limit every statement")
+    add("--plot", metavar="FILE", help="draw a sweep's numbers in an .svg file, or list them in a .csv file")
     add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     add("--version", action="version", version=f"tbnlang {__version__}")
@@ -96,7 +97,11 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
     def work() -> None:
         job = Job.read(flags, console.warn)
-        if flags.scheduler or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines):
+        if (
+            flags.scheduler
+            or flags.plot is not None
+            or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines)
+        ):
             from tbnlang.sweep import sweep
 
             tally.status = sweep(job, console)

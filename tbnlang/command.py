@@ -46,6 +46,7 @@ class Flags:
     safe: bool = False
     workers: int | None = None
     scheduler: str | None = None
+    plot: str | None = None
 
 
 @dataclass(frozen=True)

@@ -31,4 +31,7 @@ def warning(answer: Answer, *doubts: str | bool) -> str:
 
 
 def weighing(weights: Weights) -> str | None:
-    return None if weights.rigid else f"bond weight {weights.others}"
+    if weights.rigid:
+        return None
+    own = "weights from bond energies" if weights.from_bonds else "weights by site"
+    return own if weights.own else f"bond weight {weights.others}"

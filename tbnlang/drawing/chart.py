@@ -58,7 +58,7 @@ class Chart:
         ]
         for decade in self._decades:
             x = left + self._x(decade)
-            axis += [canvas.line(x, _HEAD - 4, x, y, RULE), _power(decade, x, _HEAD - 10)]
+            axis += [canvas.line(x, _HEAD - 4, x, y, RULE), power(decade, x, _HEAD - 10)]
         return Drawing(shares + 8, y, "".join(stripes + axis + marks))
 
     def _x(self, decade: float) -> float:
@@ -73,7 +73,7 @@ class Chart:
         return math.log10(value) if 0 < value < math.inf else None
 
 
-def _power(decade: int, x: float, baseline: float) -> str:
+def power(decade: int, x: float, baseline: float) -> str:
     """Centred by estimate: programs disagree on how to centre text that changes size."""
     digits = str(decade).replace("-", "−")
     left = x - (lettering.width("10", 12) + lettering.width(digits, 9)) * 0.43

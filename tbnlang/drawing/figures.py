@@ -13,7 +13,7 @@ from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import PathPicture
 from tbnlang.model import Configuration, Monomer, Network, Polymer
-from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Pathway, weights_of
+from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Pathway
 
 T = TypeVar("T")
 Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium
@@ -42,7 +42,7 @@ def still(painter: Painter, subject: Figure) -> Drawing:
         case Configurations() if subject.configurations:
             return _configurations(painter, subject)
         case Configurations(nearest=Configuration() as nearest):
-            title = f"The nearest that meets the condition · {measures(nearest, weights_of(subject))}"
+            title = f"The nearest that meets the condition · {measures(nearest, subject.weights)}"
             return canvas.titled(title, painter.mixture(nearest.polymers))
         case Basis() if subject.polymers:
             shown = subject.polymers[
@@ -75,7 +75,7 @@ def deck(painter: Painter, subject: Figure) -> Deck:
             first, total = _first(subject, MOST_SLIDES), _size(subject)
             drawn = canvas.affordable(first, lambda each: painter.mixture(each.polymers), SLIDES_BUDGET)
             slides = [
-                Slide(f"Configuration {i + 1:,} of {total:,}", drawing, measures(first[i], weights_of(subject)))
+                Slide(f"Configuration {i + 1:,} of {total:,}", drawing, measures(first[i], subject.weights))
                 for i, drawing in enumerate(drawn)
             ]
             return Deck(slides, total - len(slides), "configuration")
@@ -125,7 +125,7 @@ def _configurations(painter: Painter, answer: Configurations) -> Drawing:
 
     def card(i: int) -> Drawing:
         own = painter.mixture([item for item in contents[i] if item not in shared])
-        return canvas.titled(f"Configuration {i + 1} · {measures(first[i], weights_of(answer))}", own)
+        return canvas.titled(f"Configuration {i + 1} · {measures(first[i], answer.weights)}", own)
 
     drawn = canvas.affordable(range(len(first)), card, _BUDGET)
     parts = [canvas.cards(drawn), canvas.rest(_size(answer) - len(drawn), "configuration")]
@@ -146,7 +146,7 @@ def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:
 def _check(painter: Painter, answer: Check) -> Drawing:
     def card(title: str, configuration: Configuration) -> Drawing:
         return canvas.titled(
-            f"{title} · {measures(configuration, weights_of(answer))}", painter.mixture(configuration.polymers)
+            f"{title} · {measures(configuration, answer.weights)}", painter.mixture(configuration.polymers)
         )
 
     parts = [card("This configuration", answer.configuration)]

@@ -44,7 +44,7 @@ class Painter:
         self._marks.add("site")
         amount = lettering.times(monomer.count) if monomer.count != 1 else ""
         if (molar := monomer.concentration) is not None:
-            unit = next((unit for unit in ("M", "mM", "µM", "nM") if molar >= MOLAR[unit] or not molar), "pM")
+            unit = next((unit for unit in ("M", "mM", "µM", "nM", "pM") if molar >= MOLAR[unit] or not molar), "fM")
             amount = f"· {lettering.amount(molar / MOLAR[unit])} {unit}"
         return bars.lone(Bar(monomer), amount, self._shades)
 

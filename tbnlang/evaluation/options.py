@@ -8,7 +8,8 @@ from typing import Any
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Setting
 from tbnlang.evaluation.values import Concentration, as_number, describe
-from tbnlang.model import INF, Weights, limits, suggest
+from tbnlang.model import INF, limits, suggest
+from tbnlang.model.network import Strength
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
 from tbnlang.syntax import nodes as ast
 
@@ -17,20 +18,18 @@ from tbnlang.syntax import nodes as ast
 class Options:
     method: str = "auto"
     engine: str = "auto"
-    weight: Fraction | None = None
+    weight: Strength | None = None
+    bond: Strength | None = None
     timeout: Fraction | None = None
     memory: int | None = None
     workers: int | None = None
     max_size: int | None = None
+    max_types: int | None = None
     copy: Fraction | None = None
     temperature: Fraction = Fraction(37)
     penalty_g: Fraction | None = None
     penalty_h: Fraction | None = None
     unit: str = DEFAULT_UNIT
-
-    @property
-    def weights(self) -> Weights:
-        return Weights(self.weight)
 
 
 CHOICES = {
@@ -42,17 +41,21 @@ MEANINGS = {
     "method": "how stable configurations are found",
     "engine": "what computes the basis",
     "weight": "the energy of one missing bond",
+    "bond": "the free energy of one bond, in kcal/mol",
     "timeout": "seconds for one query",
     "memory": "megabytes for one query",
     "workers": "threads that an engine may use",
     "max_size": "the most monomers in a basis polymer",
+    "max_types": "the most monomer types in a basis polymer",
     "copy": "the concentration that one copy stands for",
     "temperature": "in °C",
     "penalty_g": "free energy of association at 37 °C, in kcal/mol",
     "penalty_h": "enthalpy of association, in kcal/mol",
     "unit": "the unit of concentrations in answers",
 }
-_RANGES = {"weight": (0, limits.WEIGHT_TERM), "temperature": (0, 100), "penalty_g": (-50, 50), "penalty_h": (-50, 50)}
+_RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
+_RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50)}
+_UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 
 def applies(option: str, keyword: str, takers: Mapping[str, Sequence[str]]) -> bool:
@@ -72,7 +75,10 @@ def resolve(
         chosen[option.name] = setting(option, evaluator)
         if any(other.name == option.name for other in written[:i]):
             raise option.span.error(f"`{option.name}` is given twice")
-        if chosen[option.name] is not None and not applies(option.name, keyword, takers):
+    has_bonds = applies("bond", keyword, takers) and (evaluator.state.bonds or chosen.get("bond") is not None)
+    for option in written:
+        harmless = chosen[option.name] in (None, INF, -INF) or (has_bonds and option.name == "temperature")
+        if not harmless and not applies(option.name, keyword, takers):
             listed = ", ".join(f"`{taker}`" for taker in takers[option.name])
             raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {listed}")
     return replace(Options(), **{name: value for name, value in chosen.items() if value is not None})
@@ -92,7 +98,7 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
             listed = ", ".join(f"`{choice}`" for choice in CHOICES[name] if choice.isascii())
             raise node.span.error(f"`{name}` is one of {listed}", suggest(word or "", CHOICES[name]))
         return choice
-    if name in ("memory", "workers", "max_size"):
+    if name in ("memory", "workers", "max_size", "max_types"):
         return min(evaluator.whole(node, f"`{name}`", least=1), limits.COUNT)
     value = evaluator.value(node)
     if name == "copy":
@@ -100,17 +106,23 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
             raise node.span.error("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
         return value.molar
     number = as_number(value)
-    if number == INF and name in ("timeout", "weight"):
-        return None
+    if name in _UNBREAKABLE and number == _UNBREAKABLE[name]:
+        return number
+    if name == "bond" and number is not None and number > 0:
+        raise node.span.error(
+            f"a bond lowers the free energy, so it cannot be positive, but this is {describe(value)}",
+            "write it in kcal/mol with a minus, as in `-8.5`",
+        )
     if name == "timeout":
+        if number == INF:
+            return None
         if number is None or number <= 0:
             raise node.span.error(f"`timeout` is a number of seconds above 0, but this is {describe(value)}")
         return Fraction(min(number, limits.COUNT))
     low, high = _RANGES[name]
     if number is None or not low <= number <= high:
-        raise node.span.error(
-            f"`{name}` is a number from {low} to the limit of {high:,}, but this is {describe(value)}"
-        )
+        span = f"0 down to the limit of {low:,}" if name == "bond" else f"{low} to the limit of {high:,}"
+        raise node.span.error(f"`{name}` is a number from {span}, but this is {describe(value)}")
     if name == "weight" and max(Fraction(number).as_integer_ratio()) > limits.WEIGHT_TERM:
         raise node.span.error(f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}")
     return Fraction(number)

@@ -1,20 +1,20 @@
 """Everything that has been declared, with a journal by which any change can be taken back."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
 from tbnlang.evaluation.values import Polymers, Value
 from tbnlang.model import Monomer, Network, Site, TbnError
+from tbnlang.model.network import Strength
 from tbnlang.model.pairing import Label
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span
 
 K = TypeVar("K")
 V = TypeVar("V")
-Setting = str | int | Fraction | None
+Setting = str | int | Strength | None
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,8 @@ class State:
         self.monomers: dict[str, Monomer] = {}
         self.labels: dict[str, list[tuple[Label, Span]]] = {}  # by monomer, with the place of each
         self.sites: dict[str, bool] = {}
+        self.bonds: dict[str, Strength] = {}
+        self.weights: dict[str, Strength] = {}
         self.strict_prefixes: dict[str, bool] = {}
         self.site_stems: dict[str, bool] = {}
         self.configs: dict[str, Named] = {}
@@ -51,6 +53,7 @@ class State:
         self.options: dict[str, Setting] = {}
         self.imported: dict[str, str] = {}
         self._positions: dict[str, int] = {}
+        self._holders: dict[str, str] = {}  # a monomer that had each site once, which saves a look at them all
         self._journal: list[Callable[[], object]] = []
         self._replaced: set[tuple[int, object]] = set()  # since the last mark, so that a loop's `let` is kept once
         self._network: Network | None = None
@@ -70,13 +73,24 @@ class State:
         elif (id(table), key) not in self._replaced:
             self._journal.append(partial(table.__setitem__, key, table[key]))
             self._replaced.add((id(table), key))
-        if id(table) == id(self.monomers):
+        if id(table) in (id(self.monomers), id(self.bonds), id(self.weights)):
             self._network = None
 
     def put_monomer(self, monomer: Monomer) -> None:
         if monomer.name not in self._positions:
             self.put(self._positions, monomer.name, len(self._positions))
         self.put(self.monomers, monomer.name, monomer)
+
+    def holds_site(self, name: str) -> bool:
+        """Whether some monomer has this site, or its complement."""
+        likely = self.monomers.get(self._holders.get(name, ""))
+        if likely and any(site.name == name for site, _ in likely.sites):
+            return True
+        for monomer in reversed(self.monomers.values()):
+            self._holders.update(own := {site.name: monomer.name for site, _ in monomer.sites})
+            if name in own:
+                return True
+        return False
 
     def note_use(self, name: str, value: Value) -> None:
         """A variable has been read or set. If this is its value from `-D`, that has had an effect."""
@@ -102,8 +116,16 @@ class State:
     @property
     def network(self) -> Network:
         if self._network is None:
-            self._network = Network(tuple(sorted(self.monomers.values(), key=lambda m: self._positions[m.name])))
+            self._network = self.network_of(sorted(self.monomers.values(), key=lambda m: self._positions[m.name]))
         return self._network
+
+    def network_of(self, monomers: Iterable[Monomer]) -> Network:
+        """With the bonds and weights of their sites."""
+        bare = Network(tuple(monomers))
+        if not self.bonds and not self.weights:
+            return bare
+        bonds, weights = (tuple((s, of[s]) for s in bare.site_names if s in of) for of in (self.bonds, self.weights))
+        return Network(bare.monomers, bonds, weights)
 
     def named(self, name: str) -> tuple[list[str], list[str]]:
         """The monomer or the configuration of this name, or else all those that `use … as name` made."""

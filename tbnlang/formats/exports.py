@@ -78,13 +78,20 @@ def _plain_names(names: Iterable[str]) -> dict[str, str]:
 
 def table(answer: Equilibrium) -> str:
     """Every polymer's cell starts with `{`, so a spreadsheet takes it for neither a formula nor a date."""
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(["polymer", "size", f"concentration ({answer.unit})", "share"])
+    lines: list[list[object]] = [["polymer", "size", f"concentration ({answer.unit})", "share"]]
     for polymer, amount in answer.polymers:
         figures = [repr(amount), f"{share(amount, answer.total):.6g}"]
-        writer.writerow(
-            [polymer_text(polymer), polymer.size, *(["not settled"] * 2 if polymer in answer.unsettled else figures)]
-        )
+        settled = polymer not in answer.unsettled
+        lines.append([polymer_text(polymer), polymer.size, *(figures if settled else ["not settled"] * 2)])
+    return spreadsheet(lines)
+
+
+def spreadsheet(lines: list[list[object]]) -> str:
+    """Text that would begin a formula gets an apostrophe before it."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell for cell in line]
+        for line in lines
+    )
     content = text.getvalue()
     return content if content.isascii() else "\ufeff" + content  # Excel reads UTF-8 only after a mark

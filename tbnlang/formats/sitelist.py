@@ -139,7 +139,7 @@ class _Scanner:
             raise span.error(f"`{self._of(span).split()[0]}` is not known", "the only directive is `\\UNITS: nM`")
         written = self._span(match.end(), span.end)
         if (unit := MOLAR.get(self._of(written))) is None:
-            hint = suggest(self._of(written), MOLAR) or "the units are M, mM, uM, nM and pM"
+            hint = suggest(self._of(written), MOLAR) or "the units are M, mM, uM, nM, pM and fM"
             raise written.error(f"`{self._of(written)}` is not a unit of concentration", hint)
         if self.unit not in (None, unit):
             raise span.error("a file has one `\\UNITS` line, but this one gives a second unit")

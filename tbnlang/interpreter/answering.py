@@ -60,7 +60,7 @@ class Answerer:
         if self._numbered is None:
             raise TbnError(f"there is no `{name}` yet", "`stable` numbers its configurations `_1`, `_2`, …")
         network, configurations = self._numbered
-        if network != self._state.network:
+        if network.monomers != self._state.network.monomers:
             raise TbnError(f"`{name}` is stale: the network has changed since that answer", "ask the query again")
         if int(name[1:]) > len(configurations):
             raise TbnError(f"there is no `{name}`: the last answer showed {len(configurations):,}")

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from tbnlang.evaluation import options
@@ -38,6 +39,8 @@ class Declarations:
                 for name in evaluator.names.monomers(node.name):
                     evaluator.steps.tick(len(state.monomers[name].sites))
                     state.put_monomer(_with_amount(state.monomers[name], node, evaluator))
+            case ast.SiteEnergy():
+                _strength(node, evaluator)
             case ast.Let():
                 self._let(node, evaluator, top_level)
             case ast.Sites():
@@ -171,6 +174,23 @@ def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Mo
         if not isinstance(value, int | float) or (value != INF and not 0 <= value < INF):
             raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}")
         return replace(monomer, count=value + 0, concentration=None)
+
+
+def _strength(node: ast.SiteEnergy, evaluator: Evaluator) -> None:
+    state = evaluator.state
+    table = state.bonds if node.kind == "bond" else state.weights
+    value = options.setting(ast.Option(node.span, node.kind, node.value), evaluator)
+    for written in node.sites:
+        for name, _ in evaluator.names.sites(written):
+            evaluator.steps.tick()
+            if not (name in table or state.holds_site(name) or (state.strict_prefixes and name in state.sites)):
+                hint = f"`{name}` is a monomer; name its sites" if name in state.monomers else None
+                hint = hint or suggest(name, state.network.site_names) or "declare its monomers first"
+                raise written.span.error(f"there is no site `{name}` to give a {node.kind}", hint)
+            if isinstance(value, Fraction | float):
+                state.put(table, name, value)
+            elif name in table:
+                state.drop(table, name)
 
 
 def _config(node: ast.Config, evaluator: Evaluator) -> None:

@@ -10,11 +10,13 @@ from tbnlang.formats import exports
 from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
+from tbnlang.layout.lines import from_bonds_text
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Network, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Written
 from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.kind import Asked, network_in
+from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
@@ -64,6 +66,10 @@ def export(
 ) -> Written:
     path, ending = _target(file, "export", EXPORTS)
     network, note = evaluator.state.network, None
+
+    def caution(text: str) -> None:
+        warn(text, file.span.place)
+
     try:
         if ending == ".tbn":
             texts = {ending: showing.script(evaluator.state)}
@@ -71,7 +77,7 @@ def export(
             table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
             if table is None:
                 whole = ast.Query(file.span, "equilibrium", clauses=(ast.Clause(file.span, "all"),))
-                asked = Asked(EQUILIBRIUM, whole, evaluator, options, bases, lambda text: warn(text, file.span.place))
+                asked = Asked(EQUILIBRIUM, whole, evaluator, options, bases, caution)
                 table = asked.run(budget)
                 budget.check()
             texts = {ending: exports.table(table)}
@@ -83,8 +89,11 @@ def export(
             texts = {ending: text}
             note = f"renamed, as StableTBN's names are letters, digits and _: {list_text(renamed)}" if renamed else None
         else:
-            text, note = exports.program(network_in("counts", network, options), options.weights, ending, budget)
-            texts = {ending: text}
+            weights = weights_in(network, options, caution)
+            text, note = exports.program(network_in("counts", network, options), weights, ending, budget)
+            texts, note = {ending: text}, note or (from_bonds_text(weights) if weights.from_bonds else None)
+        if ending in (".mat", ".in", ".txt") and (unused := ignored(network, Options(), ())):
+            caution(f"a `{ending}` file has no place for {unused}")
     except Stopped as stop:
         return Written(query="export", network=network, stopped=stop.reason)
     paths = {path if suffix == ending else path.with_suffix(suffix): text for suffix, text in texts.items()}

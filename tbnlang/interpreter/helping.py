@@ -27,10 +27,10 @@ def _option(name: str) -> Topic:
 
 TOPICS = {
     name: topic
-    for group in (*topics.GROUPS.values(), map(_option, MEANINGS))
+    for group in (map(_option, MEANINGS), *topics.GROUPS.values())
     for topic in group
     for name in topic.names
-}
+}  # an option that is also a statement has that page
 _LISTS = {
     "statements": (*topics.DECLARATIONS, *topics.QUERIES),
     "declarations": topics.DECLARATIONS,

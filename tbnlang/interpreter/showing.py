@@ -1,5 +1,6 @@
 """The state, or one thing in it, as statements that read back in."""
 
+from decimal import Decimal
 from fractions import Fraction
 
 from tbnlang.evaluation.estimates import Estimate
@@ -7,12 +8,14 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
-from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
+from tbnlang.evaluation.values import Concentration, Polymers, Value, apply, describe
 from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.layout import notation
 from tbnlang.model import Configuration, Network, Site, TbnError, suggest
 from tbnlang.model.answers import Shown
-from tbnlang.model.units import concentration_text
+from tbnlang.model.network import Strength
+from tbnlang.model.readings import Reading
+from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 
@@ -20,16 +23,19 @@ from tbnlang.syntax.words import spell
 def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options) -> Shown:
     state = evaluator.state
 
-    def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
+    def shown(
+        lines: list[str], picture: Network | Configuration | None = None, reading: Reading | None = None
+    ) -> Shown:
         return Shown(
             query="show",
             network=picture.network if isinstance(picture, Configuration) else picture or Network(()),
             text="\n".join(lines),
             subject=picture,
+            reading=reading,
         )
 
     if subject is None:
-        lines = [*_sites(state), *_monomers(state.network, evaluator.steps), *_configs(state)]
+        lines = [*_sites(state), *_monomers(state.network, evaluator.steps), *_unused(state), *_configs(state)]
         return shown(lines or ["# nothing is declared yet"], state.network if state.monomers else None)
     label = ""
     if isinstance(subject, ast.Name):
@@ -37,7 +43,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
         variable = not subject.tail and evaluator.names.variable(subject) is not None
         groups = [] if variable else [state.named(name)[0] for name in dict.fromkeys(names)]
         if groups and all(groups):
-            some = Network(tuple(state.monomers[name] for group in groups for name in group))
+            some = state.network_of(state.monomers[name] for group in groups for name in group)
             return shown(_monomers(some, evaluator.steps), some)
         if variable:
             label = f"let {subject.head} = "
@@ -55,11 +61,21 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
     value = evaluator.value(subject)
     if isinstance(value, Polymers) and not state.network.has_concentrations:
         return shown([label + _value(value)], Configuration.of(state.network, value.copies))
+    reading = _reading(subject, value, evaluator, options.unit)
     if isinstance(value, Concentration) and isinstance(value.molar, Estimate):
-        return shown([value.molar.in_unit(options.unit)])
-    if isinstance(value, Estimate):
-        return shown([value.text()])
-    return shown([label + _value(value)])
+        return shown([value.molar.in_unit(options.unit)], reading=reading)
+    return shown([value.text() if isinstance(value, Estimate) else label + _value(value)], reading=reading)
+
+
+def _reading(subject: ast.Expression, value: Value, evaluator: Evaluator, unit: str) -> Reading | None:
+    counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
+    label = ", ".join([" ".join(subject.span.text.split()), *counters])
+    number, unit = (
+        (apply("/", value, Concentration(MOLAR[unit])), unit) if isinstance(value, Concentration) else (value, "")
+    )
+    if isinstance(number, Estimate):
+        return Reading(label, Decimal(number.text()) if number.sharpened().settled else None, unit)
+    return Reading.of(label, number + 0, unit=unit) if isinstance(number, int | Fraction | float) else None
 
 
 def script(state: State) -> str:
@@ -69,17 +85,19 @@ def script(state: State) -> str:
     sections = [
         [f"import {module}" for module in sorted(modules)],
         [line for part in state.parts.values() if not part.span.source.library for line in _definition(part)],
-        [*_sites(state), *_monomers(state.network, Steps())],
+        [*_sites(state), *_monomers(state.network, Steps()), *_unused(state)],
         _configs(state),
         [f"let {name} = {_value(value)}" for name, value in state.variables.items()],
-        [f"set {name} = {_setting(name, value)}" for name, value in settings.items()],
+        [f"set {name} = {setting_text(name, value)}" for name, value in settings.items()],
     ]
     return "\n".join("\n".join(section) + "\n" for section in sections if section)
 
 
-def _setting(name: str, value: str | int | Fraction) -> str:
+def setting_text(name: str, value: str | int | Strength) -> str:
     if isinstance(value, str):
         return value
+    if name == "bond":
+        return notation.decimal_text(value)
     return concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
 
 
@@ -104,8 +122,7 @@ def _definition(part: ast.Define) -> list[str]:
 def _sites(state: State) -> list[str]:
     if "" not in state.strict_prefixes:
         return []
-    used = (site.name for monomer in state.monomers.values() for site, _ in monomer.sites)
-    names = [spell(name) for name in dict.fromkeys([*state.sites, *used])]
+    names = [spell(name) for name in dict.fromkeys([*state.sites, *state.network.site_names])]
     return [f"sites {', '.join(names[i : i + 10])}" for i in range(0, len(names), 10)]
 
 
@@ -114,6 +131,16 @@ def _monomers(network: Network, steps: Steps) -> list[str]:
     for monomer in network.monomers:
         steps.tick(len(monomer.sites))
         lines.append(notation.monomer_text(monomer))
+    return lines + notation.strength_lines(network)
+
+
+def _unused(state: State) -> list[str]:
+    """The bonds and weights of sites that no monomer has. They read back in only after `sites`."""
+    lines, declared = [], state.sites if "" in state.strict_prefixes else {}
+    for kind, table in (("bond", state.bonds), ("weight", state.weights)):
+        for site, value in table.items():
+            if site not in state.network.site_names:
+                lines.append("# stale: " * (site not in declared) + notation.strength_text(kind, [site], value))
     return lines
 
 

@@ -23,11 +23,25 @@ DECLARATIONS = (
         "the total without listing. In `assert` and `show`, `count(stable)` and `count(basis)` are those totals.",
         FOUR, "count base = 2", "stable count", "assert count(stable) == 1",
     ),
-    topic("concentration, units", "give an amount in M, mM, uM, nM or pM",
+    topic("concentration, units", "give an amount in M, mM, uM, nM, pM or fM",
         "concentration MONOMER = 100 nM\nconcentration(POLYMER)",
         "Concentrations take the place of counts, for `equilibrium`. In `assert` and `show`, the function gives "
         "a polymer's concentration at equilibrium.",
         MIXTURE, "concentration base = 60 nM", "assert concentration({top, base}) > 59 nM",
+    ),
+    topic("bond, enthalpy", "the free energy of a site's bond, in kcal/mol",
+        "bond SITE, ... = ENERGY\nQUERY with bond = ENERGY",
+        "A bond is a site paired with its complement. Within a polymer, every site that can find a partner has one. "
+        "A bond with an energy can break in `equilibrium`. The option covers the sites that have none of their "
+        "own. `none` removes an energy, and `-inf` keeps one site from breaking.",
+        MIXTURE, "bond a = -11", "equilibrium",
+    ),
+    topic("weight", "the energy of one missing bond, in merges",
+        "weight SITE, ... = MERGES\nQUERY with weight = MERGES",
+        "With a weight, configurations that are not saturated count too: a weak bond may not be worth its merge. "
+        "The option covers the sites that have none of their own. Failing both, a site's `bond` is turned into a "
+        "weight, which needs `copy`. `none` removes a weight, and `inf` keeps one site from breaking.",
+        FOUR, "weight a, b = 1/4", "stable",
     ),
     topic("config", "name a configuration",
         "config NAME = {MONOMER, ...} + N {MONOMER, ...}",
@@ -136,6 +150,11 @@ CLAUSES = (
         "By default a listing stops at 20 configurations or 100 polymers. `more` continues it.",
         FUELLED, "stable limit 3",
     ),
+    topic("above, floor", "list the polymers at or above a concentration",
+        "equilibrium above CONCENTRATION",
+        "It does not need the whole basis, so it works on networks of thousands of monomers.",
+        MIXTURE, "equilibrium above 50 nM",
+    ),
     topic("all, any", "list everything; or test many conditions",
         "QUERY all\nall(CONDITION for NAME in A..B)\nany(CONDITION, ...)",
         "After a query, `all` lifts the limit. As functions, they hold when all, or any, of their conditions do.",
@@ -192,11 +211,6 @@ TERMS = (
         'quotes, as in `"31L2"*`.',
         PAIR, "stable",
     ),
-    topic("bond, enthalpy", "a site paired with its complement",
-        "",
-        "Bonds are never written down: within a polymer, every site that can find a partner has one.",
-        FOUR, "check {base, p}",
-    ),
     topic("polymer, polymers", "a group of monomers that are together",
         "",
         "It is written `{top, base}`. A free monomer is a polymer of size one. In a condition, `polymers` is their "
@@ -229,7 +243,7 @@ TERMS = (
     ),
     topic("energy", "merges, plus a price for each missing bond",
         "",
-        "Energy = merges + weight * bonds short of the maximum, and lower is better. Without a weight only "
+        "Energy = merges + the weight of each missing bond, and lower is better. Without a weight only "
         "saturated configurations count, so the energy is the number of merges. In `assert`, `energy(A)` is "
         "that of A.",
         PAIR, "assert energy == 1", "assert energy == 1/2 with weight = 1/4",
@@ -261,10 +275,6 @@ OPTIONS = {
         "All give the same answer. `fourti2` and `normaliz` have to be installed apart.",
         f"{FOUR}\nbasis with engine = builtin",
     ),
-    "weight": (
-        "With a weight, configurations that are not saturated count too: a weak bond may not be worth its merge.",
-        f"{FOUR}\nstable with weight = 1/4",
-    ),
     "timeout": ("What was found by then is printed, marked unfinished.", f"{FOUR}\nstable with timeout = 60"),
     "memory": (
         "Past it a search ends as on a time-out. The default is half of what the machine or container has.",
@@ -272,6 +282,7 @@ OPTIONS = {
     ),
     "workers": ("The answer is the same for any number.", f"{FOUR}\nbasis with workers = 1"),
     "max_size": ("The answer says that the basis was cut.", f"{FOUR}\nbasis with max_size = 2"),
+    "max_types": ("Copies of one monomer count once.", f"{FOUR}\nbasis with max_types = 2"),
     "copy": (
         "It lets `stable` work on concentrations, and `equilibrium` on counts.",
         f"{MIXTURE}\nstable with copy = 20 nM",

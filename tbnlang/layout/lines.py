@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from tbnlang.layout.notation import counted, list_text, number_text, polymer_text, site_text, times
-from tbnlang.model import Configuration, Weights
+from tbnlang.layout.notation import counted, decimal_text, list_text, number_text, polymer_text, site_text, times
+from tbnlang.model import Configuration, Weights, name_key
 from tbnlang.model.answers import Answer
 from tbnlang.syntax.words import spell
 
@@ -60,4 +60,14 @@ def weighed_lines(configuration: Configuration, label: str, weights: Weights, wi
 
 
 def level_text(merges: int, energy: Fraction, weights: Weights) -> str:
-    return counted(merges, "merge") if weights.rigid else f"energy {number_text(energy)} at weight {weights.others}"
+    if weights.rigid:
+        return counted(merges, "merge")
+    return f"energy {number_text(energy)} " + (
+        "at the sites' weights" if weights.own else f"at weight {weights.others}"
+    )
+
+
+def from_bonds_text(weights: Weights) -> str:
+    sites = sorted(weights.from_bonds, key=name_key)
+    each = [f"{spell(site)} {decimal_text(weights.of(site) or 0)}" for site in sites]
+    return f"these weights come from bonds, rounded to 1/100: {list_text(each, 6)}"

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
-from tbnlang.model import Count, Monomer, Polymer, Site
+from tbnlang.model import Count, Monomer, Network, Polymer, Site
+from tbnlang.model.network import Strength
 from tbnlang.model.units import concentration_text
 from tbnlang.syntax.words import spell
 
@@ -15,10 +16,22 @@ def number_text(number: int | Fraction | float) -> str:
     return str(number) if isinstance(number, float) else str(Decimal(int(number)))  # `str` refuses a huge integer
 
 
+def decimal_text(number: int | Fraction | float) -> str:
+    """`-8.5` rather than `-17/2`, where that is exact."""
+    decimal = f"{float(number):.12g}"
+    return decimal if isinstance(number, float) or Fraction(decimal) == number else number_text(number)
+
+
 def counted(number: int | Fraction, noun: str, more: bool = False) -> str:
     """`1 merge`, `3,000 merges`, `20+ polymers`"""
     digits = f"{Decimal(int(number)):,}" if number.denominator == 1 else str(number)
     return f"{digits}{'+' * more} {noun}{'s' * (number != 1 or more)}"
+
+
+def caps_text(size: int | None, types: int | None) -> str:
+    """`up to 4 monomers and 2 monomer types`, or nothing."""
+    caps = [counted(cap, noun) for cap, noun in ((size, "monomer"), (types, "monomer type")) if cap is not None]
+    return f"up to {' and '.join(caps)}" if caps else ""
 
 
 def site_text(site: Site) -> str:
@@ -43,6 +56,23 @@ def monomer_text(monomer: Monomer) -> str:
     if monomer.concentration is not None:
         amount = f" concentration {concentration_text(monomer.concentration)}"
     return f"monomer {spell(monomer.name)} = {{{sites}}}{amount}"
+
+
+def strength_text(kind: str, sites: Iterable[str], value: Strength) -> str:
+    return f"{kind} {', '.join(map(spell, sites))} = {(decimal_text if kind == 'bond' else number_text)(value)}"
+
+
+def strength_lines(network: Network) -> list[str]:
+    """Its bonds and weights. Sites with one value share a line, ten at most."""
+    sharing: dict[tuple[str, Strength], list[str]] = {}
+    for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
+        for site, value in declared:
+            sharing.setdefault((kind, value), []).append(site)
+    return [
+        strength_text(kind, sites[i : i + 10], value)
+        for (kind, value), sites in sharing.items()
+        for i in range(0, len(sites), 10)
+    ]
 
 
 def list_text(items: Sequence[str], most: int = 8) -> str:

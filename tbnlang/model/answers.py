@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.energy import Weights
+from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.errors import Place
 from tbnlang.model.network import Network, Site
 from tbnlang.model.polymer import Polymer
+from tbnlang.model.readings import Reading
 
 StopReason = Literal["limit", "timeout", "memory", "interrupt"]
 
@@ -47,7 +49,21 @@ class Paged(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Configurations(Paged):
+class Weighed(Answer):
+    """An answer whose energies rest on weights. `weights.of(site)` is None for a site that cannot break."""
+
+    weight: Fraction | None = None
+    weights: Weights = RIGID
+
+    def __post_init__(self) -> None:
+        """`weight` is that of the option. Given alone, it stands for all sites."""
+        if self.weights is RIGID and self.weight is not None:
+            object.__setattr__(self, "weights", Weights(self.weight))
+        object.__setattr__(self, "weight", self.weights.others)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Configurations(Paged, Weighed):
     """The answer to `stable`, `best`, `saturated within` and `local within`.
 
     `count` is the number found, and the total only when `complete`. `merges` and `energy` are those of the first
@@ -64,7 +80,6 @@ class Configurations(Paged):
     stable_energy: Fraction | None = None
     lower_bound: Fraction | None = None
     nearest: Configuration | None = None
-    weight: Fraction | None = None
     within: int | None = None
     conditional: bool = False
 
@@ -76,22 +91,23 @@ class Basis(Paged):
     polymers: tuple[Polymer, ...] = ()
     total: int | None = None
     max_size: int | None = None
+    max_types: int | None = None
+    unsaturated: bool = False
     engine: str = "builtin"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pathway(Answer):
+class Pathway(Weighed):
     """A path of single merges and splits. `barrier` is its height, and the least possible only when `optimal`."""
 
     steps: tuple[Configuration, ...] = ()
     barrier: Fraction | None = None
     lower_bound: Fraction = Fraction(0)
     optimal: bool = False
-    weight: Fraction | None = None
 
     @property
     def energies(self) -> tuple[Fraction, ...]:
-        return tuple(step.energy(weights_of(self)) for step in self.steps)
+        return tuple(step.energy(self.weights) for step in self.steps)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,7 +119,7 @@ class Gap(Answer):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Check(Answer):
+class Check(Weighed):
     """What holds of a configuration (None where the search was stopped first), with evidence for what does not."""
 
     configuration: Configuration
@@ -113,27 +129,33 @@ class Check(Answer):
     unbound: tuple[Polymer, Site] | None = None
     split: tuple[Polymer, Polymer, Polymer] | None = None
     better: Configuration | None = None
-    weight: Fraction | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
 class Equilibrium(Paged):
-    """Polymers with their concentrations in `unit`, largest first.
+    """Polymers with their concentrations in `unit`, largest first, and their free `energies` in kcal/mol.
 
-    `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query.
-    `residual` is the largest relative error in the conservation of any monomer. A concentration is right to six digits
-    unless its polymer is in `unsettled`, and `converged` says that all are, listed or not.
+    `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query. If
+    `rest_below` is set, polymers under that concentration were not counted. `residual` is the largest relative error
+    in the conservation of any monomer. A concentration is right to six digits unless its polymer is in `unsettled`, and
+    `converged` says that all that match are, listed or not.
     """
 
     polymers: tuple[tuple[Polymer, float], ...] = ()
+    energies: tuple[float, ...] = ()
     unsettled: frozenset[Polymer] = frozenset()
     unit: str = "nM"
     matching: int = 0
+    above: float | None = None
+    rest_below: float | None = None
     total: float = 0.0
     converged: bool = False
+    too_dense: bool = False
     residual: float | None = None
     temperature: float = 37.0
+    bonds: Mapping[str, Fraction] = field(default_factory=dict, hash=False)
     max_size: int | None = None
+    max_types: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -162,6 +184,7 @@ class Shown(Answer):
 
     text: str
     subject: Network | Configuration | None = None
+    reading: Reading | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,7 +193,3 @@ class Written(Answer):
 
     files: tuple[str, ...] = ()
     note: str | None = None
-
-
-def weights_of(answer: Configurations | Pathway | Check) -> Weights:
-    return Weights(answer.weight)

@@ -1,4 +1,4 @@
-"""What a configuration costs: one for each merge, and its site's weight for each missing bond."""
+"""What a configuration costs: one for each merge, and its site's weight for each missing bond. And the solvent."""
 
 import math
 from collections.abc import Mapping
@@ -11,20 +11,22 @@ from functools import cached_property
 class Weights:
     """A site has its `own` weight, or else `others`. One with no weight cannot be left unbound.
 
-    Solvers work in costs: energies times `per_merge`, which makes them whole.
+    The sites `from_bonds` got theirs from a bond energy. Solvers work in costs: energies times `per_merge`, which
+    makes them whole.
     """
 
     others: Fraction | None = None
-    own: Mapping[str, Fraction] = field(default_factory=dict)
+    own: Mapping[str, Fraction | None] = field(default_factory=dict, hash=False)
+    from_bonds: frozenset[str] = frozenset()
 
     @cached_property
     def rigid(self) -> bool:
         """Whether no bond can break, so that only saturated configurations count and energy is merges."""
-        return self.others is None and not self.own
+        return all(weight is None for weight in (self.others, *self.own.values()))
 
     @cached_property
     def per_merge(self) -> int:
-        return math.lcm(*(weight.denominator for weight in (self.others or 0, *self.own.values())))
+        return math.lcm(*(weight.denominator for weight in (self.others, *self.own.values()) if weight))
 
     @property
     def some_below_a_merge(self) -> bool:
@@ -41,3 +43,14 @@ class Weights:
 
 
 RIGID = Weights()
+
+
+def thermal_energy(celsius: float) -> float:
+    """RT, in kcal/mol."""
+    return 0.001987204259 * (celsius + 273.15)
+
+
+def water(celsius: float) -> float:
+    """The molarity of water, from the density formula of Tanaka et al. (2001)."""
+    t = celsius
+    return 999.974950 * (1 - (t - 3.983035) ** 2 * (t + 301.797) / 522528.9 / (t + 69.34881)) / 18.0152

@@ -18,6 +18,7 @@ from tbnlang.model.units import concentration_text
 
 INF = math.inf
 Count = int | float  # the only float is INF
+Strength = Fraction | float  # a bond or a weight; the only floats are infinite, for a site that cannot break
 
 
 class Site(NamedTuple):
@@ -78,14 +79,18 @@ class Monomer:
 
 @dataclass(frozen=True, repr=False)
 class Network:
-    """Monomer types with their amounts, in the order declared."""
+    """Monomer types with their amounts, in the order declared. `bonds`, in kcal/mol, and `weights` are by site."""
 
     monomers: tuple[Monomer, ...]
+    bonds: tuple[tuple[str, Strength], ...] = ()
+    weights: tuple[tuple[str, Strength], ...] = ()
 
     def __post_init__(self) -> None:
         if len(self.by_name) < len(self.monomers):
             ((name, _),) = Counter(m.name for m in self.monomers).most_common(1)
             raise TbnError(f"two monomers are named `{name}`")
+        if any(not bond <= 0 for _, bond in self.bonds) or any(not weight >= 0 for _, weight in self.weights):
+            raise TbnError("a bond is 0 or less, and a weight is 0 or more")
 
     def __repr__(self) -> str:
         return f"<Network of {len(self.monomers)} monomer types>"
@@ -98,6 +103,11 @@ class Network:
     def ordered(self) -> tuple[Monomer, ...]:
         """The monomers in canonical order, which makes answers independent of the order of declaration."""
         return tuple(sorted(self.monomers, key=lambda monomer: name_key(monomer.name)))
+
+    @cached_property
+    def site_names(self) -> dict[str, None]:
+        """In the order of their first use."""
+        return dict.fromkeys(site.name for monomer in self.monomers for site, _ in monomer.sites)
 
     def monomer(self, name: str) -> Monomer:
         if name not in self.by_name:
@@ -171,7 +181,7 @@ class Network:
                     )
                 monomer = replace(monomer, count=int(copies), concentration=None)
             monomers.append(monomer)
-        return Network(tuple(monomers))
+        return replace(self, monomers=tuple(monomers))
 
     def _common_measure(self) -> Fraction:
         amounts = [monomer.concentration for monomer in self.monomers if monomer.concentration]
@@ -190,4 +200,4 @@ class Network:
         if not counted or copy is None:
             return self
         made = {m.name: replace(m, count=1, concentration=int(m.count) * copy) for m in counted}
-        return Network(tuple(made.get(monomer.name, monomer) for monomer in self.monomers))
+        return replace(self, monomers=tuple(made.get(monomer.name, monomer) for monomer in self.monomers))

@@ -10,12 +10,16 @@ MOLAR = {
     "μM": Fraction(1, 10**6),  # the Greek letter
     "nM": Fraction(1, 10**9),
     "pM": Fraction(1, 10**12),
+    "fM": Fraction(1, 10**15),
 }
 DEFAULT_UNIT = "nM"
 
 
+def fitting_unit(molar: Fraction) -> str:
+    return next((unit for unit in ("M", "mM", "uM", "nM", "pM") if abs(molar) >= MOLAR[unit]), "fM" if molar else "nM")
+
+
 def concentration_text(molar: Fraction) -> str:
-    unit = next((unit for unit in ("M", "mM", "uM", "nM") if abs(molar) >= MOLAR[unit]), "pM" if molar else "nM")
-    amount = molar / MOLAR[unit]
+    amount = molar / MOLAR[unit := fitting_unit(molar)]
     decimal = f"{float(amount):.12g}" if abs(amount) < 10**100 else "0"
     return f"{decimal if Fraction(decimal) == amount else amount} {unit}"

@@ -9,7 +9,8 @@ from tbnlang.layout.lines import Line, level_text, unfinished, weighed_lines
 from tbnlang.layout.notation import polymer_text, site_text
 from tbnlang.layout.objects import Facts, configuration_object, number
 from tbnlang.model import Configuration
-from tbnlang.model.answers import Check, weights_of
+from tbnlang.model.answers import Check
+from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
@@ -30,9 +31,13 @@ def _subject(question: Question) -> Configuration:
     return question.ask(CHECK, question.arguments).configuration(question.arguments[0].value)
 
 
+def _energy(question: Question) -> Value:
+    return question.keep(tidy(_subject(question).energy(question.weigh(question.ask(CHECK, question.arguments)))))
+
+
 def _json(answer: Check) -> Facts:
     checked = answer.configuration
-    level = {"merges": checked.merges, "energy": number(checked.energy(weights_of(answer)))}
+    level = {"merges": checked.merges, "energy": number(checked.energy(answer.weights))}
     return {**level, "saturated": answer.saturated, "locally_stable": answer.locally_stable, "stable": answer.stable}, {
         "unbound": answer.unbound and {"polymer": dict(answer.unbound[0].monomers), "site": str(answer.unbound[1])},
         "split": answer.split and [dict(polymer.monomers) for polymer in answer.split],
@@ -41,7 +46,7 @@ def _json(answer: Check) -> Facts:
 
 
 def _text(answer: Check, width: int) -> Iterator[Line]:
-    configuration, weights = answer.configuration, weights_of(answer)
+    configuration, weights = answer.configuration, answer.weights
     verdicts = {"saturated": answer.saturated, "locally stable": answer.locally_stable, "stable": answer.stable}
     words = [{True: word, False: f"not {word}", None: f"perhaps {word}"}[holds] for word, holds in verdicts.items()]
     yield Line(
@@ -67,7 +72,7 @@ def _caption(answer: Check) -> Caption:
     unbound = (
         answer.unbound and f"{lettering.site(answer.unbound[1])} is unbound in {lettering.polymer(answer.unbound[0])}"
     )
-    detail = facts(weighing(weights_of(answer)), unbound)
+    detail = facts(weighing(answer.weights), unbound)
     return Caption(title.capitalize(), detail, warning(answer, bool(unknown) and f"Not known to be {unknown}."))
 
 
@@ -78,11 +83,12 @@ CHECK = QueryKind[Check](
         FOUR, "check {base, p}", "check {base, p, q}",
     ),
     answer=Check, prepare=_prepare, text=_text, json=_json, caption=_caption,
-    figure=lambda answer: answer, options=("weight",), has_subjects=True,
+    readings=lambda answer: [Reading.of("energy", answer.configuration.energy(answer.weights))],
+    figure=lambda answer: answer, options=("weight", "bond"), has_subjects=True,
     functions=(
         Function(("stable(A)",), _stable),
         Function(("saturated(A)",), lambda asked: asked.keep(not _subject(asked).unbound)),
-        Function(("energy(A)",), lambda asked: asked.keep(tidy(_subject(asked).energy(asked.options.weights)))),
+        Function(("energy(A)",), _energy),
     ),
     blank=None,  # its answer is about a configuration, and there is none yet
 )  # fmt: skip

@@ -6,103 +6,151 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from tbnlang.drawing import lettering
 from tbnlang.drawing.captions import Caption, facts, warning
-from tbnlang.evaluation.estimates import Estimate, Unknown
+from tbnlang.evaluation.estimates import Estimate, Unknown, order
 from tbnlang.evaluation.options import Options
-from tbnlang.evaluation.values import Concentration, Value
+from tbnlang.evaluation.values import Concentration, Value, describe
 from tbnlang.layout.lines import Line, unfinished
-from tbnlang.layout.notation import counted, polymer_text
+from tbnlang.layout.notation import caps_text, counted, polymer_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model import INF, Network, TbnError
 from tbnlang.model.answers import Equilibrium
+from tbnlang.model.readings import Reading
 from tbnlang.model.traces import WIDE, share
 from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
+from tbnlang.queries.strengths import bonds_in, ignored
 from tbnlang.queries.topic import MIXTURE, topic
+from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import Caps
+from tbnlang.syntax import nodes as ast
 
 if TYPE_CHECKING:
-    from tbnlang.solve.equilibrium import Mixture, Solved
+    from tbnlang.solve.equilibrium import Solved
+
+_TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
 
 
 def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
     filters = [(polymer, False)] if (polymer := asked.containing()) else []
     for line in asked.lines("matching"):
         filters.append((asked.evaluator.polymer([name.value for name in line.arguments]), line.function == "EXACTLY"))
+    above = _floor(asked.clauses["above"][0], asked) if "above" in asked.clauses else None
 
     def run(budget: Budget) -> Equilibrium:
         from tbnlang.solve.equilibrium import list_equilibrium
 
-        mixture = _mixture(asked.network, asked.options)
-        answer = list_equilibrium(mixture, budget, asked.bases, filters, asked.limit, asked.count_only)
+        amounts = _Estimates(asked.network, asked.options, asked.bases, budget, [])
+
+        def falls_short(solved: Solved, row: int) -> bool:
+            if solved.errors[row] == INF:
+                return False
+            return order(amounts.estimate(solved, Fraction(0), {row: Fraction(1)}), above or 0) == -1
+
+        answer = list_equilibrium(amounts.tube, budget, filters, above, falls_short, asked.limit, asked.count_only)
         if not answer.converged and not answer.cut_off:
-            cause = "; the polymers within `max_size` may be unable to hold all monomers" * (
-                answer.max_size is not None
-            )
+            cause = "; the polymers of the cut basis may be unable to hold all monomers" * bool(_caps(answer))
             asked.warn(f"not converged: some concentrations are not settled{cause}")
+        if answer.too_dense:
+            asked.warn(_TOO_DENSE)
         return answer
 
     return run
 
 
-def _mixture(network: Network, options: Options) -> Mixture:
-    from tbnlang.solve.equilibrium import Mixture
+def _floor(node: ast.Expression, asked: Asked[Equilibrium]) -> Fraction:
+    value = asked.evaluator.value(node)
+    if not isinstance(value, Concentration):
+        raise node.span.error(f"`above` takes a concentration, but this is {describe(value)}", "as in `above 1 pM`")
+    if value.molar <= 0:
+        raise node.span.error("a floor has to be above 0", "`equilibrium all` lists every polymer")
+    return Fraction(*value.molar.as_integer_ratio())
 
-    g, h = options.penalty_g, options.penalty_h
-    penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
-    return Mixture(network, float(options.temperature), penalty, options.unit, options.engine, options.max_size)
+
+class _Estimates:
+    """The concentrations of one statement. Each is one Unknown however often it is used, so that it cancels exactly."""
+
+    def __init__(self, network: Network, options: Options, bases: Bases, budget: Budget, notes: list[str]) -> None:
+        from tbnlang.solve.equilibrium import Mixture, Tube
+
+        g, h, caps = options.penalty_g, options.penalty_h, Caps(options.max_size, options.max_types)
+        penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
+        celsius, bonds = float(options.temperature), bonds_in(network, options)
+        self.tube = Tube(Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds), bases)
+        self._budget, self._notes = budget, notes
+        self._unknowns: dict[tuple[Solved, int], Unknown] = {}
+
+    def estimate(self, solved: Solved, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
+        """A constant plus multiples of the concentrations in these rows."""
+
+        def rewrite(row: int) -> Estimate | None:
+            found = solved.conservation(row, self._budget)
+            return None if found is None else self.estimate(solved, *found)
+
+        terms = {}
+        for row, factor in factors.items():
+            self._budget.check()
+            if solved.logs[row] > -INF:
+                if (solved, row) not in self._unknowns:
+                    middle = WIDE.exp(Decimal(solved.logs[row]))
+                    error = WIDE.multiply(middle, WIDE.subtract(WIDE.exp(Decimal(solved.errors[row])), 1))
+                    self._unknowns[solved, row] = Unknown(middle, error, cache(partial(rewrite, row)))
+                terms[self._unknowns[solved, row]] = factor
+        return Estimate.of(constant, terms, self._notes)
 
 
 def _concentration(question: Question) -> Value:
-    from tbnlang.solve.equilibrium import SETTLED, equilibrate
+    from tbnlang.solve.equilibrium import SETTLED, Wanted
 
-    node, options = question.arguments[0].value, question.options
-    polymer = question.evaluator.polymer([node])
+    node, options, budget = question.arguments[0].value, question.options, question.budget
+    filters = [(question.evaluator.polymer([node]), True)]
     if "equilibrium" not in question.memo:
         network = network_in("concentrations", question.evaluator.state.network, options)
-        question.memo["equilibrium"] = equilibrate(_mixture(network, options), question.budget, question.bases), {}
-        if options.max_size is not None:
-            question.notes.append(f"the basis was cut at {options.max_size} monomers, so larger polymers are left out")
-    solved, unknowns = question.memo["equilibrium"]
-    if not len(rows := solved.matching(polymer, exactly=True)):
-        raise node.span.error("this is not a basis polymer, so it has no concentration", "`basis` lists those that are")
+        question.memo["equilibrium"] = _Estimates(network, options, question.bases, budget, question.notes)
+        if caps := caps_text(options.max_size, options.max_types):
+            question.notes.append(f"the basis was cut: only polymers of {caps} take part")
+        if unused := ignored(network, options, EQUILIBRIUM.options):
+            question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
+    amounts: _Estimates = question.memo["equilibrium"]
+    solved, _ = amounts.tube.solve(Wanted(filters), budget)
+    if not len(rows := solved.matching(filters, budget)):
+        listing = "basis unsaturated" if amounts.tube.mixture.bonds else "basis"
+        raise node.span.error(
+            "this is not a basis polymer, so it has no concentration", f"`{listing}` lists those that are"
+        )
     if solved.errors[row := int(rows[0])] > SETTLED:
         raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
-    molar = _estimate(question, solved, unknowns, Fraction(0), {row: Fraction(1)})
+    if solved.too_dense:
+        question.notes.append(_TOO_DENSE)
+    molar = amounts.estimate(solved, Fraction(0), {row: Fraction(1)})
     question.show(molar.in_unit(options.unit))
     return Concentration(molar)
 
 
-def _estimate(
-    question: Question, solved: Solved, unknowns: dict[int, Unknown], constant: Fraction, factors: dict[int, Fraction]
-) -> Estimate:
-    """A constant plus multiples of the concentrations in these rows. `unknowns` keeps one for each row."""
-
-    def rewrite(row: int) -> Estimate | None:
-        found = solved.conservation(row, question.budget)
-        return None if found is None else _estimate(question, solved, unknowns, *found)
-
-    terms = {}
-    for row, factor in factors.items():
-        question.budget.check()
-        if solved.logs[row] > -INF:
-            if row not in unknowns:
-                middle = WIDE.exp(Decimal(solved.logs[row]))
-                error = WIDE.multiply(middle, WIDE.subtract(WIDE.exp(Decimal(solved.errors[row])), 1))
-                unknowns[row] = Unknown(middle, error, cache(partial(rewrite, row)))
-            terms[unknowns[row]] = factor
-    return Estimate.of(constant, terms, question.notes)
-
-
 def _json(answer: Equilibrium) -> Facts:
-    keys = "unit", "temperature", "count", "converged", "residual", "max_size"
+    keys = "unit", "temperature", "count", "converged", "residual", "max_size", "max_types", "above"
     polymers = (
-        {"monomers": dict(polymer.monomers), "concentration": amount, "settled": polymer not in answer.unsettled}
-        for polymer, amount in answer.polymers[answer.already_shown :]
+        {"monomers": dict(p.monomers), "concentration": amount, "settled": p not in answer.unsettled, "energy": energy}
+        for (p, amount), energy in islice(
+            zip(answer.polymers, answer.energies, strict=True), answer.already_shown, None
+        )
     )
     return {key: getattr(answer, key) for key in keys}, {"polymers": polymers}
+
+
+def _caps(answer: Equilibrium) -> str:
+    return caps_text(answer.max_size, answer.max_types)
+
+
+def _how_many(answer: Equilibrium) -> str:
+    if answer.rest_below is not None:
+        return f"the {counted(answer.count, 'most abundant polymer')}"
+    many = counted(max(answer.matching, answer.count), "polymer")
+    return many if answer.above is None else f"{many} at or above {answer.above:.12g} {answer.unit}"
 
 
 def _gist(answer: Equilibrium) -> str | None:
@@ -111,13 +159,19 @@ def _gist(answer: Equilibrium) -> str | None:
     return f"most is {polymer_text(answer.polymers[0][0])} at {answer.polymers[0][1]:.6g} {answer.unit}"
 
 
+def _readings(answer: Equilibrium) -> Iterator[Reading]:
+    for polymer, amount in answer.polymers[answer.already_shown :]:
+        value = None if polymer in answer.unsettled else Decimal(f"{amount:.6g}")
+        yield Reading(polymer_text(polymer), value, answer.unit)
+
+
 def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
     if answer.cut_off:
         yield Line("heading", "no concentrations yet")
-        yield from unfinished(answer, "for a large network, `max_size` cuts the basis short")
+        yield from unfinished(answer, "for a large network, give a floor, as in `above 1 nM`, or a `max_size`")
         return
     if not answer.already_shown:
-        title = f"equilibrium at {answer.temperature:g} °C, {counted(answer.matching, 'polymer')}"
+        title = f"equilibrium at {answer.temperature:g} °C, {_how_many(answer)}"
         yield Line("heading", title) if answer.converged else Line("warning", f"not converged: {title}")
     if answer.polymers:
         yield Line("note", f"{answer.unit:>12}     share")
@@ -126,37 +180,38 @@ def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
         yield Line(
             "code", f"{' not settled'.ljust(22) if polymer in answer.unsettled else figures}  {polymer_text(polymer)}"
         )
-    if answer.stopped == "limit":
-        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `all` lists them all")
-    if answer.max_size is not None:
-        yield Line(
-            "warning", f"the basis was cut: only polymers of up to {counted(answer.max_size, 'monomer')} take part"
-        )
+    if answer.rest_below is not None and answer.count == answer.matching:
+        yield Line("note", f"any others are below {answer.rest_below:.6g} {answer.unit}; `above` sets a lower floor")
+    elif answer.stopped == "limit":
+        rest = "`all` lists them all" if answer.rest_below is None else "`all above 1 pM` lists all down to there"
+        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and {rest}")
+    if caps := _caps(answer):
+        yield Line("warning", f"the basis was cut: only polymers of {caps} take part")
 
 
 def _caption(answer: Equilibrium) -> Caption:
     detail = facts(
         f"{answer.temperature:g} °C",
-        counted(max(answer.matching, answer.count), "polymer"),
+        _how_many(answer),
         answer.total > 0 and answer.converged and f"total {lettering.real(answer.total)} {lettering.name(answer.unit)}",
         not answer.listed and "counted, not listed",
     )
-    cut = answer.max_size is not None and f"The basis was cut at {counted(answer.max_size, 'monomer')} a polymer."
+    cut = bool(caps := _caps(answer)) and f"The basis was cut: only polymers of {caps} take part."
     doubts = warning(answer, not answer.converged and "Not converged: some concentrations are not settled.", cut)
     return Caption("Equilibrium concentrations", detail, doubts)
 
 
 EQUILIBRIUM = QueryKind[Equilibrium](
     help=topic("equilibrium", "the concentration of each polymer",
-        "equilibrium [containing MONOMER, ...] [all | count | limit N]",
+        "equilibrium [above C] [containing MONOMER, ...] [all | count | limit N]",
         "It lists the basis polymers, largest concentration first. The monomers need concentrations, or else "
-        "the option `copy`.",
+        "the option `copy`. A site with a `bond` can be left unbound. With `above`, a network can be of any size.",
         MIXTURE, "equilibrium",
     ),
     answer=Equilibrium, prepare=_prepare, text=_text, json=_json, caption=_caption,
-    figure=lambda answer: answer, gist=_gist,
-    clauses=(*PAGING, "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
-    options=("max_size", "temperature", "penalty_g", "penalty_h", "unit"),
+    figure=lambda answer: answer, gist=_gist, readings=_readings,
+    clauses=(*PAGING, "above", "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
+    options=("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit"),
     functions=(Function(("concentration({G, H})",), _concentration),),
     blank=lambda options: {"unit": options.unit, "temperature": float(options.temperature)},
 )  # fmt: skip

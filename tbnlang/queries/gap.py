@@ -9,6 +9,7 @@ from tbnlang.layout.notation import counted
 from tbnlang.layout.objects import Facts, configuration_object
 from tbnlang.model import INF
 from tbnlang.model.answers import Gap
+from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
@@ -59,7 +60,7 @@ GAP = QueryKind[Gap](
         FOUR, "gap", "assert gap == 1",
     ),
     answer=Gap, prepare=_prepare, text=_text, json=_json, caption=_caption,
-    figure=lambda answer: answer.witness,
+    figure=lambda answer: answer.witness, readings=lambda answer: [Reading.of("gap", answer.gap, answer.complete)],
     functions=(Function(("gap",), _value),),
     numbered=lambda answer: (answer.witness,) if answer.witness else None,
 )  # fmt: skip

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from tbnlang.drawing.captions import Caption
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.values import Value
-from tbnlang.layout.lines import Line
+from tbnlang.layout.lines import Line, from_bonds_text
 from tbnlang.layout.notation import number_text
 from tbnlang.layout.objects import Facts
-from tbnlang.model import Configuration, Network, Polymer, TbnError, limits
+from tbnlang.model import RIGID, Configuration, Network, Polymer, TbnError, Weights, limits
 from tbnlang.model.answers import Answer, Evidence, Pathway
 from tbnlang.model.condition import Condition
+from tbnlang.model.readings import Reading
+from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.queries.topic import Topic
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
@@ -67,6 +70,7 @@ class QueryKind(Generic[A]):
     continued: Callable[[A, A], A] = lambda _, longer: longer  # for `more`, from the answer before and a longer one
     examples: Callable[[A], Sequence[Configuration | Polymer]] = lambda _: ()  # for a `count(…)` in a failed claim
     gist: Callable[[A], str | None] = lambda _: None  # for a sweep's table, after the heading
+    readings: Callable[[A], Iterable[Reading]] = lambda _: ()  # for a sweep's plot
     blank: Callable[[Options], dict[str, Any]] | None = lambda _: {}  # an answer's fields if `prepare` is stopped
 
 
@@ -83,7 +87,7 @@ class Asked(Generic[A]):
         warn: Callable[[str], None],
     ) -> None:
         self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
-        self.options = options if "weight" in kind.options or node.from_a_file else replace(options, weight=None)
+        self.options = options
         self.clauses = _clauses(kind, node)
         self.network = network_in(kind.amounts, evaluator.state.network, options)
         self.count_only, self.page = "count" in self.clauses, kind.page
@@ -93,8 +97,15 @@ class Asked(Generic[A]):
             self.page = self.limit or self.page
         self.condition: Condition = evaluator.where(self.clauses["where"][0]) if "where" in self.clauses else True
         self.run = kind.prepare(self)
-        if self.options != options and kind.amounts == "counts":
-            warn(f"`{node.keyword}` is about saturated configurations, so it ignores the weight")
+        if not node.from_a_file and "unsaturated" not in self.clauses:
+            why = "uses bonds only" if "bond" in kind.options else "is about saturated configurations"
+            if unused := ignored(self.network, options, kind.options):
+                warn(f"`{node.keyword}` {why}, so it ignores {unused}")
+
+    @cached_property
+    def weights(self) -> Weights:
+        takes = "weight" in self.kind.options or self.node.from_a_file
+        return weights_in(self.network, self.options, self.warn) if takes else RIGID
 
     def configuration(self, node: ast.Expression) -> Configuration:
         with node.span.locating():
@@ -110,7 +121,7 @@ class Asked(Generic[A]):
     def solver(self, budget: Budget) -> Solver:
         from tbnlang.solve.stable import Solver
 
-        return Solver(self.network, budget, self.options.weights, self.options.method, self.options.engine, self.bases)
+        return Solver(self.network, budget, self.weights, self.options.method, self.options.engine, self.bases)
 
 
 @dataclass(frozen=True)
@@ -137,7 +148,14 @@ class Question:
         node = ast.Query(self.node.span, kind.help.names[0], subjects, clauses)
         return Asked(kind, node, self.evaluator, self.options, self.bases, self.notes.append)
 
+    def weigh(self, asked: Asked[A]) -> Weights:
+        """A value has no answer to say where its weights came from, so a note does."""
+        if asked.weights.from_bonds:
+            self.notes.append(from_bonds_text(asked.weights))
+        return asked.weights
+
     def answer(self, asked: Asked[A]) -> A:
+        self.weigh(asked)
         if (answer := asked.run(self.budget)).stopped is not None:
             raise Stopped(answer.stopped)
         return answer

@@ -9,7 +9,8 @@ from tbnlang.layout.lines import Line, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
 from tbnlang.layout.objects import Facts, configuration_object, number
 from tbnlang.model import INF, Configuration, TbnError, forbidden, reaction
-from tbnlang.model.answers import Pathway, weights_of
+from tbnlang.model.answers import Pathway
+from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 
@@ -17,7 +18,7 @@ from tbnlang.queries.topic import FOUR, topic
 def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
     from tbnlang.solve.path import lowest_path
 
-    subjects, weights = asked.node.subjects, asked.options.weights
+    subjects, weights = asked.node.subjects, asked.weights
     if len(subjects) + ("where" in asked.clauses) != 2:
         raise TbnError("a path has one goal", "write `path A -> B` or `path A -> where CONDITION`")
     start, *goal = ends = [asked.configuration(node) for node in subjects]
@@ -46,7 +47,7 @@ def _change(before: Configuration, after: Configuration) -> str:
 
 
 def _text(answer: Pathway, width: int) -> Iterator[Line]:
-    weights = weights_of(answer)
+    weights = answer.weights
     bound = f"the barrier is {number_text(answer.lower_bound)} or more"
     if answer.barrier is None:
         yield Line("heading", "no configuration meets the condition" if answer.optimal else "no path found yet")
@@ -77,7 +78,7 @@ def _caption(answer: Pathway) -> Caption:
     bound = f"The barrier is at least {answer.lower_bound}."
     if answer.barrier is None:
         return Caption("No path exists") if answer.complete else Caption("No path found", "", warning(answer, bound))
-    detail = facts(bool(answer.steps) and counted(len(answer.steps) - 1, "step"), weighing(weights_of(answer)))
+    detail = facts(bool(answer.steps) and counted(len(answer.steps) - 1, "step"), weighing(answer.weights))
     if answer.optimal:
         return Caption(f"Lowest path: barrier {answer.barrier}", detail, warning(answer))
     return Caption(f"A path of height {answer.barrier}", detail, warning(answer, "Not proven to be the lowest.", bound))
@@ -91,6 +92,7 @@ PATH = QueryKind[Pathway](
         FOUR, "path {top, base} -> {base, p, q}",
     ),
     answer=Pathway, prepare=_prepare, text=_text, json=_json, caption=_caption,
-    figure=lambda answer: answer, clauses=("where",), options=("weight",), has_subjects=True,
+    readings=lambda answer: [Reading.of("barrier", answer.barrier, answer.optimal)],
+    figure=lambda answer: answer, clauses=("where",), options=("weight", "bond"), has_subjects=True,
     functions=(Function(("barrier(A, B)", "barrier(A, where CONDITION)"), _barrier),),
 )  # fmt: skip

@@ -13,8 +13,9 @@ from tbnlang.layout.lines import Line, level_text, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text
 from tbnlang.layout.objects import Facts, configuration_object, number
 from tbnlang.model import INF, Configuration, TbnError
-from tbnlang.model.answers import Configurations, weights_of
+from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import Condition, negate
+from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import CONFIGURATIONS_A_PAGE, PAGING, Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.labels import pairings_of
 from tbnlang.queries.topic import FOUR, FUELLED, topic
@@ -45,7 +46,8 @@ def _within(asked: Asked[Configurations], local: bool = False) -> Run[Configurat
 def _example(question: Question, condition: Condition, beyond_stable: bool = False) -> Configuration | None:
     from tbnlang.solve.stable import Listing
 
-    solver = question.ask(STABLE).solver(question.budget)
+    question.weigh(asked := question.ask(STABLE))
+    solver = asked.solver(question.budget)
     solver = replace(solver, method="auto") if beyond_stable and solver.method == "basis" else solver
     return Listing(solver, "best", condition, 1, False).example(beyond_stable)
 
@@ -66,7 +68,7 @@ def _possibly(question: Question) -> Value:
 
 
 def _distance(question: Question) -> Value:
-    condition, weights = _condition(question), question.options.weights
+    condition, weights = _condition(question), question.ask(STABLE).weights
     stable, nearest = _example(question, True), _example(question, condition, beyond_stable=True)
     if stable is None or nearest is None:
         return question.keep(INF)
@@ -92,7 +94,7 @@ def _json(answer: Configurations) -> Facts:
 
 
 def _title(answer: Configurations) -> str:
-    weights = weights_of(answer)
+    weights = answer.weights
     if answer.merges is None or answer.energy is None:
         kinds = {"stable": "stable ", "saturated": "saturated ", "local": "locally stable "}
         kind = kinds.get(answer.query, "") if weights.rigid or answer.query == "stable" else ""
@@ -113,7 +115,7 @@ def _title(answer: Configurations) -> str:
 
 
 def _text(answer: Configurations, width: int) -> Iterator[Line]:
-    weights = weights_of(answer)
+    weights = answer.weights
     if not answer.already_shown:
         yield Line("heading", _title(answer))
     if answer.nearest is not None and answer.distance is not None:
@@ -146,7 +148,7 @@ def _text(answer: Configurations, width: int) -> Iterator[Line]:
 
 
 def _caption(answer: Configurations) -> Caption:
-    weights = weights_of(answer)
+    weights = answer.weights
     kind = {"local": "locally stable"}.get(answer.query, answer.query)
     proven = answer.optimal or answer.within is not None or not answer.count
     noun = f"{kind} configuration" if proven else "configuration"
@@ -173,6 +175,11 @@ def _caption(answer: Configurations) -> Caption:
     return Caption(title, detail, warning(answer, doubt, answer.cut_off and bound))
 
 
+def _readings(answer: Configurations) -> Iterator[Reading]:
+    yield Reading.of(f"{answer.query}: {'merges' if answer.weights.rigid else 'energy'}", answer.energy, answer.optimal)
+    yield Reading.of(f"{answer.query}: configurations", answer.count, answer.complete)
+
+
 # fmt: off
 STABLE = QueryKind[Configurations](
     help=topic("stable, stability", "the saturated configurations with the fewest merges",
@@ -183,8 +190,8 @@ STABLE = QueryKind[Configurations](
         FOUR, "stable",
     ),
     answer=Configurations, prepare=lambda asked: _listing(asked, lambda listing: listing.stable()),
-    text=_text, json=_json, caption=_caption, figure=lambda answer: answer,
-    clauses=(*PAGING, "where"), options=("weight",), page=CONFIGURATIONS_A_PAGE,
+    text=_text, json=_json, caption=_caption, figure=lambda answer: answer, readings=_readings,
+    clauses=(*PAGING, "where"), options=("weight", "bond"), page=CONFIGURATIONS_A_PAGE,
     numbered=_numbered, continued=_continued, examples=lambda answer: answer.configurations * answer.optimal,
     functions=(
         Function(("always(CONDITION)",), lambda question: always(question, _condition(question)), topic(

@@ -18,9 +18,10 @@ BY_ANSWER = {kind.answer: kind for kind in _KINDS}  # queries with one type of a
 QUESTIONS = {each.forms[0].partition("(")[0]: each for kind in _KINDS for each in kind.functions}
 BARE = tuple(name for name, function in QUESTIONS.items() if function.takes([]))  # questions without arguments
 CLAUSES = tuple(dict.fromkeys(clause for kind in _KINDS for clause in kind.clauses))
+BOUNDS = ("max_size", "max_types")  # options that can be written as clauses
 STATEMENTS = (*words.DECLARATIONS, *QUERIES, *words.REQUESTS)
-KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", "max_size")))
+KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", *BOUNDS)))
 FUNCTIONS = (*words.OF_A_CONFIGURATION, *(name for name in QUESTIONS if name not in BARE), *words.OF_VALUES)
-_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight",)}
+_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight", "bond")}
 # These options change an answer, so a statement that cannot honour one must not take it silently.
 TAKERS = {option: [key for key in _TAKEN if option in _TAKEN[key]] for taken in _TAKEN.values() for option in taken}

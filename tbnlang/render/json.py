@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from tbnlang.layout.objects import Facts, Object, configuration_object, json_text
+from tbnlang.layout.objects import Facts, Object, configuration_object, json_text, number
 from tbnlang.model import Configuration, Polymer, answers
 from tbnlang.queries.table import BY_ANSWER
 
@@ -47,7 +47,11 @@ def _facts(answer: answers.Answer) -> Facts:
             return {}, {"text": answer.text}
         case answers.Written():
             return {"files": list(answer.files), "note": answer.note}, {}
-    return BY_ANSWER[type(answer)].json(answer)
+    short, long = BY_ANSWER[type(answer)].json(answer)
+    if isinstance(answer, answers.Weighed) and (weights := answer.weights).own:
+        long["weights"] = {site: number(weights.of(site)) for site in answer.network.site_names}
+        long["from_bonds"] = [site for site in answer.network.site_names if site in weights.from_bonds]
+    return short, long
 
 
 def _evidence(evidence: answers.Evidence) -> Object:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Iterator
 
-from tbnlang.layout.lines import STOPS, Line, configuration_lines, unfinished
-from tbnlang.layout.notation import list_text, monomer_text, polymer_text
+from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished
+from tbnlang.layout.notation import list_text, monomer_text, polymer_text, strength_lines
 from tbnlang.model import Configuration, Network, Polymer, answers
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.syntax.words import spell
@@ -27,6 +27,8 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
             yield from unfinished(answer, "nothing was written")
         case _:
             yield from BY_ANSWER[type(answer)].text(answer, width)
+            if isinstance(answer, answers.Weighed) and answer.weights.from_bonds and not answer.already_shown:
+                yield Line("note", f"note: {from_bonds_text(answer.weights)}")
             if (flipped := answer.network.flipped_pairs) and not answer.already_shown:
                 sites = list_text([spell(site) for site in flipped])
                 yield Line("note", f"note: the unstarred side is the scarcer, and so the limiting one, for {sites}")
@@ -35,7 +37,7 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
 def to_text(subject: answers.Answer | Network | Configuration, width: int = 100) -> str:
     """The text that the command prints."""
     if isinstance(subject, Network):
-        return "\n".join(map(monomer_text, subject.monomers))
+        return "\n".join([*map(monomer_text, subject.monomers), *strength_lines(subject)])
     lines = (
         configuration_lines(subject, "", width) if isinstance(subject, Configuration) else answer_lines(subject, width)
     )

@@ -18,7 +18,7 @@ from tbnlang.layout import notation
 from tbnlang.model import Site, TbnError
 from tbnlang.model.units import MOLAR
 from tbnlang.queries.kind import PAGING
-from tbnlang.queries.table import BARE, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS
+from tbnlang.queries.table import BARE, BOUNDS, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS
 from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.lessons import LESSONS
 from tbnlang.repl.loading import example_titles
@@ -149,10 +149,10 @@ class _Context:
         if self._keyword in QUERIES and not self._reader.brackets:
             barred = set(CLAUSES) - set(QUERIES[self._keyword].clauses)
             barred |= set(PAGING) if any(kind.lower() in PAGING for kind in self._kinds) else set()
-            barred |= set() if options.applies("max_size", self._keyword, TAKERS) else {"max_size"}
+            barred |= {bound for bound in BOUNDS if not options.applies(bound, self._keyword, TAKERS)}
             fitting = [word for word in fitting if word not in barred and word.upper() not in self._kinds]
         yield from _words(fitting)
-        if "UNIT" in self._fitting and self._kinds[-1] == "NUMBER" and "CONCENTRATION" in self._kinds:
+        if "UNIT" in self._fitting and self._kinds[-1] == "NUMBER" and {"CONCENTRATION", "ABOVE"} & {*self._kinds}:
             yield from (Offer(unit) for unit in MOLAR if unit.isascii())
 
     def _clause(self) -> str:
@@ -202,6 +202,8 @@ class _Context:
         elif keyword in ("count", "concentration", "remove"):
             yield from self._monomers()
             yield from self._named_configurations() if keyword == "remove" else ()
+        elif keyword in ("bond", "weight"):
+            yield from (offer for offer in self._sites() if not offer.text.endswith("*"))
         elif keyword == "use":
             yield from (Offer(name, signature(part)) for name, part in self._state.parts.items())
             yield from (Offer(name, f"needs import {part.module}") for name, part in library_parts().items())
@@ -226,8 +228,7 @@ class _Context:
         yield from (Offer(name, "monomer") for name in self._declared_here("monomer"))
 
     def _sites(self) -> Iterator[Offer]:
-        used = (site.name for monomer in self._state.monomers.values() for site, _ in monomer.sites)
-        for name in dict.fromkeys([*self._state.sites, *used]):
+        for name in dict.fromkeys([*self._state.sites, *self._state.network.site_names]):
             yield from (Offer(notation.site_text(Site(name, starred))) for starred in (False, True))
 
     def _named_configurations(self) -> Iterator[Offer]:

@@ -1,6 +1,7 @@
 """The sitting in a few words, for messages and the bottom bar."""
 
 from tbnlang.evaluation.state import State
+from tbnlang.interpreter.showing import setting_text
 from tbnlang.layout.notation import counted
 from tbnlang.model import INF
 from tbnlang.repl.lessons import LESSONS
@@ -23,7 +24,7 @@ def size(state: State) -> str:
 def settings(state: State) -> str:
     """The options in force, since they change answers unseen."""
     chosen = {name: value for name, value in state.options.items() if value is not None}
-    return ", ".join(name if name == "copy" else f"{name} = {value}" for name, value in chosen.items())
+    return ", ".join(name if name == "copy" else f"{name} = {setting_text(name, of)}" for name, of in chosen.items())
 
 
 def place(at: Bookmark) -> str:

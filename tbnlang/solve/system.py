@@ -6,11 +6,25 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from tbnlang.model import INF, RIGID, Monomer, Network, Polymer, Weights
 
 Vector = tuple[tuple[int, int], ...]  # sparse: (index, value) by rising index, without zeros
 Partial = tuple[tuple[Vector, int], ...]  # the polymers of two or more monomers, with their copies
+
+
+class Caps(NamedTuple):
+    """The most monomers, and the most monomer types, in a polymer."""
+
+    size: int | None = None
+    types: int | None = None
+
+    def covers(self, other: Caps) -> bool:
+        return all(mine is None or (its is not None and its <= mine) for mine, its in zip(self, other, strict=True))
+
+
+UNCAPPED = Caps()
 
 
 def vector(values: Mapping[int, int]) -> Vector:

@@ -10,12 +10,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from tbnlang.command import Job, Tally, guarded, worst
+from tbnlang.evaluation.values import Concentration
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.layout.errors import error_lines, warning_line
 from tbnlang.layout.lines import Line
 from tbnlang.layout.objects import number
 from tbnlang.model import Place, TbnError, limits
-from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.answers import Answer, Assertion, Shown
+from tbnlang.model.readings import Reading
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.render.json import answer_chunks
 from tbnlang.render.text import answer_lines
@@ -24,10 +26,11 @@ from tbnlang.syntax.words import plain_letters
 
 @dataclass(frozen=True)
 class Choice:
-    """One value of a parameter: as `-D` takes it, and as JSON shows it."""
+    """One value of a parameter: as `-D` takes it, as JSON shows it, and exactly if it has a size."""
 
     text: str
     shown: int | float | str | None
+    exact: int | Fraction | Concentration | None
 
 
 Point = dict[str, Choice]
@@ -41,6 +44,7 @@ class Outcome:
     rows: list[tuple[str, str]] = field(default_factory=list)
     objects: list[str] = field(default_factory=list)
     messages: list[Line] = field(default_factory=list)
+    readings: list[Reading] = field(default_factory=list)
 
     @staticmethod
     def failed(status: int, error: TbnError) -> Outcome:
@@ -80,13 +84,14 @@ def _axis(name: str, text: str) -> list[Choice]:
             raise TbnError(f"`-D {name}={item}` is not a range", "it goes up from one whole number to another: `2..20`")
         if len(values) + last - first >= limits.SWEEP_POINTS:
             raise _too_many()
-        values += [Choice(str(n), n) for n in range(first, last + 1)]
+        values += [Choice(str(n), n, n) for n in range(first, last + 1)]
     return values
 
 
 def _value(name: str, text: str) -> Choice:
     value = Interpreter(lambda *_: None, defines={name: text}).state.variables[plain_letters(name)]
-    return Choice(text.strip(), number(value) if isinstance(value, int | Fraction) else text.strip())
+    shown = number(value) if isinstance(value, int | Fraction) else text.strip()
+    return Choice(text.strip(), shown, value if isinstance(value, int | Fraction | Concentration) else None)
 
 
 def run_point(job: Job, point: Point) -> Outcome:
@@ -104,6 +109,10 @@ def run_point(job: Job, point: Point) -> Outcome:
                 outcome.objects.append("".join(answer_chunks(answer)).rstrip())
             else:
                 outcome.rows.append((answer.query, _summary(answer)))
+            if job.flags.plot and (kind := BY_ANSWER.get(type(answer))):
+                outcome.readings += kind.readings(answer)
+            elif job.flags.plot and isinstance(answer, Shown) and answer.reading:
+                outcome.readings.append(answer.reading)
             if isinstance(answer, Assertion) and not answer.holds:
                 outcome.messages += answer_lines(answer)
 

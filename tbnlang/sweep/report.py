@@ -5,7 +5,7 @@ import sys
 from contextlib import closing
 from dataclasses import replace
 
-from tbnlang.command import BAD_INPUT, INTERRUPTED, Job, worst
+from tbnlang.command import BAD_INPUT, INTERRUPTED, Job, guarded, worst
 from tbnlang.interpreter.importing import Importer, fence_around
 from tbnlang.interpreter.loading import statements, walk
 from tbnlang.layout.errors import harmless
@@ -14,6 +14,7 @@ from tbnlang.model import TbnError
 from tbnlang.queries.table import QUERIES
 from tbnlang.sweep.cluster import run_on_cluster
 from tbnlang.sweep.local import run_locally
+from tbnlang.sweep.plot import Plot
 from tbnlang.sweep.points import Outcome, Point, points
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
@@ -25,8 +26,10 @@ _QUERY_COLUMN = max(map(len, QUERIES))
 
 def sweep(job: Job, console: Console) -> int:
     """The exit status is the worst of any point."""
-    job, checks = _prepared(job, console)
+    job, nodes = _prepared(job, console)
     grid = points(job.flags.defines)
+    plot = Plot(job.flags.plot, grid, nodes) if job.flags.plot is not None else None
+    matters = plot is not None or any(isinstance(node, ast.Assert) for node in nodes)
     widths = {name: max(columns(name), *(columns(point[name].text) for point in grid)) for name in grid[0]}
 
     def row(cells: list[str], query: str, result: str) -> str:
@@ -39,6 +42,8 @@ def sweep(job: Job, console: Console) -> int:
             console.write(Line("plain", f'{{"parameters": {parameters}, {facts[1:]}') for facts in outcome.objects)
         else:
             console.write(Line("plain", row([v.text for v in point.values()], *cells)) for cells in outcome.rows)
+        if plot:
+            plot.add(point, outcome.readings)
         if outcome.messages:
             at = ", ".join(f"{name} = {value.text}" for name, value in point.items())
             console.write([Line("note", harmless(f"at {at}:")), *outcome.messages], sys.stderr)
@@ -57,7 +62,7 @@ def sweep(job: Job, console: Console) -> int:
                     printed += 1
                 if status == INTERRUPTED:
                     break
-                if outlets.ends_run(matters=checks):
+                if outlets.ends_run(matters):
                     return status
     except KeyboardInterrupt:
         status = INTERRUPTED
@@ -69,11 +74,13 @@ def sweep(job: Job, console: Console) -> int:
     if missing := len(grid) - printed - len(early):
         cause = "interrupted: " * (status == INTERRUPTED)
         console.write([Line("warning", f"{cause}{missing:,} of {len(grid):,} points have no answer")], sys.stderr)
+    if plot and status != INTERRUPTED:
+        status = worst(status, guarded(plot.write, console.error))
     return status
 
 
-def _prepared(job: Job, console: Console) -> tuple[Job, bool]:
-    """The job with the files that it imports, and whether it asserts. Faults that every point would have come once."""
+def _prepared(job: Job, console: Console) -> tuple[Job, list[ast.Statement]]:
+    """The job with the files that it imports, and its statements. Faults that every point would have come once."""
     if job.opens_repl:
         raise TbnError("a sweep runs a script, and cannot open the REPL", "give a file or `-e`, and no `-i`")
     inputs = [(job.main, job.flags.format)] if job.main else []
@@ -82,6 +89,8 @@ def _prepared(job: Job, console: Console) -> tuple[Job, bool]:
     nodes = [node for block in blocks for node in walk(block)]
     for node in nodes:
         if isinstance(node, ast.Write):
-            raise node.span.error("in a sweep, every point would write this same file", "use `--json` instead")
+            raise node.span.error(
+                "in a sweep, every point would write this same file", "use `--plot` or `--json` instead"
+            )
     importer = Importer(console.warn, job.flags.encoding, fence_around(inputs[0][0]) if job.flags.safe else None)
-    return replace(job, enclosed=importer.enclose(blocks)), any(isinstance(node, ast.Assert) for node in nodes)
+    return replace(job, enclosed=importer.enclose(blocks)), nodes

@@ -99,6 +99,9 @@ class Builder:
     def amount(self, c: Children) -> ast.Amount:
         return ast.Amount(_span(c), c[0].type.lower(), c[1], c[3])
 
+    def strength(self, c: Children) -> ast.SiteEnergy:
+        return ast.SiteEnergy(_span(c), c[0].type.lower(), _nodes(c[:-1]), c[-1])
+
     def config(self, c: Children) -> ast.Config:
         return ast.Config(_span(c), c[1], c[3])
 
@@ -139,8 +142,8 @@ class Builder:
         return ast.Query(_span(c), c[0].type.lower(), subjects, _all(c, ast.Clause), _options(c))
 
     def clause(self, c: Children) -> ast.Clause | ast.Set:
-        if c[0].type == "MAX_SIZE":
-            return ast.Set(_span(c), (ast.Option(_span(c), "max_size", c[-1]),))
+        if c[0].type in ("MAX_SIZE", "MAX_TYPES"):
+            return ast.Set(_span(c), (ast.Option(_span(c), c[0].type.lower(), c[-1]),))
         return ast.Clause(_span(c), c[0].type.lower(), _nodes(c))
 
     def option(self, c: Children) -> ast.Option:

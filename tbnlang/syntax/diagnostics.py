@@ -26,6 +26,8 @@ _FORMS = {
     "MONOMER": "monomer M = {a, b*} count 2",
     "COUNT": "count M = 2",
     "CONCENTRATION": "concentration M = 100 nM",
+    "BOND": "bond toe = -8.5",
+    "WEIGHT": "weight toe = 1/3",
     "CONFIG": "config A = {G, H} + 2 {G, V}",
     "LET": "let n = 3",
     "SET": "set weight = 1/2",
@@ -120,7 +122,7 @@ def _no_statement(token: Token, fitting: set[str]) -> TbnError:
 
 
 def _words(fitting: set[str]) -> list[str]:
-    units = ["nM", "uM", "mM", "pM"] * ("UNIT" in fitting)
+    units = ["nM", "uM", "mM", "pM", "fM"] * ("UNIT" in fitting)
     return [word for word, name in grammar().keywords.items() if name in fitting] + units
 
 
@@ -139,11 +141,13 @@ def _wanted(fitting: set[str]) -> str:
 def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None:
     if token.type == "EQUALS" and "COMPARE" in fitting:
         return "to compare, write `==`"
+    if token.type == "EQUALS" and [word.type for word in statement] in (["BOND"], ["WEIGHT"]):
+        return f"name a site, as in `{_FORMS[statement[0].type]}`; for all sites, write `set {statement[0].text} = …`"
     if token.text == "\n" and statement[-1].type in ("AND", "OR", "COMPARE"):
         return "a statement goes on to the next line only inside brackets: put the condition in `(…)`"
     if statement[-1].text + token.text.lower() == "4ti2":
         return "write `fourti2`"
-    if statement[-1].type == "NUMBER" and token.text in ("mm", "um", "µm", "μm", "nm", "pm"):
+    if statement[-1].type == "NUMBER" and token.text in ("mm", "um", "µm", "μm", "nm", "pm", "fm"):
         return f"did you mean `{token.text[0]}M`?"
     if token.type == "NAME" and (close := suggest(token.text, _words(fitting))):
         return close

@@ -135,6 +135,15 @@ class Amount(Node):
 
 
 @dataclass(slots=True)
+class SiteEnergy(Node):
+    """`kind` is `bond` or `weight`."""
+
+    kind: str
+    sites: tuple[Name, ...]
+    value: Expression
+
+
+@dataclass(slots=True)
 class MonomerDeclaration(Node):
     name: Name
     sites: Multiset
@@ -271,7 +280,9 @@ class SiteList(Node):
     """A whole file in another tool's format."""
 
 
-Declaration = Sites | MonomerDeclaration | Amount | Config | Let | Set | Remove | Define | Require | SiteList
+Declaration = (
+    Sites | MonomerDeclaration | Amount | SiteEnergy | Config | Let | Set | Remove | Define | Require | SiteList
+)
 Request = Query | Assert | Show | Write | Help | More
 Statement = Declaration | Request | Loop | Branch | Use | Import
 Block = tuple[Statement, ...]

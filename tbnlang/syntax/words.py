@@ -6,7 +6,7 @@ from functools import lru_cache
 
 # The queries' own words are in queries/table.py.
 DECLARATIONS = (
-    *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove"),
+    *("sites", "monomer", "count", "concentration", "bond", "weight", "config", "let", "set", "remove"),
     *("for", "if", "def", "use", "require", "import"),
 )
 REQUESTS = ("assert", "show", "export", "draw", "help", "more")

@@ -35,7 +35,7 @@ def test_every_word_of_the_language_has_a_page():
 
 def test_no_word_leads_to_two_topics():
     names = [name for group in topics.GROUPS.values() for topic in group for name in topic.names]
-    assert len(names) + len(MEANINGS) == len(TOPICS)
+    assert len(names) == len(set(names)) and MEANINGS.keys() & names == {"bond", "weight"}
 
 
 def test_every_subject_can_be_asked_for_at_the_prompt():

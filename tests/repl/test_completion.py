@@ -29,7 +29,7 @@ MONOMERS = ["G", "H[1]", '"2nd"']
         ("STA", ["stable"]),
         ("stable; ba", ["basis"]),
         ("stable ", ["count", "all", "limit", "where", "with"]),
-        ("basis all ", ["containing", "except", "with", "max_size"]),
+        ("basis all ", ["containing", "except", "unsaturated", "with", "max_size", "max_types"]),
         ("gap ", ["with"]),
         ("for i in 1..2 d", ["do"]),
         ("for i in 1..2 do\n  en", ["end"]),

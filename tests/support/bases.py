@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from tbnlang.solve.basis import Bases, list_basis
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System, vector
+from tbnlang.solve.system import Caps, System, vector
 
 
-def ask(of, budget=None, cache=None, **options):
-    return list_basis(of, budget or Budget(), cache or Bases(), **options)
+def ask(of, budget=None, cache=None, max_size=None, max_types=None, **options):
+    return list_basis(of, budget or Budget(), cache or Bases(), caps=Caps(max_size, max_types), **options)
 
 
 def system(*rows):

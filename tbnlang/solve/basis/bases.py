@@ -1,17 +1,18 @@
 """The basis of a whole network, from those of its parts, and the cache that keeps it."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from tbnlang.model import Network, Polymer
+from tbnlang.model import Network, Polymer, Weights
 from tbnlang.solve.basis.bitsets import Memo
-from tbnlang.solve.basis.builtin import Completion
+from tbnlang.solve.basis.builtin import Completion, TooMany
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import Part, Vector, connected
+from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector, connected
 
 _KEPT = 4  # bases: enough to go back and forth between a few variants, each of which can take 100 MB
 _SHARED_ENTRIES = 2**16  # pairs of monomer and copies; real bases have far fewer different ones
@@ -86,40 +87,50 @@ class PartlyFound(Stopped):
 
 
 class Bases:
-    """Keeps the last few bases. One depends on the monomers and the limiting sides, and on nothing else."""
+    """Keeps the last few bases. One depends on the monomers, the limiting sides and the sites that can break."""
 
     def __init__(self) -> None:
-        self._kept: list[tuple[Hashable, int | None, Found]] = []
+        self._kept: list[tuple[object, Caps, Found]] = []
 
-    def of(self, network: Network, budget: Budget, *, engine: str = "auto", max_size: int | None = None) -> Found:
-        """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first."""
-        key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped)
+    def of(
+        self,
+        network: Network,
+        budget: Budget,
+        *,
+        engine: str = "auto",
+        caps: Caps = UNCAPPED,
+        breakable: Iterable[str] = (),
+        most_bytes: int | None = None,
+    ) -> Found:
+        """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first.
+
+        The built-in engine raises TooMany if the polymers of one part come to more than about `most_bytes`.
+        """
+        weak = Weights(own=dict.fromkeys(breakable, Fraction(0)))
+        key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped, set(weak.own))
         for i, (known, cut, found) in enumerate(self._kept):
-            large_enough = cut is None or (max_size is not None and max_size <= cut)
-            if engine in ("auto", found.engine) and large_enough and known == key:
+            if engine in ("auto", found.engine) and cut.covers(caps) and known == key:
                 self._kept.insert(0, self._kept.pop(i))
                 break
         else:
             # The built-in engine is the quickest, with or without its kernel. It alone can stop at a size.
             engine = "builtin" if engine == "auto" else engine
-            cut = max_size if engine == "builtin" else None
+            cut = caps if engine == "builtin" else UNCAPPED
             try:
-                found = _compute(network, budget, engine, cut)
+                found = _compute(network, weak, budget, engine, cut, most_bytes)
             except PartlyFound as stop:
-                stop.found = _up_to(stop.found, max_size)
+                stop.found = _up_to(stop.found, caps)
                 raise
             self._kept = [(key, cut, found), *self._kept[: _KEPT - 1]]
-        return _up_to(found, None if max_size == cut else max_size)
+        return found if caps == cut else _up_to(found, caps)
 
 
-def _up_to(found: Found, max_size: int | None) -> Found:
-    if max_size is None:
-        return found
-    shorter = {basis: basis.up_to(max_size) for basis in {basis for _, basis in found.parts}}
+def _up_to(found: Found, caps: Caps) -> Found:
+    shorter = {basis: basis.up_to(caps) for basis in {basis for _, basis in found.parts}}
     return replace(found, parts=tuple((places, shorter[basis]) for places, basis in found.parts))
 
 
-def _compute(network: Network, budget: Budget, engine: str, max_size: int | None) -> Found:
+def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps: Caps, most_bytes: int | None) -> Found:
     """Solve each unconnected part, and equal parts only once."""
     external = None
     if engine != "builtin":
@@ -132,15 +143,18 @@ def _compute(network: Network, budget: Budget, engine: str, max_size: int | None
     parts: list[Placed] = []
     effort, count = Effort(budget), 0
     for group in connected(network, network.ordered):
-        part = Part.of(network, group)
+        part = Part.of(network, group, weak)
         places, system = tuple(index[name] for name in part.names), part.system
-        shape, completion = (len(places), system.rows), None
+        shape, completion = (len(places), system.rows, system.penalties), None
         try:
             budget.check()
             if shape not in solved and external:
                 solved[shape] = external(system, budget)
             elif shape not in solved:
-                completion = Completion(system, budget, effort, max_size=max_size, counting=True)
+                most = most_bytes and most_bytes // (len(places) + len(system.rows) + len(system.penalties))
+                if most is not None and most < len(places):
+                    raise TooMany
+                completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
                 solved[shape] = completion.run()
         except Stopped as stop:
             if completion:

@@ -8,17 +8,20 @@ from tbnlang.solve.basis.cut import Cut
 from tbnlang.solve.basis.packing import Packed, TooNarrow
 from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System, Vector, combine, size, vector
+from tbnlang.solve.system import UNCAPPED, Caps, System, Vector, combine, size, vector
 
 _FEW_ELEMENTS = 8  # with no more, any row is imposed sooner than the best one is found
 _CHEAP = (1, 2)  # positive and negative elements of a row that is taken without looking for a better one
 
 
 def hilbert(
-    system: System, budget: Budget, *, max_size: int | None = None, within_counts: bool = False, most: int | None = None
+    system: System, budget: Budget, *, caps: Caps = UNCAPPED, within_counts: bool = False, most: int | None = None
 ) -> list[Vector]:
-    """The basis in canonical order; with `within_counts`, only what can occur in a saturated configuration."""
-    completion = Completion(system, budget, Effort(budget), max_size=max_size, within_counts=within_counts, most=most)
+    """The polymers that cannot split without losing a bond, and lack only bonds that can break, in canonical order.
+
+    With `within_counts`, only those that can occur in a configuration.
+    """
+    completion = Completion(system, budget, Effort(budget), caps=caps, within_counts=within_counts, most=most)
     return completion.run().vectors(budget)
 
 
@@ -41,7 +44,7 @@ class Completion:
     """The basis under the rows imposed so far. With `counting`, `budget.found` rises as polymers are proven.
 
     Every element is a sum of smaller ones that have no more of any monomer or imposed row. So whatever passes a bound
-    on the size, a count or such a row is dropped at once, and nothing within the bounds is lost.
+    on the size, the types, a count or such a row is dropped at once, and nothing within the bounds is lost.
     """
 
     def __init__(
@@ -50,20 +53,20 @@ class Completion:
         budget: Budget,
         effort: Effort,
         *,
-        max_size: int | None = None,
+        caps: Caps = UNCAPPED,
         within_counts: bool = False,
         counting: bool = False,
         most: int | None = None,
     ) -> None:
         self._system, self._budget, self._effort = system, budget, effort
-        self._max_size, self._within_counts, self._most = max_size, within_counts, most
+        self._caps, self._within_counts, self._most = caps, within_counts, most
         self._found_before = budget.found if counting else None
         self._waiting = sorted(range(len(system.rows)), key=lambda r: _weight(system.rows[r]))
         self._members = [[m for m, _ in row] for row in system.rows]
         self._met: set[int] = set()
         self._last_cost = _CHEAP
         monomers = [m for m, count in enumerate(system.counts) if count != 0 or not within_counts]
-        self._lay_out([((m, 1),) for m in monomers if max_size is None or max_size > 0], 1)
+        self._lay_out([((m, 1),) for m in monomers if caps.size is None or caps.size > 0], 1)
 
     def run(self) -> Packed:
         self._budget.check()
@@ -80,7 +83,7 @@ class Completion:
 
     def proven(self) -> Packed:
         """What a stopped run has shown to be in the basis: no row can split a polymer that already meets it."""
-        bias = self._bias
+        bias = self._bias & self._layout.rigid
         meeting = [element for element in self._elements + self._fresh if element & bias == bias]
         return Packed(self._layout, meeting).ordered(Budget())
 
@@ -90,13 +93,16 @@ class Completion:
         layout, elements, known = packed.layout, packed.elements, packed.layout.monomers
         if imposed := set(range(len(self._system.rows))).difference(self._waiting):
             known |= sum(layout.full << layout.row_shift(r) for r in layout.paced(list(imposed), self._budget))
+            for r in imposed.intersection(layout.shortfalls):
+                known |= layout.full << layout.shortfalls[r]
+                elements = [layout.shifted(element, r) for element in layout.paced(elements, self._budget)]
             elements = [element - (layout.bias & known) for element in layout.paced(elements, self._budget)]
         self._layout, self._elements, self._known, self._bias = layout, elements, known, layout.bias & ~known
         self._fresh: list[int] = []
-        self._caps: dict[int, int] = {}
+        self._ceilings: dict[int, int] = {}
         if self._within_counts:
-            self._caps = {layout.monomer_shift(m): count for m, count in self._system.finite.items()}
-            self._caps |= {layout.row_shift(r): n for r, n in enumerate(self._system.excess) if n is not None}
+            self._ceilings = {layout.monomer_shift(m): count for m, count in self._system.finite.items()}
+            self._ceilings |= {layout.row_shift(r): n for r, n in self._system.room.items()}
 
     def _next_row(self) -> int:
         """The row with the fewest positive elements and then pairs, or the first that is no worse than the last was.
@@ -121,20 +127,23 @@ class Completion:
         return best[1]
 
     def _cut(self, row: int) -> None:
-        layout, budget, bias = self._layout, self._budget, self._bias
+        layout, budget, bias = self._layout, self._budget, self._bias & self._layout.rigid
         shift = layout.row_shift(row)
-        cut = Cut(layout, budget, self._effort, shift, self._known, bias)
+        cut = Cut(layout, budget, self._effort, row, self._known, self._bias)
         if self._found_before is not None:
             budget.found = self._found_before + sum(e & bias == bias for e in layout.paced(self._elements, budget))
-        for batch in cut.additions(self._elements, self._caps, self._max_size):
+        for batch in cut.additions(self._elements, self._ceilings, self._caps):
             self._fresh += batch
             if self._most is not None and len(self._elements) + len(self._fresh) > self._most:
                 raise TooMany
             if self._found_before is not None:
                 budget.found += sum(element & bias == bias for element in layout.paced(batch, budget))
         field, zero = layout.full << shift, layout.half << shift
-        most = zero + (self._caps.get(shift, layout.half) << shift)
+        most = zero + (self._ceilings.get(shift, layout.half) << shift)
         every = layout.paced(self._elements + self._fresh, budget)
+        if row in layout.shortfalls:
+            every = [layout.shifted(element, row) for element in every]
+            self._known |= layout.full << layout.shortfalls[row]
         self._elements, self._fresh = [element - zero for element in every if zero <= element & field <= most], []
         self._bias -= zero
         self._known |= field
@@ -148,6 +157,8 @@ class Completion:
         """
         layout, budget = self._layout, self._budget
         if layout.half < budget.tuning.long_chain:  # then no value is that large
+            return False
+        if row in layout.shortfalls:  # then every number of copies on the way is in the basis
             return False
         shift = layout.row_shift(row)
         values = [(e >> shift & layout.full) - layout.half for e in layout.paced(self._elements, budget)]
@@ -167,7 +178,7 @@ class Completion:
                 else:
                     candidates.append(filled)
         rows = (vector(remainders),) if len(parts) > 1 else ()
-        for mix in hilbert(System((None,) * len(parts), rows), budget, max_size=self._max_size):
+        for mix in hilbert(System((None,) * len(parts), rows), budget, caps=Caps(self._caps.size)):
             budget.check()
             candidates.append(combine((parts[i], n) for i, n in mix))
         self._keep_least(candidates, row)
@@ -176,14 +187,12 @@ class Completion:
     def _keep_least(self, candidates: list[Vector], row: int) -> None:
         """Make the basis, with `row` imposed, from polymers that generate it."""
         budget = self._budget
-        small = [
-            p for p in self._layout.paced(candidates, budget) if self._max_size is None or size(p) <= self._max_size
-        ]
+        small = [p for p in self._layout.paced(candidates, budget) if self._caps.covers(Caps(size(p), len(p)))]
         self._waiting.remove(row)
         self._lay_out(small, self._layout.width)
         layout, known = self._layout, self._known
         unsifted, self._elements = self._elements, []
-        caps = [(shift, cap) for shift, cap in self._caps.items() if known >> shift & 1]
+        caps = [(shift, cap) for shift, cap in self._ceilings.items() if known >> shift & 1]
         for element in layout.ordered(unsifted, budget):
             budget.check()
             guarded = element & known | layout.guards

@@ -4,6 +4,9 @@ Say that g reduces s if it has no more of any monomer, exposes no more of any ro
 this row between 0 and that of s. Every new element that nothing reduces is the sum of two such elements, one positive
 on this row and one negative. A sum that can be reduced at all is reduced by something of at most half its size, so
 once everything up to some size is known, sums of up to twice that size are judged for good.
+
+A row that can break keeps its negative elements too. From then on it is two fields, what is exposed and what is short,
+so "no more" means the same sign and no more. A sum that has both is no polymer's own form, and is dropped.
 """
 
 from bisect import insort
@@ -12,18 +15,20 @@ from collections.abc import Iterator, Mapping
 from tbnlang.solve.basis.packing import Layout, TooNarrow
 from tbnlang.solve.basis.sieve import Effort, Sieve
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import Caps
 
 _FEW = 16  # new summands are inserted sooner than the whole list is sorted
 
 
 class Cut:
-    """`shift` is the place of the row. `known` masks the monomers and the rows imposed before; `bias` is on the rest.
+    """`known` masks the monomers and the rows imposed before; `bias` is on the rest.
 
     The two spare fields of a summand hold peak + value and peak − value, and those of a reducer hold what a sum has
     to reach there. That makes "g reduces s" the plain g ≤ s in every field, which is all that a sieve has to know.
     """
 
-    def __init__(self, layout: Layout, budget: Budget, effort: Effort, shift: int, known: int, bias: int) -> None:
+    def __init__(self, layout: Layout, budget: Budget, effort: Effort, row: int, known: int, bias: int) -> None:
+        shift, self._can_break = layout.row_shift(row), row in layout.shortfalls
         self._layout, self._budget, self._effort = layout, budget, effort
         self._shift, self._known, self._bias = shift, known, bias
         self._field, self._zero = layout.full << shift, layout.half << shift
@@ -32,9 +37,9 @@ class Cut:
         self._neutral: list[int] = []
         self._peak = 0
 
-    def additions(self, elements: list[int], caps: Mapping[int, int], max_size: int | None) -> Iterator[list[int]]:
-        """Batches of the elements that the basis gains. `caps` holds bounds on fields, by their shifts."""
-        layout, field, zero = self._layout, self._field, self._zero
+    def additions(self, elements: list[int], ceilings: Mapping[int, int], caps: Caps) -> Iterator[list[int]]:
+        """Batches of the elements that the basis gains. `ceilings` holds bounds on fields, by their shifts."""
+        layout, field, zero, max_size = self._layout, self._field, self._zero, caps.size
         active = [element for element in layout.paced(elements, self._budget) if element & field != zero]
         marks = {element & field for element in layout.paced(active, self._budget)}
         if not marks or not min(marks) < zero < max(marks):
@@ -44,7 +49,9 @@ class Cut:
         unused = self._known ^ used  # every sum is 0 there, so an element that is not can reduce none
         self._neutral = [e for e in layout.paced(elements, self._budget) if e & field == zero and not e & unused]
         # A bound is one more reducer: the least that passes it.
-        bounds = [(cap + 1) << at for at, cap in caps.items() if 0 < cap + 1 < 2 * layout.half and used >> at & 1]
+        bounds = [(n + 1) << at for at, n in ceilings.items() if 0 < n + 1 < 2 * layout.half and used >> at & 1]
+        both_signs = ((1 << at) + (1 << layout.row_shift(r)) for r, at in layout.shortfalls.items())
+        bounds += [both for both in both_signs if used & both == both]
         positive, negative, sizes = self._positive, self._negative, layout.size_shift
         low = (positive[0] >> sizes) + (negative[0] >> sizes) - 1
         while low < (positive[-1] >> sizes) + (negative[-1] >> sizes) and (max_size is None or low < max_size):
@@ -53,6 +60,8 @@ class Cut:
             seen: set[int] = set()
             sums = sieve.sums(positive, negative)
             while sums:
+                if caps.types is not None:
+                    sums = [s for s in layout.paced(sums, self._budget) if layout.types(s) <= caps.types]
                 up, down, gained = self._take(sums, seen)
                 yield gained
                 sums = sieve.sums(up, negative)
@@ -101,6 +110,7 @@ class Cut:
             mark = summand & field
             if mark < zero:
                 down.append(summand)
+                gained += [summand & plain] * self._can_break
                 continue
             gained.append(summand & plain)
             if mark > zero:

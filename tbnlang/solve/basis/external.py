@@ -107,13 +107,13 @@ def _checked(lines: Iterator[str], system: System, budget: Budget) -> Packed:
         if len(dimensions) < 2:
             dimensions += numbers
         elif numbers:
-            if len(numbers) != len(system.counts) or min(numbers) < 0 or not any(numbers):
+            if len(numbers) != inputs.columns(system) or min(numbers) < 0 or not any(numbers):
                 raise ValueError("a vector is not a polymer")
-            polymers.append(tuple(compress(enumerate(numbers), numbers)))
-    if dimensions != [len(polymers), len(system.counts)]:
+            polymers.append(tuple(compress(enumerate(numbers[: len(system.counts)]), numbers)))
+    if dimensions != [len(polymers), inputs.columns(system)]:
         raise ValueError("the list is cut short")
-    basis = Packed.of(system, polymers, budget)
-    bias = basis.layout.bias
+    basis = Packed.of(system, list(filter(None, polymers)), budget)  # a stand-in alone is no polymer
+    bias = basis.layout.rigid
     if len({e for e in basis.layout.paced(basis.elements, budget) if e & bias == bias}) < len(basis):
         raise ValueError("a polymer is repeated, or is not self-saturated")
     return basis.ordered(budget)

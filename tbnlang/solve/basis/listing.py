@@ -6,7 +6,7 @@ from tbnlang.model import Network, Polymer
 from tbnlang.model.answers import Basis, StopReason
 from tbnlang.solve.basis.bases import Bases, Found, PartlyFound
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import Vector
+from tbnlang.solve.system import UNCAPPED, Caps, Vector
 
 _GRACE_SECONDS = 0.25  # for listing what a stopped search has proven
 
@@ -17,7 +17,8 @@ def list_basis(
     bases: Bases,
     *,
     engine: str = "auto",
-    max_size: int | None = None,
+    caps: Caps = UNCAPPED,
+    unsaturated: bool = False,
     containing: Polymer | None = None,
     excluded: frozenset[Polymer] = frozenset(),
     limit: int | None = None,
@@ -28,7 +29,7 @@ def list_basis(
         network.monomer(name)
     stopped: StopReason | None = None
     try:
-        found = bases.of(network, budget, engine=engine, max_size=max_size)
+        found = bases.of(network, budget, engine=engine, caps=caps, breakable=network.site_names if unsaturated else ())
     except PartlyFound as stop:
         found, stopped, budget = stop.found, stop.reason, Budget(timeout=_GRACE_SECONDS)
     budget.phase, budget.found = "listing the basis", 0
@@ -55,7 +56,9 @@ def list_basis(
         polymers=tuple(polymers),
         count=count,
         total=None if stopped else matched,
-        max_size=max_size,
+        max_size=caps.size,
+        max_types=caps.types,
+        unsaturated=unsaturated,
         engine=found.engine,
         listed=not count_only,
     )

@@ -10,7 +10,7 @@ from itertools import compress
 from typing import TypeVar
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System, Vector
+from tbnlang.solve.system import Caps, System, Vector
 
 T = TypeVar("T")
 _SPARE = 2  # fields, in which `Cut` keeps the value of the row that it imposes, once for each sign
@@ -21,10 +21,12 @@ class TooNarrow(Exception):
 
 
 class Layout:
-    """Fields of `width` bytes. From the low end: two spare ones, the rows, the monomers last to first, and the size.
+    """Fields of `width` bytes. From the low end: two spare ones, the rows, their shortfalls, the monomers last to
+    first, and the size.
 
     The size has no upper end. Every other value stays below `half`, which leaves room for a sum of two and for a
-    guard bit above that. A row that may be negative has `half` added to it.
+    guard bit above that. A row that is not yet imposed has `half` added to it. Once it is, it is never negative: a row
+    that can break has a field for what it is short of.
     """
 
     def __init__(self, system: System, width: int) -> None:
@@ -33,15 +35,19 @@ class Layout:
         self.bits = 8 * width
         self.full = (1 << self.bits) - 1
         self.half = 1 << (self.bits - 2)
-        self.fields = _SPARE + len(system.rows) + len(system.counts)
+        self.shortfalls = {r: self.row_shift(k) for k, r in enumerate(system.breakable, len(system.rows))}
+        self.fields = _SPARE + len(system.rows) + len(self.shortfalls) + len(system.counts)
         self.stride = self.fields * width
         self.size_shift = self.fields * self.bits
         self.body = (1 << self.size_shift) - 1
         self.ones = self.body // self.full
         self.guards = self.ones << (self.bits - 1)
         self.rows = (1 << self.row_shift(len(system.rows))) - (1 << self.row_shift(0))
-        self.monomers = self.body + 1 - (1 << self.row_shift(len(system.rows)))
+        self.monomers = self.body + 1 - (1 << self.row_shift(len(system.rows) + len(self.shortfalls)))
         self.bias = self.rows & (self.guards >> 1)
+        self.rigid = self.bias - sum(
+            self.half << self.row_shift(r) for r in self.shortfalls
+        )  # of rows that cannot break
         self.pace = 1 + 2**20 // (self.stride + 100)  # elements between checks of the budget: about a megabyte
 
     def row_shift(self, r: int) -> int:
@@ -63,6 +69,14 @@ class Layout:
                 raise TooNarrow
             packed += n << (_SPARE + r) * bits
         return packed
+
+    def shifted(self, packed: int, r: int) -> int:
+        """A polymer whose row r can break and still has `half` added, with any shortfall moved to its own field."""
+        short = self.half - (packed >> self.row_shift(r) & self.full)
+        return packed + (short << self.row_shift(r)) + (short << self.shortfalls[r]) if short > 0 else packed
+
+    def types(self, packed: int) -> int:
+        return (((packed | self.guards) - self.ones) & self.guards & self.monomers).bit_count()
 
     def unpack(self, packed: int) -> Vector:
         return tuple(self.entries(packed, range(len(self.system.counts))))
@@ -154,8 +168,11 @@ class Packed:
             start = stop
         return runs
 
-    def up_to(self, size: int | None) -> Packed:
-        """Those of at most this size. They have to be in order."""
-        if size is None:
-            return self
-        return Packed(self.layout, self.elements[: self.layout.count_up_to(self.elements, size)])
+    def up_to(self, caps: Caps) -> Packed:
+        """Those within the caps. They have to be in order."""
+        layout, elements = self.layout, self.elements
+        if caps.size is not None:
+            elements = elements[: layout.count_up_to(elements, caps.size)]
+        if caps.types is not None:
+            elements = [element for element in elements if layout.types(element) <= caps.types]
+        return Packed(layout, elements)

@@ -1,6 +1,8 @@
-"""Equilibrium concentrations of the basis polymers. docs/methods.md explains how they are found."""
+"""Equilibrium concentrations of polymers. docs/methods.md explains how they are found."""
 
 from tbnlang.solve.equilibrium.listing import list_equilibrium
-from tbnlang.solve.equilibrium.mixture import SETTLED, Mixture, Solved, equilibrate
+from tbnlang.solve.equilibrium.mixture import Mixture
+from tbnlang.solve.equilibrium.solved import SETTLED, Solved
+from tbnlang.solve.equilibrium.tube import Tube, Wanted
 
-__all__ = ["SETTLED", "Mixture", "Solved", "equilibrate", "list_equilibrium"]
+__all__ = ["SETTLED", "Mixture", "Solved", "Tube", "Wanted", "list_equilibrium"]

@@ -10,29 +10,39 @@ import numpy as np
 from scipy import sparse
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.equilibrium.linear import Array, solve
+from tbnlang.solve.equilibrium.linear import MARGIN, Array, probes, solve
 
 _CLOSE_ENOUGH = 1e-6  # from here the second stage needs a step or two for what this one can see
 _ITERATIONS = 200  # several times what a mixture takes if it can conserve its monomers at all
 _NEGLIGIBLE = 1e-18  # below the rounding of any sum that it would be part of
 
 
-def approach(copies: Array, totals: Array, energies: Array, budget: Budget) -> Array:
-    """The logarithms of the polymers' mole fractions."""
-    transposed, sizes = copies.T.tocsr(), copies.sum(axis=1)
-    potentials = np.log(totals)
-    potentials -= max(float(((copies @ potentials - energies - math.log(totals.max())) / sizes).max()), 0.0)
-    best, least = copies @ potentials - energies, math.inf
+def lowered(copies: Array, totals: Array, energies: Array, potentials: Array) -> Array:
+    """Potentials under which no polymer is above the largest total. Each monomer gives way for its worst polymer."""
+    excess = (copies @ potentials - energies - math.log(totals.max())) / copies.sum(axis=1)
+    over, drops = np.flatnonzero(excess > 0), np.zeros(len(totals))
+    rows, monomers = copies[over].nonzero()
+    np.maximum.at(drops, monomers, excess[over][rows])
+    return potentials - drops
+
+
+def approach(
+    copies: Array, totals: Array, energies: Array, potentials: Array, budget: Budget, close: Array = None
+) -> Array:
+    """Better potentials than these. `close` has the relative error that will do for each monomer."""
+    close = _CLOSE_ENOUGH if close is None else close
+    transposed, sizes = copies.T.tocsr(), abs(copies).sum(axis=1)
+    best, least = potentials, math.inf
     for _ in range(_ITERATIONS):
         budget.check()
         logs = copies @ potentials - energies
         fractions = np.exp(logs)
         gradient = transposed @ fractions - totals
-        if (residual := float(np.abs(gradient / totals).max())) < least:
-            best, least = logs, residual
-        if not _CLOSE_ENOUGH < residual < math.inf:
+        if (residual := float(np.abs(gradient / totals / close).max())) < least:
+            best, least = potentials, residual
+        if not 1 < residual < math.inf:
             break
-        budget.bound = f"error {residual:.0e}"
+        budget.bound = f"error {np.abs(gradient / totals).max():.0e}"
         # A polymer far below every total changes no step, and in a large basis most are.
         felt = np.flatnonzero(fractions * sizes**2 > totals.min() * _NEGLIGIBLE)
         some = copies[felt]
@@ -43,6 +53,17 @@ def approach(copies: Array, totals: Array, energies: Array, budget: Budget) -> A
         direction = -(scale @ solve(scale @ (hessian + sparse.diags_array(damping)) @ scale, scale @ gradient))
         potentials = potentials + direction * _step(logs, copies @ direction, gradient @ direction)
     return best
+
+
+def doubts(copies: Array, totals: Array, logs: Array, rounding: Array, guessed: int) -> Array:
+    """How far each logarithm may be off, if the last `guessed` rows may be wrong by all that they are."""
+    fractions = np.exp(logs)
+    hessian = copies.T @ (sparse.diags_array(fractions) @ copies)
+    scale = sparse.diags_array(hessian.diagonal() ** -0.5)
+    noise = probes(abs(copies[-guessed:]).T @ fractions[-guessed:])
+    pushes = np.column_stack([copies.T @ fractions - totals, noise])
+    moves = np.abs(copies @ (scale @ solve(scale @ hessian @ scale, scale @ pushes)))
+    return np.nan_to_num(moves[:, 0] + MARGIN * (moves[:, 1:].max(axis=1) + rounding), nan=math.inf)
 
 
 def _step(logs: Array, changes: Array, slope: float) -> float:

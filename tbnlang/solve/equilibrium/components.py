@@ -55,6 +55,14 @@ class Components:
         )
 
 
+def spans(rows: Array, budget: Budget) -> bool:
+    """Whether every vector is a combination of these."""
+    elimination = _Elimination(rows, budget)
+    for row in elimination.independent(np.arange(rows.shape[0])):
+        elimination.pivot(row)
+    return not elimination.waiting
+
+
 def entries(copies: Array, row: int) -> Iterator[tuple[int, int]]:
     """The monomers of one polymer, with their copies."""
     held = slice(*copies.indptr[row : row + 2].tolist())
@@ -78,10 +86,10 @@ def _values(copies: Array, forms: list[Form], budget: Budget) -> Array:
     factors = np.array([factor for form in forms for factor in form.values()], float)
     monomers = np.array([m for form in forms for m in form])
     matrix = sparse.csc_array((factors, monomers, np.cumsum([0, *map(len, forms)])), (copies.shape[1], len(forms)))
-    if copies.sum(axis=1).max() * np.abs(factors).max() < EXACT_IN_A_FLOAT:
+    if abs(copies).sum(axis=1).max() * np.abs(factors).max() < EXACT_IN_A_FLOAT:
         values = (copies @ matrix).tocsr()
     else:
-        values = (copies @ abs(matrix)).tocsr()
+        values = (abs(copies) @ abs(matrix)).tocsr()
         for row in range(copies.shape[0]):
             budget.check()
             for at in range(*values.indptr[row : row + 2]):

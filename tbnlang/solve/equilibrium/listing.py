@@ -1,39 +1,50 @@
 """The `equilibrium` query."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from tbnlang.model import Polymer
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import from_log
 from tbnlang.model.units import MOLAR
-from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.equilibrium.mixture import SETTLED, Mixture, equilibrate
+from tbnlang.solve.equilibrium.rare import exact_log
+from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
+from tbnlang.solve.equilibrium.tube import Tube, Wanted
 
-Filter = tuple[Polymer, bool]  # what a polymer has to hold, and whether it may hold nothing else
+_ROUNDING = 1e-12  # of a floor's logarithm
 
 
 def list_equilibrium(
-    mixture: Mixture, budget: Budget, bases: Bases, filters: Sequence[Filter], limit: int | None, count_only: bool
+    tube: Tube,
+    budget: Budget,
+    filters: Sequence[Filter],
+    above: Fraction | None,
+    falls_short: Callable[[Solved, int], bool],
+    limit: int | None,
+    count_only: bool,
 ) -> Equilibrium:
-    """The polymers that match any one of the filters, or all if there is none."""
+    """`falls_short` decides for a polymer that is within its error of `above`."""
+    mixture, unit = tube.mixture, math.log(MOLAR[tube.mixture.unit])
     facts: dict[str, Any] = {"query": "equilibrium", "network": mixture.network, "unit": mixture.unit}
-    facts |= {"temperature": mixture.temperature, "max_size": mixture.max_size, "listed": not count_only}
+    facts |= {"temperature": mixture.temperature, "listed": not count_only, "bonds": mixture.bonds}
+    facts |= {"max_size": mixture.caps.size, "max_types": mixture.caps.types}
+    floor = -math.inf if above is None else exact_log(above)
+    facts["above"] = None if above is None else from_log(floor - unit, 0)
     try:
-        solved = equilibrate(mixture, budget, bases)
-        logs, wanted = solved.logs - math.log(MOLAR[mixture.unit]), np.full(len(solved.logs), not filters)
-        for polymer, exactly in filters:
-            budget.check()
-            wanted[solved.matching(polymer, exactly)] = True
-        rows = np.flatnonzero(wanted)
+        solved, reached = tube.solve(Wanted(filters, floor - _ROUNDING, limit), budget)
+        rows = solved.reaching(solved.matching(filters, budget), reached)
+        close = rows[solved.logs[rows] - solved.errors[rows] < floor + _ROUNDING] if above else rows[:0]
+        rows = np.setdiff1d(rows, [row for row in close.tolist() if falls_short(solved, row)], assume_unique=True)
+        logs = solved.logs - unit
         # Concentrations that differ only by rounding keep the canonical order.
         rows = rows[np.argsort(-logs[rows].round(9), kind="stable")]
+        shown = rows[: 0 if count_only else limit]
         polymers, unsettled = [], set()
-        for row in [] if count_only else rows[:limit].tolist():
+        for row in shown.tolist():
             budget.check()
             polymer, error = solved.polymer(row), float(solved.errors[row])
             polymers.append((polymer, from_log(float(logs[row]), error)))
@@ -41,14 +52,18 @@ def list_equilibrium(
                 unsettled.add(polymer)
     except Stopped as stop:
         return Equilibrium(stopped=stop.reason, **facts)
+    uncounted = above is None and reached > floor
     return Equilibrium(
-        stopped="limit" if not count_only and len(polymers) < len(rows) else None,
+        stopped="limit" if uncounted or (not count_only and len(polymers) < len(rows)) else None,
         polymers=tuple(polymers),
+        energies=tuple((mixture.free_energies(solved.copies[shown]).round(9) + 0.0).tolist()),
         unsettled=frozenset(unsettled),
         count=len(rows) if count_only else len(polymers),
         matching=len(rows),
-        total=float(np.exp(logs).sum()),
-        converged=solved.converged,
+        rest_below=from_log(reached - unit, 0) if uncounted else None,
+        total=float(np.exp(logs[: solved.count]).sum()),
+        converged=bool((solved.errors[slice(None) if solved.whole else rows] <= SETTLED).all()),
+        too_dense=solved.too_dense,
         residual=solved.residual,
         **facts,
     )

@@ -15,17 +15,14 @@ from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.components import Components
-from tbnlang.solve.equilibrium.linear import Array, solve
+from tbnlang.solve.equilibrium.linear import MARGIN, ROUNDING, Array, probes, product, solve
 
-_ROUNDING = 2.0**-52  # the relative error of one operation on floats
 _NEGLIGIBLE = 1e-18  # a term that is this part of its sum changes no step
 _OVERTAKEN = 2.0  # a polymer this far above one of its components, in logarithms, calls for new components
 _UNFELT = 50.0  # in logarithms: a million polymers this far below a component add less than its rounding
 _ROUNDS = 100  # random mixtures take fewer than ten
 _HALVINGS = 4  # a Newton step that has to be shorter does less good than a sweep
 _WORTH_A_STEP = 1e-12  # no digit past the twelfth is shown
-_PROBES = 8  # draws of noise that estimate an error; `_MARGIN` covers how few they are
-_MARGIN = 4  # the largest of 8 normal deviates is under a quarter of their spread 2 times in a million
 
 
 @dataclass(frozen=True)
@@ -58,7 +55,7 @@ class _Equations:
         self._offsets = self.shares @ energies[components.rows] - energies
         self._sizes = abs(self.shares)
         self._rounded = self._sizes @ np.abs(energies[components.rows]) + np.abs(energies)
-        self._totals = np.array([_log(abs(total)) - log_water if total else 0 for total in components.totals])
+        self._totals = np.array([exact_log(abs(total)) - log_water if total else 0 for total in components.totals])
         signs = sparse.diags_array([float((total < 0) - (total > 0)) for total in components.totals]).tocsr()
         # In a large basis most polymers are far below every component. They are left out, unless a side needs them.
         self._log_sizes = np.log(self._sizes.sum(axis=1))
@@ -103,12 +100,12 @@ class _Equations:
         starts = np.searchsorted(kept, self._sides.indptr)
         sides = sparse.csr_array((parts[kept], self._sides.indices[kept], starts), self._sides.shape)
         weights = (sides[:count] - sides[count:])[:, : self.shares.shape[0]]
-        terms = np.abs(np.concatenate([self.logs(unknowns), self._totals])) + _MARGIN
+        terms = np.abs(np.concatenate([self.logs(unknowns), self._totals])) + MARGIN
         return _Linearised(
-            weights @ self.shares,
+            product(weights, self.shares),
             weights,
-            _ROUNDING * (self._sizes @ np.abs(unknowns) + self._rounded + _MARGIN),
-            _ROUNDING * ((sides[:count] + sides[count:]) @ terms),
+            ROUNDING * (self._sizes @ np.abs(unknowns) + self._rounded + MARGIN),
+            ROUNDING * ((sides[:count] + sides[count:]) @ terms),
         )
 
     def sweep(self, unknowns: Array, unmet: Array, budget: Budget) -> Array:
@@ -127,7 +124,7 @@ class _Equations:
         return unknowns
 
 
-def _log(amount: Fraction) -> float:
+def exact_log(amount: Fraction) -> float:
     """To the last digit, also where the amount is too small for a float."""
     shift = amount.denominator.bit_length() - amount.numerator.bit_length()
     return math.log(amount) if abs(shift) < 1000 else math.log(amount * Fraction(2) ** shift) - shift * math.log(2)
@@ -153,9 +150,18 @@ def _root(terms: Array, slopes: Array, left: int) -> float:
 
 
 def settle(
-    copies: Array, amounts: Sequence[Fraction], water: float, energies: Array, start: Array, budget: Budget
+    copies: Array,
+    amounts: Sequence[Fraction],
+    water: float,
+    energies: Array,
+    start: Array,
+    budget: Budget,
+    guessed: int = 0,
 ) -> Settled:
-    """`start` is the first stage's result. `energies` are G/RT, less any part that is linear in the monomers."""
+    """`start` is the first stage's result. `energies` are G/RT, less any part that is linear in the monomers.
+
+    The last `guessed` rows stand in for polymers that were left out. Each may be wrong by all that it is.
+    """
     logs, errors, live = start.copy(), np.full(len(start), math.inf), np.arange(len(start))
     equations, polished = None, False
     for _ in range(_ROUNDS):
@@ -180,10 +186,9 @@ def settle(
             if not polished and _WORTH_A_STEP < left.max() < 1e-3:
                 logs[live], polished = equations.logs(unknowns - step), True
                 continue
-            logs[live], errors[live] = (
-                equations.logs(unknowns),
-                np.nan_to_num(left + _spread(equations, near), nan=math.inf),
-            )
+            near = near._replace(in_logs=near.in_logs + (live >= len(start) - guessed))
+            logs[live] = equations.logs(unknowns)
+            errors[live] = np.nan_to_num(left + _spread(equations, near), nan=math.inf)
             return Settled(logs, errors, live, components)
         budget.bound = f"error {excess.max():.0e} in the rare polymers"
         trials = (unknowns - step / 2**k for k in range(_HALVINGS) if np.isfinite(step).all())
@@ -203,12 +208,11 @@ def settle(
 
 def _excess(gaps: Array, noise: Array) -> Array:
     """What rounding does not explain."""
-    return np.maximum(np.abs(gaps) - _MARGIN * noise, 0)
+    return np.maximum(np.abs(gaps) - MARGIN * noise, 0)
 
 
 def _spread(equations: _Equations, near: _Linearised) -> Array:
     """What rounding does to the solution, found by adding noise of its size."""
-    draw = np.random.default_rng(0).standard_normal
-    in_logs, in_sums = (sizes[:, None] * draw((len(sizes), _PROBES)) for sizes in (near.in_logs, near.in_sums))
+    in_logs, in_sums = np.split(probes(np.concatenate([near.in_logs, near.in_sums])), [len(near.in_logs)])
     moves = equations.shares @ solve(near.jacobian, near.weights @ in_logs + in_sums)
-    return _MARGIN * (np.abs(moves).max(axis=1) + near.in_logs)
+    return MARGIN * (np.abs(moves).max(axis=1) + near.in_logs)

@@ -46,7 +46,7 @@ class _Bounds:
 
     def __init__(self, start: Configuration, goal: Configuration | Condition, budget: Budget, weights: Weights) -> None:
         self.start, self.goal, self.budget, self.weights = start, goal, budget, weights
-        self.answer = Pathway(query="path", network=start.network, weight=weights.others)
+        self.answer = Pathway(query="path", network=start.network, weights=weights)
         self._found = 0
 
     def close(self) -> None:

@@ -20,7 +20,7 @@ def check(solver: Solver, configuration: Configuration) -> Check:
         configuration=configuration,
         saturated=not unbound,
         unbound=unbound,
-        weight=weights.others,
+        weights=weights,
     )
     if forbidden(configuration, weights):
         return replace(answer, locally_stable=False, stable=False)

@@ -35,7 +35,7 @@ class Listing:
         self._answer = Configurations(
             query=query,
             network=solver.network,
-            weight=solver.weights.others,
+            weights=solver.weights,
             conditional=condition is not True,
             listed=not count_only,
         )

@@ -11,7 +11,7 @@ from tbnlang.solve.pricing.supply import Listed, Searched
 from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.patterns import Overflow, Patterns
 from tbnlang.solve.stable.search import Search, Stream
-from tbnlang.solve.system import Part, Partial, System, Vector, connected
+from tbnlang.solve.system import Caps, Part, Partial, Vector, connected
 
 _FEW_SLOT_VARIABLES = 2_000  # a larger slots program is slower than even a pool that explodes
 # Past any of these a basis is rarely small, and the try itself would be slow.
@@ -51,17 +51,10 @@ class Solver:
             return None
         if len(system.rows) > _FEW_ROWS or any(abs(n) > _SMALL_ENTRY for row in system.rows for _, n in row):
             return None
-        # A stable configuration holds only polymers that cannot split without losing a bond. With a stand-in monomer
-        # for each bond that may be missing, those are in the basis.
-        types = len(system.counts)
-        stand_ins = {r: ((m, 1),) for m, r in enumerate(system.breakable, types)}
-        rows = tuple(row + stand_ins.get(r, ()) for r, row in enumerate(system.rows))
-        padded = System(system.counts + (None,) * len(stand_ins), rows) if stand_ins else system
-        try:
-            basis = hilbert(padded, self.budget, within_counts=True, most=self.budget.tuning.small_basis)
+        try:  # a stable configuration holds only polymers that cannot split without losing a bond
+            return hilbert(system, self.budget, within_counts=True, most=self.budget.tuning.small_basis)
         except TooMany:
             return None
-        return list(dict.fromkeys(tuple(e for e in p if e[0] < types) for p in basis)) if stand_ins else basis
 
     def basis(self, part: Part, max_size: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration."""
@@ -70,9 +63,11 @@ class Solver:
             for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
                 piece = Part.of(self.network, monomers)
                 if self.engine in ("auto", "builtin"):
-                    vectors = hilbert(piece.system, self.budget, max_size=max_size, within_counts=True)
+                    vectors = hilbert(piece.system, self.budget, caps=Caps(max_size), within_counts=True)
                 else:
-                    found = self.bases.of(Network(tuple(monomers)), self.budget, engine=self.engine, max_size=max_size)
+                    found = self.bases.of(
+                        Network(tuple(monomers)), self.budget, engine=self.engine, caps=Caps(max_size)
+                    )
                     vectors = list(found.vectors(self.budget))
                 polymers += [tuple((part.index[piece.names[m]], n) for m, n in vector) for vector in vectors]
             self._known[part, max_size] = polymers

@@ -17,7 +17,7 @@ from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.basis import Bases, bases, builtin, hilbert, sieve
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import Part, size
+from tbnlang.solve.system import Caps, Part, size
 from tbnlang.solve.tuning import Tuning
 from tests.support.bases import ask, random_system, system
 from tests.support.oracle import Oracle, flat
@@ -183,7 +183,7 @@ def test_a_leap_gives_what_single_steps_give(seed, max_size):
     needs = [rng.randint(1, 4), -rng.randint(64, 80), -rng.randint(0, 5), 0]
     of = system(needs, [rng.choice([0, 1]), rng.randint(-2, 2), rng.randint(-1, 1), -1])
     of = replace(of, counts=(rng.choice([70, 200]), 1, 2, rng.choice([0, 2])))
-    options = rng.choice([{}, {"max_size": max_size}, {"within_counts": True}])
+    options = rng.choice([{}, {"caps": Caps(max_size)}, {"within_counts": True}])
     expected = hilbert(of, Budget(), **options)
     assert hilbert(of, Budget(tuning=Tuning(long_chain=10)), **options) == expected
 
@@ -225,7 +225,7 @@ def test_a_basis_is_reused_until_a_monomer_or_a_side_changes(runs):
     first = cache.of(two(2, 1), Budget())
     assert cache.of(two(INF, 7), Budget()) is first
     assert cache.of(two(2, 1), Budget(), engine="builtin") is first
-    assert cache.of(two(2, 1), Budget(), max_size=1).count == 1
+    assert cache.of(two(2, 1), Budget(), caps=Caps(1)).count == 1
     assert len(runs) == 1
     assert list(cache.of(two(1, 2), Budget()).vectors(Budget())) == [((1, 1),), ((0, 1), (1, 1))]
     assert list(cache.of(two(2, 1, "x* x*"), Budget()).vectors(Budget())) == [((0, 1),), ((0, 2), (1, 1))]
@@ -236,7 +236,7 @@ def test_a_basis_cut_at_a_size_never_stands_in_for_a_larger_one():
     cache = Bases()
     sizes = [p.size for p in ask(cycle(2, 6)).polymers]
     for most in (2, 1, 4, 3, None, 5):
-        assert cache.of(cycle(2, 6), Budget(), max_size=most).count == sum(n <= (most or n) for n in sizes)
+        assert cache.of(cycle(2, 6), Budget(), caps=Caps(most)).count == sum(n <= (most or n) for n in sizes)
 
 
 def test_the_cache_is_bounded(runs):

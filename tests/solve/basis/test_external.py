@@ -17,7 +17,7 @@ from benchmarks.families import apart, cascade, cycle, figure1, network
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.solve.basis import Bases, external, hilbert, inputs
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System
+from tbnlang.solve.system import Caps, System
 from tests.support.bases import ask, random_system, system
 from tests.support.oracle import Oracle, flat
 from tests.support.strategies import networks, seeds
@@ -139,7 +139,7 @@ def test_a_named_engine_really_runs_but_only_once_for_equal_parts(install):
     cache = Bases()
     assert cache.of(apart(300), Budget()).engine == "builtin"
     for max_size, count in ((1, 900), (None, 1500)):
-        found = cache.of(apart(300), Budget(workers=2), engine="normaliz", max_size=max_size)
+        found = cache.of(apart(300), Budget(workers=2), engine="normaliz", caps=Caps(max_size))
         assert (found.engine, found.count) == ("normaliz", count)
     assert calls() == ["--gen -x=2 tbn"]
 

@@ -66,6 +66,7 @@ def test_the_leak_of_figure_1(options):
     assert x * x * constant == pytest.approx((100 - x) ** 3, rel=1e-6)
 
 
+@pytest.mark.filterwarnings("ignore:.*so dense")
 @given(networks(10, infinite=False), seeds, st.sampled_from([None, 1.96, -12]))
 def test_conservation_and_detailed_balance(network, seed, g):
     rng = random.Random(seed)

@@ -14,7 +14,7 @@ from scipy import sparse
 
 from tbnlang import Session, TbnError, to_json, to_svg, to_text
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.equilibrium import mixture, rare
+from tbnlang.solve.equilibrium import SETTLED, rare, tube
 from tests.support import precise
 from tests.support.running import FIGURE1, session, shown, tbn
 from tests.support.strategies import seeds
@@ -44,15 +44,17 @@ def assert_right(network, penalty_g):
         assert abs(found[polymer] - right) <= right * 1e-7
 
 
+@pytest.mark.filterwarnings("ignore:.*so dense")
 @given(seeds)
 def test_every_concentration_has_six_right_digits(seed):
     assert_right(precise.random_mixture(seed), random.Random(seed).choice([None, None, 1.96, -12, 30, -50]))
 
 
+@pytest.mark.filterwarnings("ignore:.*so dense")
 @given(seeds)
 def test_the_second_stage_finds_its_way_from_a_poor_start(seed):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(mixture, "approach", lambda copies, *_: -25 * copies.sum(axis=1))
+        patch.setattr(tube, "approach", lambda copies, *_: np.full(copies.shape[1], -25.0))
         assert_right(precise.random_mixture(seed), None)
 
 
@@ -165,7 +167,7 @@ def test_what_is_not_settled_shows_no_digit(tmp_path, monkeypatch):
 def test_only_a_polymer_past_the_reach_of_floats_is_not_settled():
     copies, amounts = sparse.csr_array([[1.0], [1e4], [1e12]]), [Fraction(1, 10**7)]
     errors = rare.settle(copies, amounts, 55.0, np.zeros(3), -20 * copies.sum(axis=1), Budget()).errors
-    assert (errors <= mixture.SETTLED).tolist() == [True, True, False]
+    assert (errors <= SETTLED).tolist() == [True, True, False]
 
 
 def test_a_cut_basis_can_leave_a_polymer_no_room():

@@ -1,0 +1,61 @@
+"""Which weights or bond energies a query works with, and which of the declared ones it ignores."""
+
+import math
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from tbnlang.evaluation.options import Options
+from tbnlang.layout.notation import list_text
+from tbnlang.model import INF, Network, TbnError, Weights, name_key
+from tbnlang.model.energy import thermal_energy, water
+from tbnlang.syntax.words import spell
+
+
+def bonds_in(network: Network, options: Options) -> dict[str, Fraction]:
+    """In kcal/mol, for each site that can break: its own, or else the option's."""
+    bonds = {} if options.bond is None else dict.fromkeys(network.site_names, options.bond)
+    return {site: bond for site, bond in (bonds | dict(network.bonds)).items() if isinstance(bond, Fraction)}
+
+
+def weights_in(network: Network, options: Options, note: Callable[[str], None]) -> Weights:
+    """A site has its own weight, or else the option's, or else one that its bond stands for."""
+    own = {site: None if weight == INF else Fraction(weight) for site, weight in network.weights}
+    bonds = bonds_in(network, options)
+    needed = {site: bond for site, bond in bonds.items() if site not in own and options.weight is None}
+    if overruled := [site for site in bonds if site not in needed]:
+        note(f"a weight comes before a bond, so this ignores the bond of {sites_text(overruled)}")
+    if needed:
+        merge = _per_merge(next(iter(needed)), options)
+        own |= {site: Fraction(round(-100 * bond / merge), 100) for site, bond in needed.items()}
+    return Weights(options.weight if isinstance(options.weight, Fraction) else None, own, frozenset(needed))
+
+
+def _per_merge(site: str, options: Options) -> float:
+    """The free energy, in kcal/mol, of having one polymer fewer at the concentration of a copy."""
+    if options.copy is None:
+        raise TbnError(
+            f"`{site}` has a bond and no weight, and turning one into the other needs `copy`",
+            "say what one copy stands for, `with copy = 100 nM`, or let no bond break: `with weight = inf`",
+        )
+    celsius = float(options.temperature)
+    dilution = math.log(water(celsius)) - math.log(options.copy.numerator) + math.log(options.copy.denominator)
+    if dilution <= 0:
+        raise TbnError("`copy` is as dense as water, so a bond stands for no weight", "give a `weight`")
+    return thermal_energy(celsius) * dilution
+
+
+def ignored(network: Network, options: Options, takes: Iterable[str]) -> str | None:
+    """What a query that takes these options leaves out."""
+    declared = {"weight": (network.weights, options.weight), "bond": (network.bonds, options.bond)}
+    unused = []
+    for kind in [] if "weight" in takes else [kind for kind in declared if kind not in takes]:
+        own, option = declared[kind]
+        if isinstance(option, Fraction):
+            unused.append(f"the {kind}")
+        elif sites := [site for site, value in own if isinstance(value, Fraction)]:
+            unused.append(f"the {kind} of {sites_text(sites)}")
+    return " and ".join(unused) or None
+
+
+def sites_text(sites: Iterable[str]) -> str:
+    return list_text([f"`{spell(site)}`" for site in sorted(sites, key=name_key)], 4)

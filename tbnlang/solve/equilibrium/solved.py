@@ -1,0 +1,99 @@
+"""The concentrations that a mixture settles at, over some of its polymers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from tbnlang.model import Polymer
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.equilibrium.components import Components, entries, value
+from tbnlang.solve.equilibrium.linear import Array
+from tbnlang.solve.equilibrium.mixture import Mixture
+from tbnlang.solve.equilibrium.rare import Settled
+
+SETTLED = 1e-7  # a fifth of the least relative error that can be half a unit in the sixth digit
+Filter = tuple[Polymer, bool]  # what a polymer has to hold, and whether it may hold nothing else
+
+
+@dataclass(frozen=True, eq=False)
+class Solved:
+    """The first `count` rows of `copies` are polymers, in canonical order. Any others stand in for those left out.
+
+    `logs` are the natural logarithms of concentrations in mol/L, and `errors` bound their errors. `components` are over
+    the rows `live` and the monomers that are present. `residual` is the largest relative error in a monomer's total.
+    """
+
+    mixture: Mixture
+    copies: Array
+    count: int
+    logs: Array
+    errors: Array
+    residual: float
+    live: Array
+    components: Components | None
+
+    @staticmethod
+    def of(mixture: Mixture, copies: Array, count: int, possible: Array, settled: Settled) -> Solved:
+        """`settled` is over the rows `possible`."""
+        logs, errors = np.full(copies.shape[0], -math.inf), np.zeros(copies.shape[0])
+        held = copies[possible].T @ (np.exp(settled.logs) * (possible < count))
+        residual = float(np.abs(held[mixture.present] / mixture.totals - 1).max(initial=0))
+        logs[possible], errors[possible] = settled.logs + math.log(mixture.water), settled.errors
+        return Solved(mixture, copies, count, logs, errors, residual, possible[settled.live], settled.components)
+
+    @property
+    def whole(self) -> bool:
+        """Whether no polymer was left out."""
+        return bool(self.count == len(self.logs))
+
+    @property
+    def too_dense(self) -> bool:
+        """Whether two copies of some polymer, merely touching, would be as common as one."""
+        most = self.logs[: self.count].max(initial=-math.inf)
+        return bool(most >= math.log(self.mixture.water) + self.mixture.per_merge)
+
+    @cached_property
+    def _columns(self) -> tuple[Array, Array]:
+        polymers = self.copies if self.whole else self.copies[: self.count]
+        return polymers.tocsc(), polymers.sum(axis=1)
+
+    def matching(self, filters: Sequence[Filter], budget: Budget) -> Array:
+        """The polymers that match any one of the filters, or all if there is none."""
+        wanted = np.full(self.count, not filters)
+        for polymer, exactly in filters:
+            budget.check()
+            (columns, sizes), rows = self._columns, None
+            for m, n in self.mixture.part.vector(polymer):
+                held = slice(*columns.indptr[m : m + 2])
+                enough = columns.indices[held][columns.data[held] >= n]
+                rows = enough if rows is None else np.intersect1d(rows, enough, assume_unique=True)
+            rows = np.arange(self.count) if rows is None else rows
+            wanted[rows[sizes[rows] == polymer.size] if exactly else rows] = True
+        return np.flatnonzero(wanted)
+
+    def reaching(self, rows: Array, floor: float) -> Array:
+        """Those of the rows that may be at or above the floor, which is a logarithm."""
+        return rows[~(self.logs[rows] + np.log1p(self.errors[rows]) < floor)]
+
+    def polymer(self, row: int) -> Polymer:
+        return self.mixture.part.polymer(tuple(sorted(entries(self.copies, row))))
+
+    def conservation(self, row: int, budget: Budget) -> tuple[Fraction, dict[int, Fraction]] | None:
+        """A component's concentration, exactly, as a constant plus multiples of those of rarer polymers."""
+        components = self.components
+        if components is None or not len(found := np.flatnonzero(self.live[components.rows] == row)):
+            return None
+        k = int(found[0])
+        form = {int(self.mixture.present[m]): factor for m, factor in components.forms[k].items()}
+        own, others = value(form, self.copies, row), {}
+        for other in self.live[components.shares[:, [k]].nonzero()[0]].tolist():
+            budget.check()
+            if other != row:
+                others[other] = Fraction(-value(form, self.copies, other), own)
+        return components.totals[k], others
