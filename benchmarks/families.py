@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
 
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF, Count, Monomer, Network
@@ -81,6 +84,15 @@ def cascade(stages: int, copies: int = 1, signal: bool = True) -> Network:
             "out": f"{ya} {yb}",
         }
         monomers += [Monomer.of(f"{name}{i}", sites, copies) for name, sites in stage.items()]
+    return Network(tuple(monomers))
+
+
+def cascade_in_a_tube(stages: int, excess: bool) -> Network:
+    """All at 100 nM, or with from 10% to 30% more of each unstarred strand."""
+    rng, monomers = random.Random(0), []
+    for monomer in cascade(stages).monomers:
+        more = rng.randint(10, 30) if excess and not monomer.sites[0][0].starred else 0
+        monomers.append(replace(monomer, concentration=Fraction(100 + more, 10**9)))
     return Network(tuple(monomers))
 
 

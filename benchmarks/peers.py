@@ -5,11 +5,15 @@ from __future__ import annotations
 import re
 import shutil
 from collections.abc import Sequence
+from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.tasks import Command, Result, digest
 from tbnlang.formats import exports
+from tbnlang.model.energy import Weights
 from tbnlang.model.network import Network
+from tbnlang.solve.basis import inputs
+from tbnlang.solve.system import Part
 
 _POLYMER = re.compile(r"(\d*)\{([^{}]*)\}")
 _COPIES = re.compile(r"(\d+)\(")
@@ -49,6 +53,14 @@ def normaliz(network: Network, timeout: float) -> Command | None:
     """The exported file asks for dual mode."""
     program = shutil.which("normaliz")
     return _hilbert((program, "--gen", "-x=1"), network, ".in", ".gen", timeout) if program else None
+
+
+def normaliz_unsaturated(network: Network, timeout: float) -> Command | None:
+    """On the cone with a stand-in for each missing site, which is the unsaturated basis and those stand-ins."""
+    if not (program := shutil.which("normaliz")):
+        return None
+    files = {"cone.in": inputs.normaliz(Part.of(network, network.ordered, Weights(Fraction(0))).system)[".in"]}
+    return Command((program, "--gen", "-x=1"), timeout, lambda _, __, seconds: Result("done", seconds), files, "cone")
 
 
 def _hilbert(words: tuple[str, ...], network: Network, given: str, written: str, timeout: float) -> Command:

@@ -8,6 +8,7 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
+from benchmarks import families
 from benchmarks.tasks import Clock, Facts, Result, Status, digest
 from tbnlang.model.answers import Answer
 from tbnlang.model.condition import Condition
@@ -104,6 +105,19 @@ def equilibrium(make: Maker, clock: Clock) -> Result:
         solved, _ = Tube(Mixture(network), bases).solve(Wanted(), _budget(clock))
     status: Status = "done" if (solved.errors <= SETTLED).all() else "failed"
     return Result(status, facts={"polymers": len(solved.logs)}, note=f"{solved.residual:.0e}")
+
+
+def concentrations(stages: int, excess: bool, bond: int | None, above: Fraction | None, clock: Clock) -> Result:
+    """All the work of `equilibrium all` on a cascade. Without a floor, that takes the whole basis."""
+    from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
+
+    importlib.import_module("scipy.sparse.linalg")
+    network = families.cascade_in_a_tube(stages, excess)
+    mixture = Mixture(network, bonds={site: Fraction(bond) for site in network.site_names if bond})
+    with clock:
+        answer = list_equilibrium(Tube(mixture, Bases()), _budget(clock), (), above, lambda *_: False, None, True)
+    status = _status(answer) if answer.converged or answer.cut_off else "failed"
+    return Result(status, facts={} if answer.cut_off else {"listed": answer.count})
 
 
 def script(lines: int, clock: Clock) -> Result:

@@ -1,8 +1,20 @@
 """Each section measures one subject and reports on it."""
 
-from benchmarks.sections import basis, counts, equilibrium, growth, paper, path, prompt, published, shortcuts, stable
+from benchmarks.sections import (
+    basis,
+    counts,
+    equilibrium,
+    growth,
+    paper,
+    path,
+    prompt,
+    published,
+    shortcuts,
+    stable,
+    tube,
+)
 
 SECTIONS = {
     module.__name__.rpartition(".")[2]: module.run
-    for module in (stable, published, paper, counts, basis, path, equilibrium, growth, shortcuts, prompt)
+    for module in (stable, published, paper, counts, basis, path, equilibrium, tube, growth, shortcuts, prompt)
 }

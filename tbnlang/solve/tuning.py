@@ -26,8 +26,8 @@ class Tuning(NamedTuple):
     fewest_for_digits: int = 16  # with fewer copies, counting by binary digits has more stages than it saves
     by_copies: bool = True  # the other way of counting, which on a small network always ends first
     # Concentrations
-    small_mixture: int = 2_000_000  # bytes of a basis that takes a tenth of a second, as a small search does
-    search_steps: int = 30_000  # from one monomer, in about as long; those of a design take some hundreds
+    small_mixture: int = 2_000_000  # bytes of a basis that takes a few tenths of a second, like the start-up
+    search_steps: int = 30_000  # from one monomer, in a twentieth of a second; a design takes some hundreds
     # Paths
     eager_splits: int = 32  # splits that may not be needed are left to the search after this many
     first_path: int = 500  # a longer one takes more time to spell out than its bound saves

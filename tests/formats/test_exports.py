@@ -72,6 +72,14 @@ def test_lp_and_mps_have_the_least_energy_as_their_optimum(script):
     assert list(map(float, done.stdout.split())) == [merges, merges, scaled, scaled], done.stderr
 
 
+def test_lp_and_mps_take_the_weight_of_each_site():
+    made = session("monomer g = {a*, b*, c*} count 2; monomer x = {a} count 2; monomer y = {b, c}; monomer z = {c}")
+    made.run('weight a = 1/3; bond b = -8.68; set copy = 100 nM; export "w.lp"; export "w.mps"')
+    done = subprocess.run([sys.executable, "-c", HIGHS, "w.lp", "w.mps"], capture_output=True, text=True)
+    assert made.stable().energy == Fraction(8, 3)
+    assert list(map(float, done.stdout.split())) == [80, 80], done.stderr  # in thirtieths: `b` weighs 7/10
+
+
 @each_script
 def test_4ti2_finds_the_basis_in_a_mat_file(script, tmp_path):
     made = session(script + '\nexport "my.net.mat"')

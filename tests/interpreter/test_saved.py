@@ -3,6 +3,8 @@
 from fractions import Fraction
 from pathlib import Path
 
+import pytest
+
 from tbnlang import INF, load
 from tests.support.running import described
 
@@ -19,3 +21,13 @@ def test_a_script_saved_by_0_1_0():
         "use pair(p*) as h; use signal(p) as s; assert third == 1/3 and c == 2500 nM and energy(bound) == 4"
     )
     assert claim.holds and made.stable().weight == Fraction(3, 2)
+
+
+@pytest.mark.filterwarnings("ignore:.*uses bonds only")
+def test_a_script_saved_with_bonds_and_weights():
+    made = load(Path(__file__).parents[1] / "saved" / "bonds.tbn")
+    assert dict(made.network.bonds) == {"toe": Fraction(-17, 2), "x[1]": -25, "x[2]": -25, "31L2": -INF}
+    assert dict(made.network.weights) == {"toe": Fraction(1, 3), "x[1]": INF}
+    assert made.network.monomer("rare").concentration == Fraction(5, 10**15)
+    answer = made.equilibrium(limit=None)
+    assert (answer.bonds["y"], answer.max_types, "31L2" in answer.bonds) == (Fraction(-20, 3), 3, False)

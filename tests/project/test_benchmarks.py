@@ -77,6 +77,7 @@ def test_all_different_parts_differ():
         ("basis", "polymers", ["57"]),
         ("path", "barrier", ["3", "1", "2"]),
         ("equilibrium", "polymers", ["20", "120"]),
+        ("tube", "listed", ["33"] * 4),
         ("growth", "N", ["4"] * 5),
         (
             "shortcuts",

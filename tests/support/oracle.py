@@ -88,6 +88,23 @@ class Oracle:
         polymers = (p for k in sizes for p in itertools.combinations_with_replacement(sorted(self.sites), k))
         return {p for p in polymers if not self.broken(p) and not self.splits(p)}
 
+    def bonds(self, polymer):
+        """How many of each site."""
+        held = sum((self.sites[m] for m in polymer), Counter())
+        return {site: min(held[site, False], held[site, True]) for site in self.signs}
+
+    def unsaturated_basis(self, max_size):
+        """The allowed polymers that lose a bond in every split."""
+
+        def splits_freely(polymer):
+            whole = sum(self.bonds(polymer).values())
+            halves = ((half, minus(polymer, half)) for half in submultisets(polymer))
+            return any(a and b and sum((*self.bonds(a).values(), *self.bonds(b).values())) == whole for a, b in halves)
+
+        sizes = range(1, max_size + 1)
+        polymers = (p for k in sizes for p in itertools.combinations_with_replacement(sorted(self.sites), k))
+        return {p for p in polymers if self.allowed(p) and not splits_freely(p)}
+
     def neighbours(self, configuration):
         for i, polymer in enumerate(configuration):
             rest = configuration[:i] + configuration[i + 1 :]

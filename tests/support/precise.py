@@ -1,6 +1,7 @@
 """Equilibrium in hundreds of digits, by plain Newton's method. It shares no code with the solver."""
 
 import random
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 
@@ -22,9 +23,17 @@ def water(celsius=37):
     return mpf("999.974950") * density / mpf("18.0152")
 
 
+def bond_energy(network, polymer):
+    """In kcal/mol, from the network's own bonds."""
+    held = Counter()
+    for name, copies in polymer.monomers:
+        held.update({(site.name, site.starred): n * copies for site, n in network.monomer(name).sites})
+    return sum((g * min(held[site, False], held[site, True]) for site, g in network.bonds), Fraction(0))
+
+
 def possible(network, polymer):
-    """No absent monomer, and no site left over of which the tube has none to spare."""
-    sites = {site for monomer in network.monomers for site in monomer.net}
+    """No absent monomer, and no site left over of which the tube has none to spare, unless its bonds can break."""
+    sites = {site for monomer in network.monomers for site in monomer.net} - dict(network.bonds).keys()
     balanced = [s for s in sites if not sum(m.net.get(s, 0) * m.concentration for m in network.monomers)]
     held = [(network.monomer(name), n) for name, n in polymer.monomers]
     return all(m.concentration for m, _ in held) and not any(
@@ -58,10 +67,9 @@ def concentrations(network, hints, penalty_g=None):
     first = list(independent(rows))
     with mpmath.workdps(80 + int(-mpmath.log10(min(1, hints[polymers[first[-1]]])))):
         rho, matrix = water(), mpmath.matrix(rows)
-        merge = (
-            0 if penalty_g is None else mpf(str(penalty_g)) / (mpf("0.001987204259") * mpf("310.15")) - mpmath.log(rho)
-        )
-        energies = mpmath.matrix([(p.size - 1) * merge for p in polymers])
+        thermal = mpf("0.001987204259") * mpf("310.15")
+        merge = 0 if penalty_g is None else mpf(str(penalty_g)) / thermal - mpmath.log(rho)
+        energies = mpmath.matrix([(p.size - 1) * merge + number(bond_energy(network, p)) / thermal for p in polymers])
         totals = mpmath.matrix([number(network.monomers[m].concentration) / rho for m in kept])
         guess = [mpmath.log(hints[polymers[i]] / rho) + energies[i] for i in first]
         potentials = mpmath.lu_solve(mpmath.matrix([rows[i] for i in first]), guess)
@@ -96,3 +104,11 @@ def random_mixture(seed):
         monomers = random_network(seed, 12, infinite=False).monomers
     levels = [Fraction(1, 10 ** rng.randint(4 * (kind == "huge"), 18)) for _ in range(rng.choice([1, 1, 2, 5]))]
     return Network(tuple(replace(m, count=1, concentration=m.count * rng.choice(levels)) for m in monomers))
+
+
+def with_random_bonds(network, seed):
+    """For no site, some or all, from 0 to strong."""
+    rng = random.Random(seed)
+    share, energies = rng.choice([0, 0.5, 1]), rng.sample([0, -3, -8, -12, -20, -40], 2)
+    bonds = tuple((site, Fraction(rng.choice(energies))) for site in network.site_names if rng.random() < share)
+    return Network(network.monomers, bonds)

@@ -57,8 +57,10 @@ class Tube:
             if not searchable or (paged and wanted.limit is None):
                 return self._over_basis(None, budget), wanted.floor
             for turn in count():
+                # Only a page gains from the basis, which can count the rest. So other first turns are shorter.
+                room = tuning.small_mixture * _GROWTH**turn // (1 if turn or paged else _GROWTH)
                 try:
-                    return self._over_basis(tuning.small_mixture * _GROWTH**turn, budget), wanted.floor
+                    return self._over_basis(room, budget), wanted.floor
                 except TooMany:
                     if short and turn >= _LAST_TURN and (wanted.limit or 0) <= _SHORT_PAGE:
                         return short

@@ -72,6 +72,17 @@ class TestEveryMeansOfSifting:
     def test_max_size(self, means, of, max_size):
         assert {flat(p) for p in ask(of, by(means), max_size=max_size).polymers} == Oracle(of).basis(max_size)
 
+    @given(networks(12))
+    def test_the_unsaturated_basis(self, means, of):
+        whole = ask(of, by(means), unsaturated=True).polymers
+        assert {flat(p) for p in whole if p.size <= 5} == Oracle(of, Fraction(0)).unsaturated_basis(5)
+        assert set(ask(of).polymers) == {p for p in whole if not of.unbound(p)}
+
+    @given(networks(12), st.booleans(), st.integers(1, 3))
+    def test_max_types(self, means, of, unsaturated, most):
+        expected = tuple(p for p in ask(of, unsaturated=unsaturated).polymers if len(p.monomers) <= most)
+        assert ask(of, by(means), unsaturated=unsaturated, max_types=most).polymers == expected
+
     @given(networks(infinite=False))
     def test_within_counts_gives_the_polymers_of_locally_stable_configurations(self, means, of):
         oracle, part = Oracle(of), whole(of)

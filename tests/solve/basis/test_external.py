@@ -80,6 +80,16 @@ def test_agrees_with_brute_force_and_the_builtin_engine(engine, of):
 
 @both
 @fewer
+@given(of=networks())
+def test_agrees_on_the_unsaturated_basis_and_on_max_types(engine, of):
+    real(engine)
+    for options in ({}, {"max_types": 2}, {"max_types": 2, "max_size": 3}):
+        expected = ask(of, unsaturated=True, **options).polymers
+        assert ask(of, Budget(workers=1), engine=engine, unsaturated=True, **options).polymers == expected
+
+
+@both
+@fewer
 @given(seed=seeds)
 def test_agrees_on_larger_entries(engine, seed):
     real(engine)

@@ -13,12 +13,14 @@ from hypothesis import assume, given, reject
 from scipy import sparse
 
 from tbnlang import Session, TbnError, to_json, to_svg, to_text
+from tbnlang.model.traces import from_log
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium import SETTLED, rare, tube
 from tests.support import precise
 from tests.support.running import FIGURE1, session, shown, tbn
 from tests.support.strategies import seeds
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*so dense")
 SHARED = "monomer p = {a} concentration 30 nM; monomer q = {a, z} concentration 90 nM\n"
 SHARED += "monomer t = {a*} concentration 40 nM\n"
 CROWDED = FIGURE1 + "count m1 = 2; count m3 = 2; count m4 = 2; set copy = 1 nM, max_size = 2\n"
@@ -44,13 +46,11 @@ def assert_right(network, penalty_g):
         assert abs(found[polymer] - right) <= right * 1e-7
 
 
-@pytest.mark.filterwarnings("ignore:.*so dense")
 @given(seeds)
 def test_every_concentration_has_six_right_digits(seed):
     assert_right(precise.random_mixture(seed), random.Random(seed).choice([None, None, 1.96, -12, 30, -50]))
 
 
-@pytest.mark.filterwarnings("ignore:.*so dense")
 @given(seeds)
 def test_the_second_stage_finds_its_way_from_a_poor_start(seed):
     with pytest.MonkeyPatch.context() as patch:
@@ -174,3 +174,10 @@ def test_a_cut_basis_can_leave_a_polymer_no_room():
     """Without the trimer, m1 needs all of m2."""
     answer = session(FIGURE1).equilibrium(copy="1 nM", max_size=2)
     assert answer.converged and [amount for _, amount in answer.polymers] == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("digits", ["1.0000149", "1.0000251", "47.539145", "47.539152"])
+@pytest.mark.parametrize("shift", [0, -2000])
+def test_rounding_twice_changes_no_digit(digits, shift):
+    exact = Decimal(digits).scaleb(shift)
+    assert Decimal(f"{from_log(float(exact.ln()), 2e-8):.6g}") == Decimal(f"{exact:.6g}")

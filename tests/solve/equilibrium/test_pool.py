@@ -1,0 +1,120 @@
+"""Equilibrium without the basis, against the whole basis where that is small."""
+
+import math
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, reject
+
+from benchmarks.families import cascade
+from tbnlang import Network, Polymer, Session, TbnError, to_text
+from tbnlang.solve.basis import Bases
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted, list_equilibrium
+from tbnlang.solve.equilibrium.pool import Pool
+from tbnlang.solve.pricing.cheap import TooLong
+from tbnlang.solve.tuning import Tuning
+from tests.support import precise
+from tests.support.strategies import seeds
+
+NANOMOLAR = Fraction(1, 10**9)
+SEARCHING = Tuning(small_mixture=0, search_steps=1000)
+
+
+def at_equal_amounts(stages, signal=True, amount=100 * NANOMOLAR):
+    return cascade(stages, signal=signal).with_concentrations(amount)
+
+
+def listed(mixture, tuning=None, filters=(), above=None, limit=None):
+    return list_equilibrium(
+        Tube(mixture, Bases()), Budget(tuning=tuning), filters, above, lambda *_: False, limit, False
+    )
+
+
+def assert_same(found, expected):
+    assert found.converged
+    assert {polymer: f"{c:.6g}" for polymer, c in found.polymers} == {polymer: f"{c:.6g}" for polymer, c in expected}
+
+
+@given(seeds)
+def test_it_has_all_that_is_wanted_and_no_error_is_larger_than_it_says(seed):
+    rng, of = random.Random(seed), precise.with_random_bonds(precise.random_mixture(seed), seed)
+    mixture = Mixture(of, bonds=dict(of.bonds), penalty=rng.choice([None, (1.96, 0.2)]))
+    if max(n for monomer in of.monomers for _, n in monomer.sites) > 10 or max(mixture.amounts) > 1e-4:
+        reject()  # these go to the basis
+    whole, _ = Tube(mixture, Bases()).solve(Wanted(), Budget())
+    truth = {whole.polymer(row): whole.logs[row] for row in range(whole.count)}
+    some, floor = rng.choice(list(truth)), -rng.choice([20, 27, 35, 46, 70])
+    filters, floor = rng.choice(
+        [([], floor), ([(Polymer(some.monomers[:1]), False)], floor), ([(some, True)], -math.inf)]
+    )
+    with np.errstate(all="ignore"):
+        solved = Pool(mixture).solve(filters, floor, 10**6, Budget())
+    rows, expected = (each.reaching(each.matching(filters, Budget()), floor) for each in (solved, whole))
+    assert list(map(solved.polymer, rows)) == list(map(whole.polymer, expected))
+    assert (solved.errors[rows] <= SETTLED).all()
+    for row in np.flatnonzero(solved.errors[: solved.count] < 0.01):
+        assert solved.logs[row] == pytest.approx(truth[solved.polymer(row)], abs=solved.errors[row] + 1e-10)
+
+
+@pytest.mark.parametrize(("stages", "bond"), [(6, None), (3, -20), (3, -8)])
+@pytest.mark.parametrize("signal", [True, False])
+def test_a_cascade_at_equal_amounts_keeps_its_six_digits(stages, bond, signal):
+    of = at_equal_amounts(stages, signal)
+    mixture = Mixture(of, bonds={site: Fraction(bond) for site in of.site_names if bond})
+    whole = listed(mixture).polymers
+    for floor in (0.1, 1e-9):
+        found = listed(mixture, SEARCHING, above=Fraction(floor) * NANOMOLAR)
+        assert found.complete
+        assert_same(found, [(polymer, amount) for polymer, amount in whole if amount >= floor])
+
+
+def test_a_page_has_the_most_abundant_polymers_that_match():
+    mixture = Mixture(at_equal_amounts(4))
+    for filters in ([], [(Polymer.of(["out4"]), False)]):
+        page = listed(mixture, SEARCHING, filters, limit=12)
+        assert page.stopped == "limit" and "the 12 most abundant polymers" in to_text(page)
+        assert_same(page, listed(mixture, filters=filters, limit=12).polymers)
+
+
+def test_a_page_that_cannot_be_filled_says_where_it_ends():
+    page = listed(Mixture(at_equal_amounts(1)), Tuning(small_mixture=0, search_steps=100), limit=100)
+    whole = listed(Mixture(at_equal_amounts(1))).polymers
+    assert not page.complete and f"any others are below {page.rest_below:.6g} nM" in to_text(page)
+    assert_same(page, [(polymer, amount) for polymer, amount in whole if amount >= page.rest_below])
+
+
+def test_sixty_stages_and_a_rare_polymer_in_them():
+    """A stage far from both ends is the same in any long cascade with an excess of each free strand."""
+
+    def excess(stages):
+        monomers = at_equal_amounts(stages).monomers
+        more = {m: m.concentration * (1 + m.name.startswith(("in", "short", "link", "cover", "out"))) for m in monomers}
+        return Session(Network(tuple(replace(m, concentration=amount) for m, amount in more.items())))
+
+    long = excess(60)
+    answer = long.equilibrium(above="1 nM", limit=None)
+    assert answer.complete and answer.converged and answer.residual < 1e-8
+    rare = "show concentration({{base{0}, cover{0}, hold{0}, link{0}, mid{0}, short{0}}})"
+    (shown,) = long.run(rare.format(30))
+    assert "e-" in shown.text and shown.text == excess(24).run(rare.format(12))[0].text
+    with pytest.raises(TbnError, match="not a basis polymer"):
+        long.run("show concentration({in1, in2})")
+
+
+@pytest.mark.parametrize(("molar", "penalty"), [(100, None), (Fraction(1, 10), None), (100 * NANOMOLAR, (-12.0, 0.0))])
+def test_polymers_that_grow_without_end_are_an_error_and_not_a_hang(molar, penalty):
+    mixture = Mixture(at_equal_amounts(4, amount=Fraction(molar)), penalty=penalty)
+    with pytest.raises(TbnError, match="grow without end"):
+        listed(mixture, Tuning(small_mixture=0, search_steps=100), above=NANOMOLAR)
+
+
+def test_the_basis_takes_over_where_the_search_cannot_end():
+    mixture = Mixture(at_equal_amounts(2, amount=Fraction(100)))
+    with pytest.raises(TooLong):
+        Pool(mixture).solve([], 0.0, 1000, Budget())
+    answer = listed(mixture, Tuning(small_mixture=200, search_steps=100), above=Fraction(1))
+    assert answer.complete and answer.converged
