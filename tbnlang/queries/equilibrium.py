@@ -168,7 +168,8 @@ def _readings(answer: Equilibrium) -> Iterator[Reading]:
 def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
     if answer.cut_off:
         yield Line("heading", "no concentrations yet")
-        yield from unfinished(answer, "for a large network, give a floor, as in `above 1 nM`, or a `max_size`")
+        floor = "a floor, as in `above 1 nM`," if answer.above is None else "a higher floor"
+        yield from unfinished(answer, f"for a large network, give {floor} or a `max_size`")
         return
     if not answer.already_shown:
         title = f"equilibrium at {answer.temperature:g} °C, {_how_many(answer)}"

@@ -18,7 +18,7 @@ from tbnlang.sweep.points import Point
 from tbnlang.syntax import nodes as ast
 
 _UNITS = {"bond": "kcal/mol", "penalty_g": "kcal/mol", "penalty_h": "kcal/mol", "temperature": "°C", "weight": "merges"}
-Column = tuple[str, str]  # a label and its unit
+Measurand = tuple[str, str]  # a label and its unit
 
 
 class Plot:
@@ -44,7 +44,7 @@ class Plot:
         if not self._as_table and any(self._position(self._along, point) is None for point in grid):
             hint = "give only finite numbers, or only concentrations; a .csv file takes any values"
             raise TbnError(f"the values of `{self._along}` do not fit on one axis", hint)
-        self._rows: list[tuple[Point, dict[Column, Decimal | None]]] = []
+        self._rows: list[tuple[Point, dict[Measurand, Decimal | None]]] = []
 
     def _unit(self, name: str, statements: Sequence[ast.Statement]) -> str:
         """That of its values, or else the one that the script uses it in."""
@@ -60,7 +60,7 @@ class Plot:
         return None if exact is None or (exact and name in self._molar) else Reading.of(name, exact + 0).value
 
     def add(self, point: Point, readings: Sequence[Reading]) -> None:
-        seen, row = Counter[Column](), {}
+        seen, row = Counter[Measurand](), {}
         for label, value, unit in readings:
             seen[label, unit] += 1
             row[label if seen[label, unit] == 1 else f"{label} #{seen[label, unit]}", unit] = value
@@ -72,14 +72,14 @@ class Plot:
             raise TbnError("this sweep has no number to plot", "ask for one, as in `show concentration({out})`")
         write_files({self._path: self._table(columns) if self._as_table else self._picture(columns)})
 
-    def _table(self, columns: list[Column]) -> str:
+    def _table(self, columns: list[Measurand]) -> str:
         lines: list[list[object]] = [[_titled(*column) for column in (*self._units.items(), *columns)]]
         for point, row in self._rows:
             given = [point[name].text if (at := self._position(name, point)) is None else at for name in point]
             lines.append([*given, *(INF if (n := row.get(column)) == INF else n for column in columns)])
         return spreadsheet(lines)
 
-    def _picture(self, columns: list[Column]) -> str:
+    def _picture(self, columns: list[Measurand]) -> str:
         """Concentrations share a panel. Any other number has a scale of its own."""
         others = [name for name, values in self._choices.items() if name != self._along and len(values) > 1]
         panels: dict[str, Panel] = {}

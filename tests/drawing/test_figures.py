@@ -242,7 +242,7 @@ UNSATURATED = Check(query="check", network=FIGURE1, configuration=configuration(
         (replace(SUBJECTS["check"], stable=None, better=None, stopped="timeout"), "Not known to be stable", "better"),
         (SUBJECTS["equilibrium"], "4.2e-07", "converged"),
         (equilibrium(("m1", 1.0), converged=False, residual=0.02), "Not converged", "cut"),
-        (equilibrium(("m1", 0.0), max_size=3), "basis was cut at 3 monomers", "%"),
+        (equilibrium(("m1", 0.0), max_size=3), "only polymers of up to 3 monomers", "%"),
         (equilibrium(count=5, listed=False), "5 polymers", "share"),
         (SUBJECTS["grid20"], "too large to draw with bonds", "unbound"),
         (SUBJECTS["grid20"], "and 397 more sites", "unbound"),

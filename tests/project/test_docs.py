@@ -76,6 +76,14 @@ def test_the_readme_shows_the_picture_of_its_transcript():
     assert Path("path.svg").read_text(encoding="utf-8") == (ROOT / "docs" / "path.svg").read_text(encoding="utf-8")
 
 
+def test_the_page_on_bonds_shows_the_plot_of_its_command():
+    (command,) = blocks("docs/bonds.md", "sh")
+    assert tbn(*shlex.split(command)[1:], "--workers=1").status == 0
+    if os.environ.get("TBN_REDRAW"):
+        shutil.copy("titration.svg", ROOT / "docs")
+    assert Path("titration.svg").read_text("utf-8") == (ROOT / "docs" / "titration.svg").read_text("utf-8")
+
+
 def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"\| ([0-9,]+) \|$", PAGES["docs/limits.md"], re.MULTILINE)
     real = [value // 2**20 if name == "FILE_BYTES" else value for name, value in vars(limits).items() if name.isupper()]

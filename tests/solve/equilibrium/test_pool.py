@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, reject
 
-from benchmarks.families import cascade
+from benchmarks.families import cascade, cycle
 from tbnlang import Network, Polymer, Session, TbnError, to_text
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
@@ -78,6 +78,12 @@ def test_a_page_has_the_most_abundant_polymers_that_match():
         page = listed(mixture, SEARCHING, filters, limit=12)
         assert page.stopped == "limit" and "the 12 most abundant polymers" in to_text(page)
         assert_same(page, listed(mixture, filters=filters, limit=12).polymers)
+
+
+def test_equal_concentrations_are_in_canonical_order():
+    ring = listed(Mixture(cycle(3, 30).with_concentrations(100 * NANOMOLAR)), SEARCHING, above=NANOMOLAR)
+    polymers = [polymer for polymer, _ in ring.polymers]
+    assert len(polymers) == 60 and polymers == sorted(polymers, key=lambda polymer: polymer.sort_key)
 
 
 def test_a_page_that_cannot_be_filled_says_where_it_ends():
