@@ -52,9 +52,11 @@ def _parse(sitting: Sitting, text: str) -> Input:
     except TbnError as error:
         match = _FIRST_WORD.match(text)
         word, state = match[1] if match else None, sitting.state
-        if word is None or word.lower() not in STATEMENTS or text.lstrip().lower().startswith("count("):
-            names = (state.monomers, state.configs, state.variables, state.parts, (*FUNCTIONS, "count"))
-            if word is None or word[0] == "_" or any(word in known or text.strip() in known for known in names):
+        named = any(
+            word in of or text.strip() in of for of in (state.monomers, state.configs, state.variables, state.parts)
+        )
+        if named or word is None or word.lower() not in STATEMENTS or text.lstrip().lower().startswith("count("):
+            if named or word is None or word[0] == "_" or word in (*FUNCTIONS, "count"):
                 with suppress(TbnError):
                     return sitting.interpreter.parse(Source.of(f"show {text.strip()}"))
             elif word in COMMANDS:

@@ -31,6 +31,8 @@ MONOMERS = ["G", "H[1]", '"2nd"']
         ("stable ", ["count", "all", "limit", "where", "with"]),
         ("basis all ", ["containing", "except", "unsaturated", "with", "max_size", "max_types"]),
         ("gap ", ["with"]),
+        ("equilibrium ab", ["above"]),
+        ("equilibrium above 1 f", ["fM"]),
         ("for i in 1..2 d", ["do"]),
         ("for i in 1..2 do\n  en", ["end"]),
         ("en", []),

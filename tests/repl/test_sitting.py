@@ -283,3 +283,10 @@ def test_a_ctrl_c_that_lands_in_a_finalizer_is_not_lost(capsys):
         for _ in range(1000):
             time.sleep(0.01)
     assert not capsys.readouterr().err
+
+
+def test_a_name_that_is_also_a_statement_is_shown():
+    tbn = Student()
+    tbn("let bond = 3; monomer weight = {toe}")
+    assert [tbn(entry).strip() for entry in ("bond + 1", "weight")] == ["4", "monomer weight = {toe}"]
+    assert "for example: `bond toe" in tbn("bond toe")
