@@ -3,12 +3,12 @@
 from decimal import Decimal
 from fractions import Fraction
 
-from tbnlang.evaluation.estimates import Estimate
+from tbnlang.evaluation.estimates import Estimate, combine
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
-from tbnlang.evaluation.values import Concentration, Polymers, Value, apply, describe
+from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
 from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.layout import notation
 from tbnlang.model import Configuration, Network, Site, TbnError, suggest
@@ -70,12 +70,12 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
 def _reading(subject: ast.Expression, value: Value, evaluator: Evaluator, unit: str) -> Reading | None:
     counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
     label = ", ".join([" ".join(subject.span.text.split()), *counters])
-    number, unit = (
-        (apply("/", value, Concentration(MOLAR[unit])), unit) if isinstance(value, Concentration) else (value, "")
-    )
+    number, unit = (value.molar, unit) if isinstance(value, Concentration) else (value, "")
+    scale = 1 / MOLAR[unit] if unit else 1
     if isinstance(number, Estimate):
-        return Reading(label, Decimal(number.text()) if number.sharpened().settled else None, unit)
-    return Reading.of(label, number + 0, unit=unit) if isinstance(number, int | Fraction | float) else None
+        sharp = combine([(number, Fraction(scale))], number.notes).sharpened()
+        return Reading(label, Decimal(sharp.text()) if sharp.settled else None, unit)
+    return Reading.of(label, number * scale, unit=unit) if isinstance(number, int | Fraction | float) else None
 
 
 def script(state: State) -> str:

@@ -23,7 +23,8 @@ class Reading(NamedTuple):
         """None is a number that does not exist, such as the barrier to what cannot be reached: it is infinite."""
         if not proven:
             return Reading(label, None, unit)
-        if isinstance(number, Fraction) and number.denominator > 1:
-            rounded = Decimal(f"{WIDE.divide(number.numerator, number.denominator):.{_DIGITS}g}")
-            return Reading(label, rounded, unit)
-        return Reading(label, Decimal("inf" if number is None else str(number)), unit)
+        if number is None or isinstance(number, float):
+            return Reading(label, Decimal("inf" if number is None else number), unit)
+        if number.denominator == 1:
+            return Reading(label, Decimal(number.numerator), unit)
+        return Reading(label, Decimal(f"{WIDE.divide(number.numerator, number.denominator):.{_DIGITS}g}"), unit)

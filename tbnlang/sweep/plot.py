@@ -57,7 +57,7 @@ class Plot:
         exact, unit = point[name].exact, self._units[name]
         if isinstance(exact, Concentration):
             return Reading.of(name, exact.molar / MOLAR[unit]).value
-        return None if exact is None or (exact and name in self._molar) else Reading.of(name, exact + 0).value
+        return None if exact is None or (exact and name in self._molar) else Reading.of(name, exact).value
 
     def add(self, point: Point, readings: Sequence[Reading]) -> None:
         seen, row = Counter[Measurand](), {}

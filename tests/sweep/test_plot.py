@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 import pytest
 
 from tbnlang.drawing.curves import curves
-from tests.support.running import FIGURE1, GRID, tbn
+from tbnlang.model.readings import Reading
+from tests.support.running import FIGURE1, GRID, shown, tbn
 
 PAIR = "let c = 1; let g = -12\nmonomer p = {t} concentration c nM; monomer q = {t*} concentration 100 nM\nbond t = g\n"
 
@@ -96,3 +97,8 @@ def test_what_has_no_place_breaks_the_line_and_is_counted():
 def test_what_cannot_be_plotted_is_an_error_and_writes_nothing(tmp_path, file, flags, message):
     ran = tbn("-e", FIGURE1 + "let n = 1; show m1", "--plot", tmp_path / file, *flags)
     assert ran.status == 2 and message in ran.err and not list(tmp_path.iterdir())
+
+
+def test_a_huge_value_is_still_shown_and_read_whole():
+    assert shown("show 10^995 M") == f"{10**995} M"
+    assert Reading.of("count", 10**5000).value == Decimal("1e5000")
