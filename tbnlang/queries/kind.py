@@ -97,15 +97,18 @@ class Asked(Generic[A]):
             self.page = self.limit or self.page
         self.condition: Condition = evaluator.where(self.clauses["where"][0]) if "where" in self.clauses else True
         self.run = kind.prepare(self)
-        if not node.from_a_file and "unsaturated" not in self.clauses:
-            why = "uses bonds only" if "bond" in kind.options else "is about saturated configurations"
-            if unused := ignored(self.network, options, kind.options):
-                warn(f"`{node.keyword}` {why}, so it ignores {unused}")
+        if not self._weighs and (unused := ignored(self.network, options, kind.options)):
+            why = "lets every bond break" if "unsaturated" in self.clauses else "is about saturated configurations"
+            warn(f"`{node.keyword}` {'uses bonds only' if 'bond' in kind.options else why}, so it ignores {unused}")
+
+    @property
+    def _weighs(self) -> bool:
+        """A constraints file can give a weight to any query about configurations."""
+        return "weight" in self.kind.options or (self.node.from_a_file and self.kind.amounts == "counts")
 
     @cached_property
     def weights(self) -> Weights:
-        takes = "weight" in self.kind.options or self.node.from_a_file
-        return weights_in(self.network, self.options, self.warn) if takes else RIGID
+        return weights_in(self.network, self.options, self.warn) if self._weighs else RIGID
 
     def configuration(self, node: ast.Expression) -> Configuration:
         with node.span.locating():

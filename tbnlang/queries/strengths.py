@@ -1,7 +1,7 @@
 """Which weights or bond energies a query works with, and which of the declared ones it ignores."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 
 from tbnlang.evaluation.options import Options
@@ -44,12 +44,13 @@ def _per_merge(site: str, options: Options) -> float:
     return thermal_energy(celsius) * dilution
 
 
-def ignored(network: Network, options: Options, takes: Iterable[str]) -> str | None:
-    """What a query that takes these options leaves out."""
+def ignored(network: Network, options: Options, takes: Container[str]) -> str | None:
+    """What is left out by a query that takes these options, and makes no weights of bonds."""
     declared = {"weight": (network.weights, options.weight), "bond": (network.bonds, options.bond)}
     unused = []
-    for kind in [] if "weight" in takes else [kind for kind in declared if kind not in takes]:
-        own, option = declared[kind]
+    for kind, (own, option) in declared.items():
+        if kind in takes:
+            continue
         if isinstance(option, Fraction):
             unused.append(f"the {kind}")
         elif sites := [site for site, value in own if isinstance(value, Fraction)]:

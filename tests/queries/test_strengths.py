@@ -49,6 +49,7 @@ def test_the_answer_says_which_weights_come_from_bonds():
         ("weight a = 1; equilibrium", "the weight of `a`"),
         ("weight a = 1; show concentration(m2)", "the weight of `a`"),
         ("bond a = -9; basis", "the bond of `a`"),
+        ("bond a = -9; basis unsaturated", "the bond of `a`"),
         ("bond a = -9; weight b = 1; gap", "the weight of `b` and the bond of `a`"),
         ("set bond = -9; local within 1", "the bond"),
         ("bond a = -9; weight a = 1; stable", "the bond of `a`"),
@@ -57,6 +58,12 @@ def test_the_answer_says_which_weights_come_from_bonds():
 def test_a_query_says_what_it_ignores(script, ignored):
     ran = tbn("-e", f"{FIGURE1}set copy = 1 nM; {script}")
     assert ran.status == 0 and f"ignores {ignored}\n" in ran.err
+
+
+def test_so_does_a_file_of_filters(tmp_path):
+    (tmp_path / "filters.txt").write_text("CONTAINS m1\n")
+    ran = tbn("-e", FIGURE1 + "set copy = 1 nM; weight a = 1", "--constraints", tmp_path / "filters.txt")
+    assert ran.status == 0 and "ignores the weight of `a`" in ran.err
 
 
 def test_show_reads_back_in():
