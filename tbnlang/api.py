@@ -91,7 +91,8 @@ class Session:
         for monomer in network.monomers:
             state.put_monomer(monomer)
         for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
-            self.run("\n".join(f"{kind} {quote(site)} = {_expression(value)}" for site, value in declared))
+            if declared:
+                self.run("\n".join(f"{kind} {quote(site)} = {_expression(value)}" for site, value in declared))
         if "IPython" in sys.modules:
             from tbnlang.render.ipython import show_as_pictures
 

@@ -10,7 +10,7 @@ from tbnlang.drawing.untangle import untangle
 from tbnlang.drawing.wiring import Bar, wire
 from tbnlang.layout.notation import counted
 from tbnlang.model import INF, Count, Monomer, Network, Polymer, Site, TbnError
-from tbnlang.model.units import MOLAR
+from tbnlang.model.units import MOLAR, fitting_unit
 
 Contents = Sequence[tuple[Polymer, Count]]
 
@@ -33,8 +33,7 @@ class Painter:
 
     @cached_property
     def _sites(self) -> dict[str, int]:
-        names = dict.fromkeys(site.name for monomer in self.network.monomers for site, _ in monomer.sites)
-        return {name: i for i, name in enumerate(names)}
+        return {name: i for i, name in enumerate(self.network.site_names)}
 
     def _shades(self, site: str) -> colours.Shades:
         return colours.shades(self._sites[site])
@@ -44,7 +43,7 @@ class Painter:
         self._marks.add("site")
         amount = lettering.times(monomer.count) if monomer.count != 1 else ""
         if (molar := monomer.concentration) is not None:
-            unit = next((unit for unit in ("M", "mM", "µM", "nM", "pM") if molar >= MOLAR[unit] or not molar), "fM")
+            unit = fitting_unit(molar).replace("u", "µ") if molar else "M"
             amount = f"· {lettering.amount(molar / MOLAR[unit])} {unit}"
         return bars.lone(Bar(monomer), amount, self._shades)
 

@@ -31,7 +31,9 @@ def from_log(log: float, error: float) -> float:
     """exp(log), without the digits that this relative error leaves in doubt."""
     digits = int(min(max(-math.log10(2 * error or 1e-300), _FEWEST_DIGITS), _MOST_DIGITS))
     amount = _rounded(log, digits)
-    six = amount if digits == _MOST_DIGITS else _rounded(log, _FEWEST_DIGITS)
+    if digits == _MOST_DIGITS:
+        return amount
+    six = _rounded(log, _FEWEST_DIGITS)
     return amount if f"{amount:.6g}" == f"{six:.6g}" else six  # 1.0000149 must not go by 1.000015 to 1.00002
 
 

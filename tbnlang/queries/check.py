@@ -32,7 +32,8 @@ def _subject(question: Question) -> Configuration:
 
 
 def _energy(question: Question) -> Value:
-    return question.keep(tidy(_subject(question).energy(question.weigh(question.ask(CHECK, question.arguments)))))
+    asked = question.ask(CHECK, question.arguments)
+    return question.keep(tidy(asked.configuration(question.arguments[0].value).energy(question.weigh(asked))))
 
 
 def _json(answer: Check) -> Facts:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
-from itertools import islice
+from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from tbnlang.drawing import lettering
@@ -133,11 +133,10 @@ def _concentration(question: Question) -> Value:
 
 def _json(answer: Equilibrium) -> Facts:
     keys = "unit", "temperature", "count", "converged", "residual", "max_size", "max_types", "above"
+    first = answer.already_shown
     polymers = (
         {"monomers": dict(p.monomers), "concentration": amount, "settled": p not in answer.unsettled, "energy": energy}
-        for (p, amount), energy in islice(
-            zip(answer.polymers, answer.energies, strict=True), answer.already_shown, None
-        )
+        for (p, amount), energy in zip_longest(answer.polymers[first:], answer.energies[first:])
     )
     return {key: getattr(answer, key) for key in keys}, {"polymers": polymers}
 

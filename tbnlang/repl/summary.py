@@ -12,8 +12,7 @@ def size(state: State) -> str:
     monomers = state.monomers.values()
     if not monomers:
         return "no monomers yet"
-    sites = {site.name for monomer in monomers for site, _ in monomer.sites}
-    facts = [counted(len(monomers), "monomer type"), counted(len(sites), "site type")]
+    facts = [counted(len(monomers), "monomer type"), counted(len(state.network.site_names), "site type")]
     if not any(monomer.concentration is not None for monomer in monomers):
         finite = sum(int(monomer.count) for monomer in monomers if monomer.count != INF)
         endless = " + inf" * any(monomer.count == INF for monomer in monomers)

@@ -21,9 +21,8 @@ STEPS = re.findall(r"^```diff\n--- (\S+)\n(.*?)^```", PAGE, re.MULTILINE | re.DO
 
 def test_every_type_of_answer_has_its_renderers():
     types = {kind for kind in vars(answers).values() if isinstance(kind, type) and issubclass(kind, answers.Answer)}
-    assert {kind.__name__ for kind in types - BY_ANSWER.keys()} == {
-        *["Answer", "Paged", "Weighed", "Assertion", "Shown", "Written"]
-    }
+    others = {kind.__name__ for kind in types - BY_ANSWER.keys()}
+    assert others == {"Answer", "Paged", "Weighed", "Assertion", "Shown", "Written"}
     assert TAKERS.keys() < MEANINGS.keys()
 
 

@@ -75,4 +75,4 @@ def _largest_first(solved: Solved, rows: Array) -> Array:
     rows = rows[np.argsort(-solved.logs[rows], kind="stable")]
     logs, errors = solved.logs[rows], np.clip(solved.errors[rows], _TIE / 2, SETTLED)
     steps = logs[1:] + errors[1:] < logs[:-1] - errors[:-1]
-    return rows[np.lexsort((rows, np.cumsum([0, *steps])[: len(rows)]))]
+    return rows[np.lexsort((rows, np.append(0, steps.cumsum())[: len(rows)]))]

@@ -31,6 +31,7 @@ _SPARE = 1.0  # searched past what is needed, so that a slight move of the price
 _FIRST_SIZE = 3.5  # monomers in a polymer while there are no prices: most designs can hold everything in three
 _LOOSE = 8  # in the rough stage, stand-ins grow this much more slowly, which lets a price move by a hundred
 _PINNED = 1e-3  # with no larger error in a component, a polymer of hundreds of them moves by less than `_SPARE`
+_UNDER_THE_FLOOR = 10  # how many times less all that is left out must be, as one monomer can free several polymers
 _LEAST_CHARGE = 2.5  # under this, twenty monomers come below a ceiling; designs at 100 nM have from 3 to 7
 _ROUNDS = 60  # of one call; designs take fewer than ten
 
@@ -70,7 +71,7 @@ class Pool:
             error = solved.errors[solved.reaching(solved.matching(filters, budget), floor)].max(initial=0) / SETTLED
             # A polymer that was not found could rise over the floor only by taking up what the stand-ins hold, and
             # only while some price is loose.
-            left_out = 10 * np.exp(solved.logs[solved.count :] - floor).sum()
+            left_out = _UNDER_THE_FLOOR * np.exp(solved.logs[solved.count :] - floor).sum()
             if error <= 1 < left_out and np.isfinite(ceiling).any() and not self._pins_all(solved, budget):
                 error = left_out
             if error > 1:

@@ -42,9 +42,10 @@ class Solved:
     def of(mixture: Mixture, copies: Array, count: int, possible: Array, settled: Settled) -> Solved:
         """`settled` is over the rows `possible`."""
         logs, errors = np.full(copies.shape[0], -math.inf), np.zeros(copies.shape[0])
-        held = copies[possible].T @ (np.exp(settled.logs) * (possible < count))
+        logs[possible], errors[possible] = settled.logs, settled.errors
+        held = np.where(np.arange(len(logs)) < count, np.exp(logs), 0) @ copies
         residual = float(np.abs(held[mixture.present] / mixture.totals - 1).max(initial=0))
-        logs[possible], errors[possible] = settled.logs + math.log(mixture.water), settled.errors
+        logs += math.log(mixture.water)
         return Solved(mixture, copies, count, logs, errors, residual, possible[settled.live], settled.components)
 
     @property

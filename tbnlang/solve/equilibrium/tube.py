@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import count
 from typing import NamedTuple
@@ -22,9 +23,10 @@ from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.system import UNCAPPED
 
 _GROWTH = 8  # of each turn, so that those before it cost little beside it
-_LAST_TURN = 2  # by then the basis has had some minutes' worth of room, and the search seconds for each monomer
+_LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
 _SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth waiting for
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
+_PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
 _DESCENT = 20.0  # in logarithms, of a page's floor: about what one more merge costs
 
 
@@ -42,6 +44,7 @@ class Tube:
     def __init__(self, mixture: Mixture, bases: Bases) -> None:
         self.mixture, self._bases = mixture, bases
         self._whole: Solved | None = None
+        self._too_small = -1  # the most bytes that the basis is known not to fit in
 
     @cached_property
     def _pool(self) -> Pool:
@@ -59,15 +62,16 @@ class Tube:
             for turn in count():
                 # Only a page gains from the basis, which can count the rest. So other first turns are shorter.
                 room = tuning.small_mixture * _GROWTH**turn // (1 if turn or paged else _GROWTH)
-                try:
-                    return self._over_basis(room, budget), wanted.floor
-                except TooMany:
-                    if short and turn >= _LAST_TURN and (wanted.limit or 0) <= _SHORT_PAGE:
-                        return short
-                    if turn >= _LAST_TURN and self._pool.runs_away:
-                        break
-                try:
-                    steps, floor = tuning.search_steps * _GROWTH**turn, wanted.floor
+                if room > self._too_small or self._whole:
+                    with suppress(TooMany):
+                        return self._over_basis(room, budget), wanted.floor
+                    self._too_small = room
+                if turn >= _LAST_TURN and short and (wanted.limit or 0) <= _SHORT_PAGE:
+                    return short
+                if turn >= _LAST_TURN and self._pool.runs_away:
+                    break
+                steps, floor = tuning.search_steps * _GROWTH**turn, wanted.floor
+                with suppress(TooLong):
                     if not paged:
                         return self._pool.solve(wanted.filters, floor, steps, budget), floor
                     floor = short[1] if short else math.log(max(mixture.amounts))
@@ -76,8 +80,6 @@ class Tube:
                         if (lower := _next_floor(*short, wanted, budget)) >= floor:
                             return short
                         floor = lower
-                except TooLong:
-                    continue
         raise TbnError(
             "polymers grow without end here, or past what can be searched: large ones are not rare enough",
             "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
@@ -123,4 +125,4 @@ def _next_floor(solved: Solved, floor: float, wanted: Wanted, budget: Budget) ->
         return floor
     if floor < _DEEPEST:
         raise TooLong
-    return max(last - 0.1, floor - _DESCENT)
+    return max(last - _PAST_THE_LAST, floor - _DESCENT)

@@ -8,11 +8,12 @@ Once every row is paid for, any monomer that could still be added binds nothing 
 could leave again without losing a bond. So the polymer is finished, and the search is exhaustive.
 """
 
+from collections import Counter
 from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.system import System, Vector
+from tbnlang.solve.system import System, Vector, size, vector
 
 LARGEST = 300  # monomers in a polymer: each is a level of recursion, and Python allows 1,000
 _PACE = 1024  # steps between checks of the budget: a few milliseconds
@@ -83,7 +84,7 @@ class Cheap:
                 if room < 0 or least > room:  # that row has to be bound or paid for
                     break
                 if hardest < 0:
-                    if (polymer := _counted(members)) not in known and not splits(columns, polymer):
+                    if (polymer := vector(Counter(members))) not in known and not splits(columns, polymer):
                         found.append(polymer)
                     break
                 for m in choices:
@@ -106,13 +107,6 @@ class Cheap:
             grow({}, self._ceilings[first] - each[first], first)
             barred[first] = True
         return found
-
-
-def _counted(members: list[int]) -> Vector:
-    copies = dict.fromkeys(sorted(members), 0)
-    for m in members:
-        copies[m] += 1
-    return tuple(copies.items())
 
 
 def splits(columns: Sequence[Vector], polymer: Vector) -> bool:
@@ -138,4 +132,4 @@ def splits(columns: Sequence[Vector], polymer: Vector) -> bool:
                 return False
         return missing > 0
 
-    return grow({}, dict(polymer), sum(n for _, n in polymer) - 1, polymer[0][0])
+    return grow({}, dict(polymer), size(polymer) - 1, polymer[0][0])
