@@ -29,6 +29,7 @@ def _parse(arguments: Sequence[str] | None) -> tuple[Bench, list[str], bool]:
     add("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)}; by default all")
     add("--timeout", type=float, metavar="S", help="use this in place of every time-out")
     add("--stabletbn", default="", metavar="COMMAND", help='how to run StableTBN, such as "python stable_tbn.py"')
+    add("--ibot", default="", metavar="COMMAND", help="how to run TBN Explorer's IBOT")
     add("--published", type=Path, metavar="FOLDER", help="a folder with the other tools' input files, at any depth")
     add("--jobs", type=int, default=1, metavar="N", help="measurements at a time; at most one for each core")
     add("--small", action="store_true", help="small networks, once each, to try the suite out")
@@ -42,10 +43,13 @@ def _parse(arguments: Sequence[str] | None) -> tuple[Bench, list[str], bool]:
     if given.published and not given.published.is_dir():
         parser.error(f"{given.published} is not a folder")
     try:
-        stabletbn = tuple(word.strip('"') for word in shlex.split(given.stabletbn, posix=os.name != "nt"))
+        stabletbn, ibot = (
+            tuple(word.strip('"') for word in shlex.split(command, posix=os.name != "nt"))
+            for command in (given.stabletbn, given.ibot)
+        )
     except ValueError as error:
-        parser.error(f"--stabletbn: {error}")
-    bench = Bench(given.timeout, stabletbn, given.published, given.jobs, given.small)
+        parser.error(f"--stabletbn or --ibot: {error}")
+    bench = Bench(given.timeout, stabletbn, given.published, given.jobs, given.small, ibot)
     return bench, list(dict.fromkeys(given.sections)), given.write
 
 
@@ -54,6 +58,7 @@ def _origin(bench: Bench, sections: list[str]) -> str:
     words = ["python -m benchmarks", *sections]
     words += [f"--timeout {bench.timeout:g}"] if bench.timeout else []
     words += ['--stabletbn "COMMAND"'] if bench.stabletbn else []
+    words += ['--ibot "COMMAND"'] if bench.ibot else []
     words += ["--published FOLDER"] if bench.published else []
     words += [f"--jobs {bench.jobs}", *(["--small"] if bench.small else [])]
     return f"`{' '.join(words)}` on {datetime.date.today()}: {machine.hardware()}; {machine.versions(bench.stabletbn)}."

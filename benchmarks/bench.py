@@ -27,6 +27,7 @@ class Bench:
     published: Path | None = None
     jobs: int = 1
     small: bool = False
+    ibot: tuple[str, ...] = ()
     failures: list[str] = field(default_factory=list)
     _cancel: threading.Event = field(default_factory=threading.Event)
 

@@ -87,6 +87,12 @@ def cascade(stages: int, copies: int = 1, signal: bool = True) -> Network:
     return Network(tuple(monomers))
 
 
+def cascade_at_rest(stages: int) -> list[Polymer]:
+    """The polymers of a cascade without its signal, in which no gate has fired."""
+    stage = (["in"], ["base", "cover"], ["mid", "short", "link"], ["hold", "out"])
+    return [Polymer.of(f"{name}{i}" for name in names) for i in range(1, stages + 1) for names in stage]
+
+
 def cascade_in_a_tube(stages: int, excess: bool) -> Network:
     """All at 100 nM, or with from 10% to 30% more of each unstarred strand."""
     rng, monomers = random.Random(0), []

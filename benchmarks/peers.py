@@ -10,8 +10,10 @@ from pathlib import Path
 
 from benchmarks.tasks import Command, Result, digest
 from tbnlang.formats import exports
+from tbnlang.formats.polymerlist import polymer_list
 from tbnlang.model.energy import Weights
 from tbnlang.model.network import Network
+from tbnlang.model.polymer import Polymer
 from tbnlang.solve.basis import inputs
 from tbnlang.solve.system import Part
 
@@ -38,6 +40,23 @@ def _merges(configuration: str) -> int:
         size = sum(int(many[1]) if (many := _COPIES.match(name)) else 1 for name in names.split(", "))
         total += int(copies or 1) * (size - 1)
     return total
+
+
+def ibot(words: Sequence[str], network: Network, intended: Sequence[Polymer], timeout: float) -> Command:
+    """TBN Explorer's leak exponents. It writes them to a list, after the intended polymers."""
+
+    def read(folder: Path, _output: str, seconds: float) -> Result:
+        listed = (folder / "found-ibot.tbnpolys").read_text(encoding="utf-8").partition("OFF-TARGET")[2]
+        exponents = re.findall(r"# μ: (\S+)", listed)
+        return Result("done", seconds, facts={"leaks": len(exponents), "digest": digest(exponents)})
+
+    monomers = "".join(f"{m.name}: {' '.join(str(site) for site, _ in m.sites)}\n" for m in network.monomers)
+    files = {"network.tbn": monomers, "on.tbnpolys": polymer_list(((p, "") for p in intended), network)}
+    return Command((*words, "--output-prefix"), timeout, read, files, "found network.tbn on.tbnpolys")
+
+
+def start_up(words: Sequence[str], timeout: float) -> Command:
+    return Command((*words, "--help"), timeout, lambda _, __, seconds: Result("done", seconds))
 
 
 def fourti2_program() -> str | None:

@@ -127,7 +127,7 @@ def _call(call: Call, folder: Path, cancel: threading.Event) -> Result:
 def _command(command: Command, folder: Path, cancel: threading.Event) -> Result:
     for name, text in command.files.items():
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
-    words = [*command.words, *([str(folder / command.argument)] if command.argument else [])]
+    words = [*command.words, *(str(folder / name) for name in (command.argument or "").split())]
     try:
         child = _Child(words, folder)
     except OSError as error:

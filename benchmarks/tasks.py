@@ -65,7 +65,7 @@ class Call:
 class Command:
     """A whole process.
 
-    `files` go to a fresh folder, and `argument`, as a path in that folder, ends the command line. `read` gets the
+    `files` go to a fresh folder, and the words of `argument`, as paths there, end the command line. `read` gets the
     folder, the output and the seconds of a run that exits with 0. One that exits with `refusal` turned its input down.
     """
 

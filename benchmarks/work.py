@@ -120,6 +120,31 @@ def concentrations(stages: int, excess: bool, bond: int | None, above: Fraction 
     return Result(status, facts={} if answer.cut_off else {"listed": answer.count})
 
 
+def most_abundant(stages: int, limit: int, clock: Clock) -> Result:
+    """A page of `equilibrium`, on a cascade without its signal."""
+    from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
+
+    importlib.import_module("scipy.sparse.linalg")
+    tube = Tube(Mixture(families.cascade(stages, signal=False).with_concentrations(COPY)), Bases())
+    with clock:
+        answer = list_equilibrium(tube, _budget(clock), (), None, lambda *_: False, limit, False)
+    return Result(_status(answer) if answer.converged or answer.cut_off else "failed")
+
+
+def leaks(stages: int, limit: int | None, clock: Clock) -> Result:
+    """All the work of `leak` on the same cascade, with its basis if it takes that, and with the reactions."""
+    from tbnlang.solve.leak import Exponents, Face, Sought, list_leaks
+
+    _import_solvers()
+    importlib.import_module("tbnlang.solve.pricing.charges")
+    network, intended = families.cascade(stages, signal=False), dict.fromkeys(families.cascade_at_rest(stages), 1)
+    with clock:
+        exponents = Exponents(Face.of(network, intended, ()), Bases(), "auto", budget := _budget(clock))
+        answer = list_leaks(exponents, Sought(limit=limit), budget)
+    exponents_digest = digest(f"{float(leak.exponent):.6f}" for leak in answer.polymers)
+    return Result(_status(answer), facts={} if answer.cut_off else {"leaks": answer.count, "digest": exponents_digest})
+
+
 def script(lines: int, clock: Clock) -> Result:
     """Parse and run a script that declares one monomer a line."""
     from tbnlang.interpreter.core import Interpreter

@@ -13,7 +13,7 @@ from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.layout.notation import polymer_text, polymers_text
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
-from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Pathway
+from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Leaks, Pathway
 from tbnlang.queries.kind import A
 from tbnlang.queries.table import QUERIES
 from tbnlang.syntax.parser import parse_expression
@@ -30,6 +30,7 @@ class _Keywords(TypedDict, total=False):
     engine: Literal["auto", "builtin", "fourti2", "normaliz"]
     weight: _Real | str | None
     bond: _Real | str | None
+    per_base: _Real | str | None
     timeout: _Real | None
     memory: int | None
     workers: int | None
@@ -56,6 +57,11 @@ def _containing(value: Polymer | str | None) -> str:
     if not isinstance(value, Polymer | str | None):
         raise TbnError("`containing` is a monomer's name or a polymer", 'for several, write `Polymer.of(["G", "H"])`')
     return "" if value is None else f"containing {spell(value) if isinstance(value, str) else polymer_text(value)}"
+
+
+def _except(values: Iterable[Configuration | str]) -> str:
+    excluded = ", ".join(map(_configuration, [values] if isinstance(values, str) else values))
+    return excluded and f"except {excluded}"
 
 
 def _clauses(limit: int | None, count: bool, where: str | None = None) -> str:
@@ -174,8 +180,7 @@ class Session:
         **options: Unpack[_Keywords],
     ) -> Basis:
         """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
-        excluded = ", ".join(map(_configuration, [excluding] if isinstance(excluding, str) else excluding))
-        words = f"{_clauses(limit, count)} {_containing(containing)} {excluded and 'except'} {excluded}"
+        words = f"{_clauses(limit, count)} {_containing(containing)} {_except(excluding)}"
         return self._ask(Basis, "basis", "unsaturated " * unsaturated + words, options)
 
     def path(
@@ -204,6 +209,20 @@ class Session:
         floor = "" if above is None else f"above {_expression(above)}"
         words = f"{_clauses(limit, False)} {floor} {_containing(containing)}"
         return self._ask(Equilibrium, "equilibrium", words, options)
+
+    def leak(
+        self,
+        intended: Configuration | str = "start",
+        containing: Polymer | str | None = None,
+        *,
+        excluding: Iterable[Configuration | str] = (),
+        limit: int | None = QUERIES["leak"].page,
+        count: bool = False,
+        **options: Unpack[_Keywords],
+    ) -> Leaks:
+        """`intended` is a configuration, or text such as `"F1 + F2 + R"`. The rest is as in `basis`."""
+        words = f"{_configuration(intended)} {_clauses(limit, count)} {_containing(containing)} {_except(excluding)}"
+        return self._ask(Leaks, "leak", words, options)
 
 
 def load(

@@ -72,7 +72,7 @@ def parser() -> argparse.ArgumentParser:
         dest="format",
         type=str.lower,
         choices=FORMATS,
-        help="the file's format; by default its content decides",
+        help="the file's format; by default its ending or content decides",
     )
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
     add("--constraints", metavar="FILE", help="answer another tool's constraints or filter file")

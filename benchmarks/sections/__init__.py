@@ -5,6 +5,7 @@ from benchmarks.sections import (
     counts,
     equilibrium,
     growth,
+    leak,
     paper,
     path,
     prompt,
@@ -16,5 +17,5 @@ from benchmarks.sections import (
 
 SECTIONS = {
     module.__name__.rpartition(".")[2]: module.run
-    for module in (stable, published, paper, counts, basis, path, equilibrium, tube, growth, shortcuts, prompt)
+    for module in (stable, published, paper, counts, basis, path, equilibrium, tube, leak, growth, shortcuts, prompt)
 }

@@ -27,7 +27,9 @@ class Chart:
         self._decades = range(low // stride * stride, high + stride, stride)
 
     def draw(self, rows: Sequence[tuple[Polymer, float]]) -> Drawing:
-        names = [canvas.label(lettering.polymer(polymer), 13, within=_NAMES) for polymer, _ in rows]
+        names = [
+            canvas.label(lettering.polymer(polymer, self._answer.network), 13, within=_NAMES) for polymer, _ in rows
+        ]
         left = max(70, *(name.width for name in names)) + 30
         values, shares = left + _PLOT + _COLUMN, left + _PLOT + 2 * _COLUMN
         unit = lettering.name(self._answer.unit)

@@ -12,17 +12,19 @@ from tbnlang.drawing.colours import MUTED
 from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import PathPicture
+from tbnlang.layout.reactions import by_reaction, leading
 from tbnlang.model import Configuration, Monomer, Network, Polymer
-from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Pathway
+from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Leak, Leaks, Pathway
 
 T = TypeVar("T")
-Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium
+Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium | Leaks
 
 _BUDGET = 400_000  # characters of markup in a still picture
 _MOST_MONOMERS = 200
 _MOST_CONFIGURATIONS = 20
 _MOST_POLYMERS = 100
 _MOST_ROWS = 40
+_MOST_REACTIONS = 4
 _MOST_VISITS = 250_000  # configurations times monomer types
 _MONOMERS_A_SLIDE = 100
 _POLYMERS_A_SLIDE = 24
@@ -58,7 +60,12 @@ def still(painter: Painter, subject: Figure) -> Drawing:
         case Equilibrium() if subject.polymers:
             rows = subject.polymers[:_MOST_ROWS]
             return canvas.stack([Chart(subject).draw(rows), canvas.rest(_size(subject) - len(rows), "polymer")])
-        case Configurations() | Basis() | Pathway() | Equilibrium():
+        case Leaks() if subject.polymers:
+            groups = by_reaction(subject.polymers)[:_MOST_REACTIONS]
+            drawn = canvas.affordable(groups, lambda group: canvas.titled(*_leak(painter, group)), _BUDGET)
+            left_out = (subject.total or subject.count) - sum(map(len, groups[: len(drawn)]))
+            return canvas.stack([*drawn, canvas.rest(left_out, "leak")], 22)
+        case Configurations() | Basis() | Pathway() | Equilibrium() | Leaks():
             return Drawing()
     assert_never(subject)
 
@@ -86,6 +93,11 @@ def deck(painter: Painter, subject: Figure) -> Deck:
             return PathPicture(painter, subject).deck()
         case Equilibrium() if subject.polymers:
             return _paged(subject.polymers, _size(subject), "polymer", _ROWS_A_SLIDE, Chart(subject).draw)
+        case Leaks() if subject.polymers:
+            groups = by_reaction(subject.polymers)
+            drawn = canvas.affordable(groups[:MOST_SLIDES], lambda group: _leak(painter, group)[1], SLIDES_BUDGET)
+            slides = [Slide(_leak(painter, group)[0], drawing) for group, drawing in zip(groups, drawn, strict=False)]
+            return Deck(slides, len(groups) - len(slides), "reaction")
     drawing = still(painter, subject)
     return Deck([Slide("", drawing)] if drawing.markup else [])
 
@@ -143,6 +155,18 @@ def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:
     return canvas.flow(sections, 24)
 
 
+def _leak(painter: Painter, leaks: Sequence[Leak]) -> tuple[str, Drawing]:
+    """A title, and the reaction that they share."""
+    first, made = leaks[0], {leak.polymer for leak in leaks}
+    names = lettering.listing((lettering.polymer(leak.polymer, painter.network) for leak in leaks), len(leaks), 3)
+    sides = []
+    for side in (first.reactants, first.products):
+        terms = [painter.polymer(polymer, n, polymer in made) for polymer, n in leading(side, made)]
+        sides.append(terms + [canvas.rest(len(side) - len(terms), "polymer")] * (len(terms) < len(side)))
+    flag = ", which does not fade with dilution" * (first.exponent <= 1)
+    return f"Exponent {first.exponent}{flag}: {names}", painter.equation(*sides)
+
+
 def _check(painter: Painter, answer: Check) -> Drawing:
     def card(title: str, configuration: Configuration) -> Drawing:
         return canvas.titled(
@@ -152,7 +176,7 @@ def _check(painter: Painter, answer: Check) -> Drawing:
     parts = [card("This configuration", answer.configuration)]
     if answer.split:
         whole, *halves = answer.split
-        title = f"{lettering.polymer(whole)} can split"
+        title = f"{lettering.polymer(whole, painter.network)} can split"
         parts.append(canvas.titled(title, painter.reaction([whole], halves)))
     if answer.better:
         parts.append(card("A better one", answer.better))

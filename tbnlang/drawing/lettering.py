@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import islice
 
 from tbnlang.layout.notation import counted
-from tbnlang.model import INF, Count, Polymer, Site
+from tbnlang.model import INF, Count, Network, Polymer, Site
 
 NAME_LENGTH = 28
 _JOINERS = "\u200c\u200d"  # invisible, but Persian and Indic words need them
@@ -86,7 +86,9 @@ def several(n: int, what: str) -> str:
     return what if n == 1 else f"{n:,} {what}"
 
 
-def polymer(of: Polymer) -> str:
+def polymer(of: Polymer, network: Network) -> str:
+    if of in network.name_of:
+        return name(network.name_of[of])
     return "{" + listing((several(n, name(monomer)) for monomer, n in of.monomers), len(of.monomers)) + "}"
 
 

@@ -49,7 +49,9 @@ class Painter:
 
     def polymer(self, polymer: Polymer, copies: Count = 1, new: bool = False) -> Drawing:
         if polymer not in self._drawn:
-            self._drawn[polymer] = self._inside(polymer)
+            named = polymer in self.network.name_of and polymer.monomers != ((self.network.name_of[polymer], 1),)
+            inside = self._inside(polymer)
+            self._drawn[polymer] = canvas.titled(lettering.polymer(polymer, self.network), inside) if named else inside
         inside = self._drawn[polymer]
         if copies != 1:
             size = 20 if copies == INF else 15
@@ -79,10 +81,16 @@ class Painter:
         return canvas.stack(parts)
 
     def reaction(self, before: Sequence[Polymer], after: Sequence[Polymer]) -> Drawing:
-        """A merge or a split, written as a chemist would."""
+        """A merge or a split."""
+        return self.equation(
+            [self.polymer(polymer) for polymer in before], [self.polymer(polymer) for polymer in after]
+        )
+
+    def equation(self, before: Sequence[Drawing], after: Sequence[Drawing]) -> Drawing:
+        """Written as a chemist would."""
         sides = []
-        for polymers in (before, after):
-            terms = [term for polymer in polymers for term in (canvas.label("+", 18, MUTED), self.polymer(polymer))]
+        for side in (before, after):
+            terms = [term for drawing in side for term in (canvas.label("+", 18, MUTED), drawing)]
             sides.append(canvas.flow(terms[1:], 6, centred=True, within=_REACTION_WIDTH))
         arrow = Drawing(30, 14, canvas.element("path", d="M2 5.8H19V1L29 7L19 13V8.2H2Z", fill=INK))
         return canvas.flow([sides[0], canvas.row([arrow, sides[1]], 8)], 8, centred=True, within=_REACTION_WIDTH)

@@ -11,7 +11,7 @@ from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.profile import Profile, signed
 from tbnlang.layout.notation import counted
-from tbnlang.model import Count, Polymer, name_key, reaction
+from tbnlang.model import Count, Network, Polymer, name_key, reaction
 from tbnlang.model.answers import Pathway
 
 _MOST_STEPS = 30
@@ -28,8 +28,8 @@ class Reaction(NamedTuple):
     def kind(self) -> str:
         return "merge" if len(self.after) < len(self.before) else "split"
 
-    def __str__(self) -> str:
-        return " → ".join(" + ".join(map(lettering.polymer, side)) for side in self)
+    def text(self, network: Network) -> str:
+        return " → ".join(" + ".join(lettering.polymer(polymer, network) for polymer in side) for side in self)
 
 
 class PathPicture:
@@ -69,7 +69,7 @@ class PathPicture:
         for before, step in pairwise([-1, *drawn]):
             title = self._title(step, f" of {last:,}") if step else f"Start · energy {self._energies[0]}"
             skipped = f" (after {counted(step - before - 1, 'more step')}, not drawn)" * (step > before + 1)
-            detail = str(self._changes[step]) if step else ""
+            detail = self._changes[step].text(self._painter.network) if step else ""
             slides.append(Slide(title + skipped, drawn[step], detail, self._profile.point(step)))
         return Deck(slides, len(self._steps) - len(drawn), "step", self._profile.draw(), self._untouched())
 

@@ -35,7 +35,7 @@ class Evaluator:
     def __init__(self, state: State, frame: Frame, steps: Steps, outside: Outside, ask: Asker | None = None) -> None:
         self.state, self.frame, self.steps, self.outside, self._ask = state, frame, steps, outside, ask
         self.names = Names(state, frame, steps, self.value, self.range)
-        self._measuring = ask is not None
+        self._measuring, self._mixing = ask is not None, False
 
     def inside(self, frame: Frame) -> Evaluator:
         return Evaluator(self.state, frame, self.steps, self.outside)
@@ -113,13 +113,23 @@ class Evaluator:
             return word == "true"
         if (earlier := self.outside.earlier(name)) is not None:
             return earlier
+        if self._mixing and any(
+            monomer in self.state.monomers for monomer in self.names.outward(next(iter(written), name))
+        ):
+            return Polymers({Polymer.of([monomer]): 1 for monomer in self.names.monomers(node)})
         if name in self.state.monomers:
             raise TbnError(
                 f"`{name}` is a monomer, not a value", f"write `free({name})`, or `{{{name}}}` for a polymer"
             )
         frame = self.frame
         known = [*frame.loop_variables, *(frame.variables or ()), *self.state.variables, *self.state.configs, *MEASURES]
-        raise TbnError(f"`{name}` is not defined", suggest(name, known))
+        if self._mixing and name == "start":
+            raise TbnError(
+                "there is no `start` yet", "`mix` says which polymers to start from, as in `mix F1 + F2 + R`"
+            )
+        raise TbnError(
+            f"`{name}` is not defined", suggest(name, [*known, *(self.state.monomers if self._mixing else ())])
+        )
 
     def _chain(self, node: ast.Chain) -> Value:
         if (sign := node.rest[0][0]) in ("and", "or"):
@@ -178,7 +188,7 @@ class Evaluator:
         return values.extreme(self.steps.paced(numbers), greatest=function == "max")
 
     def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:
-        polymer = self.polymer(arguments)
+        polymer = self.polymer(arguments, named_first=function == "copies")
         if function == "together" and polymer.size >= 2:
             return positive(Measure("holding", polymer))
         if function == "together":
@@ -199,15 +209,16 @@ class Evaluator:
             else:
                 yield node
 
-    def polymer(self, nodes: Sequence[ast.Expression]) -> Polymer:
-        """All the monomers in some names and literals, together."""
+    def polymer(self, nodes: Sequence[ast.Expression], named_first: bool = False) -> Polymer:
+        """All the monomers in some names and literals, together. A name can be a monomer's or a polymer's."""
         copies: dict[str, int] = {}
-        for node in self.spread(nodes):
+        for node in map(self.names.rejoined, self.spread(nodes)):
+            named = self.names.polymer(node, named_first) if isinstance(node, ast.Name) else None
             if isinstance(node, ast.Name):
                 node = ast.Multiset(node.span, (ast.Item(node.span, None, node, False, ()),))
             if not isinstance(node, ast.Multiset):
                 raise node.span.error("expected a monomer, or a polymer such as `{G, H}`")
-            for name, n in self._polymer(node).monomers:
+            for name, n in (named or self._polymer(node)).monomers:
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)
 
@@ -297,8 +308,14 @@ class Evaluator:
             )
         return result
 
+    def mixture(self, node: ast.Expression) -> Polymers:
+        """As `polymers`, but a monomer's name stands for that monomer alone."""
+        evaluator = self.inside(self.frame)
+        evaluator._mixing = True
+        return evaluator.polymers(node)
+
     def polymers(self, node: ast.Expression) -> Polymers:
-        value = self.value(node)
+        value = self.value(self.names.rejoined(node))
         if isinstance(node, ast.Generator) and value == 0:
             return Polymers({})
         if not isinstance(value, Polymers):

@@ -1,13 +1,16 @@
 """Turns written names into sites and monomers, minding variables and the prefixes of `use … as`."""
 
 import itertools
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Value, describe
-from tbnlang.model import Site, limits, suggest
+from tbnlang.model import Polymer, Site, limits, suggest
 from tbnlang.syntax import nodes as ast
+
+_ODD_TERM = re.compile(r"(?:([0-9]+)\s+)?([\w-]+)")
 
 
 class Names:
@@ -92,11 +95,48 @@ class Names:
             found.append(monomer)
         return found
 
+    def polymer(self, name: ast.Name, wins: bool) -> Polymer | None:
+        """The named polymer, if it is one. A monomer of the same name comes first, unless the polymer `wins`."""
+        state = self._state
+        if not state.configs or len(written := self.written(name)) != 1:
+            return None
+        for candidate in self.outward(written[0]):
+            if (polymer := state.polymer(candidate)) is not None and (wins or candidate not in state.monomers):
+                return polymer
+            if candidate in state.monomers:
+                break
+        return None
+
+    def rejoined(self, node: ast.Expression) -> ast.Expression:
+        """PIL has names such as `r0-Gate` and `3a`, which parse as arithmetic. Known ones become names again."""
+        if not isinstance(node, ast.Chain) or any(sign not in "+-" for sign, _ in node.rest):
+            return self._term([("+", node)])
+        terms = [[("+", node.first)]]
+        for sign, operand in node.rest:
+            terms += [[]] * (sign == "+")
+            terms[-1].append((sign, operand))
+        first, *others = map(self._term, terms)
+        return ast.Chain(node.span, first, [("+", term) for term in others]) if others else first
+
+    def _term(self, links: list[tuple[str, ast.Expression]]) -> ast.Expression:
+        span = links[0][1].span.to(links[-1][1].span)
+        node = ast.Chain(span, links[0][1], links[1:]) if len(links) > 1 else links[0][1]
+        match = _ODD_TERM.fullmatch(span.text) if isinstance(node, ast.Chain | ast.Numeral) else None
+        if match is None or (match[2] not in self._state.configs and match[2] not in self._state.monomers):
+            return node
+        name = ast.Name(span, match[2], quoted=True)
+        return ast.Chain(span, ast.Numeral(span, int(match[1])), [("*", name)]) if match[1] else name
+
     def _hint(self, name: str, bound: Value | None) -> str | None:
         if isinstance(bound, int):
             return f"to use `{name}` as a multiplier, put it in parentheses: `({name})`"
         if name in self._state.configs:
-            return f"`{name}` is a configuration"
+            polymer = self._state.configs[name].kind == "polymer"
+            return (
+                f"`{name}` is a polymer: write it without braces, and give it an amount with `mix`"
+                if polymer
+                else f"`{name}` is a configuration"
+            )
         return suggest(name, self._state.monomers)
 
     def sites(self, name: ast.Name, declaring: bool = False, stem: bool = False) -> list[Site]:

@@ -7,9 +7,9 @@ from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Setting
-from tbnlang.evaluation.values import Concentration, as_number, describe
+from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.model import INF, limits, suggest
-from tbnlang.model.network import Strength
+from tbnlang.model.network import PER_BASE, ByLength, Strength
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
 from tbnlang.syntax import nodes as ast
 
@@ -20,6 +20,7 @@ class Options:
     engine: str = "auto"
     weight: Strength | None = None
     bond: Strength | None = None
+    per_base: Fraction = PER_BASE
     timeout: Fraction | None = None
     memory: int | None = None
     workers: int | None = None
@@ -42,6 +43,7 @@ MEANINGS = {
     "engine": "what computes the basis",
     "weight": "the energy of one missing bond",
     "bond": "the free energy of one bond, in kcal/mol",
+    "per_base": "the free energy of one base pair, in kcal/mol",
     "timeout": "seconds for one query",
     "memory": "megabytes for one query",
     "workers": "threads that an engine may use",
@@ -54,7 +56,7 @@ MEANINGS = {
     "unit": "the unit of concentrations in answers",
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
-_RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50)}
+_RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0)}
 _UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 
@@ -100,7 +102,7 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
         return choice
     if name in ("memory", "workers", "max_size", "max_types"):
         return min(evaluator.whole(node, f"`{name}`", least=1), limits.COUNT)
-    value = evaluator.value(node)
+    value = _by_length(node, evaluator) if name == "bond" else evaluator.value(node)
     if name == "copy":
         if not isinstance(value, Concentration) or value.molar <= 0:
             raise node.span.error("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
@@ -108,7 +110,7 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
     number = as_number(value)
     if name in _UNBREAKABLE and number == _UNBREAKABLE[name]:
         return number
-    if name == "bond" and number is not None and number > 0:
+    if name in ("bond", "per_base") and number is not None and number > 0:
         raise node.span.error(
             f"a bond lowers the free energy, so it cannot be positive, but this is {describe(value)}",
             "write it in kcal/mol with a minus, as in `-8.5`",
@@ -125,4 +127,14 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
         raise node.span.error(f"`{name}` is a number from {span}, but this is {describe(value)}")
     if name == "weight" and max(Fraction(number).as_integer_ratio()) > limits.WEIGHT_TERM:
         raise node.span.error(f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}")
-    return Fraction(number)
+    return number if isinstance(number, ByLength) and name == "bond" else Fraction(number)
+
+
+def _by_length(node: ast.Expression, evaluator: Evaluator) -> Value:
+    """`10 * per_base` is a bond that follows that option."""
+    match node:
+        case ast.Chain(rest=[*rest, ("*", ast.Name(head="per_base", tail=()) as name)]):
+            if evaluator.names.variable(name) is None:
+                length = ast.Chain(node.span, node.first, rest) if rest else node.first
+                return ByLength(evaluator.whole(length, "a length", least=0) * PER_BASE)
+    return evaluator.value(node)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from tbnlang.evaluation.values import Polymers, Value
-from tbnlang.model import Monomer, Network, Site, TbnError
+from tbnlang.model import Monomer, Network, Polymer, Site, TbnError
 from tbnlang.model.network import Strength
 from tbnlang.model.pairing import Label
 from tbnlang.syntax import nodes as ast
@@ -19,8 +19,12 @@ Setting = str | int | Strength | None
 
 @dataclass(frozen=True)
 class Named:
-    """A named configuration, with the sites that its monomers had when it was declared."""
+    """A named configuration, with the sites that its monomers had when it was declared.
 
+    `kind` is the keyword that declares it. Only a `config` has to fit the counts, and answers show a `polymer` by name.
+    """
+
+    kind: str
     polymers: Polymers
     sites: dict[str, tuple[tuple[Site, int], ...]]
 
@@ -73,7 +77,7 @@ class State:
         elif (id(table), key) not in self._replaced:
             self._journal.append(partial(table.__setitem__, key, table[key]))
             self._replaced.add((id(table), key))
-        if id(table) in (id(self.monomers), id(self.bonds), id(self.weights)):
+        if id(table) in (id(self.monomers), id(self.bonds), id(self.weights), id(self.configs)):
             self._network = None
 
     def put_monomer(self, monomer: Monomer) -> None:
@@ -120,12 +124,23 @@ class State:
         return self._network
 
     def network_of(self, monomers: Iterable[Monomer]) -> Network:
-        """With the bonds and weights of their sites."""
-        bare = Network(tuple(monomers))
+        """With the bonds and weights of their sites, and the names of polymers."""
+        names = tuple((name, polymer) for name in self.configs if (polymer := self.polymer(name)) is not None)
+        bare = Network(tuple(monomers), names=names)
         if not self.bonds and not self.weights:
             return bare
         bonds, weights = (tuple((s, of[s]) for s in bare.site_names if s in of) for of in (self.bonds, self.weights))
-        return Network(bare.monomers, bonds, weights)
+        return Network(bare.monomers, bonds, weights, names)
+
+    def polymer(self, name: str) -> Polymer | None:
+        """What `polymer` has declared under this name, unless it is stale."""
+        if (named := self.configs.get(name)) is None or named.kind != "polymer" or self._changed(named):
+            return None
+        return next(iter(named.polymers.copies))
+
+    def _changed(self, named: Named) -> str | None:
+        known = self.monomers
+        return next((m for m, sites in named.sites.items() if m not in known or known[m].sites != sites), None)
 
     def named(self, name: str) -> tuple[list[str], list[str]]:
         """The monomer or the configuration of this name, or else all those that `use … as name` made."""
@@ -136,8 +151,7 @@ class State:
 
     def config(self, name: str) -> Polymers:
         named = self.configs[name]
-        for monomer, sites in named.sites.items():
-            if monomer not in self.monomers or self.monomers[monomer].sites != sites:
-                change = "redefined" if monomer in self.monomers else "removed"
-                raise TbnError(f"`{name}` is stale: its monomer `{monomer}` has been {change}", "declare it again")
+        if (monomer := self._changed(named)) is not None:
+            change = "redefined" if monomer in self.monomers else "removed"
+            raise TbnError(f"`{name}` is stale: its monomer `{monomer}` has been {change}", "declare it again")
         return named.polymers

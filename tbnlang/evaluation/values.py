@@ -27,9 +27,10 @@ class Linear:
 
 @dataclass(frozen=True)
 class Polymers:
-    """A configuration as written, not yet held against the counts."""
+    """A configuration as written, not yet held against the counts. A `plain_list` implies no free monomers."""
 
     copies: dict[Polymer, Count]
+    plain_list: bool = False
 
 
 Value = Number | Concentration | Linear | Polymers | Site | Condition
@@ -100,7 +101,7 @@ def apply(sign: str, left: Value, right: Value) -> Value:
         if sign == "*" and factor is not None:
             if isinstance(factor, Fraction) or factor < 0:
                 raise TbnError(f"a polymer's copies are a whole number from 0 up, not {factor}")
-            return Polymers({polymer: n * factor for polymer, n in left.copies.items() if factor})
+            return Polymers({polymer: n * factor for polymer, n in left.copies.items() if factor}, left.plain_list)
     elif isinstance(left, Concentration):
         if isinstance(right, Concentration) and sign in ("+", "-", "/"):
             result = _on_numbers(sign, left.molar, right.molar)
@@ -139,7 +140,7 @@ def total(values: list[Value]) -> Value:
         for value in values:
             for polymer, n in value.copies.items() if isinstance(value, Polymers) else ():
                 copies[polymer] = copies.get(polymer, 0) + n
-        return Polymers(copies)
+        return Polymers(copies, any(isinstance(value, Polymers) and value.plain_list for value in values))
     if any(isinstance(value, Linear) for value in values) and not any(isinstance(value, float) for value in values):
         terms: dict[Measure, Fraction] = {}
         for part in map(_linear, values):

@@ -15,10 +15,15 @@ _WORD = re.compile(r"(\w+)([^\w\s*∗⋆＊⁎]*+[*∗⋆＊⁎](?![\w(]))?")
 # Nobody names a site so. The first few are also far from any such name, as `stable` is not from `staple`.
 _UNLIKE_ANY_SITE = ("monomer", "concentration", "equilibrium", "import", "assert")
 _NO_SITE = (*_UNLIKE_ANY_SITE, "use", "sites", "stable", "saturated", "basis", "export")
+# Later keywords do not join these, or a list of sites that reads today would stop doing so.
+_OPENERS = (
+    *("sites", "monomer", "count", "concentration", "config", "let", "set", "remove", "for", "if", "def", "use"),
+    *("require", "import", "stable", "best", "saturated", "local", "check", "gap", "basis", "path", "equilibrium"),
+    *("assert", "show", "export", "draw", "help", "more", "end", "else"),
+)
 
 
-def is_script(text: str, statements: Sequence[str]) -> bool:
-    openers = (*statements, "end", "else")
+def is_script(text: str) -> bool:
     text = plain_letters(_PARAMETER.sub(", 0", _COMMENT.sub("", text)))
     if _UNITS.search(text):
         return False
@@ -26,13 +31,13 @@ def is_script(text: str, statements: Sequence[str]) -> bool:
         return True
     # A word that starts a line which names a monomer, or that is used with a star, is a site whatever it spells.
     first = dict.fromkeys(w for w, rest in _FIRST_WORD.findall(text) if ">" not in rest or w.lower() == "assert")
-    suspects = [w for i, w in enumerate(first) if w.lower() in openers or (i < 2000 and _near(w, openers, 3))]
+    suspects = [w for i, w in enumerate(first) if w.lower() in _OPENERS or (i < 2000 and _near(w, _OPENERS, 3))]
     words = set(_WORD.findall(text)) if suspects else set()
     starred = {word for word, star in words if star}
     unstarred = [word for word in suspects if word not in starred]
     if any((word, "") in words for word in starred):  # something binds, as in any real list of sites
         return any(word.lower() in _NO_SITE or _near(word, _UNLIKE_ANY_SITE, 5) for word in unstarred)
-    return any(word.lower() in openers or _near(word, openers, 5 if starred else 3) for word in unstarred)
+    return any(word.lower() in _OPENERS or _near(word, _OPENERS, 5 if starred else 3) for word in unstarred)
 
 
 def _near(word: str, keywords: Sequence[str], shortest: int) -> bool:

@@ -1,20 +1,26 @@
 """Networks and answers in other programs' formats. Users' names never become part of a format's syntax."""
 
+from __future__ import annotations
+
 import csv
 import io
 import re
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from tbnlang.formats import programs
 from tbnlang.layout.notation import polymer_text
 from tbnlang.model import Network, TbnError, Weights, limits
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import share
-from tbnlang.solve.basis import inputs
+from tbnlang.solve.basis import Bases, inputs
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import gather
 from tbnlang.solve.system import Part, present
 from tbnlang.syntax.words import spell
+
+if TYPE_CHECKING:
+    from tbnlang.solve.equilibrium import Mixture
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 
@@ -76,13 +82,32 @@ def _plain_names(names: Iterable[str]) -> dict[str, str]:
     return plain
 
 
+def coffee(mixture: Mixture, bases: Bases, budget: Budget) -> dict[str, str]:
+    """COFFEE's input, by file ending: each basis polymer's monomers and free energy, and each monomer's mol/L."""
+    found = bases.of(mixture.network, budget, engine=mixture.engine, caps=mixture.caps, breakable=mixture.bonds)
+    if found.count * len(found.names) > limits.MATRIX_ENTRIES:
+        raise TbnError(
+            f"this basis's matrix is past the limit of {limits.MATRIX_ENTRIES:,} entries", "give a `max_size`"
+        )
+    lines = []
+    for polymer, energy in zip(
+        found.vectors(budget), mixture.free_energies(found.matrix(budget)).tolist(), strict=True
+    ):
+        copies = dict(polymer)
+        lines.append(" ".join([*(str(copies.get(m, 0)) for m in range(len(found.names))), f"{energy + 0.0:.15e}\n"]))
+    return {".cfe": "".join(lines), ".con": "".join(f"{float(amount):.15e}\n" for amount in mixture.amounts)}
+
+
 def table(answer: Equilibrium) -> str:
     """Every polymer's cell starts with `{`, so a spreadsheet takes it for neither a formula nor a date."""
-    lines: list[list[object]] = [["polymer", "size", f"concentration ({answer.unit})", "share"]]
+    names = answer.network.name_of
+    lines: list[list[object]] = [
+        ["polymer", "size", f"concentration ({answer.unit})", "share", *["name"] * bool(names)]
+    ]
     for polymer, amount in answer.polymers:
         figures = [repr(amount), f"{share(amount, answer.total):.6g}"]
-        settled = polymer not in answer.unsettled
-        lines.append([polymer_text(polymer), polymer.size, *(figures if settled else ["not settled"] * 2)])
+        figures = ["not settled"] * 2 if polymer in answer.unsettled else figures
+        lines.append([polymer_text(polymer), polymer.size, *figures, *[names.get(polymer, "")] * bool(names)])
     return spreadsheet(lines)
 
 

@@ -4,6 +4,7 @@ import re
 from itertools import islice
 
 from tbnlang.formats.sitelist import LINE, NUMBER, PASTED, misplaced_constraint
+from tbnlang.model import TbnError
 from tbnlang.syntax.source import Source, Span
 
 _NO_TABLE = re.compile(r"^[^#\n]*?[*>\[{=\\]", re.MULTILINE)
@@ -26,12 +27,15 @@ def refuse_numbers(source: Source) -> None:
         )
 
 
+def polymers_for_a_network(span: Span) -> TbnError:
+    hint = 'give the `.tbn` file that declares their monomers, and then `import "NAME.tbnpolys"`'
+    return span.error("this is a list of polymers, not a network", hint)
+
+
 def refuse_other_lists(source: Source) -> None:
     refuse_numbers(source)
     text = source.text.translate(PASTED)
-    if (found := _POLYMERS.search(text)) or source.name.lower().endswith(".tbnpolys"):
-        raise Span(source, *(found.span(1) if found else (0, 0))).error(
-            "this is a list of polymers, not a network", "give the `.tbn` file that declares their monomers"
-        )
+    if found := _POLYMERS.search(text):
+        raise polymers_for_a_network(Span(source, *found.span(1)))
     if (first := LINE.search(text)) and all(_FILTER.fullmatch(line[1]) for line in LINE.finditer(text)):
         raise misplaced_constraint(Span(source, *first.span(1)))

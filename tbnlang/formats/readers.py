@@ -11,6 +11,7 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn, parse
 from tbnlang.syntax.source import Source, Span
 
+POLYMER_LIST = ".tbnpolys"  # no network, so only `import` reads it
 _MONOMER = re.compile(r'(?:^|;)[ \t]*+(monomer)\s|[#"“„‘].*', re.MULTILINE | re.IGNORECASE)
 
 
@@ -31,9 +32,18 @@ def _site_list(source: Source, _warn: Warn, _pace: Pace | None) -> ast.Block:
     return (ast.SiteList(Span(source, 0, 0)),)
 
 
+def _pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
+    from tbnlang.formats.pil import read_pil
+
+    return read_pil(source, warn, pace)
+
+
 class Format(NamedTuple):
+    """A file with the `ending` is read so, whatever its content."""
+
     title: str
     read: Callable[[Source, Warn, Pace | None], ast.Block]
+    ending: str | None = None
 
 
 FORMATS = {
@@ -41,4 +51,5 @@ FORMATS = {
     "stabletbn": Format("a StableTBN file", _site_list),
     "stablegen": Format("a StableGen file", _site_list),
     "explorer": Format("a TBN Explorer file", _site_list),
+    "pil": Format("a PIL file", _pil, ".pil"),
 }

@@ -52,6 +52,7 @@ class Answerer:
         self._numbered: tuple[Network, tuple[Configuration, ...]] | None = None
         self._drawable: tuple[Network, Answer] | None = None
         self._listing: tuple[Network, Asked[Any], Answer] | None = None
+        self._polymers: tuple[Network, Answer] | None = None
 
     def earlier(self, name: str) -> Polymers | None:
         """The configuration that the last answer showed as `_1`, `_2`, …"""
@@ -92,6 +93,7 @@ class Answerer:
             self._warn(note, node.span.place)
         if isinstance(answer, Shown) and answer.subject is not None:
             self._drawable = self._state.network, answer
+            self._polymers = self._drawable if isinstance(answer.subject, Configuration) else self._polymers
         return answer
 
     @contextmanager
@@ -107,7 +109,8 @@ class Answerer:
         with self._budget(options) as budget:
             try:
                 with evaluator.steps.under(budget):
-                    asked = Asked(kind, node, evaluator, options, self._bases, lambda m: self._warn(m, node.span.place))
+                    warn, note = lambda text: self._warn(text, node.span.place), lambda text: self._warn(text, None)
+                    asked = Asked(kind, node, evaluator, options, self._bases, warn, note)
             except Stopped as stop:
                 if kind.blank is None:
                     raise KeyboardInterrupt if stop.reason == "interrupt" else Exhausted(stop.reason) from None
@@ -120,6 +123,8 @@ class Answerer:
     def _remember(self, asked: Asked[Any], answer: Answer) -> None:
         network = self._state.network
         self._drawable, self._listing = (network, answer), (network, asked, answer)
+        if asked.kind.entries is not None:
+            self._polymers = network, answer
         if (configurations := asked.kind.numbered(answer)) is not None:
             self._numbered = network, configurations
 
@@ -172,5 +177,6 @@ class Answerer:
             self._warn("the network has changed since the last answer, so this draws the network", node.span.place)
         if node.keyword == "draw":
             return files.draw(node.file, network, last)
+        listing = self._polymers[1] if self._polymers is not None and self._polymers[0] == network else None
         with self._budget(options) as budget:
-            return files.export(node.file, evaluator, last, options, budget, self._bases, self._warn)
+            return files.export(node, evaluator, listing, options, budget, self._bases, self._warn)

@@ -22,7 +22,7 @@ class Claim:
     def __init__(self, options: Options, budget: Budget, bases: Bases) -> None:
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
-        self._budget, self._shared = budget, (options, budget, bases, self.evidence, self.notes, dict[str, Any]())
+        self._budget, self._shared = budget, (options, budget, bases, self.evidence, self.notes, dict[object, Any]())
         self._counted: dict[int, Asked[Any]] = {}
 
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:

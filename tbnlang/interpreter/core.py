@@ -118,7 +118,7 @@ class Interpreter:
     def default_query(self, source: Source) -> Input:
         """What a file without a query is answered with."""
         keyword = "equilibrium" if self.state.network.has_concentrations else "stable"
-        return Input(source, (ast.Query(Span(source, 0, 0), keyword),))
+        return Input(source, (ast.Query(Span(Source(source.name, ""), 0, 0), keyword),))
 
     def run(self, program: Input, only_declarations: bool = False) -> Iterator[Answer]:
         """Answers as they come. A statement that fails or is interrupted changes nothing, and ends the input."""

@@ -7,12 +7,12 @@ from functools import partial
 
 from tbnlang.evaluation import options
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.state import Named
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
+from tbnlang.interpreter import groupings
 from tbnlang.interpreter.parameters import parameter
-from tbnlang.model import INF, Configuration, Monomer, Network, Site, TbnError, limits, suggest
+from tbnlang.model import INF, Monomer, Site, TbnError, limits, suggest
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span
@@ -27,7 +27,7 @@ class Declarations:
         self._declared: dict[tuple[str, str], Span] = {}
         self._warned: set[int] = set()
 
-    def run(self, node: ast.Declaration, evaluator: Evaluator, top_level: bool) -> None:
+    def run(self, node: ast.Declaration | ast.ListFile, evaluator: Evaluator, top_level: bool) -> None:
         state = evaluator.state
         match node:
             case ast.MonomerDeclaration():
@@ -44,12 +44,17 @@ class Declarations:
             case ast.Let():
                 self._let(node, evaluator, top_level)
             case ast.Sites():
-                state.put(state.strict_prefixes, evaluator.frame.prefix, True)
+                if node.strict:
+                    state.put(state.strict_prefixes, evaluator.frame.prefix, True)
                 for written in node.names:
                     for site in evaluator.names.sites(written, declaring=True):
                         _declare_site(site.name, evaluator)
             case ast.Config():
-                _config(node, evaluator)
+                groupings.declare(node, evaluator)
+            case ast.Mix():
+                groupings.mix(node, evaluator)
+            case ast.PolymerList():
+                groupings.listed(node, evaluator, self._warn)
             case ast.Set():
                 for option in node.options:
                     state.put(state.options, option.name, options.setting(option, evaluator))
@@ -191,13 +196,3 @@ def _strength(node: ast.SiteEnergy, evaluator: Evaluator) -> None:
                 state.put(table, name, value)
             elif name in table:
                 state.drop(table, name)
-
-
-def _config(node: ast.Config, evaluator: Evaluator) -> None:
-    state, polymers = evaluator.state, evaluator.polymers(node.value)
-    used = {name: state.monomers[name] for polymer in polymers.copies for name, _ in polymer.monomers}
-    if all(monomer.concentration is None for monomer in used.values()):
-        with node.value.span.locating():
-            Configuration.of(Network(tuple(used.values())), polymers.copies)
-    named = Named(polymers, {name: monomer.sites for name, monomer in used.items()})
-    state.put(state.configs, evaluator.names.own(node.name), named)

@@ -2,28 +2,33 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.formats import exports
 from tbnlang.formats.locating import locate
+from tbnlang.formats.polymerlist import polymer_list
+from tbnlang.formats.readers import POLYMER_LIST
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.layout.lines import from_bonds_text
 from tbnlang.layout.notation import list_text
-from tbnlang.model import Network, TbnError, suggest
-from tbnlang.model.answers import Answer, Equilibrium, Written
-from tbnlang.queries.equilibrium import EQUILIBRIUM
+from tbnlang.model import Configuration, Network, Polymer, TbnError, suggest
+from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
+from tbnlang.queries.equilibrium import EQUILIBRIUM, mixture_of
 from tbnlang.queries.kind import Asked, network_in
 from tbnlang.queries.strengths import ignored, weights_in
+from tbnlang.queries.table import BY_ANSWER
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.words import spell
 
-EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv")
+EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv", POLYMER_LIST, ".cfe", ".con")
+_OF_A_TUBE = (".csv", ".cfe", ".con")
 PICTURES = (".svg", ".html")
 
 
@@ -56,7 +61,7 @@ def draw(file: ast.Name, network: Network, last: Answer | None) -> Written:
 
 
 def export(
-    file: ast.Name,
+    node: ast.Write,
     evaluator: Evaluator,
     last: Answer | None,
     options: Options,
@@ -64,8 +69,13 @@ def export(
     bases: Bases,
     warn: Warn,
 ) -> Written:
-    path, ending = _target(file, "export", EXPORTS)
+    """`last` is the last answer that lists polymers."""
+    path, ending = _target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
+    for option in () if ending in _OF_A_TUBE else node.options:
+        if option.name in EQUILIBRIUM.options and option.name not in ("bond", "temperature"):
+            raise option.span.error(f"a `{ending}` file does not depend on `{option.name}`")
+    counted = network_in("either", network, options) if network.unmixed else network
 
     def caution(text: str) -> None:
         warn(text, file.span.place)
@@ -81,20 +91,52 @@ def export(
                 table = asked.run(budget)
                 budget.check()
             texts = {ending: exports.table(table)}
+        elif ending == POLYMER_LIST:
+            texts, note = {ending: polymer_list(_entries(last), network)}, _partial(last)
+        elif ending in _OF_A_TUBE:
+            tube = network_in("concentrations", network, options)
+            tube = replace(tube, monomers=tuple(monomer for monomer in tube.monomers if monomer.concentration))
+            if not tube.monomers:
+                raise TbnError("every concentration is 0, so there is nothing to write")
+            texts, note = exports.coffee(mixture_of(tube, options), bases, budget), _columns(tube)
+            if unused := ignored(network, options, EQUILIBRIUM.options):
+                caution(f"a `.cfe` file has no place for {unused}")
         elif ending in (".mat", ".in"):
             texts = exports.cone(network_in("either", network, options), ending)
-            note = f"the columns are {list_text([spell(monomer.name) for monomer in network.ordered], 100)}"
+            note = _columns(network)
         elif ending == ".txt":
-            text, renamed = exports.site_list(network_in("counts", network, options))
+            text, renamed = exports.site_list(network_in("counts", counted, options))
             texts = {ending: text}
             note = f"renamed, as StableTBN's names are letters, digits and _: {list_text(renamed)}" if renamed else None
         else:
             weights = weights_in(network, options, caution)
-            text, note = exports.program(network_in("counts", network, options), weights, ending, budget)
+            text, note = exports.program(network_in("counts", counted, options), weights, ending, budget)
             texts, note = {ending: text}, note or (from_bonds_text(weights) if weights.from_bonds else None)
+        if network.unmixed and ending in (".txt", ".lp", ".mps"):
+            caution("nothing has an amount, so this has one copy of each monomer; `mix` sets others")
         if ending in (".mat", ".in", ".txt") and (unused := ignored(network, Options(), ())):
             caution(f"a `{ending}` file has no place for {unused}")
     except Stopped as stop:
         return Written(query="export", network=network, stopped=stop.reason)
     paths = {path if suffix == ending else path.with_suffix(suffix): text for suffix, text in texts.items()}
     return Written(query="export", network=network, files=_write(file, paths), note=note)
+
+
+def _columns(network: Network) -> str:
+    return f"the columns are {list_text([spell(monomer.name) for monomer in network.ordered], 100)}"
+
+
+def _entries(last: Answer | None) -> list[tuple[Polymer, str]]:
+    entries = []
+    if isinstance(last, Shown) and isinstance(last.subject, Configuration):
+        entries = [(polymer, "" if n == 1 else f"{n} copies") for polymer, n in last.subject.polymers]
+    elif last is not None and (listed := BY_ANSWER[type(last)].entries):
+        entries = list(listed(last))
+    if not entries:
+        hint = "first ask `basis`, `equilibrium` or `leak`, or `show` a configuration"
+        raise TbnError("there is no list of polymers to write", hint)
+    return entries
+
+
+def _partial(last: Answer | None) -> str | None:
+    return None if last is None or last.complete else "it has only the polymers that were listed; there may be more"

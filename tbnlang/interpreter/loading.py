@@ -3,23 +3,23 @@
 from collections.abc import Iterator
 
 from tbnlang.formats.detect import is_script
-from tbnlang.formats.mistaken import refuse_numbers
-from tbnlang.formats.readers import FORMATS
+from tbnlang.formats.mistaken import polymers_for_a_network, refuse_numbers
+from tbnlang.formats.readers import FORMATS, POLYMER_LIST
 from tbnlang.model import TbnError
-from tbnlang.queries.table import STATEMENTS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn
-from tbnlang.syntax.source import Source
+from tbnlang.syntax.source import Source, Span
 
 
 def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None = None) -> ast.Block:
-    """Without a format, the content decides."""
+    """Without a format, the ending decides, or else the content."""
     if format not in (None, *FORMATS):
         raise TbnError(f"there is no format `{format}`", f"the formats are {', '.join(FORMATS)}")
+    if format is None and source.ending == POLYMER_LIST:
+        raise polymers_for_a_network(Span(source, 0, 0))
+    format = format or next((name for name, each in FORMATS.items() if each.ending == source.ending), None)
     try:
-        return FORMATS[format or ("tbn" if is_script(source.text, STATEMENTS) else "stabletbn")].read(
-            source, warn, pace
-        )
+        return FORMATS[format or ("tbn" if is_script(source.text) else "stabletbn")].read(source, warn, pace)
     except TbnError:
         if format is None:  # semicolons or quotes make a table look like a script
             refuse_numbers(source)

@@ -8,6 +8,7 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Frame
 from tbnlang.evaluation.steps import PER_USE
 from tbnlang.evaluation.values import Value
+from tbnlang.formats.readers import POLYMER_LIST
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.forecast import forecast
@@ -16,7 +17,7 @@ from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.model import TbnError, limits, suggest
 from tbnlang.model.answers import Answer
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.source import Source
+from tbnlang.syntax.source import Source, Span
 
 Inner = tuple[ast.Statement, Evaluator]
 Work = Generator[Answer | Inner, None, None]
@@ -64,7 +65,7 @@ class Runner:
         """The statement's answers, and the statements inside it, each of which is run before it goes on."""
         try:
             evaluator.steps.tick()
-            if isinstance(node, ast.Declaration):
+            if isinstance(node, ast.Declaration | ast.ListFile):
                 self._declarations.run(node, evaluator, top_level)
             elif isinstance(node, ast.Request):
                 if self._answer is not None and len(self._importing) == 1:
@@ -105,6 +106,11 @@ class Runner:
 
     def _import(self, node: ast.Import, evaluator: Evaluator) -> Work:
         state, source = evaluator.state, self._importer.source(node)
+        if source.ending == POLYMER_LIST:
+            yield ast.PolymerList(Span(source, 0, 0), node.alias or ast.Name(node.span, "listed")), evaluator
+            return
+        if node.alias:
+            raise node.alias.span.error(f"`as` names the polymers of a `{POLYMER_LIST}` file, and this is none")
         key = source.identity
         if key in (chain := [outer.identity for outer in self._importing]):
             cycle = [*self._importing[chain.index(key) :], source]

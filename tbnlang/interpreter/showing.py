@@ -1,5 +1,7 @@
 """The state, or one thing in it, as statements that read back in."""
 
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 
@@ -11,7 +13,7 @@ from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
 from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.layout import notation
-from tbnlang.model import Configuration, Network, Site, TbnError, suggest
+from tbnlang.model import Configuration, Count, Network, Polymer, Site, TbnError, monomer_totals, suggest
 from tbnlang.model.answers import Shown
 from tbnlang.model.network import Strength
 from tbnlang.model.readings import Reading
@@ -38,9 +40,14 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
         lines = [*_sites(state), *_monomers(state.network, evaluator.steps), *_unused(state), *_configs(state)]
         return shown(lines or ["# nothing is declared yet"], state.network if state.monomers else None)
     label = ""
+    if isinstance(name := evaluator.names.rejoined(subject), ast.Name) and state.polymer(name.head):
+        subject = name
     if isinstance(subject, ast.Name):
         names = evaluator.names.written(subject)
         variable = not subject.tail and evaluator.names.variable(subject) is not None
+        if not variable and len(names) == 1 and (polymer := state.polymer(names[0])) is not None:
+            lines = _monomers(state.network_of(state.monomers[m] for m, _ in polymer.monomers), evaluator.steps)
+            return shown([*lines, _config(names[0], state)], _alone({polymer: 1}, state))
         groups = [] if variable else [state.named(name)[0] for name in dict.fromkeys(names)]
         if groups and all(groups):
             some = state.network_of(state.monomers[name] for group in groups for name in group)
@@ -48,7 +55,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
         if variable:
             label = f"let {subject.head} = "
         elif len(names) == 1 and names[0] in state.configs:
-            label = f"config {spell(names[0])} = "
+            label = f"{state.configs[names[0]].kind} {spell(names[0])} = "
         elif subject.head in state.parts:
             return shown(_definition(state.parts[subject.head]))
         elif not subject.head.startswith("_") and subject.head.lower() not in (
@@ -59,12 +66,23 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
             known = [*state.configs, *state.variables, *state.parts, *state.monomers]
             raise subject.span.error(f"nothing is named `{subject.span.text}`", suggest(subject.span.text, known))
     value = evaluator.value(subject)
-    if isinstance(value, Polymers) and not state.network.has_concentrations:
-        return shown([label + _value(value)], Configuration.of(state.network, value.copies))
+    if isinstance(value, Polymers):
+        network, text = state.network, label + notation.polymers_text(value.copies.items(), state.network)
+        if value.plain_list or network.has_concentrations or any(p in network.name_of for p in value.copies):
+            return shown([text], _alone(value.copies, state))
+        return shown([text], Configuration.of(network, value.copies))
     reading = _reading(subject, value, evaluator, options.unit)
     if isinstance(value, Concentration) and isinstance(value.molar, Estimate):
         return shown([value.molar.in_unit(options.unit)], reading=reading)
     return shown([value.text() if isinstance(value, Estimate) else label + _value(value)], reading=reading)
+
+
+def _alone(copies: dict[Polymer, Count], state: State) -> Configuration | None:
+    """These polymers and nothing else, for a picture. There is none if they are too many to count."""
+    with suppress(TbnError):
+        held = (replace(state.monomers[m], count=n, concentration=None) for m, n in monomer_totals(copies).items())
+        return Configuration.of(state.network_of(held), copies)
+    return None
 
 
 def _reading(subject: ast.Expression, value: Value, evaluator: Evaluator, unit: str) -> Reading | None:
@@ -96,8 +114,8 @@ def script(state: State) -> str:
 def setting_text(name: str, value: str | int | Strength) -> str:
     if isinstance(value, str):
         return value
-    if name == "bond":
-        return notation.decimal_text(value)
+    if name in ("bond", "per_base"):
+        return notation.bond_text(value)
     return concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
 
 
@@ -108,8 +126,6 @@ def _value(value: Value) -> str:
         return notation.number_text(value)
     if isinstance(value, Concentration):
         return concentration_text(value.molar)
-    if isinstance(value, Polymers):
-        return notation.polymers_text(value.copies.items())
     if isinstance(value, Site):
         return notation.site_text(value)
     raise TbnError(f"{describe(value)} has no value on its own", "put it in `always(…)` or `possibly(…)`")
@@ -145,15 +161,20 @@ def _unused(state: State) -> list[str]:
 
 
 def _configs(state: State) -> list[str]:
+    """Polymers come first, since the others use their names."""
+    return [
+        _config(name, state) for name in sorted(state.configs, key=lambda name: state.configs[name].kind != "polymer")
+    ]
+
+
+def _config(name: str, state: State) -> str:
     """One that no longer fits the network stays as a comment, so that the rest still reads back."""
-    lines = []
-    for name, named in state.configs.items():
-        line = f"config {spell(name)} = {_value(named.polymers)}"
-        try:
-            copies = state.config(name).copies
-            if not state.network.has_concentrations:
-                Configuration.of(state.network, copies)
-        except TbnError:
-            line = f"# stale: {line}"
-        lines.append(line)
-    return lines
+    named, network = state.configs[name], state.network
+    terms = notation.polymers_text(named.polymers.copies.items(), None if named.kind == "polymer" else network)
+    try:
+        copies = state.config(name).copies
+        if named.kind == "config" and not network.has_concentrations:
+            Configuration.of(network, copies)
+    except TbnError:
+        return f"# stale: {named.kind} {spell(name)} = {terms}"
+    return f"{named.kind} {spell(name)} = {terms}"

@@ -49,6 +49,12 @@ DECLARATIONS = (
         "when one of its monomers is redefined or removed; using it is then an error.",
         FOUR, "config split = {base, p, q}", "check split",
     ),
+    topic("mix, at, start", "fill the tube with some polymers",
+        "mix POLYMER + N POLYMER [at CONCENTRATION]",
+        "Every monomer gets the count that these polymers hold, or with `at` the concentration. The others get 0. "
+        "The polymers become the configuration `start`. A monomer's name stands for that monomer alone.",
+        FOUR, "mix {top, base} + 2 p + q at 100 nM", "leak start",
+    ),
     topic("let, variable, numbers", "name a number",
         "let NAME = VALUE",
         "Numbers are exact integers and fractions, with `+ - * / // % ^` and comparisons. Between braces, a variable "
@@ -94,9 +100,9 @@ DECLARATIONS = (
         "def cap(s)", "  monomer top = {s, tail}", "end", "use cap(a) as g1", "use cap(b) as g2", "show",
     ),
     topic("import", "take in a library module or a file",
-        'import MODULE\nimport "FILE"',
+        'import MODULE\nimport "FILE"\nimport "FILE.tbnpolys" [as NAME]',
         "It adds the declarations and skips the queries. The file can be in any readable format, and its path is "
-        "relative to the script. `help library` lists the modules.",
+        "relative to the script. TBN Explorer's list of polymers is named `listed`. `help library` lists the modules.",
         "import gates", "help gates",
     ),
 )
@@ -118,7 +124,8 @@ QUERIES = (
     topic("export", "write the network for another tool",
         'export "FILE"',
         "The ending decides: `.tbn` (a script), `.txt` (StableTBN), `.lp` or `.mps` (the integer program), `.mat` "
-        "(4ti2), `.in` (Normaliz) or `.csv` (concentrations).",
+        "(4ti2), `.in` (Normaliz), `.csv` (concentrations), `.cfe` with `.con` (COFFEE) or `.tbnpolys` (the last "
+        "list of polymers).",
         PAIR, 'export "pair.lp"',
     ),
     topic("draw, picture", "picture the last answer",
@@ -211,11 +218,19 @@ TERMS = (
         'quotes, as in `"31L2"*`.',
         PAIR, "stable",
     ),
-    topic("polymer, polymers", "a group of monomers that are together",
-        "",
-        "It is written `{top, base}`. A free monomer is a polymer of size one. In a condition, `polymers` is their "
-        "number in the configuration, free monomers included.",
-        FOUR, "assert polymers == 3",
+    topic("polymer, polymers, complex", "a group of monomers that are together",
+        "polymer NAME = {MONOMER, ...}\npolymers NAME = POLYMER + N POLYMER",
+        "It is written `{top, base}`. A free monomer is a polymer of size one. Answers show a polymer by the name "
+        "that `polymer` gives it. `polymers` names a list of them. Neither has to fit the counts. In a condition, "
+        "`polymers` is their number in the configuration, free monomers included.",
+        FOUR, "polymer gate = {top, base}", "stable", "assert polymers == 3",
+    ),
+    topic("pil, peppercorn, strand", "a DNA design from Peppercorn, Nuskell, KinDA or Piperine",
+        'import "FILE.pil"',
+        "A domain becomes a site with a bond, a strand a monomer, and a complex a named polymer. `F1[2]` is the "
+        "second strand of the complex `F1`. `mix` says what is in the tube. The model leaves out geometry, the order "
+        "of domains, sequences and kinetics.",
+        PAIR, "bond a, b = 15 * per_base", "polymer F1 = {top, base}", "mix F1 at 100 nM", "equilibrium",
     ),
     topic("configuration", "one way to group all monomers into polymers",
         "",
@@ -274,6 +289,10 @@ OPTIONS = {
     "engine": (
         "All give the same answer. `fourti2` and `normaliz` have to be installed apart.",
         f"{FOUR}\nbasis with engine = builtin",
+    ),
+    "per_base": (
+        "A domain from a PIL file has this bond for each of its bases. The default is -1.7.",
+        f"{MIXTURE}\nbond a = 7 * per_base\nequilibrium with per_base = -1.5",
     ),
     "timeout": ("What was found by then is printed, marked unfinished.", f"{FOUR}\nstable with timeout = 60"),
     "memory": (

@@ -1,10 +1,19 @@
 """Lines of text output, each marked with its role, and the layout of a configuration."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from tbnlang.layout.notation import counted, decimal_text, list_text, number_text, polymer_text, site_text, times
+from tbnlang.layout.notation import (
+    counted,
+    decimal_text,
+    list_text,
+    number_text,
+    polymer_text,
+    site_text,
+    term_text,
+    times,
+)
 from tbnlang.model import Configuration, Weights, name_key
 from tbnlang.model.answers import Answer
 from tbnlang.syntax.words import spell
@@ -32,17 +41,28 @@ def unfinished(answer: Answer, meaning: str) -> Iterator[Line]:
         yield Line("warning", f"unfinished ({STOPS[answer.stopped]}): {meaning}")
 
 
+def wrapped(terms: Iterable[str], label: str, width: int, role: Role = "code") -> Iterator[Line]:
+    """Each term ends in its sign, so a line that goes on does too."""
+    line, used = list[str](), len(label)
+    for term in terms:
+        if line and used + columns(term) > width:
+            yield Line(role, label + " ".join(line))
+            label, line, used = " " * len(label), [], len(label)
+        line.append(term)
+        used += columns(term) + 1
+    yield Line(role, label + " ".join(line))
+
+
+def added(terms: Sequence[str], end: str = "") -> list[str]:
+    return [*(f"{term} +" for term in terms[:-1]), terms[-1] + end]
+
+
 def configuration_lines(configuration: Configuration, label: str, width: int) -> Iterator[Line]:
     """A line that goes on ends in `+`, and the rest is comments, so that all of it after the label can be pasted."""
-    indent, line, used = " " * len(label), "", len(label)
-    for polymer, copies in configuration.bound:
-        size = columns(term := times(copies, polymer_text(polymer))) + len(" + ")
-        if line and used + size + len(" +") > width:
-            yield Line("code", f"{label}{line} +")
-            label, line, used = indent, "", len(indent)
-        line, used = (f"{line} + {term}", used + size) if line else (term, used + size - len(" + "))
-    yield Line("code", label + (line or "{}"))
-    if free := [times(n, spell(name)) for name, n in configuration.free.items()]:
+    indent, network = " " * len(label), configuration.network
+    yield from wrapped(added([term_text(*item, network) for item in configuration.bound] or ["{}"]), label, width)
+    alone = {polymer.monomers[0][0]: name for polymer, name in network.name_of.items() if polymer.size == 1}
+    if free := [times(n, spell(alone.get(name, name))) for name, n in configuration.free.items()]:
         room, fitting = width - len(f"{indent}# free: "), len(free)
         if columns(", ".join(free)) > room:
             room, fitting = room - len(f"and {len(free):,} more"), 0
@@ -55,7 +75,10 @@ def weighed_lines(configuration: Configuration, label: str, weights: Weights, wi
     """With the sites that it leaves unbound, where bonds can break."""
     yield from configuration_lines(configuration, label, width)
     if not weights.rigid and (unbound := configuration.unbound):
-        sites = [f"{times(n, site_text(site))} in {polymer_text(polymer)}" for polymer, site, n in unbound]
+        sites = [
+            f"{times(n, site_text(site))} in {polymer_text(polymer, configuration.network)}"
+            for polymer, site, n in unbound
+        ]
         yield Line("note", f"{' ' * len(label)}# unbound: {list_text(sites, 4)}")
 
 

@@ -5,9 +5,10 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tbnlang.model import Count, Monomer, Network, Polymer, Site
-from tbnlang.model.network import Strength
-from tbnlang.model.units import concentration_text
-from tbnlang.syntax.words import spell
+from tbnlang.model.network import ByLength, Strength
+from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.syntax.grammar import grammar
+from tbnlang.syntax.words import MISTYPED_UNITS, quote, spell
 
 
 def number_text(number: int | Fraction | float) -> str:
@@ -42,12 +43,26 @@ def times(n: Count, text: str) -> str:
     return text if n == 1 else f"{n} {text}"
 
 
-def polymer_text(polymer: Polymer) -> str:
+def polymer_text(polymer: Polymer, network: Network | None = None) -> str:
+    """By its name, if the network has one for it."""
+    if network is not None and network.names and polymer in network.name_of:
+        return spell(network.name_of[polymer])
     return "{" + ", ".join([times(n, spell(name)) for name, n in polymer.monomers]) + "}"
 
 
-def polymers_text(polymers: Iterable[tuple[Polymer, Count]]) -> str:
-    return " + ".join(times(n, polymer_text(polymer)) for polymer, n in polymers) or "{}"
+def term_text(polymer: Polymer, copies: Count, network: Network | None = None) -> str:
+    text = polymer_text(polymer, network)
+    if (
+        copies != 1
+        and text.isidentifier()
+        and (text.lower() in grammar().keywords or text in (*MOLAR, *MISTYPED_UNITS))
+    ):
+        text = quote(text)  # after a number it would be read as that word
+    return times(copies, text)
+
+
+def polymers_text(polymers: Iterable[tuple[Polymer, Count]], network: Network | None = None) -> str:
+    return " + ".join(term_text(polymer, n, network) for polymer, n in polymers) or "{}"
 
 
 def monomer_text(monomer: Monomer) -> str:
@@ -58,19 +73,23 @@ def monomer_text(monomer: Monomer) -> str:
     return f"monomer {spell(monomer.name)} = {{{sites}}}{amount}"
 
 
+def bond_text(bond: int | Strength) -> str:
+    return f"{bond.bases} * per_base" if isinstance(bond, ByLength) else decimal_text(bond)
+
+
 def strength_text(kind: str, sites: Iterable[str], value: Strength) -> str:
-    return f"{kind} {', '.join(map(spell, sites))} = {(decimal_text if kind == 'bond' else number_text)(value)}"
+    return f"{kind} {', '.join(map(spell, sites))} = {(bond_text if kind == 'bond' else number_text)(value)}"
 
 
 def strength_lines(network: Network) -> list[str]:
     """Its bonds and weights. Sites with one value share a line, ten at most."""
-    sharing: dict[tuple[str, Strength], list[str]] = {}
+    sharing: dict[tuple[str, Strength, bool], list[str]] = {}
     for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
         for site, value in declared:
-            sharing.setdefault((kind, value), []).append(site)
+            sharing.setdefault((kind, value, isinstance(value, ByLength)), []).append(site)
     return [
         strength_text(kind, sites[i : i + 10], value)
-        for (kind, value), sites in sharing.items()
+        for (kind, value, _), sites in sharing.items()
         for i in range(0, len(sites), 10)
     ]
 

@@ -1,10 +1,11 @@
 """Numbers and configurations as JSON has them."""
 
 import json
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
-from tbnlang.model import INF, Configuration
+from tbnlang.model import INF, Configuration, Count, Network, Polymer
 from tbnlang.model.traces import Trace
 
 Object = dict[str, Any]
@@ -32,13 +33,19 @@ def number(value: int | Fraction | None) -> int | float | None:
     return long
 
 
+def polymer_object(polymer: Polymer, network: Network) -> Object:
+    named = network.names and polymer in network.name_of
+    return {"monomers": dict(polymer.monomers)} | ({"name": network.name_of[polymer]} if named else {})
+
+
+def terms_object(terms: Iterable[tuple[Polymer, Count]], network: Network) -> list[Object]:
+    return [polymer_object(polymer, network) | {"count": "inf" if n == INF else n} for polymer, n in terms]
+
+
 def configuration_object(configuration: Configuration | None) -> list[Object] | None:
     if configuration is None:
         return None
-    bound = [{"monomers": dict(polymer.monomers), "count": n} for polymer, n in configuration.bound]
-    return bound + [
-        {"monomers": {name: 1}, "count": "inf" if n == INF else n} for name, n in configuration.free.items()
-    ]
+    return terms_object(configuration.polymers, configuration.network)
 
 
 def json_text(item: object) -> str:

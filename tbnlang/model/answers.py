@@ -158,6 +158,36 @@ class Equilibrium(Paged):
     max_types: int | None = None
 
 
+@dataclass(frozen=True)
+class Leak:
+    """The mole fraction of `polymer` falls as (c/ρ) to the `exponent`. The reaction makes it from intended polymers.
+
+    `estimate` is ρ times that, in the answer's unit, if `copy` gives c.
+    """
+
+    polymer: Polymer
+    exponent: Fraction
+    reactants: tuple[tuple[Polymer, int], ...]
+    products: tuple[tuple[Polymer, int], ...]
+    estimate: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Leaks(Paged):
+    """What the `intended` polymers can turn into, worst first. `total` is how many match, where that is known.
+
+    If `rest_above` is set, any others have a higher exponent than that. The `toeholds` were left out of the model.
+    """
+
+    polymers: tuple[Leak, ...] = ()
+    total: int | None = None
+    rest_above: Fraction | None = None
+    intended: tuple[Polymer, ...] = ()
+    toeholds: tuple[str, ...] = ()
+    copy: Fraction | None = None
+    unit: str = "nM"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Assertion(Answer):
     """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it."""

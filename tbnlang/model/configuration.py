@@ -23,15 +23,12 @@ class Configuration:
     @staticmethod
     def of(network: Network, polymers: Mapping[Polymer, Count]) -> Configuration:
         """The configuration with these polymers. It is an error if the network does not have their monomers."""
-        used: dict[str, Count] = {}
         for polymer, copies in polymers.items():
             if copies != INF and (not isinstance(copies, int) or copies < 0):
                 raise TbnError(f"a polymer's copies are a whole number from 0 up, not {copies}")
             if copies == INF and polymer.size > 1:
                 raise TbnError("only a free monomer can have infinitely many copies")
-            for name, n in polymer.monomers:
-                used[name] = used.get(name, 0) + n * copies
-        for name, needed in used.items():
+        for name, needed in monomer_totals(polymers).items():
             if needed > (count := network.monomer(name).count):
                 raise TbnError(f"this configuration uses {needed} of `{name}`, but the network has {count}")
         bound = [(polymer, int(copies)) for polymer, copies in polymers.items() if copies and polymer.size > 1]
@@ -69,6 +66,14 @@ class Configuration:
         weights = weight if isinstance(weight, Weights) else Weights(weight)
         unbound = () if weights.rigid else self.unbound
         return Fraction(self.merges + sum(n * (weights.of(site.name) or 0) for _, site, n in unbound))
+
+
+def monomer_totals(polymers: Mapping[Polymer, Count]) -> dict[str, Count]:
+    totals: dict[str, Count] = {}
+    for polymer, copies in polymers.items():
+        for name, n in polymer.monomers:
+            totals[name] = INF if INF in (copies, totals.get(name)) else totals.get(name, 0) + n * copies
+    return totals
 
 
 def forbidden(configuration: Configuration, weights: Weights) -> list[tuple[Polymer, Site]]:

@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -14,11 +14,22 @@ from typing import NamedTuple
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError, suggest
 from tbnlang.model.polymer import Polymer, name_key
-from tbnlang.model.units import concentration_text
+from tbnlang.model.units import common_measure, concentration_text
 
 INF = math.inf
 Count = int | float  # the only float is INF
 Strength = Fraction | float  # a bond or a weight; the only floats are infinite, for a site that cannot break
+PER_BASE = Fraction(-17, 10)  # kcal/mol, Peppercorn's figure
+
+
+class ByLength(Fraction):
+    """A bond that comes from the length of its site, at `PER_BASE`. The option `per_base` changes it."""
+
+    __slots__ = ()
+
+    @property
+    def bases(self) -> Fraction:
+        return self / PER_BASE
 
 
 class Site(NamedTuple):
@@ -79,11 +90,15 @@ class Monomer:
 
 @dataclass(frozen=True, repr=False)
 class Network:
-    """Monomer types with their amounts, in the order declared. `bonds`, in kcal/mol, and `weights` are by site."""
+    """Monomer types with their amounts, in the order declared. `bonds`, in kcal/mol, and `weights` are by site.
+
+    Answers show the polymers in `names` by their names.
+    """
 
     monomers: tuple[Monomer, ...]
     bonds: tuple[tuple[str, Strength], ...] = ()
     weights: tuple[tuple[str, Strength], ...] = ()
+    names: tuple[tuple[str, Polymer], ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         if len(self.by_name) < len(self.monomers):
@@ -108,6 +123,16 @@ class Network:
     def site_names(self) -> dict[str, None]:
         """In the order of their first use."""
         return dict.fromkeys(site.name for monomer in self.monomers for site, _ in monomer.sites)
+
+    @cached_property
+    def name_of(self) -> dict[Polymer, str]:
+        """The first name of each named polymer."""
+        return {polymer: name for name, polymer in reversed(self.names)}
+
+    @cached_property
+    def unmixed(self) -> bool:
+        """Whether this is a design that names its polymers, and has none of anything."""
+        return bool(self.names) and all(monomer.concentration == 0 for monomer in self.monomers)
 
     def monomer(self, name: str) -> Monomer:
         if name not in self.by_name:
@@ -175,17 +200,14 @@ class Network:
             if monomer.concentration is not None:
                 copies = monomer.concentration / copy
                 if copies.denominator != 1:
+                    measure = common_measure([each.concentration for each in self.monomers if each.concentration])
                     raise TbnError(
                         f"`{monomer.name}` would have {str(copies)[:40]} copies, which is not a whole number",
-                        f"`copy = {concentration_text(self._common_measure())}` divides every concentration",
+                        f"`copy = {concentration_text(measure)}` divides every concentration",
                     )
                 monomer = replace(monomer, count=int(copies), concentration=None)
             monomers.append(monomer)
         return replace(self, monomers=tuple(monomers))
-
-    def _common_measure(self) -> Fraction:
-        amounts = [monomer.concentration for monomer in self.monomers if monomer.concentration]
-        return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
 
     def with_concentrations(self, copy: Fraction | None) -> Network:
         """This network in concentrations, where one copy stands for the concentration `copy`."""

@@ -1,5 +1,7 @@
 """Units of concentration."""
 
+import math
+from collections.abc import Sequence
 from fractions import Fraction
 
 MOLAR = {
@@ -23,3 +25,8 @@ def concentration_text(molar: Fraction) -> str:
     amount = molar / MOLAR[unit := fitting_unit(molar)]
     decimal = f"{float(amount):.12g}" if abs(amount) < 10**100 else "0"
     return f"{decimal if Fraction(decimal) == amount else amount} {unit}"
+
+
+def common_measure(amounts: Sequence[Fraction]) -> Fraction:
+    """The largest amount of which each is a whole multiple."""
+    return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))

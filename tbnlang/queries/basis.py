@@ -7,7 +7,6 @@ from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import caps_text, counted, polymer_text
 from tbnlang.layout.objects import Facts
-from tbnlang.model import Polymer
 from tbnlang.model.answers import Basis
 from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, QueryKind, Run
@@ -17,12 +16,7 @@ from tbnlang.solve.system import Caps
 
 
 def _prepare(asked: Asked[Basis]) -> Run[Basis]:
-    containing, excluded = asked.containing(), set[Polymer]()
-    for node in asked.clauses.get("except", ()):
-        if asked.network.has_concentrations:
-            excluded.update(asked.evaluator.polymers(node).copies)
-        else:
-            excluded.update(polymer for polymer, _ in asked.configuration(node).polymers)
+    containing, excluded = asked.containing(), asked.excluded()
     return lambda budget: list_basis(
         asked.network,
         budget,
@@ -31,7 +25,7 @@ def _prepare(asked: Asked[Basis]) -> Run[Basis]:
         caps=Caps(asked.options.max_size, asked.options.max_types),
         unsaturated="unsaturated" in asked.clauses,
         containing=containing,
-        excluded=frozenset(excluded),
+        excluded=excluded,
         limit=asked.limit,
         count_only=asked.count_only,
     )
@@ -50,7 +44,7 @@ def _text(answer: Basis, _width: int) -> Iterator[Line]:
     last = answer.already_shown + POLYMERS_A_PAGE if answer.stopped == "interrupt" else None
     for size, polymers in groupby(answer.polymers[answer.already_shown : last], key=lambda polymer: polymer.size):
         yield Line("note", f"# size {size}")
-        yield from (Line("code", polymer_text(polymer)) for polymer in polymers)
+        yield from (Line("code", polymer_text(polymer, answer.network)) for polymer in polymers)
     if last is not None and last < len(answer.polymers):
         yield Line("note", f"# and {len(answer.polymers) - last:,} more")
     if answer.stopped == "limit":
@@ -83,6 +77,7 @@ BASIS = QueryKind[Basis](
     answer=Basis, prepare=_prepare, text=_text, json=_json, caption=_caption,
     readings=lambda answer: [Reading.of("basis polymers", answer.total, answer.total is not None)],
     figure=lambda answer: answer, examples=lambda answer: answer.polymers,
+    entries=lambda answer: ((polymer, "") for polymer in answer.polymers),
     clauses=(*PAGING, "containing", "except", "unsaturated"), options=("max_size", "max_types"),
     amounts="either", page=POLYMERS_A_PAGE,
 )  # fmt: skip

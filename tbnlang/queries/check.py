@@ -54,9 +54,12 @@ def _text(answer: Check, width: int) -> Iterator[Line]:
         "heading", f"{level_text(configuration.merges, configuration.energy(weights), weights)}: {', '.join(words)}"
     )
     if answer.unbound:
-        yield Line("plain", f"the site {site_text(answer.unbound[1])} is unbound in {polymer_text(answer.unbound[0])}")
+        yield Line(
+            "plain",
+            f"the site {site_text(answer.unbound[1])} is unbound in {polymer_text(answer.unbound[0], answer.network)}",
+        )
     if answer.split:
-        whole, first, second = map(polymer_text, answer.split)
+        whole, first, second = (polymer_text(polymer, answer.network) for polymer in answer.split)
         yield Line("plain", f"{whole} can split into {first} + {second}")
     if answer.better:
         yield Line(
@@ -71,7 +74,8 @@ def _caption(answer: Check) -> Caption:
     title = ", ".join(word if holds else f"not {word}" for word, holds in verdicts.items() if holds is not None)
     unknown = " or ".join(word for word, holds in verdicts.items() if holds is None)
     unbound = (
-        answer.unbound and f"{lettering.site(answer.unbound[1])} is unbound in {lettering.polymer(answer.unbound[0])}"
+        answer.unbound
+        and f"{lettering.site(answer.unbound[1])} is unbound in {lettering.polymer(answer.unbound[0], answer.network)}"
     )
     detail = facts(weighing(answer.weights), unbound)
     return Caption(title.capitalize(), detail, warning(answer, bool(unknown) and f"Not known to be {unknown}."))

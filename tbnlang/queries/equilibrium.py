@@ -16,11 +16,12 @@ from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.values import Concentration, Value, describe
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import caps_text, counted, polymer_text
-from tbnlang.layout.objects import Facts
-from tbnlang.model import INF, Network, TbnError
+from tbnlang.layout.objects import Facts, polymer_object
+from tbnlang.model import INF, Network, Polymer, TbnError
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.readings import Reading
 from tbnlang.model.traces import WIDE, share
+from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
 from tbnlang.queries.strengths import bonds_in, ignored
 from tbnlang.queries.topic import MIXTURE, topic
@@ -30,7 +31,7 @@ from tbnlang.solve.system import Caps
 from tbnlang.syntax import nodes as ast
 
 if TYPE_CHECKING:
-    from tbnlang.solve.equilibrium import Solved
+    from tbnlang.solve.equilibrium import Mixture, Solved
 
 _TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
 
@@ -71,16 +72,22 @@ def _floor(node: ast.Expression, asked: Asked[Equilibrium]) -> Fraction:
     return Fraction(*value.molar.as_integer_ratio())
 
 
+def mixture_of(network: Network, options: Options) -> Mixture:
+    from tbnlang.solve.equilibrium import Mixture
+
+    g, h, caps = options.penalty_g, options.penalty_h, Caps(options.max_size, options.max_types)
+    penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
+    celsius, bonds = float(options.temperature), bonds_in(network, options)
+    return Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds)
+
+
 class _Estimates:
     """The concentrations of one statement. Each is one Unknown however often it is used, so that it cancels exactly."""
 
     def __init__(self, network: Network, options: Options, bases: Bases, budget: Budget, notes: list[str]) -> None:
-        from tbnlang.solve.equilibrium import Mixture, Tube
+        from tbnlang.solve.equilibrium import Tube
 
-        g, h, caps = options.penalty_g, options.penalty_h, Caps(options.max_size, options.max_types)
-        penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
-        celsius, bonds = float(options.temperature), bonds_in(network, options)
-        self.tube = Tube(Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds), bases)
+        self.tube = Tube(mixture_of(network, options), bases)
         self._budget, self._notes = budget, notes
         self._unknowns: dict[tuple[Solved, int], Unknown] = {}
 
@@ -107,7 +114,7 @@ def _concentration(question: Question) -> Value:
     from tbnlang.solve.equilibrium import SETTLED, Wanted
 
     node, options, budget = question.arguments[0].value, question.options, question.budget
-    filters = [(question.evaluator.polymer([node]), True)]
+    filters = [(question.evaluator.polymer([node], named_first=True), True)]
     if "equilibrium" not in question.memo:
         network = network_in("concentrations", question.evaluator.state.network, options)
         question.memo["equilibrium"] = _Estimates(network, options, question.bases, budget, question.notes)
@@ -135,7 +142,8 @@ def _json(answer: Equilibrium) -> Facts:
     keys = "unit", "temperature", "count", "converged", "residual", "max_size", "max_types", "above"
     first = answer.already_shown
     polymers = (
-        {"monomers": dict(p.monomers), "concentration": amount, "settled": p not in answer.unsettled, "energy": energy}
+        polymer_object(p, answer.network)
+        | {"concentration": amount, "settled": p not in answer.unsettled, "energy": energy}
         for (p, amount), energy in zip_longest(answer.polymers[first:], answer.energies[first:])
     )
     return {key: getattr(answer, key) for key in keys}, {"polymers": polymers}
@@ -149,19 +157,29 @@ def _how_many(answer: Equilibrium) -> str:
     if answer.rest_below is not None:
         return f"the {counted(answer.count, 'most abundant polymer')}"
     many = counted(max(answer.matching, answer.count), "polymer")
-    return many if answer.above is None else f"{many} at or above {answer.above:.12g} {answer.unit}"
+    if answer.above is None:
+        return many
+    if 1e-9 <= answer.above < 0.01:  # `1 fM` reads better than `1e-06 nM`
+        return f"{many} at or above {concentration_text(Fraction(f'{answer.above:.12g}') * MOLAR[answer.unit])}"
+    return f"{many} at or above {answer.above:.12g} {answer.unit}"
 
 
 def _gist(answer: Equilibrium) -> str | None:
     if not (answer.polymers and answer.converged):
         return None
-    return f"most is {polymer_text(answer.polymers[0][0])} at {answer.polymers[0][1]:.6g} {answer.unit}"
+    polymer, amount = answer.polymers[0]
+    return f"most is {polymer_text(polymer, answer.network)} at {amount:.6g} {answer.unit}"
 
 
 def _readings(answer: Equilibrium) -> Iterator[Reading]:
     for polymer, amount in answer.polymers[answer.already_shown :]:
         value = None if polymer in answer.unsettled else Decimal(f"{amount:.6g}")
-        yield Reading(polymer_text(polymer), value, answer.unit)
+        yield Reading(polymer_text(polymer, answer.network), value, answer.unit)
+
+
+def _entries(answer: Equilibrium) -> Iterator[tuple[Polymer, str]]:
+    for polymer, amount in answer.polymers:
+        yield polymer, "not settled" if polymer in answer.unsettled else f"{amount:.6g} {answer.unit}"
 
 
 def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
@@ -177,9 +195,8 @@ def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
         yield Line("note", f"{answer.unit:>12}     share")
     for polymer, amount in answer.polymers[answer.already_shown :]:
         figures = f"{amount:>12.6g} {share(amount, answer.total, 100):>8.3g}%"
-        yield Line(
-            "code", f"{' not settled'.ljust(22) if polymer in answer.unsettled else figures}  {polymer_text(polymer)}"
-        )
+        figures = " not settled".ljust(22) if polymer in answer.unsettled else figures
+        yield Line("code", f"{figures}  {polymer_text(polymer, answer.network)}")
     if answer.rest_below is not None and answer.count == answer.matching:
         yield Line("note", f"any others are below {answer.rest_below:.6g} {answer.unit}; `above` sets a lower floor")
     elif answer.stopped == "limit":
@@ -209,7 +226,7 @@ EQUILIBRIUM = QueryKind[Equilibrium](
         MIXTURE, "equilibrium",
     ),
     answer=Equilibrium, prepare=_prepare, text=_text, json=_json, caption=_caption,
-    figure=lambda answer: answer, gist=_gist, readings=_readings,
+    figure=lambda answer: answer, gist=_gist, readings=_readings, entries=_entries,
     clauses=(*PAGING, "above", "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
     options=("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit"),
     functions=(Function(("concentration({G, H})",), _concentration),),

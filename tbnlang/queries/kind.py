@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
@@ -14,9 +14,9 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.values import Value
 from tbnlang.layout.lines import Line, from_bonds_text
-from tbnlang.layout.notation import number_text
+from tbnlang.layout.notation import list_text, number_text
 from tbnlang.layout.objects import Facts
-from tbnlang.model import RIGID, Configuration, Network, Polymer, TbnError, Weights, limits
+from tbnlang.model import RIGID, Configuration, Count, Network, Polymer, TbnError, Weights, limits, monomer_totals
 from tbnlang.model.answers import Answer, Evidence, Pathway
 from tbnlang.model.condition import Condition
 from tbnlang.model.readings import Reading
@@ -25,6 +25,7 @@ from tbnlang.queries.topic import Topic
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.words import spell
 
 if TYPE_CHECKING:
     from tbnlang.drawing.figures import Figure
@@ -35,6 +36,7 @@ Run = Callable[[Budget], A]  # gives what it has if it is stopped, and can be ca
 Amounts = Literal["counts", "concentrations", "either"]
 PAGING = ("all", "count", "limit")
 CONFIGURATIONS_A_PAGE, POLYMERS_A_PAGE = 20, 100
+_MOST_NAMED = 50
 
 
 class Function(NamedTuple):
@@ -69,6 +71,7 @@ class QueryKind(Generic[A]):
     numbered: Callable[[A], tuple[Configuration, ...] | None] = lambda _: None  # `_1`, …; None leaves them as they were
     continued: Callable[[A, A], A] = lambda _, longer: longer  # for `more`, from the answer before and a longer one
     examples: Callable[[A], Sequence[Configuration | Polymer]] = lambda _: ()  # for a `count(…)` in a failed claim
+    entries: Callable[[A], Iterable[tuple[Polymer, str]]] | None = None  # for a `.tbnpolys` file, with remarks
     gist: Callable[[A], str | None] = lambda _: None  # for a sweep's table, after the heading
     readings: Callable[[A], Iterable[Reading]] = lambda _: ()  # for a sweep's plot
     blank: Callable[[Options], dict[str, Any]] | None = lambda _: {}  # an answer's fields if `prepare` is stopped
@@ -85,9 +88,11 @@ class Asked(Generic[A]):
         options: Options,
         bases: Bases,
         warn: Callable[[str], None],
+        note: Callable[[str], None] | None = None,
     ) -> None:
+        """`note` is for what is worth knowing but is no cause for doubt."""
         self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
-        self.options = options
+        self.options, self.note = options, note or warn
         self.clauses = _clauses(kind, node)
         self.network = network_in(kind.amounts, evaluator.state.network, options)
         self.count_only, self.page = "count" in self.clauses, kind.page
@@ -114,6 +119,23 @@ class Asked(Generic[A]):
         with node.span.locating():
             return Configuration.of(self.network, self.evaluator.polymers(node).copies)
 
+    def contents(self, node: ast.Expression) -> dict[Polymer, Count]:
+        """The polymers as written, and the monomers that they leave free. A named polymer need not fit the counts."""
+        written, network = self.evaluator.mixture(node), self.evaluator.state.network
+        if written.plain_list or network.has_concentrations:
+            return written.copies
+        with node.span.locating():
+            Configuration.of(network, {p: n for p, n in written.copies.items() if p not in network.name_of})
+        held, polymers = monomer_totals(written.copies), dict(written.copies)
+        for monomer in network.ordered:
+            if (free := monomer.count - min(held.get(monomer.name, 0), limits.COUNT)) > 0:
+                alone = Polymer(((monomer.name, 1),))
+                polymers[alone] = polymers.get(alone, 0) + free
+        return polymers
+
+    def excluded(self) -> frozenset[Polymer]:
+        return frozenset(polymer for node in self.clauses.get("except", ()) for polymer in self.contents(node))
+
     def containing(self) -> Polymer | None:
         return self.evaluator.polymer(self.clauses["containing"]) if "containing" in self.clauses else None
 
@@ -138,7 +160,7 @@ class Question:
     bases: Bases
     evidence: list[Evidence]
     notes: list[str]
-    memo: dict[str, Any]
+    memo: dict[object, Any]
 
     @property
     def arguments(self) -> tuple[ast.Argument, ...]:
@@ -189,6 +211,15 @@ def _clauses(kind: QueryKind[A], node: ast.Query) -> dict[str, tuple[ast.Express
 def network_in(amounts: Amounts, network: Network, options: Options) -> Network:
     if not network.monomers:
         raise TbnError("there are no monomers yet", "declare some, as in `monomer m = {a, b*}`")
+    if network.unmixed and amounts != "either":
+        names = [spell(name) for name, _ in network.names]
+        bound = [spell(name) for name, polymer in network.names if polymer.size > 1]
+        raise TbnError(
+            f"nothing is in the tube: none of {list_text(names, _MOST_NAMED)} has an amount",
+            f"say which of them to start from, as in `mix {' + '.join((bound or names)[:2])} at 100 nM`",
+        )
+    if network.unmixed:
+        network = replace(network, monomers=tuple(replace(m, count=1, concentration=None) for m in network.monomers))
     if amounts == "concentrations" or (amounts == "either" and network.has_concentrations):
         network = network.with_concentrations(options.copy)
     else:

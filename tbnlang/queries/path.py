@@ -25,7 +25,7 @@ def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
     for node, end in zip(subjects, ends, strict=True):
         for polymer, site in forbidden(end, weights):
             raise node.span.error(
-                f"this configuration is not saturated: `{site}` is unbound in `{polymer_text(polymer)}`",
+                f"this configuration is not saturated: `{site}` is unbound in `{polymer_text(polymer, asked.network)}`",
                 "bind it, or allow broken bonds: `with weight = 2`",
             )
     return lambda budget: lowest_path(start, goal[0] if goal else asked.condition, budget, weights)
@@ -43,7 +43,8 @@ def _json(answer: Pathway) -> Facts:
 
 def _change(before: Configuration, after: Configuration) -> str:
     gone, made = (sorted(s.items(), key=lambda p: (-p[0].size, p[0].sort_key)) for s in reaction(before, after))
-    return f"{'merge' if after.merges > before.merges else 'split'}  {polymers_text(gone)} -> {polymers_text(made)}"
+    kind, network = "merge" if after.merges > before.merges else "split", before.network
+    return f"{kind}  {polymers_text(gone, network)} -> {polymers_text(made, network)}"
 
 
 def _text(answer: Pathway, width: int) -> Iterator[Line]:

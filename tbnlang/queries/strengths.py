@@ -8,13 +8,18 @@ from tbnlang.evaluation.options import Options
 from tbnlang.layout.notation import list_text
 from tbnlang.model import INF, Network, TbnError, Weights, name_key
 from tbnlang.model.energy import thermal_energy, water
+from tbnlang.model.network import ByLength
 from tbnlang.syntax.words import spell
 
 
 def bonds_in(network: Network, options: Options) -> dict[str, Fraction]:
     """In kcal/mol, for each site that can break: its own, or else the option's."""
     bonds = {} if options.bond is None else dict.fromkeys(network.site_names, options.bond)
-    return {site: bond for site, bond in (bonds | dict(network.bonds)).items() if isinstance(bond, Fraction)}
+    return {
+        site: bond.bases * options.per_base if isinstance(bond, ByLength) else bond
+        for site, bond in (bonds | dict(network.bonds)).items()
+        if isinstance(bond, Fraction)
+    }
 
 
 def weights_in(network: Network, options: Options, note: Callable[[str], None]) -> Weights:

@@ -7,11 +7,12 @@ from tbnlang.queries.check import CHECK
 from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.gap import GAP
 from tbnlang.queries.kind import QueryKind
+from tbnlang.queries.leak import LEAK
 from tbnlang.queries.path import PATH
 from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
 from tbnlang.syntax import words
 
-_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM]
+_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM, LEAK]
 
 QUERIES = {kind.help.names[0]: kind for kind in _KINDS}
 BY_ANSWER = {kind.answer: kind for kind in _KINDS}  # queries with one type of answer are rendered alike
@@ -22,6 +23,7 @@ BOUNDS = ("max_size", "max_types")  # options that can be written as clauses
 STATEMENTS = (*words.DECLARATIONS, *QUERIES, *words.REQUESTS)
 KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", *BOUNDS)))
 FUNCTIONS = (*words.OF_A_CONFIGURATION, *(name for name in QUESTIONS if name not in BARE), *words.OF_VALUES)
-_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight", "bond")}
+_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight", *EQUILIBRIUM.options)}
 # These options change an answer, so a statement that cannot honour one must not take it silently.
 TAKERS = {option: [key for key in _TAKEN if option in _TAKEN[key]] for taken in _TAKEN.values() for option in taken}
+TAKERS["per_base"] = TAKERS["bond"]

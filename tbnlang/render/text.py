@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished
 from tbnlang.layout.notation import list_text, monomer_text, polymer_text, strength_lines
@@ -29,9 +30,27 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
             yield from BY_ANSWER[type(answer)].text(answer, width)
             if isinstance(answer, answers.Weighed) and answer.weights.from_bonds and not answer.already_shown:
                 yield Line("note", f"note: {from_bonds_text(answer.weights)}")
-            if (flipped := answer.network.flipped_pairs) and not answer.already_shown:
+            yield from islice(_legend(answer), 1)
+            if (flipped := _flipped(answer)) and not answer.already_shown:
                 sites = list_text([spell(site) for site in flipped])
                 yield Line("note", f"note: the unstarred side is the scarcer, and so the limiting one, for {sites}")
+
+
+def _legend(answer: answers.Answer) -> Iterator[Line]:
+    """How to read the names that PIL's unnamed strands were given."""
+    network, entries = answer.network, BY_ANSWER[type(answer)].entries
+    named = dict(network.names)
+    for polymer, _ in entries(answer) if entries and named and not answer.already_shown else ():
+        for monomer, _ in () if polymer in network.name_of else polymer.monomers:
+            if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and match[1] in named:
+                strand = f"{spell(monomer)} is strand {match[2]} of {spell(match[1])}"
+                yield Line("note", f"braces list the strands of a complex that has no name; {strand}")
+
+
+def _flipped(answer: answers.Answer) -> list[str]:
+    """The sites whose unstarred side is limiting. That changes nothing for a bond that can break, or for a leak."""
+    weak = answer.bonds if isinstance(answer, answers.Equilibrium) else ()
+    return [] if isinstance(answer, answers.Leaks) else [s for s in answer.network.flipped_pairs if s not in weak]
 
 
 def to_text(subject: answers.Answer | Network | Configuration, width: int = 100) -> str:
@@ -61,6 +80,6 @@ def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
         if isinstance(example, Configuration):
             yield from configuration_lines(example, "    ", width)
         elif isinstance(example, Polymer):
-            yield Line("code", f"    {polymer_text(example)}")
+            yield Line("code", f"    {polymer_text(example, answer.network)}")
         elif example is not None:
             yield from (Line(role, f"    {text}") for role, text in BY_ANSWER[type(example)].text(example, width - 4))

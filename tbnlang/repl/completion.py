@@ -30,7 +30,13 @@ from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, spell
 
 _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
-_BEFORE_A_CONFIGURATION = ("except", "config", *(keyword for keyword, kind in QUERIES.items() if kind.has_subjects))
+_BEFORE_A_CONFIGURATION = (
+    "except",
+    "config",
+    "polymers",
+    "mix",
+    *(keyword for keyword, kind in QUERIES.items() if kind.has_subjects),
+)
 _OF_CONFIGURATIONS = [name for name, function in QUESTIONS.items() if function.forms[0].startswith(f"{name}(A")]
 _NOTE_WIDTH = 50
 _MOST = 2_000
@@ -152,12 +158,16 @@ class _Context:
             barred |= {bound for bound in BOUNDS if not options.applies(bound, self._keyword, TAKERS)}
             fitting = [word for word in fitting if word not in barred and word.upper() not in self._kinds]
         yield from _words(fitting)
-        if "UNIT" in self._fitting and self._kinds[-1] == "NUMBER" and {"CONCENTRATION", "ABOVE"} & {*self._kinds}:
+        if (
+            "UNIT" in self._fitting
+            and self._kinds[-1] == "NUMBER"
+            and {"CONCENTRATION", "ABOVE", "AT"} & {*self._kinds}
+        ):
             yield from (Offer(unit) for unit in MOLAR if unit.isascii())
 
     def _clause(self) -> str:
         """The keyword that governs what is being typed."""
-        leaders = {*CLAUSES, "with"} - {"all", "count"}
+        leaders = {*CLAUSES, "with", "at"} - {"all", "count"}
         return next((kind.lower() for kind in reversed(self._kinds) if kind.lower() in leaders), self._keyword)
 
     def _in_a_condition(self) -> bool:
@@ -183,6 +193,8 @@ class _Context:
             yield from self._subjects()
         elif function.lower() in ("free", "together") or self._clause() == "containing":
             yield from self._monomers()
+        elif function.lower() == "concentration":
+            yield from (*(Offer(spell(name), "polymer") for name, _ in self._state.network.names), *self._monomers())
         elif keyword == "use" and (part := self._state.parts.get(function)):
             yield from (Offer(f"{parameter.name} = ", "parameter") for parameter in part.parameters)
             yield from (*self._variables(), *self._sites())
@@ -190,6 +202,7 @@ class _Context:
             yield from self._variables()
         elif self._wants_a_configuration() and self._clause() != "where":
             yield from self._configurations()
+            yield from self._monomers() if self._clause() in ("mix", "leak") else ()
         else:
             yield from self._values()
 

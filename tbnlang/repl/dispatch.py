@@ -55,7 +55,7 @@ def _parse(sitting: Sitting, text: str) -> Input:
         named = any(
             word in of or text.strip() in of for of in (state.monomers, state.configs, state.variables, state.parts)
         )
-        if named or word is None or word.lower() not in STATEMENTS or text.lstrip().lower().startswith("count("):
+        if named or word is None or word.lower() not in STATEMENTS or text.lstrip().startswith(f"{word}("):
             if named or word is None or word[0] == "_" or word in (*FUNCTIONS, "count"):
                 with suppress(TbnError):
                     return sitting.interpreter.parse(Source.of(f"show {text.strip()}"))

@@ -33,6 +33,7 @@ def replacing(sitting: Sitting, entry: str, name: str) -> Iterator[None]:
     answered = sitting.last_answer is not None
     sitting.tally.assertions = dict.fromkeys(sitting.tally.assertions, 0)
     query = "equilibrium" if sitting.state.network.has_concentrations else "stable"
+    query = "mix" if sitting.state.network.unmixed else query
     advice = f"; try `show` or `{query}`" if sitting.state.monomers and not answered else ""
     sitting.say("\n" * answered + f"loaded {name}: {size(sitting.state)}{advice}")
     if had_network and len(sitting.changes) > changes:

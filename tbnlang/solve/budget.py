@@ -17,6 +17,7 @@ from tbnlang.solve.tuning import Tuning
 
 T = TypeVar("T")
 POLL_SECONDS = 0.02  # between looks at a waiting budget: too short for a person to notice
+GRACE_SECONDS = 0.25  # for listing what a stopped search has proven
 _MEMORY_SECONDS = 0.1  # between looks at the memory, each of which asks the system
 _CANCEL_SECONDS = 0.5  # for native code to notice a stop, before it is left to wind down alone
 

@@ -5,6 +5,11 @@ Tests lower them, to send networks that brute force can check down the ways that
 
 from typing import NamedTuple
 
+# `equilibrium` and `leak` give the whole basis and the search turns, which start at `small_mixture` and `search_steps`.
+TURN_GROWTH = 8  # of each turn, so that those before it cost little beside it
+LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
+SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth waiting for
+
 
 class Tuning(NamedTuple):
     # The basis
@@ -25,7 +30,8 @@ class Tuning(NamedTuple):
     remainders: int = 200_000  # held at one stage of a count, for the same reason
     fewest_for_digits: int = 16  # with fewer copies, counting by binary digits has more stages than it saves
     by_copies: bool = True  # the other way of counting, which on a small network always ends first
-    # Concentrations
+    # Concentrations and leaks
+    exact_forms: int = 50  # a level of so few polymers is found in fractions sooner than a solver is loaded
     small_mixture: int = 2_000_000  # bytes of a basis that takes a few tenths of a second, like the start-up
     search_steps: int = 30_000  # from one monomer, in a twentieth of a second; a design takes some hundreds
     # Paths

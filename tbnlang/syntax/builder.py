@@ -103,7 +103,10 @@ class Builder:
         return ast.SiteEnergy(_span(c), c[0].type.lower(), _nodes(c[:-1]), c[-1])
 
     def config(self, c: Children) -> ast.Config:
-        return ast.Config(_span(c), c[1], c[3])
+        return ast.Config(_span(c), c[0].type.lower(), c[1], c[3])
+
+    def mix(self, c: Children) -> ast.Mix:
+        return ast.Mix(_span(c), c[1], c[3] if len(c) > 2 else None)
 
     def let(self, c: Children) -> ast.Let:
         return ast.Let(_span(c), _word(c[1]), c[3])
@@ -135,7 +138,7 @@ class Builder:
         return ast.Require(_span(c), c[1], _word(c[3]))
 
     def import_(self, c: Children) -> ast.Import:
-        return ast.Import(_span(c), _file(c[1]))
+        return ast.Import(_span(c), _file(c[1]), c[3] if len(c) > 2 else None)
 
     def query(self, c: Children) -> ast.Query:
         subjects = tuple(node for node in _nodes(c) if not isinstance(node, ast.Clause | ast.Set))

@@ -6,6 +6,7 @@ from tbnlang.model import TbnError, suggest
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Span
+from tbnlang.syntax.words import MISTYPED_UNITS
 
 CLOSERS = {"LPAR": ")", "LBRACE": "}", "LSQB": "]"}
 _SITE_LINE = re.compile(r"\w++\*?(?: ++\w++\*?)++(?: *> *\w+)? *$|\w++\*", re.MULTILINE)
@@ -29,6 +30,10 @@ _FORMS = {
     "BOND": "bond toe = -8.5",
     "WEIGHT": "weight toe = 1/3",
     "CONFIG": "config A = {G, H} + 2 {G, V}",
+    "POLYMER": "polymer gate = {G, H}",
+    "POLYMERS": "polymers wanted = {G, H} + {V}",
+    "MIX": "mix F1 + F2 + 2 R at 100 nM",
+    "LEAK": "leak start",
     "LET": "let n = 3",
     "SET": "set weight = 1/2",
     "FOR": "for i in 1..n do … end",
@@ -113,6 +118,8 @@ def _no_statement(token: Token, fitting: set[str]) -> TbnError:
     )
     if _SITE_LINE.match(token.span.source.text, token.span.start) and not hint:
         hint = "a script writes `monomer M = {a, b*}`; a file of bare sites holds no statements, so ask with `-e`"
+    if token.text in ("length", "domain", "sequence", "strand", "structure"):
+        hint = "if this is PIL, end the file's name in `.pil`, or give `--from pil`"
     if token.text.lower() in ("elif", "elseif"):
         hint = "write `else if … then … end`, with an `end` for each `if`"
     return token.span.error(
@@ -147,7 +154,7 @@ def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None
         return "a statement goes on to the next line only inside brackets: put the condition in `(…)`"
     if statement[-1].text + token.text.lower() == "4ti2":
         return "write `fourti2`"
-    if statement[-1].type == "NUMBER" and token.text in ("mm", "um", "µm", "μm", "nm", "pm", "fm"):
+    if statement[-1].type == "NUMBER" and token.text in MISTYPED_UNITS:
         return f"did you mean `{token.text[0]}M`?"
     if token.type == "NAME" and (close := suggest(token.text, _words(fitting))):
         return close

@@ -122,7 +122,10 @@ Expression = Numeral | Name | Multiset | Prefix | Chain | Comparison | Measured 
 
 @dataclass(slots=True)
 class Sites(Node):
+    """If `strict`, any site that is not declared is an error from here on."""
+
     names: tuple[Name, ...]
+    strict: bool = True
 
 
 @dataclass(slots=True)
@@ -152,8 +155,17 @@ class MonomerDeclaration(Node):
 
 @dataclass(slots=True)
 class Config(Node):
+    """`kind` is `config`, `polymer` or `polymers`."""
+
+    kind: str
     name: Name
     value: Expression
+
+
+@dataclass(slots=True)
+class Mix(Node):
+    value: Expression
+    each: Expression | None
 
 
 @dataclass(slots=True)
@@ -222,6 +234,7 @@ class Import(Node):
     """A file if `target` is quoted, else a module of the standard library."""
 
     target: Name
+    alias: Name | None = None
 
 
 @dataclass(slots=True)
@@ -232,7 +245,7 @@ class Clause(Node):
 
 @dataclass(slots=True)
 class Query(Node):
-    """`subjects` are the configuration of `check` and the ends of `path`.
+    """`subjects` are the configuration of `check` or `leak`, and the ends of `path`.
 
     One `from_a_file` of constraints has clauses and options that no statement could.
     """
@@ -280,9 +293,15 @@ class SiteList(Node):
     """A whole file in another tool's format."""
 
 
-Declaration = (
-    Sites | MonomerDeclaration | Amount | SiteEnergy | Config | Let | Set | Remove | Define | Require | SiteList
-)
+@dataclass(slots=True)
+class PolymerList(Node):
+    """A whole `.tbnpolys` file, and the name that it is to have."""
+
+    name: Name
+
+
+Declaration = Sites | MonomerDeclaration | Amount | SiteEnergy | Config | Mix | Let | Set | Remove | Define | Require
+ListFile = SiteList | PolymerList
 Request = Query | Assert | Show | Write | Help | More
-Statement = Declaration | Request | Loop | Branch | Use | Import
+Statement = Declaration | ListFile | Request | Loop | Branch | Use | Import
 Block = tuple[Statement, ...]

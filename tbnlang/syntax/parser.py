@@ -10,12 +10,15 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import plain_letters
+from tbnlang.syntax.words import MISTYPED_UNITS, plain_letters
 
 Warn = Callable[[str, Place | None], None]
 Pace = Callable[[bool], None]  # called for each token, with whether a top-level statement starts there
 _DEEPEST_STACK = 12 * limits.NESTING
 _BLOCK_OPENERS = ("DO", "THEN", "DEF")
+_TAKING_MIXTURES = ("MIX", "LEAK")
+_TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW")
+_BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "LPAR", "COMMA")
 
 
 class Reader:
@@ -55,6 +58,8 @@ class Reader:
                 return
         elif kind == "NUMBER" and following.type == "NAME" and token.span.end == following.span.start:
             self._glued(token, following)
+        if kind in ("NAME", "STRING") and self._after_copies(_TAKING_POLYMERS) and token.text not in MISTYPED_UNITS:
+            self._shift(Token("TIMES", "", token.span))
         self._shift(token)
         if kind in diagnostics.CLOSERS:
             self.brackets.append(token)
@@ -71,6 +76,16 @@ class Reader:
         if len(self.brackets) + len(self.blocks) > limits.NESTING or len(self._state.state_stack) > _DEEPEST_STACK:
             raise token.span.error(f"this is nested past the limit of {limits.NESTING} levels")
 
+    def _after_copies(self, statements: tuple[str, ...]) -> bool:
+        """Whether the last token is a number that starts a term, in one of these statements."""
+        tokens = self.statement
+        if len(tokens) < 2 or tokens[-1].type not in ("NUMBER", "INF", "INFINITY") or tokens[0].type not in statements:
+            return False
+        declared = tokens[-2].type == "EQUALS" and tokens[0].type in ("CONFIG", "POLYMERS")
+        return (declared or tokens[-2].type in _BEFORE_A_TERM) and (
+            not self.brackets or self.brackets[-1].type == "LPAR"
+        )
+
     def _shift(self, token: Token) -> Any:
         try:
             return self._state.feed_token(token, token.type == "$END")
@@ -82,6 +97,8 @@ class Reader:
         if keyword := self._grammar.keywords.get(plain_letters(token.text).lower()):
             return keyword
         unit = token.text[-1] == "M" and self._grammar.unit.fullmatch(token.text)
+        if token.text == "M" and self._after_copies(_TAKING_MIXTURES):
+            return None
         return "UNIT" if unit and not (self.brackets and self.brackets[-1].type == "LBRACE") else None
 
     def _reading(self, token: Token, following: Token) -> str:
@@ -92,6 +109,8 @@ class Reader:
             return special
         readings = ["BREAK" if following.type == "$END" else following.type]
         readings += filter(None, [self._special(following)] if following.type == "NAME" else [])
+        if special == "INF" and following.type in ("NAME", "STRING") and self.statement[0].type in _TAKING_POLYMERS:
+            readings.append("TIMES")
         return special if any(after(then, reading) for reading in readings) else "NAME"
 
     def _glued(self, number: Token, word: Token) -> None:

@@ -37,6 +37,10 @@ class Source:
         text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text))
         return Source(name, text, str(path.parent), os.path.realpath(path), library) if path else Source(name, text)
 
+    @property
+    def ending(self) -> str:
+        return os.path.splitext(self.name)[1].lower()
+
     @cached_property
     def line_starts(self) -> list[int]:
         return [0, *(match.end() for match in re.finditer("\n", self.text))]

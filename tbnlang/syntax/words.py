@@ -6,13 +6,14 @@ from functools import lru_cache
 
 # The queries' own words are in queries/table.py.
 DECLARATIONS = (
-    *("sites", "monomer", "count", "concentration", "bond", "weight", "config", "let", "set", "remove"),
-    *("for", "if", "def", "use", "require", "import"),
+    *("sites", "monomer", "count", "concentration", "bond", "weight", "config", "polymer", "polymers", "mix"),
+    *("let", "set", "remove", "for", "if", "def", "use", "require", "import"),
 )
 REQUESTS = ("assert", "show", "export", "draw", "help", "more")
-JOINERS = ("in", "do", "then", "else", "end", "as", "and", "or", "not", "inf")
+JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
 OF_A_CONFIGURATION = ("free", "together", "copies")
+MISTYPED_UNITS = ("mm", "um", "µm", "μm", "nm", "pm", "fm")
 OF_VALUES = ("all", "any", "sum", "min", "max", "abs")
 
 _PASTED_LETTERS = re.compile("[\u00ad\ufb00-\ufb06\u210e\U0001d400-\U0001d7ff]")

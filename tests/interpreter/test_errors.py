@@ -229,7 +229,74 @@ BAD = [
     ("site;m1;m2\na;1;-1\nb;0;2", "1:1", "table of numbers"),
     ("a b\n\n2 | a* b*", "3:1", "list of polymers"),
     ("# Polymer basis - 1 polymers\n\na b\na* b*", "1:1", "list of polymers"),
-    ('import "p.tbnpolys"', "p.tbnpolys:1:1", "list of polymers", [], {"p.tbnpolys": "a b\na* b*"}),
+    *(
+        (network + 'import "p.tbnpolys"', f"p.tbnpolys:{where or '1:1'}", says, [], {"p.tbnpolys": text})
+        for network, text, where, says in [
+            ("", "m", "", "needs their monomers"),
+            (M, "# none\n", "", "lists no polymers"),
+            (M, "m\n 2 | mm", "2:6", "did you mean `m`?"),
+            (M, "m\n\na a*", "3:1", "no monomer has exactly the sites"),
+            (M, "m: a*", "", "not the sites of `m`"),
+            (M, "0 | m", "", "a number from 1 up"),
+        ]
+    ),
+    ("import gates as g", "1:17", "`as` names the polymers"),
+    # PIL
+    *(
+        ("length a = 5\n" + text, where, says, ["--from", "pil"])
+        for text, where, says in [
+            ("", "1:1", "has no strands"),
+            ("X = a bb", "2:7", "the domain `bb` is not declared"),
+            ("structure S = top : ..", "2:15", "the strand `top` is not declared"),
+            ("X = a( a( + )", "2:5", "this `(` is never closed"),
+            ("X = a( + ) )", "2:12", "closes nothing"),
+            ("X = a + + a", "2:9", "a strand on each side"),
+            ("  lenght b = 5", "2:3", "did you mean `length`?"),
+            ("noninteracting [x] a b", "2:1", "starts no PIL statement"),
+            ("length b = 5.5", "2:12", "expected a whole number, `short` or `long`"),
+            ("X = a @initial 5", "2:17", "expected a unit such as `nM`, but found the end of the line"),
+            ("X = a[1]", "2:6", "but found `[1]`"),
+            ("length a = 6", "2:8", "`a` is already declared as something else, at line 1"),
+            ("X = a\nX = a a", "3:1", "`X` is already declared as something else, at line 2"),
+            ("length b = 6\nequal a b", "3:9", "`b` has 6 bases, but `a` has 5"),
+            ("equal a a*", "2:9", "its own complement"),
+            ("length b = 60000", "2:8", "limit of 58,823 bases"),
+            ("X = " + "a( " * 101 + "+" + " )" * 101, "2:305", "nested past the limit"),
+            ("X" * 1001 + " = a", "2:1", "limit of 1,000 characters"),
+            ("".join(f"X{i} = {'a ' * i}a\n" for i in range(51)), "52:1", "limit of 50 strands"),
+            (
+                "sup-sequence s0 = a a\n" + "".join(f"sup-sequence s{i + 1} = s{i} s{i}\n" for i in range(30)),
+                "21:24",
+                "2,000,000 domains",
+            ),
+        ]
+    ),
+    # Named polymers, `mix` and `leak`
+    (M + "polymer P = {m} + {k}", "2:13", "names one polymer"),
+    (M + "polymer P = {m, k}; count P = 2", "2:27", "give it an amount with `mix`"),
+    (M + "polymer P = {m, k}; concentration m = 0 M; concentration k = 0 M\nstable", "3:1", "`mix P at 100 nM`"),
+    (M + "mix {}", "2:5", "needs at least one polymer"),
+    (M + "mix m at 100", "2:10", "`at` takes a concentration"),
+    (M + "mix inf m at 1 nM", "2:5", "have no concentration"),
+    (M + "mix m + kk", "2:9", "did you mean `k`?"),
+    (M + "leak start", "2:6", "there is no `start` yet"),
+    (C + "leak {}", "2:6", "at least one intended polymer"),
+    (M + "leak 2 {m, k}", "2:6", "uses 2 of `k`"),
+    (M + "leak {}", "2:6", "a monomer that is left free is intended too"),
+    (C + "monomer g = {2 a*} concentration 1 nM; leak {m, g} + m", "2:45", "makes it a toehold"),
+    (C + "leak {2 m, k}", "2:6", "it can split into `{m} + {k, m}`"),
+    (
+        FIGURE1 + "polymers A = {m1, m2} + {m1, m3, m4} + {m2} + {m3} + {m4}\nleak A",
+        "6:6",
+        "not in balance: {m1, m3, m4} + {m2} -> {m1, m2} + {m3} + {m4}",
+    ),
+    (M + "leak {m, k} unsaturated", "2:13", "`leak` does not take `unsaturated`"),
+    (M + "show leak({m, k}, {})", "2:19", "takes a polymer after the intended ones"),
+    (M + 'export "a.tbnpolys"', "2:1", "no list of polymers to write"),
+    ('monomer "#" = {"|"}; show {"#"}; export "a.tbnpolys"', "1:34", "no way to write the monomer"),
+    (M + 'export "a.lp" with max_size = 2', "2:20", "does not depend on `max_size`"),
+    ('monomer m = {a} concentration 0 M; export "a.cfe"', "1:36", "every concentration is 0"),
+    (C + 'export "a.cfe"', "2:1", "this basis's matrix is past the limit"),
     ("# filters\nCONTAINS m\nexactly m k", "2:1", "--constraints"),
     *(
         (network, "c:1:11", says, ["--constraints", "c", *flags], {"c": "ANYPAIRED p"})
@@ -327,7 +394,7 @@ def test_every_message_has_a_bad_input(tmp_path_factory, monkeypatch):
     for path in [
         p
         for folder in ("syntax", "evaluation", "queries", "interpreter", "formats")
-        for p in (package / folder).glob("*.py")
+        for p in (package / folder).rglob("*.py")
     ]:
         source = path.read_text(encoding="utf-8")
         for node in ast.walk(ast.parse(source)):

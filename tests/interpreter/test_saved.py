@@ -31,3 +31,13 @@ def test_a_script_saved_with_bonds_and_weights():
     assert made.network.monomer("rare").concentration == Fraction(5, 10**15)
     answer = made.equilibrium(limit=None)
     assert (answer.bonds["y"], answer.max_types, "31L2" in answer.bonds) == (Fraction(-20, 3), 3, False)
+
+
+def test_a_script_saved_from_a_design():
+    made = load(Path(__file__).parents[1] / "saved" / "design.tbn")
+    assert {name: polymer.size for name, polymer in made.network.names} == {"AND": 2, "r0-in": 1}
+    assert made.equilibrium().bonds == {"toe": Fraction(-15, 2), "3x": -18}
+    assert [answer.text for answer in made.run("show start; show listed")] == [
+        'config start = 2 "AND" + "r0-in"',
+        'polymers listed = "r0-in" + AND',
+    ]

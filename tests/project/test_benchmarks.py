@@ -78,6 +78,7 @@ def test_all_different_parts_differ():
         ("path", "barrier", ["3", "1", "2"]),
         ("equilibrium", "polymers", ["20", "120"]),
         ("tube", "listed", ["33"] * 4),
+        ("leak", "leaks", ["6"]),
         ("growth", "N", ["4"] * 5),
         (
             "shortcuts",
@@ -186,6 +187,13 @@ def test_a_ratio_with_a_time_out_is_a_bound_and_a_mean_needs_every_ratio():
     assert [str(ratio(slow, quick)), str(ratio(quick, slow))] == ["≥ 200×", "≤ 0.00500×"]
     assert str(geometric_mean([ratio(slow, quick), ratio(Result("done", 1), quick)])) == "≥ 20.0×"
     assert geometric_mean([ratio(slow, quick), ratio(Result("refused"), quick)]) is None
+
+
+def test_ibot_output_is_read(tmp_path):
+    listed = "a\n# μ: 1.000000\n\n# === OFF-TARGET POLYMERS ===\n\n" + "b\n# μ: 1.333333\n\nc\n# μ: 1.666667\n\n" * 3
+    (tmp_path / "found-ibot.tbnpolys").write_text(listed, encoding="utf-8")
+    read = peers.ibot(["ibot"], families.cascade(1, signal=False), families.cascade_at_rest(1), AMPLE).read
+    assert read(tmp_path, "", 1.0).facts == InProcess().once(Call(partial(work.leaks, 1, None), AMPLE)).facts
 
 
 def test_stabletbn_output_is_read(tmp_path):

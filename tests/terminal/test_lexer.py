@@ -21,7 +21,7 @@ def test_pygments_finds_the_lexer_by_file_name():
 
 def test_the_keywords_are_those_of_the_grammar():
     assert set(KEYWORDS) == set(grammar().keywords)
-    for word in grammar().keywords:
+    for word in grammar().keywords.keys() - {"polymers"}:  # far more often a measure than a statement
         assert tokens(word) == [(Keyword, word)]
         assert tokens(word.upper()) == [(Keyword, word.upper())]
         assert tokens(word + "_2") == [(Name, word + "_2")]

@@ -5,10 +5,8 @@ from collections.abc import Iterator
 from tbnlang.model import Network, Polymer
 from tbnlang.model.answers import Basis, StopReason
 from tbnlang.solve.basis.bases import Bases, Found, PartlyFound
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.budget import GRACE_SECONDS, Budget, Stopped
 from tbnlang.solve.system import UNCAPPED, Caps, Vector
-
-_GRACE_SECONDS = 0.25  # for listing what a stopped search has proven
 
 
 def list_basis(
@@ -31,7 +29,7 @@ def list_basis(
     try:
         found = bases.of(network, budget, engine=engine, caps=caps, breakable=network.site_names if unsaturated else ())
     except PartlyFound as stop:
-        found, stopped, budget = stop.found, stop.reason, Budget(timeout=_GRACE_SECONDS)
+        found, stopped, budget = stop.found, stop.reason, Budget(timeout=GRACE_SECONDS)
     budget.phase, budget.found = "listing the basis", 0
     filtered = containing is not None or bool(excluded)
     wanted = 0 if count_only else found.count if limit is None else limit

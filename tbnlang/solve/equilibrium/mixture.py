@@ -5,15 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from itertools import accumulate
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.model import Network, TbnError, Weights
 from tbnlang.model.energy import thermal_energy, water
 from tbnlang.model.units import DEFAULT_UNIT
 from tbnlang.solve.equilibrium.linear import Array
+from tbnlang.solve.pricing.charges import matrix
 from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector
 
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # so that Newton's method stays inside the range of a float
@@ -91,9 +90,7 @@ class Mixture:
         return np.array(balanced, bool) & np.isinf(self.costs)
 
     def matrix(self, vectors: tuple[Vector, ...]) -> Array:
-        entries = np.array([entry for vector in vectors for entry in vector], float).reshape(-1, 2)
-        starts = list(accumulate(map(len, vectors), initial=0))
-        return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), len(self.amounts)))
+        return matrix(vectors, len(self.amounts))
 
     def possible(self, copies: Array) -> Array:
         """The polymers that neither hold an absent monomer nor expose a closed row. The others have none."""

@@ -21,10 +21,8 @@ from tbnlang.solve.equilibrium.rare import Settled, settle
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.system import UNCAPPED
+from tbnlang.solve.tuning import LAST_TURN, SHORT_PAGE, TURN_GROWTH
 
-_GROWTH = 8  # of each turn, so that those before it cost little beside it
-_LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
-_SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth waiting for
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
 _PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
 _DESCENT = 20.0  # in logarithms, of a page's floor: about what one more merge costs
@@ -61,16 +59,16 @@ class Tube:
                 return self._over_basis(None, budget), wanted.floor
             for turn in count():
                 # Only a page gains from the basis, which can count the rest. So other first turns are shorter.
-                room = tuning.small_mixture * _GROWTH**turn // (1 if turn or paged else _GROWTH)
+                room = tuning.small_mixture * TURN_GROWTH**turn // (1 if turn or paged else TURN_GROWTH)
                 if room > self._too_small or self._whole:
                     with suppress(TooMany):
                         return self._over_basis(room, budget), wanted.floor
                     self._too_small = room
-                if turn >= _LAST_TURN and short and (wanted.limit or 0) <= _SHORT_PAGE:
+                if turn >= LAST_TURN and short and (wanted.limit or 0) <= SHORT_PAGE:
                     return short
-                if turn >= _LAST_TURN and self._pool.runs_away:
+                if turn >= LAST_TURN and self._pool.runs_away:
                     break
-                steps, floor = tuning.search_steps * _GROWTH**turn, wanted.floor
+                steps, floor = tuning.search_steps * TURN_GROWTH**turn, wanted.floor
                 with suppress(TooLong):
                     if not paged:
                         return self._pool.solve(wanted.filters, floor, steps, budget), floor

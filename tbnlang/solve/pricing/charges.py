@@ -5,6 +5,8 @@ w, an exposed site u, and a missing bond its cost less u. Any u from 0 to that c
 w large, and here it is one that lowers Σ exp(−w). It is found by iterative scaling, in which all rows move at once.
 """
 
+from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.cheap import Charges
+from tbnlang.solve.system import Vector
 
 _SHARPNESS = 2.0  # in exp(−sharpness × w), which evens w out to within about a half; prices are some tens
 _SWEEPS = 300  # what is left after these changes the steps of a search by less than they would cost
@@ -19,10 +22,17 @@ _AT_REST = 1e-3  # a row that moves by less has no more to give
 _MOMENTUM = 0.8  # the part of its last move that a row keeps, since rows that share monomers move slowly
 
 
+def matrix(vectors: Sequence[Vector], width: int) -> Any:
+    entries = np.array([entry for vector in vectors for entry in vector], float).reshape(-1, 2)
+    starts = list(accumulate(map(len, vectors), initial=0))
+    return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), width))
+
+
 class Splitter:
     """`rows` has a column for each monomer, and `costs` is infinite for a row that cannot break.
 
-    No polymer may expose a row that is `closed`, so there u can have either sign. Each split starts from the last.
+    No polymer may expose a row that is `closed`, so there u can have either sign. Each split starts from the
+    last, whose u is in `fees`.
     """
 
     def __init__(self, rows: Any, costs: Any, closed: Any) -> None:
@@ -34,14 +44,14 @@ class Splitter:
         # A monomer's w moves with all of its rows, so each may go only its share of the way.
         busiest = self._by_side(np.maximum, abs(rows).sum(axis=0)[self._sides.indices]).reshape(2, -1)
         self._pace = 1 / (_SHARPNESS * busiest.sum(axis=0))
-        self._u = np.zeros(rows.shape[0])
+        self.fees = np.zeros(rows.shape[0])
 
     def _by_side(self, operation: Any, values: Any) -> Any:
         return operation.reduceat(values, self._sides.indptr[:-1]) if len(values) else values
 
     def split(self, prices: Any, budget: Budget) -> Charges:
         """Some monomers' charges are 0 or less if a polymer's price is, and may be so if one is close to it."""
-        u, moving, sides = self._u, self._moving, self._sides
+        u, moving, sides = self.fees, self._moving, self._sides
         low, high = np.where(self._closed, -np.inf, 0)[moving], self._costs[moving]
         lengths, move = np.diff(sides.indptr), np.zeros(len(moving))
         for _ in range(_SWEEPS):

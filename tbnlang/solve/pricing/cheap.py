@@ -48,11 +48,17 @@ class Cheap:
         self._takers = [[m for m, n in row if n < 0] for row in by_charge]
         self._givers = [[m for m, n in row if n > 0] for row in by_charge]
         self.tried = [0] * len(system.counts)
+        self._inert: list[list[Vector]] = [[] for _ in system.counts]
+
+    def avoid(self, polymer: Vector) -> None:
+        """Grow nothing that holds this polymer, which has to be 0 on every row. It could always leave again."""
+        for m, _ in polymer:
+            self._inert[m].append(polymer)
 
     def run(self, known: Container[Vector] = (), most_steps: float = float("inf")) -> list[Vector]:
         columns, takers, givers, (each, exposed, short) = self._columns, self._takers, self._givers, self._charges
         barred, members, found = [False] * len(each), list[int](), list[Vector]()
-        tried, steps, look, last = self.tried, 0, 0, most_steps
+        tried, inert, steps, look, last = self.tried, self._inert, 0, 0, most_steps
 
         def grow(unpaid: dict[int, int], room: float, added: int) -> None:
             nonlocal steps, look
@@ -63,6 +69,12 @@ class Cheap:
             if steps > last or len(members) == LARGEST:
                 raise TooLong
             members.append(added)
+            for polymer in inert[added]:
+                for m, n in polymer:
+                    if members.count(m) < n:
+                        break
+                else:
+                    room = -1
             for r, n in columns[added]:
                 if n := n + unpaid.pop(r, 0):
                     unpaid[r] = n

@@ -1,0 +1,150 @@
+"""From PIL's statements to ours: strands become monomers, and complexes become named polymers."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import NamedTuple
+
+from tbnlang.formats.pil.domains import DomainRun, Domains, complement, named
+from tbnlang.formats.pil.lines import PilLine, statements
+from tbnlang.layout.notation import list_text
+from tbnlang.model import Site, limits
+from tbnlang.model.network import PER_BASE, ByLength
+from tbnlang.model.units import MOLAR, common_measure
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.builder import Token, exact_number
+from tbnlang.syntax.parser import Pace, Warn
+from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.words import spell
+
+_LENGTHS = {"short": 5, "long": 15}
+_MOST_NAMED = 50
+
+
+class _Complex(NamedTuple):
+    span: Span
+    strands: list[DomainRun]
+    molar: Fraction | None
+
+
+def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
+    domains, written = Domains(), list[PilLine]()
+    for statement in statements(source, pace):
+        first, *rest = statement.words
+        if statement.kind in ("length", "sequence"):
+            domains.declare(first, _length(rest[0]))
+        elif statement.kind == "composite":
+            domains.compose(rest[0], rest[1:], strand=first.type == "STRAND")
+        elif statement.kind == "equal":
+            for other in rest:
+                domains.equate(first, other)
+        else:
+            written.append(statement)
+    complexes: dict[str, _Complex] = {}
+    for statement in written:
+        name, found = statement.words[0].text, _complex(statement, domains)
+        before = complexes.setdefault(name, found)
+        if Counter(before.strands) != Counter(found.strands) or len({before.molar, found.molar} - {None}) > 1:
+            raise found.span.error(f"`{name}` is already declared as something else, at line {before.span.place.line}")
+        complexes[name] = before._replace(molar=found.molar) if before.molar is None else before
+    strands = {name: (domains.current(run, span), span) for name, (run, span) in domains.strands.items()}
+    if not strands and not complexes:
+        raise Span(source, 0, 0).error("this file has no strands", "a complex is written as in `gate = t a( + )`")
+    left_out = [spell(name) for name, each in complexes.items() if each.molar is None]
+    if left_out and any(each.molar for each in complexes.values()):
+        warn(f"these complexes have no amount, and are left at 0: {list_text(left_out, _MOST_NAMED)}", None)
+    return tuple(_declarations(domains, strands, complexes))
+
+
+def _length(word: Token) -> int:
+    return int(exact_number(word.text, word.span)) if word.text.isdigit() else _LENGTHS.get(word.text, len(word.text))
+
+
+def _complex(statement: PilLine, domains: Domains) -> _Complex:
+    name, *words = statement.words
+    runs = _kernel(words, domains) if statement.kind == "kernel" else [domains.run(w, strand=True) for w in words]
+    molar = None
+    if statement.amount:
+        number, unit = statement.amount
+        molar = exact_number(number.text, number.span) * MOLAR[unit.text]
+    return _Complex(name.span, [domains.current(run, name.span) for run in runs], molar)
+
+
+def _kernel(words: list[Token], domains: Domains) -> list[DomainRun]:
+    strands: list[list[Site]] = [[]]
+    opened: list[tuple[Token, DomainRun]] = []
+    for word in words:
+        if word.type == "NICK":
+            if not strands[-1] or word is words[-1]:
+                raise word.span.error("this `+` needs a strand on each side")
+            strands.append([])
+        elif word.type == "CLOSING":
+            if not opened:
+                raise word.span.error("this `)` closes nothing", "a bound domain opens one, as in `a( + )`")
+            strands[-1] += complement(opened.pop()[1])
+        else:
+            strands[-1] += (run := domains.run(word))
+            opened += [(word, run)] * (word.type == "OPENING")
+            if len(opened) > limits.NESTING:
+                raise word.span.error(f"this is nested past the limit of {limits.NESTING} levels")
+    for word, _ in opened[-1:]:
+        raise word.span.error("this `(` is never closed", f"add a `)` where `{named(word).complement()}` lies")
+    return list(map(tuple, strands))
+
+
+def _monomer_names(
+    strands: dict[str, tuple[DomainRun, Span]], complexes: dict[str, _Complex]
+) -> dict[DomainRun, ast.Name]:
+    """That of the first strand, or of a complex of it alone, or else `F1[2]` for the second strand of `F1`."""
+    offers = [(run, name, span) for name, (run, span) in strands.items()]
+    offers += [
+        (c.strands[0], name, c.span) for name, c in complexes.items() if len(c.strands) == 1 and name not in strands
+    ]
+    offers += [(run, f"{name}[{i}]", c.span) for name, c in complexes.items() for i, run in enumerate(c.strands, 1)]
+    names: dict[DomainRun, ast.Name] = {}
+    for run, name, span in offers:
+        if run not in names:
+            names[run] = ast.Name(span, name, quoted=True)
+            if len(names) > limits.MONOMER_TYPES:
+                raise span.error(f"this file is past the limit of {limits.MONOMER_TYPES:,} strands")
+    return names
+
+
+def _declarations(
+    domains: Domains, strands: dict[str, tuple[DomainRun, Span]], complexes: dict[str, _Complex]
+) -> Iterator[ast.Statement]:
+    names, totals = _monomer_names(strands, complexes), dict[DomainRun, Fraction]()
+    for each in complexes.values():
+        for run in each.strands if each.molar else ():
+            totals[run] = totals.get(run, 0) + (each.molar or Fraction(0))
+    start = Span(next(iter(names.values())).span.source, 0, 0)
+    sites = {site.name: ast.Name(start, site.name, quoted=True) for run in names for site in run}
+    yield ast.Sites(start, tuple(sites.values()), strict=False)
+    for run, name in names.items():
+        span = name.span
+        items = (ast.Item(span, ast.Numeral(span, n), sites[s.name], s.starred, ()) for s, n in Counter(run).items())
+        molar = ast.Measured(span, ast.Numeral(span, totals.get(run, 0)), "M")
+        yield ast.MonomerDeclaration(
+            span, name, ast.Multiset(span, tuple(items)), ast.Amount(span, "concentration", name, molar)
+        )
+    for site, name in sites.items():
+        yield ast.SiteEnergy(start, "bond", (name,), ast.Numeral(start, ByLength(domains.lengths[site] * PER_BASE)))
+
+    def polymer(span: Span, runs: list[DomainRun]) -> ast.Multiset:
+        return ast.Multiset(span, tuple(ast.Item(span, None, names[run], False, ()) for run in runs))
+
+    second_names = {
+        name: _Complex(span, [run], None) for name, (run, span) in strands.items() if names[run].head != name
+    }
+    for title, each in (complexes | {k: v for k, v in second_names.items() if k not in complexes}).items():
+        yield ast.Config(
+            each.span, "polymer", ast.Name(each.span, title, quoted=True), polymer(each.span, each.strands)
+        )
+    if present := [(each, each.molar) for each in complexes.values() if each.molar]:
+        unit = common_measure([molar for _, molar in present])
+        terms = (
+            ast.Chain(start, ast.Numeral(start, int(molar / unit)), [("*", polymer(start, each.strands))])
+            for each, molar in present
+        )
+        value = ast.Call(start, "sum", tuple(ast.Argument(start, term) for term in terms))
+        yield ast.Config(start, "config", ast.Name(start, "start", quoted=True), value)

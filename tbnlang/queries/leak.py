@@ -1,0 +1,253 @@
+"""`leak`: what the intended polymers can turn into, and how fast each of those fades with dilution."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+from functools import cache
+from typing import TYPE_CHECKING
+
+from tbnlang.drawing import lettering
+from tbnlang.drawing.captions import Caption, facts, warning
+from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.values import Value, tidy
+from tbnlang.layout.lines import Line, unfinished, wrapped
+from tbnlang.layout.notation import counted, polymer_text
+from tbnlang.layout.objects import Facts, Object, number, polymer_object, terms_object
+from tbnlang.layout.reactions import by_reaction, reaction_terms
+from tbnlang.model import INF, Polymer
+from tbnlang.model.answers import Leak, Leaks
+from tbnlang.model.energy import water
+from tbnlang.model.readings import Reading
+from tbnlang.model.traces import WIDE, Trace
+from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run
+from tbnlang.queries.strengths import bonds_in, sites_text
+from tbnlang.queries.topic import FOUR, topic
+from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.system import Caps
+from tbnlang.syntax.words import spell
+
+if TYPE_CHECKING:
+    from tbnlang.solve.leak import Exponents, Face
+
+_NAMED_IN_A_HEADING = 60  # characters of intended polymers
+_IN_A_FLOAT = 300  # decades
+
+
+def _face(asked: Asked[Leaks]) -> Face:
+    from tbnlang.solve.leak import Face
+
+    (node,) = asked.node.subjects
+    if not (polymers := asked.contents(node)):
+        raise node.span.error("`leak` needs at least one intended polymer", "as in `leak {G, H} + {V}`")
+    with node.span.locating():
+        face = Face.of(asked.network, polymers, bonds_in(asked.network, asked.options))
+    for polymer in face.intended:
+        for site in face.unbound(polymer):
+            free = polymer.size == 1 and polymer not in asked.evaluator.mixture(node).copies
+            text = polymer_text(polymer, face.network)
+            raise node.span.error(
+                f"`{text}` is not a basis polymer: its limiting site `{site}` is unbound",
+                "a monomer that is left free is intended too; bind it, or give it a count of 0"
+                if free
+                else f"bind that site, or give it a `bond`, which makes it a toehold: `bond {spell(site.name)} = -8`",
+            )
+    if face.toeholds:
+        sites = sites_text(face.toeholds)
+        asked.note(f"`leak` leaves out the toeholds, which start unbound: {sites}; `equilibrium` counts them")
+    return face
+
+
+def _exponents(face: Face, asked: Asked[Leaks], around: Polymer | None, budget: Budget) -> Exponents:
+    """Once the intended polymers are known to be in the basis, and in balance."""
+    from tbnlang.solve.leak import Exponents, Unbalanced, sides
+
+    span = asked.node.subjects[0].span
+    for polymer in face.intended:
+        if halves := face.halves(polymer, budget):
+            whole, first, second = (polymer_text(each, face.network) for each in (polymer, *halves))
+            raise span.error(
+                f"`{whole}` is not a basis polymer: it can split into `{first} + {second}`",
+                "no bond but a toehold holds them together; list them apart" if face.toeholds else "list them apart",
+            )
+    try:
+        exponents = Exponents(face, asked.bases, asked.options.engine, budget)
+    except Unbalanced as unbalanced:
+        fewer, more = sorted(sides(face, unbalanced.change), key=lambda side: sum(n for _, n in side))
+        raise span.error(
+            f"the intended polymers are not in balance: {' '.join(reaction_terms(fewer, more, face.network))}",
+            "dilution drives this reaction, as it makes more polymers than it takes; leave out one on its left",
+        ) from None
+    if around is None or (part := face.around(around)) is face:
+        return exponents
+    return Exponents(part, asked.bases, asked.options.engine, budget)
+
+
+def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
+    from tbnlang.solve.leak import Sought, list_leaks
+
+    face, options, containing, excluded = _face(asked), asked.options, asked.containing(), asked.excluded()
+
+    def run(budget: Budget) -> Leaks:
+        sought = Sought(containing, excluded, Caps(options.max_size, options.max_types), asked.limit, asked.count_only)
+        try:
+            answer = list_leaks(_exponents(face, asked, containing, budget), sought, budget)
+        except Stopped as stop:
+            answer = Leaks(query="leak", network=face.network, stopped=stop.reason)
+        estimate = _estimator(options)
+        return replace(
+            answer,
+            network=face.network,
+            polymers=tuple(replace(leak, estimate=estimate(leak.exponent)) for leak in answer.polymers),
+            intended=face.intended,
+            toeholds=face.toeholds,
+            copy=options.copy,
+            unit=options.unit,
+        )
+
+    return run
+
+
+def _estimator(options: Options) -> Callable[[Fraction], float | None]:
+    if options.copy is None:
+        return lambda _: None
+    solvent = Decimal(water(float(options.temperature)))
+    fraction = WIDE.divide(WIDE.divide(*options.copy.as_integer_ratio()), solvent)
+    scale = WIDE.multiply(solvent, int(1 / MOLAR[options.unit]))
+    return cache(lambda exponent: _amount(WIDE.multiply(scale, _power(fraction, exponent))))
+
+
+def _power(base: Decimal, exponent: Fraction) -> Decimal:
+    return WIDE.power(base, WIDE.divide(exponent.numerator, exponent.denominator))
+
+
+def _amount(value: Decimal) -> float:
+    rounded = Decimal(f"{value:.12g}")
+    return float(rounded) if abs(rounded.adjusted()) < _IN_A_FLOAT else Trace(rounded)
+
+
+def _exponent(question: Question) -> Value:
+    from tbnlang.solve.leak import exponent_of
+
+    asked, node, budget = question.ask(LEAK, question.arguments[:1]), question.arguments[1].value, question.budget
+    face, polymer = _face(asked), question.evaluator.polymer([node], named_first=True)
+    if not polymer.monomers:
+        raise node.span.error("`leak` takes a polymer after the intended ones", "as in `leak(start, {out})`")
+    if (key := (face.intended, face.around(polymer).intended)) not in question.memo:
+        question.memo[key] = _exponents(face, asked, polymer, budget)
+    text = polymer_text(polymer, face.network)
+    if not face.holds(polymer):
+        for site in face.unbound(polymer)[:1] if face.has_monomers(polymer) else ():
+            question.notes.append(f"`{text}` leaves the limiting site `{site}` unbound, so `leak` never makes it")
+        return question.keep(INF)
+    if face.halves(polymer, budget):
+        question.notes.append(f"`{text}` can split, so it is no basis polymer; this is the sum of its parts' exponents")
+    return question.keep(tidy(exponent_of(question.memo[key], polymer, budget)))
+
+
+def _json(answer: Leaks) -> Facts:
+    network = answer.network
+
+    def entry(leak: Leak) -> Object:
+        reaction = {
+            "reactants": terms_object(leak.reactants, network),
+            "products": terms_object(leak.products, network),
+        }
+        exponent = {"exponent": number(leak.exponent), "fraction": str(leak.exponent), "fades": leak.exponent > 1}
+        return polymer_object(leak.polymer, network) | exponent | {"estimate": leak.estimate, "reaction": reaction}
+
+    short = {"count": answer.count, "total": answer.total, "unit": answer.unit, "toeholds": list(answer.toeholds)}
+    return short, {"polymers": map(entry, answer.polymers[answer.already_shown :])}
+
+
+def _how_many(answer: Leaks) -> str:
+    if answer.total is not None:
+        return counted(answer.total, "leak") if answer.total else "no leak"
+    return f"the {counted(answer.count, 'worst leak')}" if answer.count else "no leak found yet"
+
+
+def _source(answer: Leaks, text: Callable[[Polymer], str]) -> str:
+    named = " + ".join(map(text, answer.intended[:_NAMED_IN_A_HEADING]))
+    return named if 0 < len(named) <= _NAMED_IN_A_HEADING else counted(len(answer.intended), "intended polymer")
+
+
+def _text(answer: Leaks, width: int) -> Iterator[Line]:
+    network, leaks = answer.network, answer.polymers[answer.already_shown :]
+    if not answer.already_shown:
+        source = f" from {_source(answer, lambda polymer: polymer_text(polymer, network))}" * bool(answer.intended)
+        yield Line(
+            "heading", _how_many(answer) + source + ", worst first" * (len(leaks) > 1 and answer.total is not None)
+        )
+    column = max([len("exponent"), *(len(str(leak.exponent)) for leak in leaks)])
+
+    def figures(exponent: object, estimate: str) -> str:
+        return f"{exponent!s:>{column}}  " + f"{estimate:>12}  " * (answer.copy is not None)
+
+    if leaks:
+        yield Line("note", figures("exponent", f"estimate, {answer.unit}") + "polymer")
+    for group in by_reaction(leaks):
+        for leak in group:
+            row = figures(
+                leak.exponent, "" if leak.estimate is None else f"~{lettering.real(leak.estimate)}"
+            ) + polymer_text(leak.polymer, network)
+            yield Line("code", row) if leak.exponent > 1 else Line("warning", f"{row}  (does not fade with dilution)")
+        terms = reaction_terms(group[0].reactants, group[0].products, network, {leak.polymer for leak in group})
+        yield from wrapped(terms, " " * len(figures("", "")) + "made by  ", width, "note")
+    if fading := next((leak.exponent for leak in leaks if leak.exponent > 1), None):
+        fall = lettering.real(_amount(_power(Decimal(10), fading)))
+        yield Line("note", f"an exponent of {fading} means: dilute the tube 10 times, and that leak falls {fall} times")
+    if leaks and answer.copy is not None:
+        at = concentration_text(answer.copy)
+        yield Line(
+            "note",
+            f"the estimates are for {at} of each, and can be 40 times off or more; `equilibrium` gives true values",
+        )
+    if answer.rest_above is not None:
+        yield Line("note", f"any others have an exponent above {answer.rest_above}")
+    elif answer.stopped == "limit":
+        yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and `all` lists them all")
+    yield from unfinished(answer, "there may be more leaks")
+
+
+def _caption(answer: Leaks) -> Caption:
+    source = f" from {_source(answer, lambda polymer: lettering.polymer(polymer, answer.network))}"
+    toeholds = lettering.listing(map(lettering.name, answer.toeholds), len(answer.toeholds))
+    detail = facts(
+        bool(answer.polymers) and "with all of those at a concentration c, a leak falls as c to its exponent",
+        bool(toeholds) and f"toeholds left out: {toeholds}",
+        not answer.listed and "counted, not listed",
+    )
+    title = _how_many(answer).capitalize() + source * bool(answer.intended)
+    return Caption(title, detail, warning(answer, answer.cut_off and "There may be more."))
+
+
+def _readings(answer: Leaks) -> list[Reading]:
+    if answer.polymers or answer.total == 0:
+        return [Reading.of("worst exponent", answer.polymers[0].exponent if answer.polymers else None)]
+    return [
+        Reading.of("worst exponent", None, False)
+        if answer.listed
+        else Reading.of("leaks", answer.total, answer.complete)
+    ]
+
+
+LEAK = QueryKind[Leaks](
+    help=topic("leak, exponent, toehold", "what the intended polymers can turn into",
+        "leak A [containing MONOMER, ...] [all | count | limit N]\nleak(A, POLYMER)",
+        "With each polymer of A at a small concentration c, a leak falls as c to its exponent. The list has the worst "
+        "first, each with a reaction that makes it. At 1 or less, dilution does not help. A site with a `bond` that A "
+        "leaves unbound is a toehold, and is left out. The function gives one exponent, or `inf`.",
+        FOUR, "leak {top, base}", "assert leak({top, base}, {base, p, q}) == 3/2",
+    ),
+    answer=Leaks, prepare=_prepare, text=_text, json=_json, caption=_caption,
+    figure=lambda answer: answer, readings=_readings,
+    examples=lambda answer: [leak.polymer for leak in answer.polymers],
+    gist=lambda answer: f"the worst has exponent {answer.polymers[0].exponent}" if answer.polymers else None,
+    entries=lambda answer: ((leak.polymer, f"exponent {leak.exponent}") for leak in answer.polymers),
+    clauses=(*PAGING, "containing", "except"), options=("bond", "max_size", "max_types", "temperature", "unit"),
+    amounts="either", page=POLYMERS_A_PAGE, has_subjects=True,
+    functions=(Function(("leak(A, {P})",), _exponent),),
+)  # fmt: skip

@@ -1,0 +1,8 @@
+"""Leak exponents: how fast each unintended polymer fades as the intended ones are diluted."""
+
+from tbnlang.solve.leak.exponents import Exponents
+from tbnlang.solve.leak.face import Face
+from tbnlang.solve.leak.levels import Unbalanced
+from tbnlang.solve.leak.listing import Sought, exponent_of, list_leaks, sides
+
+__all__ = ["Exponents", "Face", "Sought", "Unbalanced", "exponent_of", "list_leaks", "sides"]
