@@ -58,7 +58,7 @@ def unexpected(
 ) -> TbnError:
     span = token.span
     if token.type == "STRAY":
-        return _stray(token)
+        return stray(token)
     if brackets and (token.type == "$END" or _left_open(brackets[-1], token)):
         kind = Unfinished if token.type == "$END" else TbnError
         opener = brackets[-1]
@@ -79,7 +79,7 @@ def unexpected(
     return span.error(f"expected {_wanted(fitting)}, but found {found}", _hint(token, fitting, statement))
 
 
-def _stray(token: Token) -> TbnError:
+def stray(token: Token) -> TbnError:
     if token.text in '"“‘„':
         return token.span.error("this quote is never closed")
     known = {

@@ -255,6 +255,7 @@ BAD = [
             ("noninteracting [x] a b", "2:1", "starts no PIL statement"),
             ("length b = 5.5", "2:12", "expected a whole number, `short` or `long`"),
             ("X = a @initial 5", "2:17", "expected a unit such as `nM`, but found the end of the line"),
+            ("\x1b[1mX = a", "2:1", "an invisible character"),
             ("X = a[1]", "2:6", "but found `[1]`"),
             ("length a = 6", "2:8", "`a` is already declared as something else, at line 1"),
             ("X = a\nX = a a", "3:1", "`X` is already declared as something else, at line 2"),

@@ -8,6 +8,7 @@ from tbnlang.formats.sitelist import PASTED
 from tbnlang.model import TbnError, limits, suggest
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Token
+from tbnlang.syntax.diagnostics import stray
 from tbnlang.syntax.parser import Pace
 from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import plain_letters
@@ -63,13 +64,13 @@ def statements(source: Source, pace: Pace | None) -> Iterator[PilLine]:
         return Token(token.type, plain_letters(token.value), span)
 
     text = source.text.translate(PASTED) + "\n"
-    parser, at = _parser().parse_interactive(text), 0
+    parser, starts = _parser().parse_interactive(text), True
     try:
         for token in parser.iter_parse():
-            at = token.start_pos
             if pace is not None:
-                with Span(source, at, at).locating():
-                    pace(False)
+                with Span(source, token.start_pos, token.end_pos).locating():
+                    pace(starts)
+            starts = token.type == "_END"
         tree = parser.feed_eof()
     except UnexpectedInput as error:
         raise _misfit(source, text, error.pos_in_stream or 0, parser.accepts()) from None
@@ -79,6 +80,8 @@ def statements(source: Source, pace: Pace | None) -> Iterator[PilLine]:
 
 
 def _misfit(source: Source, text: str, at: int, fitting: set[str]) -> TbnError:
+    if not text[at].isprintable() and not text[at].isspace():
+        return stray(Token("STRAY", text[at], Span(source, at, at + 1)))
     start = text.rfind("\n", 0, at) + 1
     before, found = text[start:at].split(), (text[at : text.index("\n", at)].partition("#")[0].split() or [""])[0]
     first = before[0] if before else found

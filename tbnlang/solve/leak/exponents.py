@@ -54,9 +54,14 @@ class Exponents:
         while self.proven < INF:
             self.pool |= dict.fromkeys(fresh)
             self.levels = Levels.of(self.face, list(self.pool), reach, self._budget)
-            if not (fresh := list(islice(self.levels.refuting(basis, self._budget), batch))):
+            cheapest = sorted(basis, key=self._price)
+            if not (fresh := list(islice(self.levels.refuting(cheapest, self._budget), batch))):
                 self._prove(reach)
                 reach *= reach
+
+    def _price(self, polymer: Vector) -> int:
+        self._budget.check()
+        return self.levels.price(polymer)
 
     def _prove(self, reach: Rational) -> None:
         self.proven = INF if self.levels.complete and self.levels.top <= reach else reach
@@ -78,6 +83,9 @@ class Exponents:
             if min(charges.monomers) < (least := ceiling // self._size):
                 raised = charges._replace(monomers=[max(charge, least) for charge in charges.monomers])
                 fresh = self._refuting(self._grow(raised, [ceiling] * count, most_steps))
+                if not fresh and min(charges.monomers) <= 0:  # the prices may be too poor to lead to what is missing
+                    with suppress(TooLong):
+                        fresh = self._refuting(self._by_size(self._size, None, most_steps // _SEED_SHARE))
                 self._size += not fresh
                 if self._size > LARGEST:
                     raise TooLong
@@ -109,10 +117,10 @@ class Exponents:
             return True
         return False
 
-    def _by_size(self, largest: int, roots: Collection[int] | None, most_steps: int) -> None:
+    def _by_size(self, largest: int, roots: Collection[int] | None, most_steps: int) -> list[Vector]:
         monomers = range(len(self.face.part.names))
         alike = Charges([1] * len(monomers), self._exposed([0] * self._rows), [INF] * self._rows)
-        self._grow(alike, [largest if m in (roots or monomers) else -1 for m in monomers], most_steps)
+        return self._grow(alike, [largest if m in (roots or monomers) else -1 for m in monomers], most_steps)
 
     def _refuting(self, polymers: Iterable[Vector]) -> list[Vector]:
         return list(self.levels.refuting(polymers, self._budget))

@@ -77,14 +77,18 @@ class Levels:
 
     def _blocks(self, polymers: Iterable[tuple[Vector, Affine]], budget: Budget) -> Iterator[_Open]:
         """Those that are still open, in groups that share no free price, and so have levels of their own."""
-        left: _Open = []
-        holders: dict[int, list[int]] = {}
+        least: dict[frozenset[tuple[int, Rational]], tuple[Vector, Affine]] = {}
         for polymer, form in polymers:
             budget.check()
-            if free := unknowns(form := self._equations.reduced(form.items())[0]):
-                for key in free:
-                    holders.setdefault(key, []).append(len(left))
-                left.append((polymer, form))
+            form = self._equations.reduced(form.items())[0]
+            free = frozenset(item for item in form.items() if item[0] != CONSTANT)
+            # Of polymers whose exponents differ by a constant, only the lowest can hold a level down.
+            if free and (free not in least or form.get(CONSTANT, 0) < least[free][1].get(CONSTANT, 0)):
+                least[free] = polymer, form
+        left, holders = list(least.values()), dict[int, list[int]]()
+        for i, (_, form) in enumerate(left):
+            for key in unknowns(form):
+                holders.setdefault(key, []).append(i)
         while holders:
             keys, group = [next(iter(holders))], set[int]()
             for key in keys:
