@@ -43,14 +43,14 @@ class _Keywords(TypedDict, total=False):
     unit: Literal["M", "mM", "uM", "nM", "pM", "fM"]
 
 
-def _expression(text: object) -> str:
+def _expression(text: object, keyword: str = "LET") -> str:
     """In parentheses, once it has parsed alone, so that it cannot spill into the statement around it."""
     source = Source.of(str(text), "<argument>")
-    return f"({parse_expression(Span(source, 0, len(source.text))).span.text})"
+    return f"({parse_expression(Span(source, 0, len(source.text)), keyword).span.text})"
 
 
 def _configuration(value: Configuration | str) -> str:
-    return _expression(value) if isinstance(value, str) else polymers_text(value.bound)
+    return _expression(value, "CONFIG") if isinstance(value, str) else polymers_text(value.bound)
 
 
 def _containing(value: Polymer | str | None) -> str:

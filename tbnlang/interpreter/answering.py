@@ -179,4 +179,4 @@ class Answerer:
             return files.draw(node.file, network, last)
         listing = self._polymers[1] if self._polymers is not None and self._polymers[0] == network else None
         with self._budget(options) as budget:
-            return files.export(node, evaluator, listing, options, budget, self._bases, self._warn)
+            return files.export(node, evaluator, last, listing, options, budget, self._bases, self._warn)

@@ -64,12 +64,13 @@ def export(
     node: ast.Write,
     evaluator: Evaluator,
     last: Answer | None,
+    listing: Answer | None,
     options: Options,
     budget: Budget,
     bases: Bases,
     warn: Warn,
 ) -> Written:
-    """`last` is the last answer that lists polymers."""
+    """`listing` is the last answer that lists polymers."""
     path, ending = _target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
     for option in () if ending in _OF_A_TUBE else node.options:
@@ -92,7 +93,7 @@ def export(
                 budget.check()
             texts = {ending: exports.table(table)}
         elif ending == POLYMER_LIST:
-            texts, note = {ending: polymer_list(_entries(last), network)}, _partial(last)
+            texts, note = {ending: polymer_list(_entries(listing), network)}, _partial(listing)
         elif ending in _OF_A_TUBE:
             tube = network_in("concentrations", network, options)
             tube = replace(tube, monomers=tuple(monomer for monomer in tube.monomers if monomer.concentration))

@@ -184,6 +184,7 @@ class Leaks(Paged):
     rest_above: Fraction | None = None
     intended: tuple[Polymer, ...] = ()
     toeholds: tuple[str, ...] = ()
+    filtered: bool = False
     copy: Fraction | None = None
     unit: str = "nM"
 

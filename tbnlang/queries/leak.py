@@ -27,7 +27,7 @@ from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, Query
 from tbnlang.queries.strengths import bonds_in, sites_text
 from tbnlang.queries.topic import FOUR, topic
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import Caps
+from tbnlang.solve.system import UNCAPPED, Caps
 from tbnlang.syntax.words import spell
 
 if TYPE_CHECKING:
@@ -45,16 +45,19 @@ def _face(asked: Asked[Leaks]) -> Face:
         raise node.span.error("`leak` needs at least one intended polymer", "as in `leak {G, H} + {V}`")
     with node.span.locating():
         face = Face.of(asked.network, polymers, bonds_in(asked.network, asked.options))
+    left_free = polymers.keys() - asked.evaluator.mixture(node).copies.keys()
     for polymer in face.intended:
         for site in face.unbound(polymer):
-            free = polymer.size == 1 and polymer not in asked.evaluator.mixture(node).copies
             text = polymer_text(polymer, face.network)
             raise node.span.error(
                 f"`{text}` is not a basis polymer: its limiting site `{site}` is unbound",
                 "a monomer that is left free is intended too; bind it, or give it a count of 0"
-                if free
+                if polymer in left_free
                 else f"bind that site, or give it a `bond`, which makes it a toehold: `bond {spell(site.name)} = -8`",
             )
+    if bare := [polymer for polymer in face.intended if polymer in left_free and face.network.unbound(polymer)]:
+        text = polymer_text(bare[0], face.network)
+        asked.warn(f"`{text}` is left free, so it is intended too, and its unbound sites are taken for toeholds")
     if face.toeholds:
         sites = sites_text(face.toeholds)
         asked.note(f"`leak` leaves out the toeholds, which start unbound: {sites}; `equilibrium` counts them")
@@ -104,6 +107,7 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
             polymers=tuple(replace(leak, estimate=estimate(leak.exponent)) for leak in answer.polymers),
             intended=face.intended,
             toeholds=face.toeholds,
+            filtered=bool(containing or excluded) or sought.caps != UNCAPPED,
             copy=options.copy,
             unit=options.unit,
         )
@@ -164,9 +168,10 @@ def _json(answer: Leaks) -> Facts:
 
 
 def _how_many(answer: Leaks) -> str:
+    noun = "matching leak" if answer.filtered else "leak"
     if answer.total is not None:
-        return counted(answer.total, "leak") if answer.total else "no leak"
-    return f"the {counted(answer.count, 'worst leak')}" if answer.count else "no leak found yet"
+        return counted(answer.total, noun) if answer.total else f"no {noun}"
+    return f"the {counted(answer.count, f'worst {noun}')}" if answer.count else f"no {noun} found yet"
 
 
 def _source(answer: Leaks, text: Callable[[Polymer], str]) -> str:

@@ -84,6 +84,7 @@ def stray(token: Token) -> TbnError:
         return token.span.error("this quote is never closed")
     known = {
         "'": 'a name with a prime goes in quotes: `"a\'"`',
+        "@": "in `mix`, write `at`; a name that holds it goes in quotes",
         "&": "write `and`",
         "|": "write `or`",
         "!": "write `not`",

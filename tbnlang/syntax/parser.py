@@ -126,11 +126,13 @@ def parse(source: Source, warn: Warn | None = None, pace: Pace | None = None) ->
     return reader.finish(span)
 
 
-def parse_expression(span: Span) -> ast.Expression:
-    """An expression that stands alone, such as the value of `-D`."""
+def parse_expression(span: Span, keyword: str = "LET") -> ast.Expression:
+    """An expression that stands alone, such as the value of `-D`. It is read as that of a `LET` or a `CONFIG`."""
     start, reader = Span(span.source, span.start, span.start), Reader()
-    reader.read(span, Token("LET", "let", start), Token("NAME", "value", start), Token("EQUALS", "=", start))
+    reader.read(
+        span, Token(keyword, keyword.lower(), start), Token("NAME", "value", start), Token("EQUALS", "=", start)
+    )
     first, *others = reader.finish(span)
-    if others or not isinstance(first, ast.Let):
+    if others or not isinstance(first, ast.Let | ast.Config):
         raise span.error("this has to be a single value")
     return first.value

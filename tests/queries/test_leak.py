@@ -63,6 +63,7 @@ def test_free_monomers_are_intended_only_where_there_are_counts():
     both = {"m2": Fraction(3, 2), "m1m3m4": Fraction(3, 2)}
     assert exponents(session(FIGURE1).leak("{m1, m2}")) == both
     assert exponents(session(FIGURE1 + "count m3 = inf").leak("{m1, m2}")) == both
+    assert exponents(session(FIGURE1 + "count m3 = 2").leak("{m1, m2} + 2 m3")) == both
     assert session(FIGURE1 + "polymers alone = {m1, m2}").leak("alone").total == 0
     assert session(FIGURE1 + "mix {m1, m2} + m3 + m4 at 1 nM").leak("{m1, m2}").total == 0
     assert session(FIGURE1 + "polymer gate = {m1, m2}; mix m3 + m4").leak("gate").total == 2
@@ -82,11 +83,17 @@ def test_a_toehold_is_left_out_with_a_note():
     assert ran.objects[0]["toeholds"] == ["t3"] and [p["exponent"] for p in ran.objects[0]["polymers"]] == [1.5, 1.5]
 
 
+def test_a_complex_that_is_left_out_of_the_counts_gets_a_warning():
+    assert "`{R[2]}` is left free" in tbn("-e", DESIGN + "mix F1 + F2 + R; leak F1 + F2").err
+    assert "left free" not in tbn("-e", DESIGN + "mix F1 + F2 + R + In; leak F1 + F2 + R").err
+
+
 def test_the_clauses_only_filter():
     made = session(FIGURE1 + "polymers known = {m2}")
     assert exponents(made.leak("{m1, m2}", "m1")) == {"m1m3m4": Fraction(3, 2)}
     assert exponents(made.leak("{m1, m2}", excluding="known")) == {"m1m3m4": Fraction(3, 2)}
     assert exponents(made.leak("{m1, m2}", max_size=2)) == {"m2": Fraction(3, 2)}
+    assert to_text(made.leak("{m1, m2}", Polymer.of(["m1", "m2"]))).startswith("no matching leak from")
     assert made.leak("{m1, m2}", limit=1).stopped == "limit" and to_json(made.run("more")[0])["count"] == 2
     assert made.run("assert count(leak {m1, m2} max_types 1) == 1")[0].holds
 
