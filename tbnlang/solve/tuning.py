@@ -42,3 +42,6 @@ class Tuning(NamedTuple):
     pile: int = 3  # a polymer has piled up when its copies outnumber the slack by this much
     crowd_delay: int = 2_000  # work before a search that forgets counts joins in, so that small ones never pay for it
     stable_delay: int = 20_000  # and before asking the stable solver, which takes about as long
+    symmetry_delay: int = 10  # work for each entry of the rows before symmetry is sought, so a quick search never pays
+    alike: int = 32  # with this many repeats of a monomer's sites, one visit can cost more than finding them does
+    symmetries: int = 256  # rotations, past which trying each costs as much as it saves; 0 turns all symmetry off

@@ -10,6 +10,7 @@ from itertools import count
 
 from tbnlang.solve.path.landscape import MANY, Census, Landscape, changed
 from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.symmetry import Symmetry
 from tbnlang.solve.path.turns import Resumable
 
 CouldEnd = Callable[[Census, int], bool]  # of a state that may have counts of MANY, and its energy
@@ -21,8 +22,8 @@ def is_crowded(landscape: Landscape, state: Census) -> bool:
     return crowded and landscape.weights.rigid and not any(map(landscape.loosening, state))
 
 
-def is_shut_in(space: Space, origin: Census, ceiling: int, could_end: CouldEnd) -> Resumable[bool]:
-    """True if it is certain that no route under the ceiling comes to an end."""
+def is_shut_in(space: Space, origin: Census, ceiling: int, could_end: CouldEnd, symmetry: Symmetry) -> Resumable[bool]:
+    """True if it is certain that no route under the ceiling comes to an end. The symmetry keeps that end."""
     base = space.landscape.energy(origin.items())
     pile = ceiling - base + space.landscape.tuning.pile
     many: Census = {}
@@ -37,7 +38,7 @@ def is_shut_in(space: Space, origin: Census, ceiling: int, could_end: CouldEnd) 
         if could_end(state, energy) or energy < base - pile:  # it may be going downhill for ever
             return False
         for level in count(1):
-            moves, last, _ = space.moves(state, level, ceiling - energy)
+            moves, last, _ = space.moves(state, level, ceiling - energy, symmetry)
             for move in moves:
                 after = changed(state, move.change)
                 if (key := (frozenset(after.items()), energy + move.rise)) not in seen:

@@ -4,7 +4,7 @@ Moves are built from these cuts and not from the polymer basis: a path meets few
 networks the basis takes far longer than the search.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from tbnlang.solve.path.turns import Meter
@@ -34,22 +34,35 @@ class Cutter:
         for m, copies in most:
             for row, n in system.columns[m]:
                 largest[row] = largest.get(row, 0) + abs(n) * copies
-        width = max(largest.values(), default=0).bit_length() + 1
-        shifts = {row: i * width for i, row in enumerate(largest)}
+        self._width = width = max(largest.values(), default=0).bit_length() + 1
+        self._shifts = shifts = {row: i * width for i, row in enumerate(largest)}
         self._half = half = width * len(shifts)
         self._ones = ((1 << half) - 1) // ((1 << width) - 1)
         self._guards = self._ones << width - 1
-        self._columns: dict[int, _Effect] = {}
+        self.columns: dict[int, _Effect] = {}
         for m, _ in most:
             meter.tick()
             plus, minus = (sum(max(s * n, 0) << shifts[row] for row, n in system.columns[m]) for s in (1, -1))
             supplies, demands = ((self._guards + side - self._ones) & self._guards for side in (plus, minus))
-            self._columns[m] = _Effect(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
+            self.columns[m] = _Effect(plus - minus, minus | plus << half, plus | minus << half, supplies, demands)
 
     def half(self, polymer: Vector) -> Vector | None:
         """One half of some split, or None if the polymer is in the basis."""
         pieces = self.pieces(polymer, 0, [n for _, n in polymer], 0)
         return next((piece for piece in pieces if piece != polymer), None)
+
+    def reserves(self, whole: Vector, lacking: Iterable[tuple[int, int]] = ()) -> int:
+        """Those of both halves while nothing is decided. Each half may be short of so many sites of some rows."""
+        reserve = self._guards + sum((self.columns[m].inside >> self._half) * n for m, n in whole)
+        reserve += sum(n << self._shifts[row] for row, n in lacking)
+        return reserve + (reserve << self._half)
+
+    def guards(self, costs: Sequence[int]) -> dict[int, int]:
+        """The guard bits of both halves, by the cost of their rows."""
+        masks: dict[int, int] = {}
+        for row, shift in self._shifts.items():
+            masks[costs[row]] = masks.get(costs[row], 0) | 1 << shift + self._width - 1
+        return {cost: mask | mask << self._half for cost, mask in masks.items()}
 
     def pieces(self, whole: Vector, first: int, own: list[int], draws: int) -> Iterator[Vector]:
         """Halves that hold entry `first` of `whole`, and at most `draws` copies beyond `own`.
@@ -58,7 +71,7 @@ class Cutter:
         own, to take in a site that the other half cannot cover, or to use a site that it has to spare. Any other
         addition could be split off again.
         """
-        columns = [self._columns[m] for m, _ in whole]
+        columns = [self.columns[m] for m, _ in whole]
         guards, intact = self._guards, self._guards | self._guards << self._half
         total = reserve = 0
         for column, (_, n) in zip(columns, whole, strict=True):

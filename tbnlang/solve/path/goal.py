@@ -13,6 +13,7 @@ from tbnlang.model import INF, Configuration, Weights
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
 from tbnlang.solve.path.landscape import MANY, Census, Change, Landscape, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
+from tbnlang.solve.path.symmetry import Form, Symmetry
 from tbnlang.solve.system import Vector
 
 Aim = tuple[str, Vector]  # a measure, `copies` or `holding`, with its polymer
@@ -40,8 +41,8 @@ class Goal:
     """A condition, compiled for one landscape."""
 
     def __init__(self, landscape: Landscape, condition: Condition) -> None:
-        self.landscape, self.condition = landscape, condition
-        varying = fix(condition, self._constant)
+        self.landscape = landscape
+        self.condition = varying = fix(condition, self._constant)
         measures = [measure for atom in atoms(varying) for measure, _ in atom.terms]
         self.monomers = {landscape.part.index[name] for name in mentioned(varying)}
         # Whether the parts that it does not mention serve it best at their lowest.
@@ -61,10 +62,10 @@ class Goal:
     def is_met(self, state: Census) -> bool:
         return self._test(state, self._merges(state.items()), self.landscape.energy(state.items())) is None
 
-    def finish(self, others: list[tuple[int, int]], ceiling: int, margin: Margin) -> Finish:
+    def finish(self, others: list[tuple[int, int]], ceiling: int, margin: Margin, symmetry: Symmetry) -> Finish:
         """The last steps from a state of one part, when the other parts hold these polymers.
 
-        A count of MANY is taken as whatever suits the condition best.
+        A count of MANY is taken as whatever suits the condition best. The symmetry keeps the condition.
         """
         landscape = self.landscape
         other_merges, other_energy = self._merges(others), landscape.energy(others)
@@ -76,6 +77,7 @@ class Goal:
             stack: list[tuple[Census, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
             route: Route = []
             seen = set()
+            forms: set[Form] = set()
             while stack:
                 landscape.meter.tick()
                 state, energy, depth, step, aim = stack.pop()
@@ -85,6 +87,12 @@ class Goal:
                     return route[1:]
                 if pairs and aim and not self._counted(built := [step[-1][0]], aim):
                     pairs = self._growing(built, state, aim)  # one polymer is finished before the next is begun
+                elif pairs:
+                    symmetry.earn(len(pairs))
+                    if depth and symmetry.found and MANY not in state.values():
+                        if (form := symmetry.form(state)[0]) in forms:
+                            continue
+                        forms.add(form)
                 for first, second, aim in reversed(pairs):
                     if first == second and state[first] == 1:
                         continue

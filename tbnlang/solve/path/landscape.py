@@ -66,6 +66,7 @@ class Landscape:
         self._numbers: dict[Vector, int] = {}
         self._loosenings: dict[int, Change] = {}
         self._rooms: dict[tuple[int, int], int] = {}
+        self._needs: dict[tuple[int, int], int] = {}
         for m in range(len(self.part.names)):
             self.number(((m, 1),))
 
@@ -136,15 +137,22 @@ class Landscape:
         """How many more copies of a monomer that is not limiting could form bonds in a polymer, or in its pieces."""
         if (polymer, monomer) in self._rooms:
             return self._rooms[polymer, monomer]
-        supply, room = dict(self.system.columns[monomer]), 0
+        room = 0
         for m, copies in self.vectors[polymer]:
             if m == monomer:
                 room -= copies
             elif m in self.system.limiting:
-                needs = (-(n // supply[row]) for row, n in self.system.columns[m] if n < 0 and row in supply)
-                room += copies * max(needs, default=0)
+                room += copies * self.need(m, monomer)
         self._rooms[polymer, monomer] = room
         return room
+
+    def need(self, limiting: int, monomer: int) -> int:
+        """The most copies of a monomer that can form bonds with one limiting monomer."""
+        if (limiting, monomer) not in self._needs:
+            supply = dict(self.system.columns[monomer])
+            needs = (-(n // supply[row]) for row, n in self.system.columns[limiting] if n < 0 and row in supply)
+            self._needs[limiting, monomer] = max(needs, default=0)
+        return self._needs[limiting, monomer]
 
     def _piece(self, polymer: Vector) -> Vector:
         """The monomers of a polymer that possible bonds link to its first one."""

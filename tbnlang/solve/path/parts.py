@@ -6,11 +6,13 @@ alone, and when that fails the others are first taken as far downhill as the cei
 
 from __future__ import annotations
 
+from tbnlang.model.condition import Condition
 from tbnlang.solve.path.crowds import CouldEnd, could_be, is_crowded, is_shut_in
 from tbnlang.solve.path.goal import Goal
 from tbnlang.solve.path.landscape import Census, backwards, changed
 from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, connect, explore
 from tbnlang.solve.path.space import Space
+from tbnlang.solve.path.symmetry import Symmetry
 from tbnlang.solve.path.turns import Resumable, either, unless
 
 
@@ -37,28 +39,38 @@ class End:
             self.slack -= rise
         self.route += route
 
-    def seek(self, i: int, finish: Finish, target: Census | None = None) -> Resumable[Route | None]:
-        """A route in one part to where `finish` knows the way. `target` is one such place, but maybe a far one."""
-        search = explore(self._front(i), finish)
+    def seek(
+        self, i: int, finish: Finish, condition: Condition = True, target: Census | None = None
+    ) -> Resumable[Route | None]:
+        """A route in one part to where `finish` knows the way, which depends only on energies and the condition.
+
+        `target` is one such place, but maybe a far one.
+        """
+        symmetry = self.spaces[i].symmetry(condition=condition)
+        search = explore(self._front(i, symmetry), finish)
         if target is not None:
             guide = Guide(self.landscape, self.states[i], target)
-            search = either(self.landscape.meter, search, explore(self._front(i, guide), finish))
-        return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None)
+            guided = self._front(i, self.spaces[i].symmetry(target, condition=condition), guide)
+            search = either(self.landscape.meter, search, explore(guided, finish))
+        return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None, symmetry)
 
     def cross(self, i: int, other: End) -> Resumable[Route | None]:
         """A route in one part to where the other side is."""
         goal, level = other.states[i], other.energies[i]
-        search = connect(self.spaces[i], self.states[i], goal, self.ceiling(i), self.margin)
-        return self._pruned(i, search, lambda state, energy: energy == level and could_be(state, goal))
+        symmetry = self.spaces[i].symmetry(self.states[i], goal)
+        search = connect(self.spaces[i], self.states[i], goal, self.ceiling(i), self.margin, symmetry)
+        return self._pruned(i, search, lambda state, energy: energy == level and could_be(state, goal), symmetry)
 
-    def _front(self, i: int, guide: Guide | None = None) -> Front:
-        return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, guide)
+    def _front(self, i: int, symmetry: Symmetry, guide: Guide | None = None) -> Front:
+        return Front(self.spaces[i], self.states[i], self.ceiling(i), self.margin, symmetry, guide)
 
-    def _pruned(self, i: int, search: Resumable[Route | None], could_end: CouldEnd) -> Resumable[Route | None]:
+    def _pruned(
+        self, i: int, search: Resumable[Route | None], could_end: CouldEnd, symmetry: Symmetry
+    ) -> Resumable[Route | None]:
         if not is_crowded(self.landscape, self.states[i]):
             return search
         self.margin.note(1)
-        shut_in = is_shut_in(self.spaces[i], self.states[i], self.ceiling(i), could_end)
+        shut_in = is_shut_in(self.spaces[i], self.states[i], self.ceiling(i), could_end, symmetry)
         return unless(self.landscape.meter, search, shut_in, self.landscape.tuning.crowd_delay)
 
     def _is_stable(self, i: int) -> bool:
@@ -124,8 +136,9 @@ def towards(
     """Likewise to a condition on the first part. `target` meets it, but other states that do may be much nearer."""
     side = End(spaces, start, ceiling, margin)
     while True:
-        finish = goal.finish([item for state in side.states[1:] for item in state.items()], side.ceiling(0), margin)
-        if (route := (yield from side.seek(0, finish, target))) is not None:
+        others = [item for state in side.states[1:] for item in state.items()]
+        finish = goal.finish(others, side.ceiling(0), margin, spaces[0].symmetry(condition=goal.condition))
+        if (route := (yield from side.seek(0, finish, goal.condition, target))) is not None:
             return side.route + route
         if len(spaces) == 1 or not (yield from side.descend([*range(1, len(spaces)), 0], alone=0)):
             return None

@@ -1,24 +1,26 @@
 """Moves between locally stable configurations: merge some polymers, and split the result into other basis polymers."""
 
 from collections import Counter
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Iterator, Sequence
+from functools import cached_property, reduce
+from operator import or_
 from typing import NamedTuple
 
 from tbnlang.solve.path.cutter import Cutter
-from tbnlang.solve.path.landscape import Census, Landscape, bits
-from tbnlang.solve.path.space import Move, Moves, Space, groups
+from tbnlang.solve.path.landscape import Landscape, bits
+from tbnlang.solve.path.space import Move, Moves, Space
+from tbnlang.solve.path.symmetry import Thinned
 from tbnlang.solve.system import Vector, combine, vector
 
 Stock = tuple[Vector, Vector, int]  # monomers to deal out, free ones to draw on, and how many of those to draw
 
 
 class _Reach(NamedTuple):
-    """Masks of monomers, for one polymer."""
+    """The places of some monomers, for one polymer."""
 
-    members: int
-    near: int  # those that it can bind, or share a free monomer with
-    wanted: int  # those that it can bind and that can be free
+    members: list[int]
+    near: list[int]  # those that it can bind, or share a free monomer with
+    wanted: int  # a mask of those that it can bind and that can be free
 
 
 class SaturatedSpace(Space):
@@ -31,17 +33,27 @@ class SaturatedSpace(Space):
         self._deals: dict[Stock, tuple[tuple[int, Stock], ...]] = {}
         self._in_basis: dict[Vector, bool] = {}
 
-    def moves(self, state: Census, level: int, slack: int) -> Moves:
+    def _level(self, thinned: Thinned, level: int, slack: int) -> Moves:
         if level > slack:  # k merges rise by k
             return Moves([], True, slack + 1)
-        sizes, place = self.landscape.sizes, self.place
-        bound = sorted(polymer for polymer in state if sizes[polymer] > 1)
-        free = sum(1 << place[m] for m in state if sizes[m] == 1)
+        state, sizes, place = thinned.state, self.landscape.sizes, self.place
+        bound = sorted(polymer for polymer in state if sizes[polymer] > 1 and polymer not in thinned.followers)
+        leaders = len(bound)
+        bound += sorted(thinned.followers)
+        at_hand: dict[int, list[int]] = {}  # the free monomers, by place
+        for m in state:
+            if sizes[m] == 1:
+                at_hand.setdefault(place[m], []).append(m)
+        free = sum(1 << i for i in at_hand)
         reaches = [self._reach(polymer) for polymer in bound]
-        links = [sum(1 << i for i, other in enumerate(reaches) if reach.near & other.members) for reach in reaches]
+        holders = [0] * len(self.columns)  # by place, a mask of the polymers with that monomer
+        for i, reach in enumerate(reaches):
+            for member in reach.members:
+                holders[member] |= 1 << i
+        links = [reduce(or_, map(holders.__getitem__, reach.near), 0) for reach in reaches]
         pools: dict[tuple[int, int], Vector] = {}
         found: list[Move] = []
-        for group in groups([state[polymer] for polymer in bound], links, level + 1):
+        for group in _groups([state[polymer] for polymer in bound], links, leaders, level + 1):
             self.meter.tick()
             draws = level + 1 - len(group)
             pool: Vector = ()
@@ -50,15 +62,26 @@ class SaturatedSpace(Space):
                 for i in group:
                     wanted |= reaches[i].wanted & free
                 if (wanted, draws) not in pools:
-                    monomers = (self.monomers[i] for i in bits(wanted))
+                    monomers = sorted(m for i in bits(wanted) for m in at_hand[i])
                     pools[wanted, draws] = tuple((m, min(state[m], draws)) for m in monomers)
                 if not (pool := pools[wanted, draws]):
                     continue
             key = tuple([bound[i] for i in group]), pool, draws
             if key not in self._moves:
-                self._moves[key] = tuple(self._reactions(*key))
+                self._moves[key] = self._fresh(*key)
             found += self._moves[key]
         return Moves(found, level == slack or level + 1 >= sum(state.values()), slack + 1)
+
+    def _fresh(self, group: tuple[int, ...], pool: Vector, draws: int) -> tuple[Move, ...]:
+        """Most groups have no move, and then no image of one under a rotation has any."""
+        if not self.own_symmetry.rotations:
+            return tuple(self._reactions(group, pool, draws))
+        image = *self.own_symmetry.turned(group, pool), draws
+        if self._moves.get(image) == ():
+            return ()
+        if not (moves := tuple(self._reactions(group, pool, draws))):
+            self._moves[image] = ()
+        return moves
 
     def _reactions(self, group: tuple[int, ...], pool: Vector, draws: int) -> Iterator[Move]:
         """The ways to turn these polymers, and exactly `draws` free monomers of `pool`, into others.
@@ -105,11 +128,16 @@ class SaturatedSpace(Space):
     def _reach(self, polymer: int) -> _Reach:
         if polymer not in self._reaches:
             members, near = self.masks(polymer)
-            wanted = sum(1 << i for i in bits(near) if self.monomers[i] not in self.landscape.system.limiting)
+            wanted = near & self._suppliers
             for i in bits(wanted):
                 near |= self.partners[i]
-            self._reaches[polymer] = _Reach(members, near, wanted)
+            self._reaches[polymer] = _Reach(list(bits(members)), list(bits(near)), wanted)
         return self._reaches[polymer]
+
+    @cached_property
+    def _suppliers(self) -> int:
+        """A mask of the monomers that are not limiting."""
+        return sum(1 << i for column, i in self.columns.items() if all(n > 0 for _, n in column))
 
     @cached_property
     def _cutter(self) -> Cutter:
@@ -117,8 +145,7 @@ class SaturatedSpace(Space):
         most = []
         for m in self.monomers:
             # Locally stable polymers have room for no more copies than there are limiting sites for them to bind.
-            rows = (system.rows[r] for r, n in system.columns[m] if n > 0)
-            room = sum(-n * system.finite[other] for row in rows for other, n in row if n < 0)
+            room = sum(system.demand[r] for r, n in system.columns[m] if n > 0)
             most.append((m, system.finite[m] if m in system.limiting else min(system.finite.get(m, room), room)))
         return Cutter(system, tuple(most), self.meter)
 
@@ -132,3 +159,24 @@ def _without(stock: Stock, piece: Vector) -> Stock:
     draws -= sum(drawn.values())
     pool = tuple([(m, k) for m, n in pool if (k := min(n - drawn.get(m, 0), draws))])
     return tuple([entry for entry in left if entry[1] > 0]), pool, draws
+
+
+def _groups(copies: Sequence[int], links: Sequence[int], leaders: int, most: int) -> Iterator[tuple[int, ...]]:
+    """Each connected multiset of at most `most` items that has one of the first `leaders`, once.
+
+    `links[i]` is a mask of the neighbours of item i.
+    """
+    stack: list[tuple[tuple[int, ...], int, int]]
+    stack = [((i,), links[i] & -(2 << i), links[i] | (2 << i) - 1) for i in range(leaders)]
+    while stack:
+        group, open_, seen = stack.pop()
+        yield group
+        if len(group) == most:
+            continue
+        last = group[-1]
+        if copies[last] > 1 and copies[last] > group.count(last):
+            stack.append(((*group, last), open_, seen))
+        while open_:
+            i = (open_ & -open_).bit_length() - 1
+            open_ &= open_ - 1
+            stack.append(((*group, i), open_ | links[i] & ~seen, seen | links[i]))

@@ -2,10 +2,12 @@
 
 import heapq
 from collections.abc import Callable
+from typing import NamedTuple
 
 from tbnlang.solve.path.landscape import Census, Change, Landscape, backwards, changed, difference
 from tbnlang.solve.path.space import Move, Space
-from tbnlang.solve.path.turns import Resumable
+from tbnlang.solve.path.symmetry import Arrangement, Form, Symmetry
+from tbnlang.solve.path.turns import SHARE, Resumable
 
 Route = list[Change]
 Finish = Callable[[Census, int], Route | None]  # from a state and its energy: the last steps, if there are any
@@ -58,29 +60,63 @@ class Guide:
         return 2 + sizes[polymer] + min((sizes[other] - 2 * n for other, n in shared.items()), default=0)
 
 
-class Front:
-    """The states reached from one origin. Without a guide, those fewest steps away come first."""
+class Visit(NamedTuple):
+    """One level of one state. `form` is given at the first level, once symmetries are known."""
 
-    def __init__(self, space: Space, origin: Census, ceiling: int, margin: Margin, guide: Guide | None = None) -> None:
+    key: int
+    state: Census
+    energy: int
+    level: int
+    fresh: list[int]  # the keys of the states newly reached
+    form: Form | None
+
+
+class Front:
+    """The states reached from one origin. Without a guide, those fewest steps away come first.
+
+    The symmetry keeps what is looked for, so a state is passed over if an image of it has been visited. All that is
+    reached is still reached by real moves.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        origin: Census,
+        ceiling: int,
+        margin: Margin,
+        symmetry: Symmetry | None,
+        guide: Guide | None = None,
+    ) -> None:
         self.space, self.ceiling, self.margin, self.guide = space, ceiling, margin, guide
         self.loose = any(map(space.landscape.loosening, origin))
+        self.symmetry = None if self.loose else symmetry  # a loosening is one split of several, and has no image
         key = space.key(origin.items())
         self.reached: dict[int, Move] = {key: _STILL}
+        self.forms: dict[Form, tuple[int, Arrangement]] = {}  # with the key of the state that was visited
         # A waiting state is its parent and a move, which saves building the many that are never visited.
         self.waiting = [(0, 0, 0, key, 1, 0, space.landscape.energy(origin.items()), origin, _STILL)]
-        self._tick = 0
+        self._tick = self._work = 0
 
-    def visit(self) -> tuple[int, Census, int, int, list[int]]:
-        """Take one more level of the best waiting state: its key, state, energy and level, and the new keys."""
-        self.space.meter.tick()
+    def visit(self) -> Visit | None:
+        """Take one more level of the best waiting state, unless it is passed over."""
+        space, symmetry, form = self.space, self.symmetry, None
+        space.meter.tick()
+        for each in dict.fromkeys((symmetry, space.own_symmetry)) if symmetry else ():
+            each.earn(self._work)
+        self._work, before = 1, space.meter.work
         _, steps, _, key, level, distance, energy, parent, last = heapq.heappop(self.waiting)
         state = changed(parent, last.change)
+        if level == 1 and symmetry and symmetry.found:
+            form, arrangement = symmetry.form(state)
+            if form in self.forms:
+                return None
+            self.forms[form] = key, arrangement
         slack = self.ceiling - energy
-        loosenings = {p: step for p in state if (step := self.space.landscape.loosening(p))} if self.loose else {}
+        loosenings = {p: step for p in state if (step := space.landscape.loosening(p))} if self.loose else {}
         tight = {p: n for p, n in state.items() if p not in loosenings} if loosenings else state
-        moves, done, refused = self.space.moves(tight, level, slack)
+        moves, done, refused = space.moves(tight, level, slack, symmetry)
         if level == 1:
-            moves += map(self.space.move, loosenings.values())
+            moves += map(space.move, loosenings.values())
         if refused is not None:
             self.margin.note(refused - slack)
         reached, guide, fresh = self.reached, self.guide, []
@@ -96,7 +132,8 @@ class Front:
             self._tick += 1
             entry = distance + level + 1, steps, self._tick, key, level + 1, distance, energy, parent, last
             heapq.heappush(self.waiting, entry)
-        return key, state, energy, level, fresh
+        self._work += space.meter.work - before
+        return Visit(key, state, energy, level, fresh, form)
 
     def route(self, key: int) -> Route:
         route = []
@@ -106,18 +143,32 @@ class Front:
         return route[::-1]
 
 
-def connect(space: Space, start: Census, goal: Census, ceiling: int, margin: Margin) -> Resumable[Route | None]:
-    """A route between two states, searched from both. There is none once either side has nothing left to visit."""
-    ahead = Front(space, start, ceiling, margin, Guide(space.landscape, start, goal))
-    behind = Front(space, goal, ceiling, margin, Guide(space.landscape, goal, start))
+def connect(
+    space: Space, start: Census, goal: Census, ceiling: int, margin: Margin, kept: Symmetry
+) -> Resumable[Route | None]:
+    """A route between two states, searched from both. There is none once either side has nothing left to visit.
+
+    The symmetries in `kept` take each of the two to itself.
+    """
     # A loosening cannot be undone by a move, so the other side alone would never arrive at a loose end.
-    settled = any if ahead.loose or behind.loose else all
+    loose = any(map(space.landscape.loosening, (*start, *goal)))
+    settled, symmetry = (any, None) if loose else (all, kept)
+    ahead = Front(space, start, ceiling, margin, symmetry, Guide(space.landscape, start, goal))
+    behind = Front(space, goal, ceiling, margin, symmetry, Guide(space.landscape, goal, start))
+    sides, turn, mirrored = [(ahead, behind), (behind, ahead)], 0, None
     while settled((ahead.waiting, behind.waiting)):
-        for front, other in (ahead, behind), (behind, ahead):
-            if front.waiting:
-                for key in front.visit()[-1]:
+        if mirrored is None and symmetry and space.own_symmetry.rotations:
+            mirrored = space.own_symmetry.relates(start, goal)
+        turn += 1
+        # If one end is an image of the other, both sides run out after the same work, and it is enough that one does.
+        for front, other in sides[:1] if mirrored and turn % SHARE else sides:
+            if front.waiting and (visit := front.visit()):
+                for key in visit.fresh:
                     if key in other.reached:
                         return ahead.route(key) + backwards(behind.route(key))
+                if symmetry and visit.form is not None and visit.form in other.forms:
+                    (key, here), (image, there) = ahead.forms[visit.form], behind.forms[visit.form]
+                    return ahead.route(key) + backwards(symmetry.carried(behind.route(image), there, here))
         yield
     return None
 
@@ -125,8 +176,8 @@ def connect(space: Space, start: Census, goal: Census, ceiling: int, margin: Mar
 def explore(front: Front, finish: Finish) -> Resumable[Route | None]:
     """A route to some state from which `finish` knows the way."""
     while front.waiting:
-        key, state, energy, level, _ = front.visit()
-        if level == 1 and (ending := finish(state, energy)) is not None:
-            return front.route(key) + ending
+        visit = front.visit()
+        if visit and visit.level == 1 and (ending := finish(visit.state, visit.energy)) is not None:
+            return front.route(visit.key) + ending
         yield
     return None

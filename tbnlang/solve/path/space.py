@@ -1,13 +1,16 @@
 """What a search needs of one unconnected part of a network: keys for its states, and the moves from each."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
 from tbnlang.model import Network
+from tbnlang.model.condition import Condition
 from tbnlang.solve.path.landscape import Census, Change, Landscape
+from tbnlang.solve.path.symmetry import Symmetry, Thinned
+from tbnlang.solve.system import Vector
 
 _FEW = 3  # copies: k power sums take k(k + 1)/2 indices of room, so past this a counter for each polymer is shorter
 _INDEX_BITS = 32  # more polymers than that would not fit in memory
@@ -72,10 +75,30 @@ class Space(ABC):
         self.landscape, self.monomers, self.meter = landscape, monomers, landscape.meter
         self.codes = Codes(landscape)
         self._masks: dict[int, tuple[int, int]] = {}
+        self._symmetries: dict[tuple[bool, tuple[frozenset[tuple[int, int]], ...]], Symmetry] = {}
+
+    def moves(self, state: Census, level: int, slack: int, symmetry: Symmetry | None) -> Moves:
+        """The moves of a level, from 1 up, that rise no more than `slack`. No polymer of `state` has a loosening.
+
+        Of moves that the symmetry makes alike, only some need be there.
+        """
+        # A move takes at most level + 1 polymers, and one more shows that there is a next level.
+        return self._level(symmetry.thinned(state, level + 2) if symmetry else Thinned(state), level, slack)
 
     @abstractmethod
-    def moves(self, state: Census, level: int, slack: int) -> Moves:
-        """The moves of a level, from 1 up, that rise no more than `slack`. No polymer of `state` has a loosening."""
+    def _level(self, thinned: Thinned, level: int, slack: int) -> Moves: ...
+
+    def symmetry(self, *states: Census, condition: Condition = True) -> Symmetry:
+        """The symmetries that keep these states and the query's condition. They are sought once for all ceilings."""
+        key = condition is True, tuple(frozenset(state.items()) for state in states)
+        if key not in self._symmetries:
+            self._symmetries[key] = Symmetry(self.landscape, self.monomers, states, condition)
+        return self._symmetries[key]
+
+    @cached_property
+    def own_symmetry(self) -> Symmetry:
+        """All symmetries of the part, whatever they do to the ends."""
+        return self.symmetry()
 
     def key(self, polymers: Iterable[tuple[int, int]]) -> int:
         return sum(self.codes[polymer] * n for polymer, n in polymers)
@@ -94,19 +117,23 @@ class Space(ABC):
         return self._masks[polymer]
 
     @cached_property
+    def columns(self) -> dict[Vector, int]:
+        """A bit in a mask for each distinct column. Monomers with the same sites share it, which keeps masks short."""
+        return {c: i for i, c in enumerate(dict.fromkeys(self.landscape.system.columns[m] for m in self.monomers))}
+
+    @cached_property
     def place(self) -> dict[int, int]:
-        """Each monomer's bit in a mask."""
-        return {m: i for i, m in enumerate(self.monomers)}
+        """Each monomer's bit."""
+        return {m: self.columns[self.landscape.system.columns[m]] for m in self.monomers}
 
     @cached_property
     def partners(self) -> list[int]:
         """By place, a mask of the monomers that each can bind."""
-        columns = [self.landscape.system.columns[m] for m in self.monomers]
         sides: dict[tuple[int, bool], int] = {}
-        for i, column in enumerate(columns):
+        for i, column in enumerate(self.columns):
             for row, n in column:
                 sides[row, n > 0] = sides.get((row, n > 0), 0) | 1 << i
-        return [reduce(or_, (sides.get((row, n < 0), 0) for row, n in column), 0) for column in columns]
+        return [reduce(or_, (sides.get((row, n < 0), 0) for row, n in column), 0) for column in self.columns]
 
     @cached_property
     def floor(self) -> int:
@@ -121,22 +148,3 @@ class Space(ABC):
         budget.phase, budget.bound, budget.found = progress
         assert stable is not None
         return whole.weights.cost(stable.energy(whole.weights))
-
-
-def groups(copies: Sequence[int], links: Sequence[int], most: int) -> Iterator[tuple[int, ...]]:
-    """Each connected multiset of at most `most` items, once. `links[i]` is a mask of the neighbours of item i."""
-    stack: list[tuple[tuple[int, ...], int, int]]
-    stack = [((i,), links[i] & -(2 << i), links[i] | (2 << i) - 1) for i in range(len(copies)) if copies[i]]
-    while stack:
-        group, open_, seen = stack.pop()
-        yield group
-        if len(group) == most:
-            continue
-        last = group[-1]
-        if copies[last] > 1 and copies[last] > group.count(last):
-            stack.append(((*group, last), open_, seen))
-        while open_:
-            i = (open_ & -open_).bit_length() - 1
-            open_ &= open_ - 1
-            if copies[i]:
-                stack.append(((*group, i), open_ | links[i] & ~seen, seen | links[i]))

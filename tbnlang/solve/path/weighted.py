@@ -1,15 +1,25 @@
 """Moves under a bond weight: single merges and splits of polymers that possible bonds hold together."""
 
-from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
-from tbnlang.solve.path.landscape import Census, Landscape, bits, negated
-from tbnlang.solve.path.space import Move, Moves, Space, groups
-from tbnlang.solve.system import Vector, combine, vector
+from tbnlang.solve.path.landscape import Census, Landscape, negated
+from tbnlang.solve.path.space import Move, Moves, Space
+from tbnlang.solve.path.splitter import Splitter
+from tbnlang.solve.path.symmetry import Thinned
+from tbnlang.solve.system import Vector, combine
+
+
+class _Cuts(NamedTuple):
+    """The splits of one polymer at one level."""
+
+    halves: list[tuple[int, Vector]]  # each with its rise
+    more: bool  # whether a higher level may have any
+    unlisted: int | None  # those that were left out rise at least this much
 
 
 class WeightedSpace(Space):
-    """Level k has the splits that take k monomers off a polymer. Level 1 has the merges too.
+    """Level 1 has the merges, and the splits that take one monomer off a polymer. Each level takes off twice as many.
 
     Most steps rise too far, so each is priced first and built only when it is allowed.
     """
@@ -17,13 +27,15 @@ class WeightedSpace(Space):
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         super().__init__(landscape, monomers)
         self._merge_rises: dict[tuple[int, int], int | None] = {}
-        self._cuts: dict[tuple[int, int], tuple[list[tuple[int, Vector]], bool]] = {}
+        self._cuts: dict[tuple[int, int, tuple[int, ...]], _Cuts] = {}
         self._merges: dict[tuple[int, int], Move] = {}
         self._splits: dict[tuple[int, Vector], Move] = {}
         self._exposures: dict[int, dict[int, int]] = {}
+        self._splitters: dict[int, Splitter] = {}
 
-    def moves(self, state: Census, level: int, slack: int) -> Moves:
-        found, refused, last = [], [], True
+    def _level(self, thinned: Thinned, level: int, slack: int) -> Moves:
+        state, cells, _ = thinned
+        found, refused, last, most = [], [], True, 1 << level - 1
         for rise, pair in self._pairs(state) if level == 1 else ():
             if rise > slack:
                 refused.append(rise)
@@ -32,14 +44,16 @@ class WeightedSpace(Space):
                 self._merges[pair] = self.move(self.landscape.merge(*pair))
             found.append(self._merges[pair])
         for polymer in state:
-            if self.landscape.sizes[polymer] <= level:
+            if self.landscape.sizes[polymer] <= most // 2 + 1:
                 continue
-            if (polymer, level) not in self._cuts:
-                self._cuts[polymer, level] = self._cutting(polymer, level)
-            cuts, more = self._cuts[polymer, level]
-            refused += [rise for rise, _ in cuts if rise > slack]
-            found += [self._split(polymer, half) for rise, half in cuts if rise <= slack]
-            last = last and not more
+            alike = tuple([cells.get(m, m) for m, _ in self.landscape.vectors[polymer]]) if cells else ()
+            cuts = self._cuts.get((polymer, most, alike))
+            if cuts is None or (cuts.unlisted is not None and cuts.unlisted <= slack):
+                cuts = self._cuts[polymer, most, alike] = self._cutting(polymer, most, cells, slack)
+            refused += [rise for rise, _ in cuts.halves if rise > slack]
+            refused += [] if cuts.unlisted is None else [cuts.unlisted]
+            found += [self._split(polymer, half) for rise, half in cuts.halves if rise <= slack]
+            last = last and not cuts.more
         return Moves(found, last, min(refused, default=None))
 
     def _pairs(self, state: Census) -> Iterator[tuple[int, tuple[int, int]]]:
@@ -61,34 +75,26 @@ class WeightedSpace(Space):
             if supplier and landscape.room(polymer, monomer) <= 0:
                 return None
         few, many = sorted(map(self._exposure, (first, second)), key=len)
-        return self._joining((row, n, many.get(row, 0)) for row, n in few.items())
+        return self._joining(few, many, 0)
 
-    def _joining(self, rows: Iterator[tuple[int, int, int]]) -> int:
-        """What it costs to merge two polymers, given their exposures by row."""
-        penalties = self.landscape.penalties
-        return self.landscape.unit - sum(penalties[row] * min(abs(a), abs(b)) for row, a, b in rows if a * b < 0)
+    def _joining(self, piece: dict[int, int], other: dict[int, int], within: int) -> int:
+        """What it costs to merge two polymers, given their exposures. `other` may have the piece `within` it once."""
+        rise, penalties = self.landscape.unit, self.landscape.penalties
+        for row, a in piece.items():
+            if a * (b := other.get(row, 0) - within * a) < 0:
+                rise -= penalties[row] * min(abs(a), abs(b))
+        return rise
 
-    def _cutting(self, polymer: int, taken: int) -> tuple[list[tuple[int, Vector]], bool]:
-        """(rise, half) for the splits that take so many monomers off the best linked one, and if more can be taken."""
-        whole, exposure = self.landscape.vectors[polymer], self._exposure(polymer)
-        places = [self.place[m] for m, _ in whole]
-        links = [sum(1 << k for k, j in enumerate(places) if self.partners[i] >> j & 1) for i in places]
-        copies = [n for _, n in whole]
-        copies[max(range(len(whole)), key=lambda k: links[k].bit_count())] -= 1
-        left = sum(1 << k for k, n in enumerate(copies) if n)
-        copies = [n if links[k] & left else min(n, 1) for k, n in enumerate(copies)]
-        found, more = [], False
-        for group in groups(copies, links, taken + 1):
-            self.meter.tick()
-            more = more or len(group) > taken
-            if len(group) == taken:
-                half = Counter(group)
-                rest = {k: n - half.get(k, 0) for k, (_, n) in enumerate(whole)}
-                if _linked(half, links) and _linked(rest, links):  # other splits are several of these, no higher
-                    piece = vector({whole[k][0]: n for k, n in half.items()})
-                    rows = ((row, n, exposure.get(row, 0) - n) for row, n in self.landscape.system.exposure(piece))
-                    found.append((-self._joining(rows), piece))
-        return found, more
+    def _cutting(self, polymer: int, most: int, cells: Mapping[int, int], slack: int) -> _Cuts:
+        if polymer not in self._splitters:
+            self._splitters[polymer] = Splitter(self.landscape, polymer, self._binds)
+        pieces, more, unlisted = self._splitters[polymer].halves(most, cells, slack)
+        exposure, number = self._exposure(polymer), self.landscape.number
+        priced = [(-self._joining(self._exposure(number(piece)), exposure, 1), piece) for piece in pieces]
+        return _Cuts(priced, more, unlisted)
+
+    def _binds(self, first: int, second: int) -> int:
+        return self.partners[self.place[first]] >> self.place[second] & 1
 
     def _split(self, polymer: int, half: Vector) -> Move:
         if (polymer, half) not in self._splits:
@@ -103,17 +109,3 @@ class WeightedSpace(Space):
         if polymer not in self._exposures:
             self._exposures[polymer] = dict(self.landscape.system.exposure(self.landscape.vectors[polymer]))
         return self._exposures[polymer]
-
-
-def _linked(copies: dict[int, int], links: list[int]) -> bool:
-    """Whether possible bonds hold these monomers together. Copies of one monomer cannot bind one another."""
-    present = sum(1 << k for k, n in copies.items() if n)
-    if present.bit_count() == 1:
-        return sum(copies.values()) == 1
-    fresh = reached = present & -present
-    while fresh and reached != present:
-        before = reached
-        for k in bits(fresh):
-            reached |= links[k] & present
-        fresh = reached ^ before
-    return reached == present
