@@ -78,33 +78,35 @@ class Cutter:
             total += column.net * n
             reserve += (column.inside >> self._half) * n
         reserve += intact + (reserve << self._half)
-        around = [*range(len(whole))] * 2
+        around, tick = [*range(len(whole))] * 2, self._meter.tick
+        insides, outsides = [column.inside for column in columns], [column.outside for column in columns]
         # A node is made by deciding entry i: one more copy goes in, or all that are undecided stay out.
         stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
         while stack:
-            self._meter.tick()
+            tick()
             i, inside, reserve, exposure, draws, undecided, taken = stack.pop()
             n, grown = 1 if inside else undecided[i], False
             while n:
                 undecided[i] -= n
                 if inside:
-                    reserve -= columns[i].inside * n
+                    reserve -= insides[i] * n
                     exposure += columns[i].net * n
-                    draws -= min(n, max(taken[i] + n - own[i], 0))
+                    if (beyond := taken[i] + n - own[i]) > 0:
+                        draws -= min(n, beyond)
                     taken[i] += n
                     grown = True
                 else:
-                    reserve -= columns[i].outside * n
+                    reserve -= outsides[i] * n
                 if reserve & intact != intact or draws < 0:  # a reserve has gone below 0
                     break
                 for i in around[i : i + len(whole)]:  # noqa: B020 (look on from here for a decision that is forced)
                     if not (n := undecided[i]):
                         continue
-                    if (reserve - columns[i].inside) & intact != intact or (not draws and taken[i] >= own[i]):
+                    if (reserve - insides[i]) & intact != intact or (not draws and taken[i] >= own[i]):
                         inside = False  # not even one more copy can go in, so all stay out
                         break
-                    if (reserve - columns[i].outside * n) & intact != intact:  # not all can stay out, so one goes in
-                        one_can_stay_out = (reserve - columns[i].outside) & intact == intact
+                    if (reserve - outsides[i] * n) & intact != intact:  # not all can stay out, so one goes in
+                        one_can_stay_out = (reserve - outsides[i]) & intact == intact
                         inside, n = True, 1 if one_can_stay_out else n
                         break
                 else:

@@ -44,7 +44,7 @@ class SaturatedSpace(Space):
         for m in state:
             if sizes[m] == 1:
                 at_hand.setdefault(place[m], []).append(m)
-        free = sum(1 << i for i in at_hand)
+        free = sum([1 << i for i in at_hand])
         reaches = [self._reach(polymer) for polymer in bound]
         holders = [0] * len(self.columns)  # by place, a mask of the polymers with that monomer
         for i, reach in enumerate(reaches):
@@ -62,8 +62,8 @@ class SaturatedSpace(Space):
                 for i in group:
                     wanted |= reaches[i].wanted & free
                 if (wanted, draws) not in pools:
-                    monomers = sorted(m for i in bits(wanted) for m in at_hand[i])
-                    pools[wanted, draws] = tuple((m, min(state[m], draws)) for m in monomers)
+                    monomers = sorted([m for i in bits(wanted) for m in at_hand[i]])
+                    pools[wanted, draws] = tuple([(m, draws if draws < state[m] else state[m]) for m in monomers])
                 if not (pool := pools[wanted, draws]):
                     continue
             key = tuple([bound[i] for i in group]), pool, draws
@@ -90,12 +90,13 @@ class SaturatedSpace(Space):
         """
         vectors, limiting, finite = self.landscape.vectors, self.landscape.system.limiting, self.landscape.system.finite
         own = combine([(vectors[polymer], 1) for polymer in group])
-        # A copy that none of the group has room for would bind nothing, and be split off again.
-        pool = vector({m: min(n, sum(self.landscape.room(polymer, m) for polymer in group)) for m, n in pool})
         # Where counts have been forgotten, a group or a pool may hold more than there is.
         left = {m: finite[m] - n for m, n in own if m in finite}
-        pool = vector({m: min(n, left.get(m, finite.get(m, n))) for m, n in pool})
-        if sum(n for _, n in pool) < draws or min(left.values()) < 0:
+        if pool:
+            # A copy that none of the group has room for would bind nothing, and be split off again.
+            rooms = ((m, min(n, sum([self.landscape.room(polymer, m) for polymer in group]))) for m, n in pool)
+            pool = vector({m: min(n, left.get(m, finite.get(m, n))) for m, n in rooms})
+        if sum([n for _, n in pool]) < draws or min(left.values()) < 0:
             return
         stack: list[tuple[Stock, tuple[int, ...], int]] = [((own, pool, draws), (), -1)]
         while stack:

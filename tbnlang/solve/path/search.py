@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tbnlang.solve.path.landscape import Census, Change, Landscape, backwards, changed, difference
 from tbnlang.solve.path.space import Move, Space
-from tbnlang.solve.path.symmetry import Arrangement, Form, Symmetry
+from tbnlang.solve.path.symmetry import Arrangement, Likeness, Symmetry
 from tbnlang.solve.path.turns import SHARE, Resumable
 
 Route = list[Change]
@@ -68,7 +68,7 @@ class Visit(NamedTuple):
     energy: int
     level: int
     fresh: list[int]  # the keys of the states newly reached
-    form: Form | None
+    form: Likeness | None
 
 
 class Front:
@@ -86,13 +86,15 @@ class Front:
         margin: Margin,
         symmetry: Symmetry | None,
         guide: Guide | None = None,
+        key: int = 0,
     ) -> None:
+        """`key` is the origin's. Keys count from there, so polymers that never change need no room in them."""
         self.space, self.ceiling, self.margin, self.guide = space, ceiling, margin, guide
         self.loose = any(map(space.landscape.loosening, origin))
         self.symmetry = None if self.loose else symmetry  # a loosening is one split of several, and has no image
-        key = space.key(origin.items())
+        self._earners = list(dict.fromkeys((self.symmetry, space.own_symmetry))) if self.symmetry else []
         self.reached: dict[int, Move] = {key: _STILL}
-        self.forms: dict[Form, tuple[int, Arrangement]] = {}  # with the key of the state that was visited
+        self.forms: dict[Likeness, tuple[int, Arrangement]] = {}  # with the key of the state that was visited
         # A waiting state is its parent and a move, which saves building the many that are never visited.
         self.waiting = [(0, 0, 0, key, 1, 0, space.landscape.energy(origin.items()), origin, _STILL)]
         self._tick = self._work = 0
@@ -101,7 +103,7 @@ class Front:
         """Take one more level of the best waiting state, unless it is passed over."""
         space, symmetry, form = self.space, self.symmetry, None
         space.meter.tick()
-        for each in dict.fromkeys((symmetry, space.own_symmetry)) if symmetry else ():
+        for each in self._earners:
             each.earn(self._work)
         self._work, before = 1, space.meter.work
         _, steps, _, key, level, distance, energy, parent, last = heapq.heappop(self.waiting)
@@ -154,7 +156,8 @@ def connect(
     loose = any(map(space.landscape.loosening, (*start, *goal)))
     settled, symmetry = (any, None) if loose else (all, kept)
     ahead = Front(space, start, ceiling, margin, symmetry, Guide(space.landscape, start, goal))
-    behind = Front(space, goal, ceiling, margin, symmetry, Guide(space.landscape, goal, start))
+    far = space.key(difference(start, goal))
+    behind = Front(space, goal, ceiling, margin, symmetry, Guide(space.landscape, goal, start), far)
     sides, turn, mirrored = [(ahead, behind), (behind, ahead)], 0, None
     while settled((ahead.waiting, behind.waiting)):
         if mirrored is None and symmetry and space.own_symmetry.rotations:

@@ -11,7 +11,9 @@ from tbnlang.solve.path.turns import Resumable
 from tbnlang.solve.system import Vector
 
 Permutation = dict[int, int]  # what it leaves out stays in place
-_Factor = int | Fraction
+_Multiple = int | Fraction
+
+_COPIED = 10  # colours that are copied and sorted into cells in the time of one unit of work
 
 
 class Structure:
@@ -28,9 +30,9 @@ class Structure:
         self._landscape, self._meter, system = landscape, landscape.meter, landscape.system
         self._nodes = {m: node for node, m in enumerate(monomers)}
         self._labels: list[Hashable] = [system.counts[m] for m in monomers]
-        self._children: list[dict[int, _Factor]] = [{} for _ in monomers]
-        self._parents: list[dict[int, _Factor]] = [{} for _ in monomers]
-        self._terms: dict[tuple[Hashable, frozenset[tuple[int, _Factor]]], int] = {}
+        self._children: list[dict[int, _Multiple]] = [{} for _ in monomers]
+        self._parents: list[dict[int, _Multiple]] = [{} for _ in monomers]
+        self._terms: dict[tuple[Hashable, frozenset[tuple[int, _Multiple]]], int] = {}
         for row in sorted({row for m in monomers for row, _ in system.columns[m]}):
             self._sum(("row", landscape.penalties[row]), system.rows[row])
         for i, state in enumerate(states):
@@ -72,6 +74,7 @@ class Structure:
     def singled_out(self, colours: list[int], nodes: Sequence[int]) -> Resumable[list[int]]:
         """The colours once some nodes of one colour are told from its others."""
         colours, fresh = colours.copy(), max(colours) + 1
+        self._meter.work += len(colours) // _COPIED
         for node in nodes:
             colours[node] = fresh
         return self._refine(colours, nodes)
@@ -80,12 +83,12 @@ class Structure:
         """Tell nodes apart by the colours next to them. Which number a colour gets depends on no node's number."""
         sizes = Counter(colours)
         while changed:
-            marks: dict[int, list[tuple[int, _Factor]]] = {}
+            marks: dict[int, list[tuple[int, _Multiple]]] = {}
             for node in changed:
                 self._meter.tick()
                 for other, n in (*self._children[node].items(), *self._parents[node].items()):
                     marks.setdefault(other, []).append((colours[node], n))
-            alike: dict[tuple[int, tuple[tuple[int, _Factor], ...]], list[int]] = {}
+            alike: dict[tuple[int, tuple[tuple[int, _Multiple], ...]], list[int]] = {}
             for node, near in marks.items():
                 alike.setdefault((colours[node], tuple(sorted(near))), []).append(node)
             changed = []
@@ -107,7 +110,7 @@ class Structure:
             return self._term("all", dict.fromkeys(map(self._condition, condition.parts), 1))
         if not isinstance(condition, AtLeast):
             return self._term(("constant", condition), {})
-        factors: dict[int, _Factor] = {}
+        factors: dict[int, _Multiple] = {}
         for measure, factor in condition.terms:
             node = self._sum(measure.kind, self._landscape.part.vector(measure.polymer))
             factors[node] = factors.get(node, 0) + factor
@@ -116,7 +119,7 @@ class Structure:
     def _sum(self, label: Hashable, monomers: Vector) -> int:
         return self._term(label, {self._nodes[m]: n for m, n in monomers})
 
-    def _term(self, label: Hashable, children: dict[int, _Factor]) -> int:
+    def _term(self, label: Hashable, children: dict[int, _Multiple]) -> int:
         self._meter.tick()
         node = self._terms.setdefault((label, frozenset(children.items())), len(self._labels))
         if node == len(self._labels):

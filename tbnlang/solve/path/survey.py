@@ -6,13 +6,13 @@ from itertools import chain
 from tbnlang.solve.path.structure import Permutation, Structure
 from tbnlang.solve.path.turns import Meter, Resumable
 
-Block = tuple[int, ...]  # monomers, as nodes of the structure
-Family = list[Block]  # blocks of which any two can trade places while all else stays
+Bundle = tuple[int, ...]  # monomers, as nodes of the structure
+Family = list[Bundle]  # bundles of which any two can trade places while all else stays
 
 _TRIES = 4  # kinds of one colour that a monomer is tried against: a design has one or two, and a ring is all misses
 
 
-def peers(structure: Structure, colours: list[int], columns: Sequence[Hashable]) -> Resumable[list[Block]]:
+def peers(structure: Structure, colours: list[int], columns: Sequence[Hashable]) -> Resumable[list[Bundle]]:
     """The monomers in sets whose members can trade places, such as the rows of a grid. Most may be sets of one."""
     found: list[list[int]] = []
     by_colour: dict[int, list[list[int]]] = {}
@@ -28,10 +28,10 @@ def peers(structure: Structure, colours: list[int], columns: Sequence[Hashable])
     return [tuple(members) for members in found]
 
 
-def families(structure: Structure, colours: list[int], sets: list[Block]) -> Resumable[list[Family]]:
-    """Larger blocks that trade places as wholes, such as rows of a grid that each come under two names.
+def families(structure: Structure, colours: list[int], sets: list[Bundle]) -> Resumable[list[Family]]:
+    """Larger bundles that trade places as wholes, such as rows of a grid that each come under two names.
 
-    A block is all that stands alone in its colour once one set of peers is singled out.
+    A bundle is all that stands alone in its colour once one set of peers is singled out.
     """
     found: list[Family] = []
     taken = {members[0] for cell in _cells(colours, sets) if len(cell) == 1 for members in cell}
@@ -40,20 +40,20 @@ def families(structure: Structure, colours: list[int], sets: list[Block]) -> Res
         for members in cell if cell[0][0] not in taken else ():
             finer = yield from structure.singled_out(colours, members)
             alone = (each[0] for each in _cells(finer, sets) if len(each) == 1 and each[0][0] not in taken)
-            block = tuple(chain.from_iterable(alone))
-            first = family[0] if family else block
-            swap = dict(zip(first + block, block + first, strict=False))
-            if members[0] not in block or len(block) != len(first) or not structure.is_symmetry(swap):
+            bundle = tuple(chain.from_iterable(alone))
+            first = family[0] if family else bundle
+            swap = dict(zip(first + bundle, bundle + first, strict=False))
+            if members[0] not in bundle or len(bundle) != len(first) or not structure.is_symmetry(swap):
                 break
-            family.append(block)
-            taken.update(block)
+            family.append(bundle)
+            taken.update(bundle)
         if len(family) > 1:
             found.append(family)
     return found
 
 
 def rotations(
-    structure: Structure, colours: list[int], sets: list[Block], most: int, meter: Meter
+    structure: Structure, colours: list[int], sets: list[Bundle], most: int, meter: Meter
 ) -> Resumable[list[Permutation]]:
     """A group of at most `most` symmetries that move whole sets of peers, such as the turns of a ring.
 
@@ -61,7 +61,7 @@ def rotations(
     same colour, and the two colourings then suggest a permutation.
     """
     group = [tuple(range(sum(map(len, sets))))]
-    generators: list[Block] = []
+    generators: list[Bundle] = []
     choices, order = yield from _descend(structure, colours, sets, most)
     for before, cell in reversed(choices):
         for members in cell[1:]:
@@ -78,10 +78,10 @@ def rotations(
 
 
 def _descend(
-    structure: Structure, colours: list[int], sets: list[Block], most: int
-) -> Resumable[tuple[list[tuple[list[int], list[Block]]], Block]]:
+    structure: Structure, colours: list[int], sets: list[Bundle], most: int
+) -> Resumable[tuple[list[tuple[list[int], list[Bundle]]], Bundle]]:
     """The colours and the cell at each choice, then the monomers by colour. Nothing if the group looks too large."""
-    choices: list[tuple[list[int], list[Block]]] = []
+    choices: list[tuple[list[int], list[Bundle]]] = []
     while shared := [cell for cell in _cells(colours, sets) if len(cell) > 1]:
         cell = min(shared, key=len)
         if len(cell) > most or len(choices) > most.bit_length():
@@ -91,15 +91,15 @@ def _descend(
     return choices, tuple(node for (members,) in _cells(colours, sets) for node in members)
 
 
-def _cells(colours: list[int], sets: list[Block]) -> list[list[Block]]:
+def _cells(colours: list[int], sets: list[Bundle]) -> list[list[Bundle]]:
     """The sets of each colour, in the order of the colours."""
-    cells: dict[int, list[Block]] = {}
+    cells: dict[int, list[Bundle]] = {}
     for members in sets:
         cells.setdefault(colours[members[0]], []).append(members)
     return [cells[colour] for colour in sorted(cells)]
 
 
-def _generated(generators: list[Block], most: int, meter: Meter) -> list[Block]:
+def _generated(generators: list[Bundle], most: int, meter: Meter) -> list[Bundle]:
     """All products of some permutations, or none if there are more than `most`."""
     group = [tuple(range(len(generators[0])))]
     seen = set(group)

@@ -16,9 +16,9 @@ from tbnlang.solve.path.survey import Family
 from tbnlang.solve.path.turns import SHARE, Racer, Resumable
 from tbnlang.solve.system import Vector
 
-Form = frozenset[tuple[Vector, int]]  # the bound polymers of a state, with their copies
+Likeness = frozenset[tuple[Vector, int]]  # the bound polymers of a state, with their copies
 Arrangement = list[Permutation]  # symmetries, applied one after another
-_Seats = dict[int, tuple[int, int, int]]  # of each monomer: its family, its block there, and its place in that
+_Seats = dict[int, tuple[int, int, int]]  # of each monomer: its family, its bundle there, and its place in that
 
 _SALT_BITS = 26  # scores then stay below 2^60, where sums are quick; a tie only leaves two images apart
 
@@ -44,13 +44,13 @@ class Symmetry:
         self.rotations: list[Permutation] = []  # none, or a group with the identity first
         self._levels: list[tuple[list[Family], _Seats]] = []
         self._peers: dict[int, int] | None = None  # the first of its set, for each monomer that has peers
-        self._kinds: dict[int, int] = {}  # likewise, across blocks too
+        self._kinds: dict[int, int] = {}  # likewise, across bundles too
         self._salts: dict[int, list[int]] = {}
         self._scores: dict[int, list[int]] = {}
         self._turned: list[dict[int, int]] = []
         tuning, columns = landscape.tuning, [landscape.system.columns[m] for m in monomers]
         self._credit = -tuning.symmetry_delay * sum(map(len, columns))
-        self._is_urgent = len(columns) - len(set(columns)) >= tuning.alike
+        self._is_urgent = len(columns) > tuning.alike and len(columns) - len(set(columns)) >= tuning.alike
         self._survey = Racer(landscape.meter, self._find(states, condition))
         self._survey.done = not tuning.symmetries
 
@@ -60,7 +60,7 @@ class Symmetry:
         while not self._survey.done and self._survey.work * SHARE < self._credit:
             self._survey.advance()
 
-    def form(self, state: Census) -> tuple[Form, Arrangement]:
+    def form(self, state: Census) -> tuple[Likeness, Arrangement]:
         """An image of a state, and the way there. States that are images of one another mostly get the same."""
         sizes, vectors = self._landscape.sizes, self._landscape.vectors
         bound = [(polymer, n) for polymer, n in state.items() if sizes[polymer] > 1]
@@ -166,12 +166,12 @@ class Symmetry:
                 self._salts[m] = [salts[self._kinds.get(each[m], each[m])] for each in self.rotations]
 
     def _adopt(self, found: Iterable[Family]) -> None:
-        families = [[tuple(self._monomers[node] for node in block) for block in family] for family in found]
+        families = [[tuple(self._monomers[node] for node in bundle) for bundle in family] for family in found]
         seats = {
             m: (f, b, place)
             for f, family in enumerate(families)
-            for b, block in enumerate(family)
-            for place, m in enumerate(block)
+            for b, bundle in enumerate(family)
+            for place, m in enumerate(bundle)
         }
         firsts = {m: families[f][0][place] for m, (f, _, place) in seats.items()}
         self._kinds |= {m: self._kinds.get(first, first) for m, first in firsts.items()}
@@ -180,7 +180,7 @@ class Symmetry:
             self.found = True
 
     def _sorting(self, polymers: list[tuple[Vector, int]], families: list[Family], seats: _Seats) -> Permutation:
-        """The symmetry that brings the bound blocks to the front of their families, sorted by what holds them."""
+        """The symmetry that brings the bound bundles to the front of their families, sorted by what holds them."""
         kinds = self._kinds
         ranked = sorted(polymers, key=lambda item: (item[1], sorted([(kinds.get(m, m), n) for m, n in item[0]])))
         uses: dict[int, dict[int, list[tuple[int, int, int]]]] = {}

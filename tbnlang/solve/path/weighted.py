@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from tbnlang.solve.path.cleaver import Cleaver
 from tbnlang.solve.path.landscape import Census, Landscape, negated
 from tbnlang.solve.path.space import Move, Moves, Space
-from tbnlang.solve.path.splitter import Splitter
 from tbnlang.solve.path.symmetry import Thinned
 from tbnlang.solve.system import Vector, combine
 
@@ -31,7 +31,7 @@ class WeightedSpace(Space):
         self._merges: dict[tuple[int, int], Move] = {}
         self._splits: dict[tuple[int, Vector], Move] = {}
         self._exposures: dict[int, dict[int, int]] = {}
-        self._splitters: dict[int, Splitter] = {}
+        self._cleavers: dict[int, Cleaver] = {}
 
     def _level(self, thinned: Thinned, level: int, slack: int) -> Moves:
         state, cells, _ = thinned
@@ -86,9 +86,9 @@ class WeightedSpace(Space):
         return rise
 
     def _cutting(self, polymer: int, most: int, cells: Mapping[int, int], slack: int) -> _Cuts:
-        if polymer not in self._splitters:
-            self._splitters[polymer] = Splitter(self.landscape, polymer, self._binds)
-        pieces, more, unlisted = self._splitters[polymer].halves(most, cells, slack)
+        if polymer not in self._cleavers:
+            self._cleavers[polymer] = Cleaver(self.landscape, polymer, self._binds)
+        pieces, more, unlisted = self._cleavers[polymer].halves(most, cells, slack)
         exposure, number = self._exposure(polymer), self.landscape.number
         priced = [(-self._joining(self._exposure(number(piece)), exposure, 1), piece) for piece in pieces]
         return _Cuts(priced, more, unlisted)

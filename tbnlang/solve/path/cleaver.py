@@ -24,7 +24,7 @@ class _Bound(NamedTuple):
     guards: dict[int, int]  # by the penalty of their rows
 
 
-class Splitter:
+class Cleaver:
     """Takes pieces off the best linked monomer, the hub. Possible bonds hold each piece together, and the rest too.
 
     Any other split is several of these, and no lower. Nor need a half keep a copy that it has no room for, as that can
