@@ -82,15 +82,15 @@ def basis(make: Maker, kernel_loaded: bool, clock: Clock, tuning: Tuning | None 
     return Result("done", facts={"polymers": found.count, "digest": digest(found.vectors(Budget()))})
 
 
-def path(make: Maker, ends: Ends, clock: Clock) -> Result:
+def path(make: Maker, ends: Ends, clock: Clock, weight: Fraction | None = None, tuning: Tuning | None = None) -> Result:
     from tbnlang.solve.path import lowest_path
 
     _import_solvers()
     start, goal = ends(make())
     with clock:
-        answer = lowest_path(start, goal, _budget(clock))
+        answer = lowest_path(start, goal, _budget(clock, tuning), Weights(weight))
     if answer.optimal and answer.barrier is not None:
-        return Result("done", facts={"barrier": int(answer.barrier)})
+        return Result("done", facts={"barrier": str(answer.barrier)})
     above = "" if answer.barrier is None else f", at most {answer.barrier}"
     return Result(_status(answer), note=f"at least {answer.lower_bound}{above}")
 
