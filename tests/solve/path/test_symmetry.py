@@ -4,7 +4,7 @@ import random
 from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
-from itertools import permutations
+from itertools import count, permutations
 
 import pytest
 from hypothesis import given
@@ -18,9 +18,10 @@ from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path import lowest_path
-from tbnlang.solve.path.landscape import Landscape
+from tbnlang.solve.path.landscape import Landscape, changed
 from tbnlang.solve.path.structure import Structure
 from tbnlang.solve.path.symmetry import Symmetry
+from tbnlang.solve.path.weighted import WeightedSpace
 from tbnlang.solve.tuning import Tuning
 from tests.support.oracle import Oracle
 from tests.support.strategies import as_weights, seeds, weights
@@ -60,11 +61,11 @@ def symmetric_network(rng, copies):
             sites = {(rng.choice("aab"), rng.randrange(n)) for _ in range(rng.randint(1, 3))}
             if rng.random() < 0.35:  # the same in every image
                 sites = {(letter, i) for letter, _ in sites for i in range(n)}
-            count, names = rng.choice([1, 1, 1, 2]), rng.choice([1, 1, 1, 2, 3])
+            each, names = rng.choice([1, 1, 1, 2]), rng.choice([1, 1, 1, 2, 3])
             for name in range(names):
                 for image in sorted({tuple(sorted((letter, g[i]) for letter, i in sites)) for g in group}):
-                    kinds[kind, name, image] = [f"{letter}{i}{star}" for letter, i in image], count
-        if sum(count for _, count in kinds.values()) <= copies:
+                    kinds[kind, name, image] = [f"{letter}{i}{star}" for letter, i in image], each
+        if sum(each for _, each in kinds.values()) <= copies:
             break
     names = dict(zip(kinds, rng.sample([f"m{i}" for i in range(len(kinds))], len(kinds)), strict=True))
     monomers = [Monomer.of(names[key], *kinds[key]) for key in kinds]
@@ -194,7 +195,7 @@ def test_a_permutation_passes_the_test_exactly_if_it_keeps_counts_energies_and_t
     def image(order):
         sums = [("row", landscape.penalties[r], row) for r, row in enumerate(system.rows)]
         sums += [("polymer", n, landscape.vectors[polymer]) for polymer, n in state.items()]
-        sums += [("count", count, ((m, 1),)) for m, count in enumerate(system.counts)]
+        sums += [("count", n, ((m, 1),)) for m, n in enumerate(system.counts)]
         return Counter((kind, k, frozenset((order[m], n) for m, n in entries)) for kind, k, entries in sums)
 
     for order in permutations(monomers):
@@ -207,6 +208,38 @@ def found(of, *ends, weights=RIGID, condition=True):
     symmetry = Symmetry(landscape, list(range(len(of.monomers))), landscape.states(*ends), condition)
     symmetry.earn(0)
     return landscape, symmetry
+
+
+@given(seeds, weights)
+def test_the_steps_from_a_state_are_all_that_fit_under_the_ceiling_up_to_symmetry(seed, weight):
+    """Barriers seldom hang on one split of a large polymer, so here the steps themselves are compared."""
+    rng = random.Random(seed)
+    of = rng.choice([grid(2, 2, 2), grid(2, 3, 3), cycle(1, 3, 2), cycle(2, 3)])
+    names = [m.name for m in of.monomers for _ in range(m.count)]
+    start = configuration(of, rng.sample(names, len(names) - rng.randint(0, 4)))
+    landscape, symmetry = found(of, weights=Weights(weight))
+    (state,), monomers = landscape.states(start), list(range(len(of.monomers)))
+    structure = Structure(landscape, monomers, [], True)
+    group = [order for order in permutations(monomers) if structure.is_symmetry(dict(enumerate(order)))]
+
+    def steps(slack, symmetry):
+        space = WeightedSpace(landscape, monomers)
+        for level in count(1):
+            moves, last, _ = space.moves(state, level, slack, symmetry)
+            yield from moves
+            if last:
+                return
+
+    def images(moves):
+        return {
+            frozenset((frozenset((order[m], k) for m, k in landscape.vectors[p]), n) for p, n in after.items())
+            for after in (changed(state, move.change) for move in moves)
+            for order in group
+        }
+
+    every = list(steps(INF, None))
+    for slack in {move.rise for move in every}:
+        assert images(steps(slack, symmetry)) == images(move for move in every if move.rise <= slack)
 
 
 def related(of, first, second, **kept):
