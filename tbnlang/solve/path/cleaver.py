@@ -82,10 +82,11 @@ class Cleaver:
                     left = reserve - inside[k] * n - outside[k] * (entries[k][1] - n)
                     near = links[k] & movable & ~seen if n else 0
                     stack.append((taken | {k: n} if n else taken, size + n, open_ | near, seen | near, left))
-            elif size > most // 2:
-                more = more or bool(open_)
-                if self._is_split(taken):
-                    pieces.append(tuple(sorted([(entries[k][0], n) for k, n in taken.items()])))
+            elif open_:  # the piece is full, so all else stays out
+                more = True
+                stack.append((taken, size, 0, seen, reserve - sum([outside[k] * entries[k][1] for k in bits(open_)])))
+            elif size > most // 2 and self._is_split(taken):
+                pieces.append(tuple(sorted([(entries[k][0], n) for k, n in taken.items()])))
         return Halves(pieces, more, unlisted)
 
     def _is_split(self, taken: dict[int, int]) -> bool:

@@ -60,6 +60,11 @@ class Symmetry:
         while not self._survey.done and self._survey.work * SHARE < self._credit:
             self._survey.advance()
 
+    def hurry(self) -> None:
+        """Find the peers now, earned or not. That takes work about in proportion to the size of the part."""
+        while self._peers is None and not self._survey.done:
+            self._survey.advance()
+
     def form(self, state: Census) -> tuple[Likeness, Arrangement]:
         """An image of a state, and the way there. States that are images of one another mostly get the same."""
         sizes, vectors = self._landscape.sizes, self._landscape.vectors
@@ -104,8 +109,8 @@ class Symmetry:
         Peers that the same polymers hold equally often can be swapped without changing the state. So can polymers
         that differ only in peers which no other polymer holds.
         """
-        while self._is_urgent and self._peers is None and not self._survey.done:
-            self._survey.advance()
+        if self._is_urgent:
+            self.hurry()
         if not self.found:
             return Thinned(state)
         peers, sizes, vectors = self._peers, self._landscape.sizes, self._landscape.vectors

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from tbnlang.solve.path.cleaver import Cleaver
 from tbnlang.solve.path.landscape import Census, Landscape, negated
 from tbnlang.solve.path.space import Move, Moves, Space
-from tbnlang.solve.path.symmetry import Thinned
+from tbnlang.solve.path.symmetry import Symmetry, Thinned
 from tbnlang.solve.system import Vector, combine
+
+_STEEP = 4  # the level with pieces of eight monomers, from which one visit without symmetry can outlast a whole search
 
 
 class _Cuts(NamedTuple):
@@ -32,6 +34,11 @@ class WeightedSpace(Space):
         self._splits: dict[tuple[int, Vector], Move] = {}
         self._exposures: dict[int, dict[int, int]] = {}
         self._cleavers: dict[int, Cleaver] = {}
+
+    def moves(self, state: Census, level: int, slack: int, symmetry: Symmetry | None) -> Moves:
+        if symmetry and level >= _STEEP:
+            symmetry.hurry()
+        return super().moves(state, level, slack, symmetry)
 
     def _level(self, thinned: Thinned, level: int, slack: int) -> Moves:
         state, cells, _ = thinned
@@ -89,8 +96,10 @@ class WeightedSpace(Space):
         if polymer not in self._cleavers:
             self._cleavers[polymer] = Cleaver(self.landscape, polymer, self._binds)
         pieces, more, unlisted = self._cleavers[polymer].halves(most, cells, slack)
-        exposure, number = self._exposure(polymer), self.landscape.number
-        priced = [(-self._joining(self._exposure(number(piece)), exposure, 1), piece) for piece in pieces]
+        exposure, priced = self._exposure(polymer), []
+        for piece in pieces:
+            self.meter.tick()
+            priced.append((-self._joining(self._exposure(self.landscape.number(piece)), exposure, 1), piece))
         return _Cuts(priced, more, unlisted)
 
     def _binds(self, first: int, second: int) -> int:

@@ -34,7 +34,7 @@ any_weight = st.none() | weights | st.builds(Weights, st.none() | weights, st.fi
 
 
 class Counting(Budget):
-    """Fails a search that takes more than so many checks."""
+    """Counts the checks, and stops the search after so many."""
 
     def __init__(self, most=INF, tuning=None):
         super().__init__(tuning=tuning)
@@ -42,7 +42,15 @@ class Counting(Budget):
 
     def check(self):
         self.checks += 1
-        assert self.checks <= self.most
+        if self.checks > self.most:
+            self.reason = "timeout"
+        super().check()
+
+
+def proven(start, goal, checks, weights):
+    answer = lowest_path(start, goal, Counting(checks), weights)
+    assert answer.optimal
+    return answer.barrier
 
 
 def together(*names):
@@ -288,25 +296,31 @@ def cover(side, n):
 @pytest.mark.parametrize(("fuel", "weight", "barrier"), [(INF, "3/2", "31/2"), (1, "1/2", "14"), (2, "3", "16")])
 def test_a_weighted_grid_gate_is_not_searched_in_every_set_of_columns(fuel, weight, barrier):
     ends = shuffled(*grid_ends(grid(16, fuel=fuel), 16))
-    assert lowest_path(*ends, Counting(60_000), Weights(Fraction(weight))).barrier == Fraction(barrier)
+    assert proven(*ends, 60_000, Weights(Fraction(weight))) == Fraction(barrier)
 
 
 def test_nor_is_it_on_the_way_to_a_condition():
     rows, _ = grid_ends(grid(16), 16)
     no_row = all_of(negate(together("G", name)) for name in cover("H", 16)[1:])
-    assert lowest_path(rows, no_row, Counting(100_000), WEAK).barrier == Fraction(31, 2)
+    assert proven(rows, no_row, 100_000, WEAK) == Fraction(31, 2)
 
 
 def test_two_gates_that_merge_are_not_split_in_every_way():
     gates = grid(8, gates=2)
     start, goal = (configuration(gates, cover("H", 8), cover(side, 8)) for side in "HV")
-    assert lowest_path(start, goal, Counting(100_000), WEAK).barrier == Fraction(15, 2)
+    assert proven(start, goal, 100_000, WEAK) == Fraction(15, 2)
+
+
+def test_symmetry_is_found_before_a_large_polymer_is_split():
+    gates = grid(24, gates=2)
+    start, goal = (configuration(gates, cover("H", 24), cover(side, 24)) for side in "HV")
+    assert lowest_path(start, goal, Counting(100_000), WEAK).lower_bound >= 3
 
 
 def test_columns_with_two_names_each_trade_places_in_pairs():
     gate = grid(8)
     twice = Network((*gate.monomers, *(replace(m, name=f"W{m.name}") for m in gate.monomers if "V" in m.name)))
-    assert lowest_path(*shuffled(*grid_ends(twice, 8)), Counting(200_000), WEAK).barrier == Fraction(15, 2)
+    assert proven(*shuffled(*grid_ends(twice, 8)), 200_000, WEAK) == Fraction(15, 2)
 
 
 def test_the_turns_of_a_ring_save_most_of_the_work():
@@ -322,4 +336,4 @@ def test_many_alike_monomers_take_work_in_proportion(weights, barrier, gates):
     many = network(("G", "a* b*", gates), *covers)
     others = [f"G both{i}" for i in range(1, gates)]
     start, goal = (configuration(many, first, *others) for first in ("G both0", "G l7 r9"))
-    assert lowest_path(start, goal, Counting(60_000), weights).barrier == barrier
+    assert proven(start, goal, 60_000, weights) == barrier
