@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.landscape import Landscape, bits
-from tbnlang.solve.system import Vector
+from tbnlang.solve.system import System, Vector
 
 
 class Halves(NamedTuple):
@@ -28,12 +28,12 @@ class Cleaver:
     """Takes pieces off the best linked monomer, the hub. Possible bonds hold each piece together, and the rest too.
 
     Any other split is several of these, and no lower. Nor need a half keep a copy that it has no room for, as that can
-    leave first. Monomers go by their place among the entries, where the limiting ones come first.
+    leave first. Monomers go by their place among the entries.
     """
 
     def __init__(self, landscape: Landscape, polymer: int, binds: Callable[[int, int], int]) -> None:
         self._landscape, self._whole, limiting = landscape, landscape.vectors[polymer], landscape.system.limiting
-        self._entries = entries = sorted(self._whole, key=lambda entry: entry[0] not in limiting)
+        self._entries = entries = _in_order(landscape.system, self._whole)
         self._links = links = [sum(binds(m, other) << k for k, (other, _) in enumerate(entries)) for m, _ in entries]
         self._hub = max(range(len(entries)), key=lambda k: links[k].bit_count())
         loose = [n - (k == self._hub) for k, (_, n) in enumerate(entries)]
@@ -127,6 +127,25 @@ class Cleaver:
             [effect.outside for effect in effects],
             cutter.guards(landscape.penalties),
         )
+
+
+def _in_order(system: System, polymer: Vector) -> list[tuple[int, int]]:
+    """The limiting monomers, and then each time the one that has most rows in common with the others so far.
+
+    A bond is sure to break only once all that could form it are decided, so this makes the bound tell early.
+    """
+    order = [entry for entry in polymer if entry[0] in system.limiting]
+    others = {m: n for m, n in polymer if m not in system.limiting}
+    if sum(n for _, n in order) < 2:  # every piece is then a single monomer
+        return order + list(others.items())
+    rows = {m: {row for row, _ in system.columns[m]} for m in others}
+    shared = dict.fromkeys(others, 0)
+    while shared:
+        del shared[best := max(shared, key=shared.__getitem__)]
+        order.append((best, others[best]))
+        for m in shared:
+            shared[m] += len(rows[m] & rows[best])
+    return order
 
 
 def _linked(copies: dict[int, int], links: list[int]) -> bool:
