@@ -3,7 +3,8 @@
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
-from tbnlang.solve.backends import cpsat, glop
+from tbnlang.solve.backends import cpsat, glop, interior
+from tbnlang.solve.backends.interior import Centre, Column
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import OnSolution, Program, Values
 
@@ -29,13 +30,17 @@ class Backend(NamedTuple):
     `linear` takes the two ends of each row. `optimum` gives a proven optimum (any solution, without an objective), or
     None if there is provably none; it reports solutions on the way, the optimum last. `solutions` gives each solution
     once, as it is found, and closing it ends the search.
+
+    `centre` takes the total of each row, and minimises over columns from 0 up, in floating point. It gives a point in
+    the midst of all optimal solutions and duals, or None if it finds none.
     """
 
     linear: Callable[[Sequence[tuple[float, float]]], LinearProgram]
     optimum: Callable[[Program, Budget, OnSolution | None], Values | None]
     solutions: Callable[[Program, Budget], Generator[Values, None, None]]
+    centre: Callable[[Sequence[int], Sequence[Column], Budget], Centre | None]
 
 
 def chosen() -> Backend:
-    """OR-tools, of which each half is imported when it is first needed."""
-    return Backend(glop.Glop, cpsat.optimum, cpsat.solutions)
+    """OR-tools and Clarabel, of which each part is imported when it is first needed."""
+    return Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre)

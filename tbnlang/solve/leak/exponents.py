@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 from tbnlang.model import INF
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.leak.echelon import Rational
+from tbnlang.solve.echelon import Rational
 from tbnlang.solve.leak.face import Face
 from tbnlang.solve.leak.levels import Levels
 from tbnlang.solve.pricing.cheap import LARGEST, Charges, Cheap, TooLong

@@ -13,7 +13,7 @@ from functools import cache, cached_property
 
 from tbnlang.model import INF, Count, Network, Polymer, Site, limits, monomer_totals, name_key
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.leak.echelon import Echelon
+from tbnlang.solve.echelon import Echelon
 from tbnlang.solve.split import find_split
 from tbnlang.solve.system import Part, System, Vector, connected
 

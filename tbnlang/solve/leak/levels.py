@@ -14,8 +14,8 @@ from fractions import Fraction
 
 from tbnlang.model import INF, SolverError
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.echelon import CONSTANT, Affine, Echelon, Rational, over, subtract, unknowns
 from tbnlang.solve.leak import lowest
-from tbnlang.solve.leak.echelon import CONSTANT, Affine, Echelon, Rational, over, subtract, unknowns
 from tbnlang.solve.leak.face import Face
 from tbnlang.solve.system import Vector, combine
 

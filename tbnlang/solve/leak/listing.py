@@ -11,7 +11,7 @@ from tbnlang.model import INF, Polymer
 from tbnlang.model.answers import Leak, Leaks, StopReason
 from tbnlang.solve.basis.builtin import TooMany
 from tbnlang.solve.budget import GRACE_SECONDS, Budget, Stopped
-from tbnlang.solve.leak.echelon import Rational
+from tbnlang.solve.echelon import Rational
 from tbnlang.solve.leak.exponents import Exponents
 from tbnlang.solve.leak.face import Face
 from tbnlang.solve.leak.levels import Levels, Turnover

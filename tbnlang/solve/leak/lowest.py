@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from tbnlang.solve import backends
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.leak.echelon import CONSTANT, Affine, Rational, over, subtract, unknowns
+from tbnlang.solve.echelon import CONSTANT, Affine, Rational, over, subtract, unknowns
 
 _NOISE = 1e-11  # a smaller share of a mix is rounding; a wrong guess here fails the exact check
 _GRAIN = 2**24  # of the values of unknowns, which only have to keep the forms near the cap or above it

@@ -22,8 +22,8 @@ _PACE = 1024  # steps between checks of the budget: a few milliseconds
 class Charges(NamedTuple):
     """A polymer's price is a sum: for each of its monomers, each site that it exposes, and each that it is short of.
 
-    Those of monomers are above 0. Those of rows are 0 or more, and infinite for what is forbidden. Whole numbers give
-    an exact search.
+    Those of monomers are above 0, unless a box ends the growth. Those of rows are 0 or more, and infinite for what is
+    forbidden. Whole numbers give an exact search.
     """
 
     monomers: Sequence[float]
@@ -38,8 +38,9 @@ class TooLong(Exception):
 class Cheap:
     """A polymer is wanted if its price is at most the highest of its monomers' `ceilings`.
 
-    `run` leaves out those that are `known`. It raises TooLong if one monomer starts more than `most_steps` polymers.
-    `tried` has, for each monomer, how many polymers held it, finished or not.
+    `run` leaves out those that are `known`, and those with more copies of a monomer than its `box`. It raises TooLong
+    if one monomer starts more than `most_steps` polymers. `tried` has, for each monomer, how many polymers held it,
+    finished or not.
     """
 
     def __init__(self, system: System, charges: Charges, ceilings: Sequence[float], budget: Budget) -> None:
@@ -55,7 +56,9 @@ class Cheap:
         for m, _ in polymer:
             self._inert[m].append(polymer)
 
-    def run(self, known: Container[Vector] = (), most_steps: float = float("inf")) -> list[Vector]:
+    def run(
+        self, known: Container[Vector] = (), most_steps: float = float("inf"), box: Sequence[int] = ()
+    ) -> list[Vector]:
         columns, takers, givers, (each, exposed, short) = self._columns, self._takers, self._givers, self._charges
         barred, members, found = [False] * len(each), list[int](), list[Vector]()
         tried, inert, steps, look, last = self.tried, self._inert, 0, 0, most_steps
@@ -69,6 +72,8 @@ class Cheap:
             if steps > last or len(members) == LARGEST:
                 raise TooLong
             members.append(added)
+            if box:
+                barred[added] = members.count(added) >= box[added]
             for polymer in inert[added]:
                 for m, n in polymer:
                     if members.count(m) < n:
@@ -110,7 +115,7 @@ class Cheap:
                 del unpaid[hardest]
             for m in ruled_out:
                 barred[m] = False
-            members.pop()
+            barred[members.pop()] = False
             tried[added] += steps - before
 
         # Monomers with many sites go first, since barring them prunes the most.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Literal
 
 from tbnlang.model import SolverError
 from tbnlang.model.condition import fails
-from tbnlang.solve.system import Partial, System, Vector, size
+from tbnlang.solve.system import Partial, System, Vector, combine, size
 
 Ways = tuple[tuple[Vector, ...], ...]  # as in a `failing` measure
 
@@ -24,29 +26,54 @@ class Side:
     if_holding: tuple[tuple[Vector, int], ...] = ()
     if_failing: tuple[tuple[Ways, int], ...] = ()
 
+    @property
+    def named(self) -> set[int]:
+        """The monomers that it tells from all others."""
+        rows = (row for ways, _ in self.if_failing for way in ways for row in way)
+        return {m for entries in (*(p for p, _ in (*self.if_equal, *self.if_holding)), *rows) for m, _ in entries}
+
+    def renumbered(self, new: Callable[[Vector], Vector]) -> Side:
+        return replace(
+            self,
+            if_equal=tuple((new(polymer), n) for polymer, n in self.if_equal),
+            if_holding=tuple((new(polymer), n) for polymer, n in self.if_holding),
+            if_failing=tuple((tuple(tuple(map(new, way)) for way in ways), n) for ways, n in self.if_failing),
+        )
+
 
 @dataclass(frozen=True)
 class Problem:
     """The configurations of interest hold at most `box[m]` of monomer m in any one polymer, and at most `idle`
     polymers of two or more monomers none of which is limiting.
+
+    `splittable` says when they hold a polymer that can split without losing a bond: never, only where every such split
+    would break a side, or freely.
     """
 
     system: System
     box: tuple[int, ...]
     idle: int = 0
     sides: tuple[Side, ...] = ()
+    splittable: Literal["never", "for a side", "freely"] = "freely"
 
     @staticmethod
     def within(system: System, distance: int = 0) -> Problem:
         """Covers everything at most `distance` merges above stable: each needless monomer in a polymer costs one."""
         loose = (most + distance for most in system.useful)
         box = tuple(n if count is None else min(n, count) for n, count in zip(loose, system.counts, strict=True))
-        return Problem(system, box, distance)
+        return Problem(system, box, distance, (), "freely" if distance else "never")
 
     @cached_property
     def singles(self) -> tuple[Vector, ...]:
         """The finite monomers that may stay free."""
-        return tuple(single for m in self.system.finite if self.system.allows(single := ((m, 1),)))
+        return tuple(single for m in self.system.finite if self.can_hold(single := ((m, 1),)))
+
+    def can_hold(self, polymer: Vector) -> bool:
+        """Whether a polymer fits the box, and leaves neither itself nor the rest short of a bond that cannot break."""
+        room, breakable = self.system.room, self.system.breakable
+        return all(n <= self.box[m] for m, n in polymer) and all(
+            n <= room.get(r, n) if n > 0 else r in breakable for r, n in self.system.exposure(polymer)
+        )
 
     @cached_property
     def most_polymers(self) -> int:
@@ -77,11 +104,12 @@ class Problem:
         finite = self.system.finite
         return min((finite[m] // n for m, n in polymer if m in finite), default=self.idle)
 
-    def _with_free(self, partial: Partial) -> Partial:
-        return (*partial, *((((m, 1),), n) for m, n in self.system.leftover(partial).items() if n))
+    def copies(self, partial: Partial) -> dict[Vector, int]:
+        """Of every polymer, with the free copies of the finite monomers."""
+        return dict(partial) | {((m, 1),): n for m, n in self.system.leftover(partial).items() if n}
 
     def meets(self, side: Side, partial: Partial) -> bool:
-        return sum(self.worth(side, polymer) * n for polymer, n in self._with_free(partial)) >= side.least
+        return sum(self.worth(side, polymer) * n for polymer, n in self.copies(partial).items()) >= side.least
 
     @cached_property
     def _costs(self) -> dict[Vector, int | None]:
@@ -90,8 +118,11 @@ class Problem:
 
     def cost_if_valid(self, partial: Partial) -> int | None:
         """The cost of a configuration, if it passes every constraint in exact integers."""
-        total, costs = 0, self._costs
-        for polymer, copies in self._with_free(partial):
+        total, costs, finite = 0, self._costs, self.system.finite
+        # A free monomer that is not limiting is allowed and costs nothing, so most need no look.
+        used = dict.fromkeys(self.system.limiting, 0) | dict(combine(partial))
+        free = [(((m, 1),), finite[m] - n) for m, n in used.items() if finite.get(m, n) != n]
+        for polymer, copies in (*partial, *free):
             if polymer not in costs:
                 costs[polymer] = self.system.cost(polymer) if self.system.allows(polymer) else None
             if (cost := costs[polymer]) is None or copies < 1:

@@ -41,7 +41,7 @@ class Cases:
         self, solver: Solver, part: Part, condition: Condition, stable: Partial, distance: int | None = None
     ) -> None:
         self._solver, self._part, self._distance = solver, part, distance
-        self._plain = Problem.within(part.system, distance or 0)
+        self._plain = Problem.within(part.system, 0 if solver.local else distance or 0)
         floor = self._plain.verified_cost(stable)
         self._top = None if distance is None else floor + distance * self._plain.system.per_merge
         self._best: int | None = None

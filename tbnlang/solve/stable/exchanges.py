@@ -12,12 +12,11 @@ from tbnlang.solve.system import Partial, Vector, combine, size
 
 def exchanges(problem: Problem, start: Partial, budget: Budget) -> Iterator[Partial]:
     """Others of the same cost, each made from an earlier one by joining two polymers and cutting them another way."""
-    cost, system = problem.verified_cost(start), problem.system
+    cost = problem.verified_cost(start)
     cuts: dict[tuple[Vector, Vector], list[tuple[Vector, Vector]]] = {}
     found, seen = [start], {start}
     for partial in found:
-        copies = Counter(dict(partial))
-        copies.update({((m, 1),): n for m, n in system.leftover(partial).items() if n})
+        copies = Counter(problem.copies(partial))
         for pair in itertools.combinations_with_replacement(sorted(copies), 2):
             budget.check()
             if size(pair[0]) + size(pair[1]) == 2 or (pair[0] == pair[1] and copies[pair[0]] == 1):

@@ -1,13 +1,14 @@
 """The entropy gap: the least distance of a locally stable configuration that is not stable."""
 
+from contextlib import suppress
+
 from tbnlang.model.answers import Gap
 from tbnlang.solve.budget import Stopped
-from tbnlang.solve.pricing.supply import Listed
+from tbnlang.solve.pricing.cheap import TooLong
+from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.stable.factors import Factor, Level, assemble, solve_parts
-from tbnlang.solve.stable.master import Master
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.patterns import Patterns
-from tbnlang.solve.system import Partial
+from tbnlang.solve.system import Part, Partial
 
 _SMALL_POLYMERS = 6  # monomers: the basis up to here is quick, and usually holds the nearest trap
 
@@ -19,13 +20,18 @@ def gap(solver: Solver) -> Gap:
     stopped = None
     try:
         solve_parts(solver, factors)
-        distinct: dict[Level, Factor] = {factor.level: factor for factor in factors}
-        # A gap of 1 among small polymers settles it without the whole basis.
-        for max_size in (_SMALL_POLYMERS, None):
-            for level, factor in distinct.items():
+        unsettled: dict[Level, Factor] = {factor.level: factor for factor in factors}
+        # A gap of 1 in one part, or among small polymers, settles it without the whole basis of any.
+        for quick in (True, False):
+            for level, factor in list(unsettled.items()):
                 if best is None or best[0] > 1:  # no gap is below 1
+                    solver.budget.phase = "finding the gap"
                     top = level.problem.most_cost if best is None else level.cost + best[0] - 1
-                    if (partial := _next_above(solver, factor, top, max_size)) is not None:
+                    beside = level.search.witness if quick else None
+                    partial, proven = cheapest_local(solver, factor.part, level.cost + 1, top, beside)
+                    if proven:
+                        del unsettled[level]
+                    if partial is not None:
                         best = level.problem.verified_cost(partial) - level.cost, factor, partial
                         solver.budget.bound = f"gap ≤ {best[0]}"
     except Stopped as stop:
@@ -36,9 +42,21 @@ def gap(solver: Solver) -> Gap:
     return Gap(query="gap", network=solver.network, stopped=stopped, gap=best[0], witness=assemble(solver, pieces))
 
 
-def _next_above(solver: Solver, factor: Factor, top: int, max_size: int | None) -> Partial | None:
-    problem, cost, budget = factor.level.problem, factor.level.cost + 1, solver.budget
-    polymers = solver.basis(factor.part, max_size) + [polymer for polymer, _ in factor.level.search.witness or ()]
-    budget.phase = "finding the gap"
-    nearest = next(Patterns(problem, Listed(polymers, budget), budget).at(cost), None)
-    return Master(problem, polymers, budget).cheapest(cost + 1, top) if nearest is None else nearest
+def cheapest_local(
+    solver: Solver, part: Part, low: int, top: int, beside: Partial | None = None
+) -> tuple[Partial | None, bool]:
+    """The cheapest locally stable configuration that costs from `low` to `top`, and whether that is proven.
+
+    With `beside`, the whole basis is never computed. Small polymers and those of that configuration stand in for it.
+    """
+    classes, budget = solver.classes(Problem.within(part.system)), solver.budget
+    problem = classes.merged
+    polymers = solver.small_basis(problem) if solver.method == "auto" else None
+    if polymers is None and solver.method != "basis":
+        with suppress(TooLong):
+            return classes.first(solver.circuit(problem).cheapest(low, top), budget), True
+    proven = polymers is not None or beside is None
+    if polymers is None:
+        polymers = solver.basis(part, None if proven else _SMALL_POLYMERS, classes)
+        polymers = polymers + [classes.merging(polymer) for polymer, _ in beside or ()]
+    return classes.first(solver.over(polymers, problem).cheapest(low, top), budget), proven

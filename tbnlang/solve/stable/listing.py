@@ -13,7 +13,7 @@ from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.cases import Cases
 from tbnlang.solve.stable.factors import Factor, Level, combinations, solve_parts, total, witness
-from tbnlang.solve.stable.master import Master
+from tbnlang.solve.stable.gap import cheapest_local
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.sides import settle
 from tbnlang.solve.system import Part, present
@@ -155,8 +155,7 @@ class Listing:
         return self._lowest(self._joined(solver, None, self._condition, None))
 
     def _levels(self, distance: int | None, local: bool) -> Iterator[list[Factor]]:
-        by_basis = local and self._solver.method in ("auto", "basis")
-        solver = self._by("basis") if by_basis else self._solver
+        solver = replace(self._solver, local=local and self._solver.method in ("auto", "basis"))
         system = solver.part(present(solver.network)).system
         if local or None not in system.counts:
             ceiling = Problem.within(system, 0 if local else sum(system.finite.values())).most_cost
@@ -172,8 +171,8 @@ class Listing:
         while cost is not None and cost <= top:
             yield [Factor(whole.part, Level(problem, whole.level.search, cost))]
             cost += 1
-            if by_basis and top - cost > 2:  # locally stable costs can lie far apart; a few are sooner tried each
-                following = Master(problem, solver.basis(whole.part), solver.budget).cheapest(cost, top)
+            if solver.local and top - cost > 2:  # locally stable costs can lie far apart; a few are sooner tried each
+                following = cheapest_local(solver, whole.part, cost, top)[0]
                 cost = None if following is None else problem.verified_cost(following)
 
     def _take(self, levels: Iterable[list[Factor]]) -> None:

@@ -1,6 +1,6 @@
 """The integer program with one variable for each polymer of a pool."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 
 from tbnlang.solve import integer
@@ -8,101 +8,95 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.program import Program
-from tbnlang.solve.stable import counting
-from tbnlang.solve.stable.cover import Cover, Stuck
-from tbnlang.solve.system import Partial, Vector, size
+from tbnlang.solve.stable.corners import by_corners
+from tbnlang.solve.stable.equations import Equations
+from tbnlang.solve.stable.tables import NUMBER, TREE, Tables, Tree, solutions
+from tbnlang.solve.system import Partial, Vector
+
+_FEW_COPIES = 3  # tables of all solutions are then hardly larger than those of the solutions near a point
+_MOST_ENTRIES = 100_000  # of the dense matrix at a corner; a polytope with more has too many corners
 
 
 class Master:
-    def __init__(self, problem: Problem, pool: Sequence[Vector], budget: Budget) -> None:
-        self._problem, self._budget = problem, budget
-        self._polymers = sorted({*pool, *problem.singles})
-        self._bound = [size(polymer) > 1 for polymer in self._polymers]
+    """It covers the configurations that cost up to `top`, at prices under which the pool has no negative reduced cost.
 
-    def _program(self, low: int, high: int) -> Program:
-        problem, program = self._problem, Program()
-        holders: dict[int, list[tuple[int, int]]] = {m: [] for m in problem.system.finite}
-        for polymer in self._polymers:
+    Tables answer where the pool is sparse, and CP-SAT where they would grow too large.
+    """
+
+    def __init__(self, problem: Problem, pool: Sequence[Vector], prices: Prices, top: int, budget: Budget) -> None:
+        self._problem, self._prices, self._top, self._budget = problem, prices, top, budget
+        self._equations = Equations.of(problem, pool, prices, top)
+
+    def cheapest(self, low: int, near: Mapping[Vector, float] | None = None) -> Partial | None:
+        """The cheapest that costs `low` or more. Tables are tried only with `near`: the copies at a likely point."""
+        for trees, whole in () if near is None else self._trees(near, radii=(0, 1)):
+            least = min((fees for fees in trees if fees >= self._prices.slack(low)), default=None)
+            if whole or least == self._prices.slack(low):
+                return None if least is None else self._equations.read(next(solutions(trees[least])))
+        values = integer.solve(self._program(low), self._budget)
+        return None if values is None else self._equations.read(enumerate(values))
+
+    def at(self, near: Mapping[Vector, float]) -> Iterator[Partial]:
+        """Those that cost `top`. One may come more than once."""
+        for trees, whole in self._trees(near, radii=(1, 4, 16)):
+            if self._equations.slack in trees:
+                yield from map(self._equations.read, solutions(trees[self._equations.slack]))
+            if whole:
+                return
+        program = self._program(self._top)
+        program.objective = None
+        with closing(integer.solutions(program, self._budget)) as found:
+            yield from (self._equations.read(enumerate(values)) for values in found)
+
+    def count(self) -> int:
+        """Tables suit small counts, and corners few ties. Which is quicker is hard to foresee, so both run in turns."""
+        equations, tuning = self._equations, self._budget.tuning
+        runs = [self._by_tables()] * tuning.by_copies
+        small = len(equations.columns) * len(equations.totals) <= _MOST_ENTRIES
+        if small and max(equations.most, default=0) >= tuning.fewest_for_digits:
+            runs.append(self._by_corners())
+        while True:
             self._budget.check()
-            variable = program.variable(problem.most_copies(polymer))
-            for m, n in polymer:
-                if m in holders:
-                    holders[m].append((variable, n))
-        for m, count in problem.system.finite.items():
-            program.require(holders[m], count, count)
-        for side in problem.sides:
-            program.require(enumerate(problem.worth(side, polymer) for polymer in self._polymers), low=side.least)
-        program.objective = list(enumerate(map(problem.system.cost, self._polymers)))
-        program.require(program.objective, low, high)
+            try:
+                for run in runs:
+                    next(run)
+            except StopIteration as end:
+                return int(end.value)
+
+    def _by_tables(self) -> Generator[None, None, int]:
+        ways = yield from Tables(self._equations, NUMBER, self._budget).run()
+        return ways.get(self._equations.slack, 0)
+
+    def _by_corners(self) -> Generator[None, None, int]:
+        equations, row = self._equations, len(self._equations.totals)
+        costs = [*map(self._problem.system.cost, equations.polymers), *[0] * len(self._problem.sides)]
+        columns = [(*column, (row, cost)) for column, cost in zip(equations.columns, costs, strict=True)]
+        return by_corners(columns, [*equations.totals, self._top], max(self._top, *equations.most, 0))
+
+    def _trees(self, near: Mapping[Vector, float], radii: Sequence[int]) -> Iterator[tuple[dict[int, Tree], bool]]:
+        """The solutions by their fees, and whether that is all. With many copies, those near the point come first."""
+        equations, budget = self._equations, self._budget
+        many = near and max(equations.most[: len(equations.polymers)], default=0) > _FEW_COPIES
+        for part in [*(equations.around(near, radius) for radius in (radii if many else ())), equations]:
+            tables = Tables(part, TREE, budget)
+            run, most_steps = tables.run(), budget.tuning.dead_ends // 100 * (len(equations.columns) + 1_000)
+            try:
+                while tables.steps < most_steps:
+                    budget.check()
+                    next(run)
+            except StopIteration as end:
+                yield end.value, part == equations
+
+    def _program(self, low: int) -> Program:
+        equations, program = self._equations, Program()
+        rows: list[list[tuple[int, int]]] = [[] for _ in equations.totals]
+        for column, most in zip(equations.columns[: len(equations.polymers)], equations.most, strict=False):
+            self._budget.check()
+            variable = program.variable(most)
+            for r, n in column:
+                rows[r].append((variable, n))
+        for r, (terms, total) in enumerate(zip(rows, equations.totals, strict=True)):
+            program.require(terms, total, total if r < len(self._problem.system.finite) else None)
+        program.objective = list(enumerate(map(self._problem.system.cost, equations.polymers)))
+        program.require(program.objective, low, self._top)
         return program
-
-    def _read(self, chosen: Sequence[tuple[int, int]]) -> Partial:
-        bound = self._bound
-        return tuple((self._polymers[c], n) for c, n in sorted(chosen) if n and c < len(bound) and bound[c])
-
-    def cheapest(self, low: int, high: int) -> Partial | None:
-        if low > high:
-            return None
-        values = integer.solve(self._program(low, high), self._budget)
-        return None if values is None else self._read(list(enumerate(values)))
-
-    def at(self, cost: int, prices: Prices) -> Iterator[Partial]:
-        """A memoised search lists quickly. Where it flounders, CP-SAT takes over."""
-        seen: set[Partial] = set()
-        try:
-            cover = self._cover(cost, prices)
-            for chosen in cover.solutions() if cover else ():
-                seen.add(partial := self._read(chosen))
-                yield partial
-        except Stuck:
-            program = self._program(cost, cost)
-            program.objective = None
-            with closing(integer.solutions(program, self._budget)) as solutions:
-                partials = (self._read(list(enumerate(values))) for values in solutions)
-                yield from (partial for partial in partials if partial not in seen)
-
-    def count(self, cost: int, prices: Prices) -> int:
-        cover = self._cover(cost, prices)
-        largest = max(self._problem.system.finite.values(), default=0)
-        return counting.count(cover, largest, self._budget) if cover else 0
-
-    def _cover(self, cost: int, prices: Prices) -> Cover | None:
-        """The program as equations with no negative entry. Those on reduced costs and on sites only prune.
-
-        They follow from the others, as both sums over any configuration of this cost are known in advance.
-        """
-        problem, system = self._problem, self._problem.system
-        monomer_row = {m: r for r, m in enumerate(system.finite)}
-        columns = [[(monomer_row[m], n) for m, n in polymer if m in monomer_row] for polymer in self._polymers]
-        target = list(system.finite.values())
-        slack_columns: list[Vector] = []
-
-        def add_row(entries: Sequence[int], total: int) -> int:
-            self._budget.check()
-            for column, n in zip(columns, entries, strict=True):
-                if n:
-                    column.append((len(target), n))
-            target.append(total)
-            return len(target) - 1
-
-        costs = [problem.system.cost(polymer) for polymer in self._polymers]
-        bulk = [n + sum(k for _, k in column) for n, column in zip(costs, columns, strict=True)]
-        total_bulk = cost + sum(target)
-        add_row(costs, cost)
-        side_rows = []
-        for side in problem.sides:
-            # Worth can have either sign. Bulk is positive and has a known total, so a multiple of it hides that.
-            worths = [problem.worth(side, polymer) for polymer in self._polymers]
-            k = max([0, *(-(-worth // n) for worth, n in zip(worths, bulk, strict=True))])
-            entries = [k * n - worth for worth, n in zip(worths, bulk, strict=True)]
-            side_rows.append(add_row(entries, k * total_bulk - side.least))
-        reduced_row = add_row([prices.reduced(polymer) for polymer in self._polymers], prices.slack(cost))
-        for row, price in zip(side_rows, prices.sides, strict=True):
-            slack_columns.append(((row, 1), (reduced_row, price)) if price else ((row, 1),))
-        site_row = {r: i for i, r in enumerate(system.room, len(target))}
-        target += system.room.values()
-        for column, polymer in zip(columns, self._polymers, strict=True) if site_row else ():
-            column += [(site_row[r], n) for r, n in system.exposure(polymer) if r in site_row]
-        if min(target) < 0:
-            return None
-        return Cover(target, [*map(tuple, columns), *slack_columns], len(monomer_row), self._budget)

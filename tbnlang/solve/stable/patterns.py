@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.supply import Supply
@@ -18,12 +19,11 @@ _WORTH_CENTRING = 0.7  # prices that still leave more than this share of a sampl
 _MARGIN = 1 / 8  # of a merge above the slack: clear of rounding, and small enough for most polymers to reach
 
 
-class Overflow(Exception):
-    """The pool has grown past the size at which another method is the better bet."""
-
-
 class Patterns:
-    """Prices from the relaxation bound the cost, and leave a small pool of polymers for each cost above the bound."""
+    """Prices from the relaxation bound the cost, and leave a small pool of polymers for each cost above the bound.
+
+    `lowest` raises TooLong at a pool above `largest_pool`, where another method is the better bet.
+    """
 
     def __init__(self, problem: Problem, supply: Supply, budget: Budget, largest_pool: int | None = None) -> None:
         self._problem, self._supply, self._budget, self._largest_pool = problem, supply, budget, largest_pool
@@ -86,24 +86,34 @@ class Patterns:
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else min(ceiling, self._problem.most_cost)
-        relaxation, _ = self._relax()
-        if self.bound < self._best and self.bound <= top:
-            self._improve(list(relaxation.columns), top)
+        relaxation, prices = self._relax()
+        if prices is not None and self.bound < self._best and self.bound <= top:
+            self._improve(list(relaxation.columns), prices, top)
         stride = 0
         while self.bound < self._best and self.bound <= top:
             level = min(self.bound + stride, self._best - 1, top)
-            for pool, _ in self._pools(level):
-                self._improve(pool, top)
+            for pool, prices in self._pools(level):
+                self._improve(pool, prices, top)
                 if self._best == self.bound:
                     break
                 if self._largest_pool is not None and len(pool) > self._largest_pool:
-                    raise Overflow
+                    raise TooLong
             # The whole pool of a level holds every configuration up to that level, so none is left below it.
             self.bound, stride = min(level + 1, self._best), stride * 2 or 1
         return self._best if self._best <= top else None
 
-    def _improve(self, pool: list[Vector], top: int) -> None:
-        self._offer(Master(self._problem, pool, self._budget).cheapest(self.bound, min(top, self._best - 1)))
+    def _improve(self, pool: list[Vector], prices: Prices, top: int) -> None:
+        if self.bound <= (top := min(top, self._best - 1)):
+            self._offer(Master(self._problem, pool, prices, top, self._budget).cheapest(self.bound))
+
+    def cheapest(self, low: int, top: int) -> Partial | None:
+        """The cheapest configuration that costs from `low` to `top`. The supply has to be a list."""
+        if low > top or (prices := self._relax()[1]) is None:
+            return None
+        if (found := next(self.at(low), None)) is not None or low == top:
+            return found
+        pool = list(self._supply.under(prices, prices.slack(top)))
+        return Master(self._problem, pool, prices, top, self._budget).cheapest(low + 1)
 
     def at(self, cost: int) -> Stream:
         self._relax()
@@ -114,7 +124,8 @@ class Patterns:
         for pool, prices in self._pools(cost):
             near = exchanges(self._problem, next(iter(seen)), self._budget) if len(seen) == 1 else ()
             near = islice(near, self._budget.tuning.exchanges if len(pool) >= self._budget.tuning.partial_pool else 0)
-            for partial in chain(near, Master(self._problem, pool, self._budget).at(cost, prices)):
+            master = Master(self._problem, pool, prices, cost, self._budget)
+            for partial in chain(near, master.at({} if self.witness is None else self._problem.copies(self.witness))):
                 if partial not in seen:
                     seen.add(partial)
                     yield partial
@@ -123,5 +134,5 @@ class Patterns:
         for pool, prices in list(self._pools(cost))[-1:]:
             # A polymer that is in no configuration costs a count far more than it costs a listing.
             central = self._central(prices, pool, cost) or prices
-            return Master(self._problem, central.affordable(pool, cost), self._budget).count(cost, central)
+            return Master(self._problem, pool, central, cost, self._budget).count()
         return 0

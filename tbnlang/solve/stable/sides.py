@@ -1,7 +1,6 @@
 """Inequalities of a condition as side constraints of a problem."""
 
 import math
-from dataclasses import replace
 from fractions import Fraction
 
 from tbnlang.model import INF, Network, TbnError
@@ -82,6 +81,5 @@ def problem_meeting(system: System, sides: tuple[Side, ...]) -> Problem:
         if max(growing) > 0 and needed > 0:
             idle += needed
             padding += needed if side.per_merge else 0
-    return replace(
-        plain, box=tuple(n if m in finite else n + padding for m, n in enumerate(box)), idle=idle, sides=sides
-    )
+    padded = tuple(n if m in finite else n + padding for m, n in enumerate(box))
+    return Problem(system, padded, idle, sides, "for a side")
