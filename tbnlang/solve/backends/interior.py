@@ -24,6 +24,10 @@ class Centre(NamedTuple):
     reduced: list[float]
     duals: list[float]
 
+    def is_used(self, column: int) -> bool:
+        """Whether it is above 0 in some optimal solution."""
+        return self.values[column] > self.reduced[column]
+
 
 def centre(totals: Sequence[int], columns: Sequence[Column], budget: Budget) -> Centre | None:
     import clarabel

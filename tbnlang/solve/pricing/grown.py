@@ -8,70 +8,64 @@ lowest configuration, then splitting off any one atom breaks a side. So it is on
 - atoms that all hold a monomer of such a polymer, or of one that a side wants held together or apart.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
-from math import inf
+from collections.abc import Iterable, Iterator
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.cheap import Charges, Cheap, TooLong, splits
+from tbnlang.solve.pricing.cheap import Charges, Cheap, TooLong
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector, combine, size
 
 
 def can_grow(problem: Problem) -> bool:
-    """Whether the sides speak of named polymers only, and no polymer is joined for nothing."""
+    """Whether something has to bind, and atoms are joined only for sides that speak of named polymers, if at all."""
     general = any(side.each or side.per_merge or side.per_penalty or side.if_failing for side in problem.sides)
-    return not general and problem.splittable != "freely"
+    joins_freely = problem.splittable == "freely" or (problem.splittable == "for a side" and general)
+    return bool(problem.system.limiting) and not joins_freely
 
 
 class Grown:
-    """It raises TooLong where polymers are too many to grow."""
+    """It raises TooLong if one monomer starts more than `most_steps` polymers. Without sides, it gives atoms."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._problem, self._budget, sides = problem, budget, problem.sides
+    def __init__(self, problem: Problem, most_steps: int, budget: Budget) -> None:
+        self._problem, self._most_steps, self._budget, sides = problem, most_steps, budget, problem.sides
         self._asked = [polymer for side in sides for polymer, worth in side.if_equal if worth > 0]
         self._shunned = [polymer for side in sides for polymer, worth in side.if_equal if worth < 0]
-        self._held = [polymer for side in sides for polymer, _ in side.if_holding]
+        held = [polymer for side in sides for polymer, _ in side.if_holding]
+        self._named = {m for polymer in (*held, *self._shunned) for m, _ in polymer}
 
-    def under(self, prices: Prices, fees: Sequence[int], ceiling: int, largest: int | None = None) -> list[Vector]:
+    def under(self, prices: Prices, ceiling: int, largest: int | None = None) -> list[Vector]:
         """Every polymer of two or more monomers whose reduced cost is at most `ceiling`.
 
-        The `fees` have to leave no charge below 0. With `largest`, it looks only for polymers up to about that size.
+        The prices have to leave no charge below 0. With `largest`, it looks only for polymers up to about that size.
         """
-        problem, merge = self._problem, prices.scale * self._problem.system.per_merge
-        joins = problem.splittable != "never"
-        ceilings = [ceiling + merge] * len(problem.box)  # the first monomer of a polymer takes no merge
-        wanted = zip(prices.sides, problem.sides, strict=True)
-        discount = sum(price * max(worth, 0) for price, side in wanted for _, worth in side.if_holding)
-        named = {m for polymer in (*self._held, *self._shunned) for m, _ in polymer}
-        for m in range(len(ceilings)) if joins and self._shunned else named:
-            ceilings[m] += discount
-        charges = self.charges(prices, fees)
+        problem, charges = self._problem, prices.charges
+        most = ceiling + prices.scale * problem.system.per_merge  # the first monomer of a polymer takes no merge
         if largest is not None:
-            charges = charges._replace(monomers=[max(n, (ceiling + merge) // largest) for n in charges.monomers])
+            charges = charges._replace(monomers=[max(n, most // largest) for n in charges.monomers])
+        ceilings = [most + extra for extra in self._discounts(prices, charges)]
         atoms = Cheap(problem.system, charges, ceilings, self._budget).run((), self._most_steps, problem.box)
-        found = [*atoms, *(p for p in self._asked if joins or not splits(problem.system.columns, p))]
-        if joins:
-            found += (combine([(polymer, 1), (atom, 1)]) for polymer in self._shunned for atom in atoms)
-            found += self._joined([p for p in atoms if any(m in named for m, _ in p)], charges, max(ceilings))
+        found = [*atoms, *self._asked, *(combine([(one, 1), (atom, 1)]) for one in self._shunned for atom in atoms)]
+        found += self._joined([p for p in atoms if any(m in self._named for m, _ in p)], charges, max(ceilings))
         return [p for p in dict.fromkeys(self.possible(found)) if prices.reduced(p) <= ceiling]
 
-    @property
-    def _most_steps(self) -> int:
-        return self._budget.tuning.search_steps
+    def _discounts(self, prices: Prices, charges: Charges) -> list[int]:
+        """How much dearer the atoms of each monomer may be, as part of a polymer that a side pays for holding others.
 
-    def charges(self, prices: Prices, fees: Sequence[int]) -> Charges:
-        """With a fee for each row: a polymer's charges add up to one merge more than its reduced cost, sides apart."""
-        system = self._problem.system
-        merge, breakable = prices.scale * system.per_merge, system.breakable
-        return Charges(
-            [
-                merge - price - sum(n * fees[r] for r, n in column)
-                for price, column in zip(prices.monomers, system.columns, strict=True)
-            ],
-            [inf if system.room.get(r) == 0 else fee for r, fee in enumerate(fees)],
-            [prices.scale * breakable[r] - fee if r in breakable else inf for r, fee in enumerate(fees)],
-        )
+        An atom is filed under its dearest monomer of those others. The dearer ones are elsewhere, and take their share.
+        """
+        sides = zip(prices.sides, self._problem.sides, strict=True)
+        paid = [(held, price * worth) for price, side in sides for held, worth in side.if_holding if worth > 0]
+        total, rest = sum(pay for _, pay in paid), 0
+        discounts: dict[int, int] = {}
+        for held, _ in paid:
+            left = total
+            for m, n in sorted(held, key=lambda entry: -charges.monomers[entry[0]]):
+                discounts[m] = max(discounts.get(m, 0), left)
+                left -= n * int(charges.monomers[m])
+            rest = max(rest, left)
+        joining = range(len(charges.monomers)) if self._shunned else self._named
+        return [max(discounts.get(m, 0), rest if m in joining else 0) for m in range(len(charges.monomers))]
 
     def _joined(self, atoms: list[Vector], charges: Charges, ceiling: int) -> Iterator[Vector]:
         """The sums of two or more of these whose charges add up to at most the ceiling."""

@@ -6,7 +6,9 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
+from tbnlang.solve.pricing.cheap import Charges
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.system import Vector
 
@@ -26,6 +28,7 @@ class Prices:
     scale: int
     monomers: tuple[int, ...]
     sides: tuple[int, ...]
+    fees: tuple[int, ...] = ()  # for each row, if there are to be `charges`
 
     @staticmethod
     def near(problem: Problem, duals: Sequence[float], finest: int, with_costs: bool = True) -> Prices:
@@ -48,7 +51,7 @@ class Prices:
             monomers[single[0][0]] += min(rough.reduced(single), 0)
         return Prices(problem, rough.scale, tuple(monomers), sides)
 
-    @property
+    @cached_property
     def total(self) -> int:
         monomers = sum(self.monomers[m] * count for m, count in self.problem.system.finite.items())
         return monomers + sum(price * side.least for price, side in zip(self.sides, self.problem.sides, strict=True))
@@ -56,6 +59,17 @@ class Prices:
     @property
     def bound(self) -> int:
         return max(-(-self.total // self.scale), 0)
+
+    @cached_property
+    def charges(self) -> Charges:
+        """Sides apart, those of a polymer add up to one merge more than its reduced cost."""
+        system, fees, merge = self.problem.system, self.fees, self.scale * self.problem.system.per_merge
+        paid = zip(self.monomers, system.columns, strict=True)
+        return Charges(
+            [merge - price - sum(n * fees[r] for r, n in column) for price, column in paid],
+            [math.inf if system.room.get(r) == 0 else fee for r, fee in enumerate(fees)],
+            [self.scale * system.breakable.get(r, math.inf) - fee for r, fee in enumerate(fees)],
+        )
 
     def slack(self, cost: int) -> int:
         return self.scale * cost - self.total

@@ -88,6 +88,15 @@ class Problem:
         monomers = sum(system.finite.get(m, most * self.most_polymers) for m, most in enumerate(self.box))
         return system.per_merge * max(monomers - 1, 0) + system.most_penalty
 
+    @cached_property
+    def is_plainly_impossible(self) -> bool:
+        """Whether some side counts only named polymers, and asks for more of them than there can be."""
+        for side in self.sides:
+            most = sum(n * self.most_copies(p) for p, n in side.if_equal if n > 0 and self.can_hold(p))
+            if side == Side(side.least, if_equal=side.if_equal) and most < side.least:
+                return True
+        return False
+
     def worth(self, side: Side, polymer: Vector) -> int:
         worth = side.each + side.per_merge * (size(polymer) - 1)
         if side.per_penalty:

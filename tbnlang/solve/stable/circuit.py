@@ -1,33 +1,39 @@
 """The method of `patterns.py` for a large, sparse network. Every stage of it takes time in step with the size."""
 
-from functools import cached_property
+from dataclasses import replace
+from itertools import chain
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.stable.central import Central
 from tbnlang.solve.stable.master import Master
-from tbnlang.solve.stable.search import Stream
-from tbnlang.solve.system import Partial, Vector
+from tbnlang.solve.stable.search import Stream, distinct
+from tbnlang.solve.system import Partial
+
+_CAUTION = 4  # a pool grows steeply with its level, so a stride is only one over this of the way so far
 
 
 class Circuit:
-    """Any call may raise TooLong: the network is too dense after all. `pool` is shared with related problems."""
+    """Any call may raise TooLong: the network is too dense after all.
 
-    def __init__(self, problem: Problem, pool: dict[Vector, None], budget: Budget) -> None:
-        self._problem, self._budget, self._central = problem, budget, Central(problem, pool, budget)
-        self.bound = 0
+    `central` may be that of the problem without its sides, if they call for no other polymers. Their prices are then 0.
+    """
+
+    def __init__(self, problem: Problem, central: Central, budget: Budget) -> None:
+        self._problem, self._central, self._budget = problem, central, budget
+        self.bound = problem.most_cost + 1 if problem.is_plainly_impossible else 0
         self.witness: Partial | None = None
 
-    @cached_property
-    def _prices(self) -> Prices | None:
-        """Without prices, there is no configuration."""
-        prices = self._central.prices()
-        self.bound = prices.bound if prices else self._problem.most_cost + 1
-        return prices
+    def _reaches(self, cost: int) -> bool:
+        """Whether the bound, once it is as high as prices make it, is at most this."""
+        if self.bound <= cost:
+            self.bound = max(self.bound, self._central.proof(cost).prices.bound)
+        return self.bound <= cost
 
-    def _master(self, prices: Prices, cost: int) -> Master:
-        return Master(self._problem, self._central.under(prices, prices.slack(cost)), prices, cost, self._budget)
+    def _master(self, cost: int) -> Master:
+        problem, proof = self._problem, self._central.proof(cost)
+        prices = replace(proof.prices, problem=problem, sides=proof.prices.sides or (0,) * len(problem.sides))
+        return Master(problem, proof.under(prices.slack(cost)), prices, cost, self._budget, proof.copies)
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else ceiling
@@ -36,29 +42,20 @@ class Circuit:
 
     def cheapest(self, low: int, top: int) -> Partial | None:
         """The cheapest configuration that costs from `low` to `top`."""
-        prices, top, stride = self._prices, min(top, self._problem.most_cost), 0
-        while prices is not None and (low := max(low, self.bound)) <= top:
-            level = min(low + stride, top)
-            found = self._master(prices, level).cheapest(low, self._central.copies)
+        top, passed = min(top, self._problem.most_cost), self._problem.system.per_merge // 2
+        while low <= top and self._reaches(top):
+            level = min((low := max(low, self.bound)) + passed // _CAUTION, top)
+            found = self._master(level).cheapest(low)
             if low == self.bound:
                 self.bound, self.witness = level + 1 if found is None else self._problem.verified_cost(found), found
             if found is not None:
                 return found
-            low, stride = level + 1, stride * 2 or 1
+            low, passed = level + 1, passed + level + 1 - low
         return None
 
     def at(self, cost: int) -> Stream:
-        if (prices := self._prices) is None or cost < self.bound:
-            return
-        seen: set[Partial] = set()
-        if self.witness is not None and cost == self.bound:
-            seen.add(self.witness)
-            yield self.witness
-        for partial in self._master(prices, cost).at(self._central.copies):
-            if partial not in seen:
-                seen.add(partial)
-                yield partial
+        others = self._master(cost).at() if self._reaches(cost) else ()
+        return distinct(chain([self.witness] * (cost == self.bound), others))
 
     def count(self, cost: int) -> int:
-        prices = self._prices
-        return 0 if prices is None or cost < self.bound else self._master(prices, cost).count()
+        return self._master(cost).count() if self._reaches(cost) else 0

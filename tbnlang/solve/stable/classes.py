@@ -25,7 +25,7 @@ class Classes:
     Fewer than `fewest` alike monomers stay apart.
     """
 
-    def __init__(self, problem: Problem, fewest: int) -> None:
+    def __init__(self, problem: Problem, fewest: float) -> None:
         self.problem, system = problem, problem.system
         named = {m for side in problem.sides for m in side.named}
         alike: dict[Vector | int, list[int]] = {}

@@ -50,13 +50,11 @@ def cheapest_local(
     With `beside`, the whole basis is never computed. Small polymers and those of that configuration stand in for it.
     """
     classes, budget = solver.classes(Problem.within(part.system)), solver.budget
-    problem = classes.merged
-    polymers = solver.small_basis(problem) if solver.method == "auto" else None
-    if polymers is None and solver.method != "basis":
+    traps = solver.traps(part, problem := classes.merged)
+    if beside is None:
+        return classes.first(traps.trying(lambda search: search.cheapest(low, top)), budget), True
+    if solver.method != "basis":
         with suppress(TooLong):
-            return classes.first(solver.circuit(problem).cheapest(low, top), budget), True
-    proven = polymers is not None or beside is None
-    if polymers is None:
-        polymers = solver.basis(part, None if proven else _SMALL_POLYMERS, classes)
-        polymers = polymers + [classes.merging(polymer) for polymer, _ in beside or ()]
-    return classes.first(solver.over(polymers, problem).cheapest(low, top), budget), proven
+            return classes.first(traps.current.cheapest(low, top), budget), True
+    polymers = solver.basis(part, problem.system, _SMALL_POLYMERS) + [classes.merging(p) for p, _ in beside]
+    return classes.first(solver.over(polymers, problem).cheapest(low, top), budget), False

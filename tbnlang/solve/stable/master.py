@@ -20,25 +20,34 @@ _MOST_ENTRIES = 100_000  # of the dense matrix at a corner; a polytope with more
 class Master:
     """It covers the configurations that cost up to `top`, at prices under which the pool has no negative reduced cost.
 
-    Tables answer where the pool is sparse, and CP-SAT where they would grow too large.
+    Tables answer where the pool is sparse, and CP-SAT where they would grow too large. `near` has the copies of
+    polymers at a point that solutions are likely to be near.
     """
 
-    def __init__(self, problem: Problem, pool: Sequence[Vector], prices: Prices, top: int, budget: Budget) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        pool: Sequence[Vector],
+        prices: Prices,
+        top: int,
+        budget: Budget,
+        near: Mapping[Vector, float] | None = None,
+    ) -> None:
         self._problem, self._prices, self._top, self._budget = problem, prices, top, budget
-        self._equations = Equations.of(problem, pool, prices, top)
+        self._equations, self._near = Equations.of(problem, pool, prices, top), near
 
-    def cheapest(self, low: int, near: Mapping[Vector, float] | None = None) -> Partial | None:
-        """The cheapest that costs `low` or more. Tables are tried only with `near`: the copies at a likely point."""
-        for trees, whole in () if near is None else self._trees(near, radii=(0, 1)):
+    def cheapest(self, low: int) -> Partial | None:
+        """The cheapest that costs `low` or more. Without `near` the top may be far off, so tables are not tried."""
+        for trees, whole in () if self._near is None else self._trees(radii=(0, 1)):
             least = min((fees for fees in trees if fees >= self._prices.slack(low)), default=None)
             if whole or least == self._prices.slack(low):
                 return None if least is None else self._equations.read(next(solutions(trees[least])))
         values = integer.solve(self._program(low), self._budget)
         return None if values is None else self._equations.read(enumerate(values))
 
-    def at(self, near: Mapping[Vector, float]) -> Iterator[Partial]:
+    def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
-        for trees, whole in self._trees(near, radii=(1, 4, 16)):
+        for trees, whole in self._trees(radii=(1, 4, 16)):
             if self._equations.slack in trees:
                 yield from map(self._equations.read, solutions(trees[self._equations.slack]))
             if whole:
@@ -73,9 +82,9 @@ class Master:
         columns = [(*column, (row, cost)) for column, cost in zip(equations.columns, costs, strict=True)]
         return by_corners(columns, [*equations.totals, self._top], max(self._top, *equations.most, 0))
 
-    def _trees(self, near: Mapping[Vector, float], radii: Sequence[int]) -> Iterator[tuple[dict[int, Tree], bool]]:
+    def _trees(self, radii: Sequence[int]) -> Iterator[tuple[dict[int, Tree], bool]]:
         """The solutions by their fees, and whether that is all. With many copies, those near the point come first."""
-        equations, budget = self._equations, self._budget
+        equations, near, budget = self._equations, self._near or {}, self._budget
         many = near and max(equations.most[: len(equations.polymers)], default=0) > _FEW_COPIES
         for part in [*(equations.around(near, radius) for radius in (radii if many else ())), equations]:
             tables = Tables(part, TREE, budget)
@@ -86,6 +95,8 @@ class Master:
                     next(run)
             except StopIteration as end:
                 yield end.value, part == equations
+            else:
+                return
 
     def _program(self, low: int) -> Program:
         equations, program = self._equations, Program()

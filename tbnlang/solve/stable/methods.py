@@ -1,7 +1,9 @@
 """Chooses and sets up a method for a problem."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 from tbnlang.model import RIGID, Monomer, Network, Weights
@@ -11,12 +13,17 @@ from tbnlang.solve.pricing.grown import can_grow
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.supply import Listed, Searched
 from tbnlang.solve.stable import slots
+from tbnlang.solve.stable.central import Central
 from tbnlang.solve.stable.circuit import Circuit
 from tbnlang.solve.stable.classes import ByClass, Classes
 from tbnlang.solve.stable.patterns import Patterns
 from tbnlang.solve.stable.search import Handover, Search
 from tbnlang.solve.system import Caps, Part, System, Vector, connected
+from tbnlang.solve.tuning import LAST_TURN, TURN_GROWTH
 
+Traps = Handover[Circuit | Patterns]
+
+_FIRST_BASIS = 2_000  # polymers, which take about as long as the first turn of growth
 _FEWEST_ALIKE = 4
 _FEWEST_FOR_CIRCUIT = 64
 _FEW_SLOT_VARIABLES = 2_000  # a larger slots program is slower than even a pool that explodes
@@ -35,81 +42,96 @@ class Solver:
     engine: str = "auto"
     bases: Bases = field(default_factory=Bases)
     local: bool = False
-    _known: dict[tuple[Part, int | None], list[Vector]] = field(default_factory=dict)
-    _circuits: dict[Problem, Circuit] = field(default_factory=dict)
+    _known: dict[tuple[System, int | None], list[Vector]] = field(default_factory=dict)
+    _traps: dict[Problem, Traps] = field(default_factory=dict)
+    _centrals: dict[tuple[Problem, int], Central] = field(default_factory=dict)
     _pools: dict[System, dict[Vector, None]] = field(default_factory=dict)
 
     def part(self, monomers: Sequence[Monomer]) -> Part:
         return Part.of(self.network, monomers, self.weights)
 
-    def search(self, part: Part, problem: Problem) -> Search:
-        if self.method == "slots":
-            return slots.Slots(problem, self.budget)
-        if self.method == "basis":
-            return self.over(self.basis(part), problem)
-        classes = self.classes(problem)
-        plain = partial(self._unmerged, problem, lambda: self.basis(part))
-        if classes.merged is problem:
-            return plain()
-        merged = self._unmerged(classes.merged, lambda: self.basis(part, classes=classes))
-        return ByClass(classes, merged, plain, self.budget)
-
     def classes(self, problem: Problem) -> Classes:
-        return Classes(problem, 1 + len(problem.box) if self.method == "basis" else _FEWEST_ALIKE)
+        return Classes(problem, _FEWEST_ALIKE if self.method in ("auto", "patterns") else math.inf)
+
+    def search(self, part: Part, problem: Problem) -> Search:
+        def plain(problem: Problem) -> Search:
+            if self.local or self.method == "basis":
+                return self.traps(part, problem)
+            return Handover(self._searches(problem))
+
+        classes = self.classes(problem)
+        if classes.merged is problem:
+            return plain(problem)
+        return ByClass(classes, plain(classes.merged), partial(plain, problem), self.budget)
+
+    def _searches(self, problem: Problem) -> Iterator[Search]:
+        budget = self.budget
+        if self.method == "slots":
+            yield slots.Slots(problem, budget)
+        if not problem.sides and not problem.idle and (polymers := self._small_basis(problem.system)) is not None:
+            yield self.over(polymers, problem)  # no polymer of a stable configuration can split without losing a bond
+        if len(problem.box) >= _FEWEST_FOR_CIRCUIT and can_grow(problem):
+            yield self._circuit(problem, 1)
+        # Where the relaxation says little, as under some conditions, pools explode. Few slots then do better.
+        few_slots = self.method == "auto" and slots.variables(problem) <= _FEW_SLOT_VARIABLES
+        yield Patterns(problem, Searched(problem, budget), budget, budget.tuning.largest_pool if few_slots else None)
+        yield slots.Slots(problem, budget)
+
+    def traps(self, part: Part, problem: Problem) -> Traps:
+        """The search of a part's locally stable configurations. The problem may have its alike monomers merged."""
+        if problem not in self._traps:
+            self._traps[problem] = Handover(self._by_turns(part, problem))
+        return self._traps[problem]
+
+    def _by_turns(self, part: Part, problem: Problem) -> Iterator[Circuit | Patterns]:
+        """Growth and the whole basis take ever longer turns."""
+        if (polymers := self._small_basis(problem.system)) is not None:
+            yield self.over(polymers, problem)
+        for turn in range(LAST_TURN + 1) if self.method != "basis" and can_grow(problem) else ():
+            yield self._circuit(problem, TURN_GROWTH**turn)
+            with suppress(TooMany):
+                yield self.over(self.basis(part, problem.system, most=_FIRST_BASIS * TURN_GROWTH**turn), problem)
+        yield self.over(self.basis(part, problem.system), problem)
 
     def over(self, polymers: Sequence[Vector], problem: Problem) -> Patterns:
         return Patterns(problem, Listed(polymers, self.budget), self.budget)
 
-    def circuit(self, problem: Problem) -> Circuit:
-        if problem not in self._circuits:
-            self._circuits[problem] = Circuit(problem, self._pools.setdefault(problem.system, {}), self.budget)
-        return self._circuits[problem]
+    def _circuit(self, problem: Problem, patience: int) -> Circuit:
+        priced = replace(problem, sides=()) if problem.splittable == "never" else problem
+        if (priced, patience) not in self._centrals:
+            pool, most_steps = self._pools.setdefault(problem.system, {}), patience * self.budget.tuning.search_steps
+            self._centrals[priced, patience] = Central(priced, pool, most_steps, self.budget)
+        return Circuit(problem, self._centrals[priced, patience], self.budget)
 
-    def _unmerged(self, problem: Problem, basis: Callable[[], list[Vector]]) -> Search:
-        def dense() -> Search:
-            if self.local:
-                return self.over(basis(), problem)
-            supply = Searched(problem, self.budget)
-            if self.method != "auto" or slots.variables(problem) > _FEW_SLOT_VARIABLES:
-                return Patterns(problem, supply, self.budget)
-            # Where the relaxation says little, as under some conditions, pools explode. Few slots then do better.
-            patterns = Patterns(problem, supply, self.budget, self.budget.tuning.largest_pool)
-            return Handover(patterns, partial(slots.Slots, problem, self.budget))
-
-        if self.method == "auto" and (polymers := self.small_basis(problem)) is not None:
-            return self.over(polymers, problem)
-        if can_grow(problem) and (self.local or len(problem.box) >= _FEWEST_FOR_CIRCUIT):
-            return Handover(self.circuit(problem), dense)
-        return dense()
-
-    def small_basis(self, problem: Problem) -> list[Vector] | None:
-        """Where it is all that a problem needs, and takes less time than a few calls of CP-SAT."""
-        system = problem.system
-        needs_more = not self.local and (problem.sides or problem.idle)
-        if needs_more or not self.budget.tuning.small_basis or len(system.counts) > _FEW_MONOMERS:
+    def _small_basis(self, system: System) -> list[Vector] | None:
+        """Where it takes less time than a few calls of CP-SAT."""
+        if self.method != "auto" or not self.budget.tuning.small_basis or len(system.counts) > _FEW_MONOMERS:
             return None
         if len(system.rows) > _FEW_ROWS or any(abs(n) > _SMALL_ENTRY for row in system.rows for _, n in row):
             return None
-        try:  # a stable configuration holds only polymers that cannot split without losing a bond
+        try:
             return hilbert(system, self.budget, within_counts=True, most=self.budget.tuning.small_basis)
         except TooMany:
             return None
 
-    def basis(self, part: Part, max_size: int | None = None, classes: Classes | None = None) -> list[Vector]:
-        """At least the basis polymers that can occur in a saturated configuration."""
-        if classes is not None and classes.merged is not classes.problem:
-            return hilbert(classes.merged.system, self.budget, caps=Caps(max_size), within_counts=True)
-        if (part, max_size) not in self._known:
-            polymers = []
-            for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
-                piece = Part.of(self.network, monomers)
-                if self.engine in ("auto", "builtin"):
-                    vectors = hilbert(piece.system, self.budget, caps=Caps(max_size), within_counts=True)
-                else:
-                    found = self.bases.of(
-                        Network(tuple(monomers)), self.budget, engine=self.engine, caps=Caps(max_size)
-                    )
-                    vectors = list(found.vectors(self.budget))
-                polymers += [tuple((part.index[piece.names[m]], n) for m, n in vector) for vector in vectors]
-            self._known[part, max_size] = polymers
-        return self._known[part, max_size]
+    def basis(self, part: Part, system: System, max_size: int | None = None, most: int | None = None) -> list[Vector]:
+        """At least the basis polymers that can occur in a saturated configuration. It may raise TooMany at `most`.
+
+        The system is the part's own, or that of its classes.
+        """
+        builtin = partial(hilbert, budget=self.budget, caps=Caps(max_size), within_counts=True, most=most)
+        if (system, max_size) in self._known:
+            return self._known[system, max_size]
+        if system != part.system:
+            return self._known.setdefault((system, max_size), builtin(system))
+        polymers: list[Vector] = []
+        for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
+            piece = Part.of(self.network, monomers)
+            if self.engine in ("auto", "builtin"):
+                vectors = builtin(piece.system)
+            else:
+                found = self.bases.of(Network(tuple(monomers)), self.budget, engine=self.engine, caps=Caps(max_size))
+                vectors = list(found.vectors(self.budget))
+            polymers += [tuple((part.index[piece.names[m]], n) for m, n in vector) for vector in vectors]
+        self._known[system, max_size] = polymers
+        return polymers

@@ -124,8 +124,9 @@ class Patterns:
         for pool, prices in self._pools(cost):
             near = exchanges(self._problem, next(iter(seen)), self._budget) if len(seen) == 1 else ()
             near = islice(near, self._budget.tuning.exchanges if len(pool) >= self._budget.tuning.partial_pool else 0)
-            master = Master(self._problem, pool, prices, cost, self._budget)
-            for partial in chain(near, master.at({} if self.witness is None else self._problem.copies(self.witness))):
+            known = None if self.witness is None else self._problem.copies(self.witness)
+            master = Master(self._problem, pool, prices, cost, self._budget, known)
+            for partial in chain(near, master.at()):
                 if partial not in seen:
                     seen.add(partial)
                     yield partial

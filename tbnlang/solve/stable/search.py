@@ -1,7 +1,8 @@
 """What every method for stable configurations offers."""
 
-from collections.abc import Callable, Generator
-from typing import Protocol
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import suppress
+from typing import Generic, Protocol, TypeVar
 
 from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.system import Partial
@@ -30,41 +31,50 @@ class Search(Protocol):
         """How many `at` gives."""
 
 
-class Handover:
-    """One search until it raises TooLong, and from then on another."""
+S = TypeVar("S", bound=Search)
+T = TypeVar("T")
 
-    def __init__(self, first: Search, second: Callable[[], Search]) -> None:
-        self._first = self._search = first
-        self._second = second
+
+def distinct(partials: Iterable[Partial | None]) -> Stream:
+    seen: set[Partial] = set()
+    for partial in partials:
+        if partial is not None and partial not in seen:
+            seen.add(partial)
+            yield partial
+
+
+class Handover(Generic[S]):
+    """Each of some searches, until it raises TooLong. The last never does, and none does in the midst of a stream."""
+
+    def __init__(self, searches: Iterator[S]) -> None:
+        self._searches = searches
+        self._tried: list[S] = []
+
+    @property
+    def current(self) -> S:
+        if not self._tried:
+            self._tried.append(next(self._searches))
+        return self._tried[-1]
+
+    def trying(self, work: Callable[[S], T]) -> T:
+        while True:
+            with suppress(TooLong):
+                return work(self.current)
+            self._tried.append(next(self._searches))
 
     @property
     def bound(self) -> int:
-        return max(self._first.bound, self._search.bound)
+        return max((search.bound for search in self._tried), default=0)
 
     @property
     def witness(self) -> Partial | None:
-        return self._first.witness if self._search.witness is None else self._search.witness
-
-    def _next(self) -> Search:
-        self._search = self._second()
-        return self._search
+        return next((search.witness for search in reversed(self._tried) if search.witness is not None), None)
 
     def lowest(self, ceiling: int | None = None) -> int | None:
-        try:
-            return self._search.lowest(ceiling)
-        except TooLong:
-            return self._next().lowest(ceiling)
+        return self.trying(lambda search: search.lowest(ceiling))
 
     def at(self, cost: int) -> Stream:
-        """A search that gives up does so before it has given more than its witness."""
-        try:
-            yield from self._search.at(cost)
-        except TooLong:
-            given = self._first.witness
-            yield from (partial for partial in self._next().at(cost) if partial != given)
+        return self.trying(lambda search: search.at(cost))
 
     def count(self, cost: int) -> int:
-        try:
-            return self._search.count(cost)
-        except TooLong:
-            return self._next().count(cost)
+        return self.trying(lambda search: search.count(cost))
