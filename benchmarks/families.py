@@ -131,3 +131,27 @@ def scaffold(sites: int, rivals: int = 10) -> Network:
     monomers = [Monomer.of("S", [f"x{i}*" for i in range(sites)], rivals)]
     monomers += [Monomer.of(f"R{i}_{k}", f"x{i} tail{k}", 1 + i + k) for i in range(sites) for k in range(rivals)]
     return Network(tuple(monomers))
+
+
+def circuit(shape: str, gates: int, inputs: bool = True, copies: int = 1) -> str:
+    """A script for a `row` or a `tree` of the library's AND gates, or for a random `mixture` with OR gates.
+
+    Its output is the monomer `out`.
+    """
+    lines = ["import gates"]
+    lines += [f"for i in 1..{gates + 1} do use signal(x[i], {copies}) as s[i] end"] * inputs
+    if shape != "mixture":
+        lines.append(f"use {'and_cascade' if shape == 'row' else 'and_tree'}(x, y, {gates + 1}, {copies})")
+    rng, signals = random.Random(0), [f"x[{i + 1}]" for i in range(gates + 1)]
+    for i in reversed(range(gates)) if shape == "mixture" else ():
+        first, second = (signals.pop(rng.randrange(len(signals))) for _ in "ab")
+        signals.append(f"w[{i}]")
+        lines.append(
+            f"use {rng.choice(['and', 'or'])}_gate({first}, {second}, w[{i}], {copies})" + f" as g[{i}]" * (i > 0)
+        )
+    return "\n".join(lines) + "\n"
+
+
+def alike(types: int, sites: int = 1, covers: int = 1) -> Network:
+    """Many monomer types with the same site, and `covers` copies of one that binds `sites` of them."""
+    return Network((Monomer.of("c", {"a*": sites}, covers), *(Monomer.of(f"m{i}", "a") for i in range(types))))

@@ -27,6 +27,7 @@ from tbnlang.solve.system import Vector
 
 _SCALE = 2**30  # of prices: finer than the solver's duals
 _FIRST_SIZE = 4  # of the polymers that are sought first, which is all that most gates need
+_FAIR_SIZE = 32  # charges that allow no larger polymer are good enough for a whole search
 _NEARLY = 8  # a polymer within a merge over this of improving joins too, which saves rounds
 _SLOW_PENALTIES = (1.25, 2.25, 3.25)  # merges: just over what it takes to join two, three or four polymers
 _MOST_TRIES = 9  # at meeting one side, by when its penalty is past what a solver can weigh against a merge
@@ -138,7 +139,7 @@ class Central:
         least, before = min(prices.charges.monomers), -1
         first = len(self._columns) + 2 * len(self._sides)
         lumped = any(map(centre.is_used, range(first, first + len(self._problem.box))))
-        while least * self._size < prices.scale * self._problem.system.per_merge:
+        while least * max(self._size, _FAIR_SIZE) < prices.scale * self._problem.system.per_merge:
             found = self._grown.under(prices, _near(prices), self._size)
             if any(prices.reduced(polymer) < 0 for polymer in found):
                 return found

@@ -23,6 +23,7 @@ class Circuit:
         self._problem, self._central, self._budget = problem, central, budget
         self.bound = problem.most_cost + 1 if problem.is_plainly_impossible else 0
         self.witness: Partial | None = None
+        self._last: dict[int, Master] = {}
 
     def _reaches(self, cost: int) -> bool:
         """Whether the bound, once it is as high as prices make it, is at most this."""
@@ -31,9 +32,13 @@ class Circuit:
         return self.bound <= cost
 
     def _master(self, cost: int) -> Master:
-        problem, proof = self._problem, self._central.proof(cost)
-        prices = replace(proof.prices, problem=problem, sides=proof.prices.sides or (0,) * len(problem.sides))
-        return Master(problem, proof.under(prices.slack(cost)), prices, cost, self._budget, proof.copies)
+        if cost not in self._last:
+            problem, proof = self._problem, self._central.proof(cost)
+            prices = replace(proof.prices, problem=problem, sides=proof.prices.sides or (0,) * len(problem.sides))
+            self._last = {
+                cost: Master(problem, proof.under(prices.slack(cost)), prices, cost, self._budget, proof.copies)
+            }
+        return self._last[cost]
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else ceiling

@@ -14,6 +14,8 @@ from tbnlang.solve.stable.tables import NUMBER, TREE, Tables, Tree, solutions
 from tbnlang.solve.system import Partial, Vector
 
 _FEW_COPIES = 3  # tables of all solutions are then hardly larger than those of the solutions near a point
+_RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
+_HEAD_START = 1_000  # columns whose steps every table may take, since CP-SAT has a start-up too
 _MOST_ENTRIES = 100_000  # of the dense matrix at a corner; a polytope with more has too many corners
 
 
@@ -35,10 +37,11 @@ class Master:
     ) -> None:
         self._problem, self._prices, self._top, self._budget = problem, prices, top, budget
         self._equations, self._near = Equations.of(problem, pool, prices, top), near
+        self._tabled: dict[int | None, dict[int, Tree] | None] = {}
 
     def cheapest(self, low: int) -> Partial | None:
         """The cheapest that costs `low` or more. Without `near` the top may be far off, so tables are not tried."""
-        for trees, whole in () if self._near is None else self._trees(radii=(0, 1)):
+        for trees, whole in () if self._near is None else self._trees():
             least = min((fees for fees in trees if fees >= self._prices.slack(low)), default=None)
             if whole or least == self._prices.slack(low):
                 return None if least is None else self._equations.read(next(solutions(trees[least])))
@@ -47,7 +50,7 @@ class Master:
 
     def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
-        for trees, whole in self._trees(radii=(1, 4, 16)):
+        for trees, whole in self._trees():
             if self._equations.slack in trees:
                 yield from map(self._equations.read, solutions(trees[self._equations.slack]))
             if whole:
@@ -82,21 +85,28 @@ class Master:
         columns = [(*column, (row, cost)) for column, cost in zip(equations.columns, costs, strict=True)]
         return by_corners(columns, [*equations.totals, self._top], max(self._top, *equations.most, 0))
 
-    def _trees(self, radii: Sequence[int]) -> Iterator[tuple[dict[int, Tree], bool]]:
+    def _trees(self) -> Iterator[tuple[dict[int, Tree], bool]]:
         """The solutions by their fees, and whether that is all. With many copies, those near the point come first."""
-        equations, near, budget = self._equations, self._near or {}, self._budget
+        equations, near = self._equations, self._near or {}
         many = near and max(equations.most[: len(equations.polymers)], default=0) > _FEW_COPIES
-        for part in [*(equations.around(near, radius) for radius in (radii if many else ())), equations]:
-            tables = Tables(part, TREE, budget)
-            run, most_steps = tables.run(), budget.tuning.dead_ends // 100 * (len(equations.columns) + 1_000)
-            try:
-                while tables.steps < most_steps:
-                    budget.check()
-                    next(run)
-            except StopIteration as end:
-                yield end.value, part == equations
-            else:
+        for radius in (*(_RADII if many else ()), None):
+            part = equations if radius is None else equations.around(near, radius)
+            if radius not in self._tabled:
+                self._tabled[radius] = self._tabulate(part)
+            if (trees := self._tabled[radius]) is None:
                 return
+            yield trees, part == equations
+
+    def _tabulate(self, equations: Equations) -> dict[int, Tree] | None:
+        tables = Tables(equations, TREE, self._budget)
+        run, most_steps = tables.run(), self._budget.tuning.dead_ends // 100 * (len(equations.columns) + _HEAD_START)
+        try:
+            while tables.steps < most_steps:
+                self._budget.check()
+                next(run)
+        except StopIteration as end:
+            return dict(end.value)
+        return None
 
     def _program(self, low: int) -> Program:
         equations, program = self._equations, Program()
