@@ -150,8 +150,3 @@ def circuit(shape: str, gates: int, inputs: bool = True, copies: int = 1) -> str
             f"use {rng.choice(['and', 'or'])}_gate({first}, {second}, w[{i}], {copies})" + f" as g[{i}]" * (i > 0)
         )
     return "\n".join(lines) + "\n"
-
-
-def alike(types: int, sites: int = 1, covers: int = 1) -> Network:
-    """Many monomer types with the same site, and `covers` copies of one that binds `sites` of them."""
-    return Network((Monomer.of("c", {"a*": sites}, covers), *(Monomer.of(f"m{i}", "a") for i in range(types))))

@@ -10,12 +10,11 @@ from benchmarks.sections import (
     path,
     prompt,
     published,
+    scale,
     shortcuts,
     stable,
     tube,
 )
 
-SECTIONS = {
-    module.__name__.rpartition(".")[2]: module.run
-    for module in (stable, published, paper, counts, basis, path, equilibrium, tube, leak, growth, shortcuts, prompt)
-}
+_IN_ORDER = (stable, published, paper, counts, scale, basis, path, equilibrium, tube, leak, growth, shortcuts, prompt)
+SECTIONS = {module.__name__.rpartition(".")[2]: module.run for module in _IN_ORDER}

@@ -49,6 +49,8 @@ def _totals(bench: Bench, report: Report) -> None:
     cases[f"{gates:,} catalysed gates"] = partial(families.grid, 3, gates, catalysts=1), {"count": 4 * gates + 1}
     if not bench.small:
         cases["cascade3 with 10 copies"] = partial(families.cascade, 3, 10), {"count": 228_228}
+        for stages in (3, 4):
+            cases[f"cascade{stages} with {gates:,} copies"] = partial(families.cascade, stages, gates), {}
     timeout = bench.limit(LONG_SECONDS)
     results = bench.measure(
         {(name,): Call(partial(work.stable, make, "auto", None, True), timeout) for name, (make, _) in cases.items()}

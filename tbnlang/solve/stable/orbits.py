@@ -13,7 +13,7 @@ from itertools import product
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.cheap import TooLong
-from tbnlang.solve.system import Partial
+from tbnlang.solve.system import Partial, combine
 
 Cycles = tuple[tuple[tuple[int, int], int], ...]  # ((class, length), how many), sorted
 Shuffles = dict[Cycles, Fraction]  # the share of all shuffles that has these cycles
@@ -36,15 +36,21 @@ class Orbits:
 
     def count(self, partial: Partial) -> int:
         self._spend(_PER_CONFIGURATION)
+        places, supplies = dict(combine(partial)), self._supplies
+        plentiful = {c for c, n in places.items() if c not in supplies or min(supplies[c]) >= n}
         whole: Shuffles = {(): Fraction(1)}
+        factor = 1
         for polymer, copies in partial:
+            if all(c in plentiful for c, _ in polymer):  # no member runs out, so each copy is any of so many polymers
+                kinds = math.prod(math.comb(supplies[c].total() + n - 1, n) for c, n in polymer if c in supplies)
+                factor *= math.comb(kinds + copies - 1, copies)
+                continue
             within: Shuffles = {(): Fraction(1)}
             for c, n in polymer:
-                if c in self._supplies:
+                if c in supplies:
                     within = self._both(within, self._among({(((c, 1), 1),): Fraction(1)}, n))
-            if () not in within:
-                whole = self._both(whole, self._among(within, copies))
-        return int(sum(share * self._unchanged(cycles) for cycles, share in whole.items()))
+            whole = self._both(whole, self._among(within, copies))
+        return factor * int(sum(share * self._unchanged(cycles) for cycles, share in whole.items()))
 
     def _spend(self, steps: int) -> None:
         self._budget.check()

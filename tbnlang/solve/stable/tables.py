@@ -23,7 +23,7 @@ from tbnlang.solve.stable.equations import Equations
 T = TypeVar("T")
 Tree = tuple[Any, ...]  # of solutions: (), (_COPIES, tree, column and copies), or (_BOTH or _EITHER, tree, tree)
 _COPIES, _BOTH, _EITHER = range(3)
-_TURN = 1024  # steps before a pause: about as long as a corner takes
+_TURN = 256  # steps before a pause: about as long as a corner takes
 
 
 class Tally(NamedTuple, Generic[T]):
