@@ -1,19 +1,23 @@
 """The integer program with one variable for each polymer of a pool."""
 
+import math
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.program import Program
 from tbnlang.solve.stable.corners import by_corners
+from tbnlang.solve.stable.cover import covers
 from tbnlang.solve.stable.equations import Equations
 from tbnlang.solve.stable.tables import NUMBER, TREE, Tables, Tree, solutions
 from tbnlang.solve.system import Partial, Vector
 
 _FEW_COPIES = 3  # tables of all solutions are then hardly larger than those of the solutions near a point
+_FEW_MONOMERS = 200  # with more, a depth-first search copies long remainders, and strays far from its last choice
 _RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
 _HEAD_START = 1_000  # columns whose steps every table may take, since CP-SAT has a start-up too
 _MOST_ENTRIES = 100_000  # of the dense matrix at a corner; a polytope with more has too many corners
@@ -50,6 +54,16 @@ class Master:
 
     def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
+        equations, monomers = self._equations, len(self._problem.system.finite)
+        if math.gcd(equations.slack, *equations.fees) != math.gcd(*equations.fees):  # no fees add up to the slack
+            return
+        if (
+            0 < monomers <= _FEW_MONOMERS
+            and len(self._equations.columns) > monomers * self._budget.tuning.small_pool // 15
+        ):
+            with suppress(TooLong):
+                yield from map(self._equations.read, covers(self._equations, monomers, self._budget))
+                return
         for trees, whole in self._trees():
             if self._equations.slack in trees:
                 yield from map(self._equations.read, solutions(trees[self._equations.slack]))

@@ -23,7 +23,6 @@ from tbnlang.solve.tuning import LAST_TURN, TURN_GROWTH
 
 Traps = Handover[Circuit | Patterns]
 
-_FIRST_BASIS = 2_000  # polymers, which take about as long as the first turn of growth
 _FEWEST_ALIKE = 4
 _FEWEST_FOR_CIRCUIT = 64
 _FEW_SLOT_VARIABLES = 2_000  # a larger slots program is slower than even a pool that explodes
@@ -84,13 +83,12 @@ class Solver:
         return self._traps[problem]
 
     def _by_turns(self, part: Part, problem: Problem) -> Iterator[Circuit | Patterns]:
-        """Growth and the whole basis take ever longer turns."""
-        if (polymers := self._small_basis(problem.system)) is not None:
-            yield self.over(polymers, problem)
+        """The whole basis and growth take ever longer turns."""
         for turn in range(LAST_TURN + 1) if self.method != "basis" and can_grow(problem) else ():
-            yield self._circuit(problem, TURN_GROWTH**turn)
+            most = self.budget.tuning.small_basis * TURN_GROWTH ** (turn + 1)
             with suppress(TooMany):
-                yield self.over(self.basis(part, problem.system, most=_FIRST_BASIS * TURN_GROWTH**turn), problem)
+                yield self.over(self.basis(part, problem.system, most=most), problem)
+            yield self._circuit(problem, TURN_GROWTH**turn)
         yield self.over(self.basis(part, problem.system), problem)
 
     def over(self, polymers: Sequence[Vector], problem: Problem) -> Patterns:

@@ -16,6 +16,7 @@ from tbnlang.solve.system import Partial, Vector
 
 _CENTRINGS = 20  # a bound on the work; each one that is kept shrinks the pool, so few are needed
 _WORTH_CENTRING = 0.7  # prices that still leave more than this share of a sample of the pool are not worth another try
+_NEAR_LEVELS = 2  # have small pools, so they are sooner tried each than all levels at once
 _MARGIN = 1 / 8  # of a merge above the slack: clear of rounding, and small enough for most polymers to reach
 
 
@@ -108,12 +109,13 @@ class Patterns:
 
     def cheapest(self, low: int, top: int) -> Partial | None:
         """The cheapest configuration that costs from `low` to `top`. The supply has to be a list."""
-        if low > top or (prices := self._relax()[1]) is None:
+        for cost in range(low, min(low + _NEAR_LEVELS, top + 1)):
+            if (found := next(self.at(cost), None)) is not None:
+                return found
+        if (low := low + _NEAR_LEVELS) > top or (prices := self._relax()[1]) is None:
             return None
-        if (found := next(self.at(low), None)) is not None or low == top:
-            return found
         pool = list(self._supply.under(prices, prices.slack(top)))
-        return Master(self._problem, pool, prices, top, self._budget).cheapest(low + 1)
+        return Master(self._problem, pool, prices, top, self._budget).cheapest(low)
 
     def at(self, cost: int) -> Stream:
         self._relax()
