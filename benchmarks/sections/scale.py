@@ -30,7 +30,7 @@ _CIRCUITS = [
     ("mixture", True, _MILLION, "stable"),
     ("row", False, 1, _LEAK),
     ("mixture", False, _MILLION, _LEAK),
-    ("tree", True, 1, "assert possibly free(out)"),
+    ("tree", True, 1, "assert possibly(free(out))"),
     ("row", True, 1, "stable count"),
     ("mixture", True, 1, "stable count"),
 ]

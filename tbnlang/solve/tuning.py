@@ -25,11 +25,14 @@ class Tuning(NamedTuple):
     largest_pool: int = 5_000  # a larger one means that the relaxation says little, and then slots do better
     exchanges: int = 1_000  # configurations sought near a known one: many pages, and a fraction of a second
     finest_scale: int = 2**20  # of prices: about a solver's tolerance, and leaves 42 of CP-SAT's bits for counts
-    dead_ends: int = 30_000  # in a row, about a tenth of a second, after which CP-SAT is the better bet for listing
+    circuit: int = 64  # with fewer monomers, CP-SAT prices a whole network as soon as growth does
+    fewest_alike: int = 4  # fewer multiply a pool by little, and a count does better without classes
+    dense: int = 10  # with more polymers for each monomer, a first page is listed depth first sooner than by tables
+    dead_ends: int = 30_000  # in a row, about a tenth of a second, after which that search gives way
     remembered: int = 1_000_000  # dead ends, which take some 200 MB
-    remainders: int = 200_000  # held at one stage of a count, for the same reason
-    fewest_for_digits: int = 16  # with fewer copies, counting by binary digits has more stages than it saves
-    by_copies: bool = True  # the other way of counting, which on a small network always ends first
+    table_steps: int = 300  # for each polymer: a circuit takes some tens, and CP-SAT is the better bet past this
+    fewest_for_corners: int = 16  # with fewer copies, tables count sooner than corners do
+    by_tables: bool = True  # the other way of counting, which on a small network always ends first
     # Concentrations and leaks
     exact_forms: int = 50  # a level of so few polymers is found in fractions sooner than a solver is loaded
     small_mixture: int = 2_000_000  # bytes of a basis that takes a few tenths of a second, like the start-up

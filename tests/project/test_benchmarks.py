@@ -200,3 +200,10 @@ def test_stabletbn_output_is_read(tmp_path):
     output = "Configuration 1:\n2{G, 2(H)}; {G, V}\nConfiguration 2:\n5{G, V}\nseconds elapsed: 0.25\n"
     read = peers.stabletbn(["stable_tbn"], families.figure1(), AMPLE).read
     assert read(tmp_path, output, 3.0) == Result("done", 3.0, facts={"merges": 5, "count": 2})
+
+
+def test_the_scale_section_measures_every_point_of_its_curves():
+    bench = InProcess(timeout=AMPLE, small=True)
+    report = SECTIONS["scale"](bench)
+    assert not bench.failures and [len(table) for table in tables(report.text)] == [5, 3]
+    assert all(" s" in cell for table in tables(report.text) for row in table[1:] for cell in row[2:5])

@@ -1,8 +1,9 @@
 """Listings of configurations, straight from the solver."""
 
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable import Listing, Solver
-from tests.support.strategies import as_weights
+from tbnlang.solve.stable import Listing, Solver, lowest
+from tests.support.oracle import Oracle
+from tests.support.strategies import as_weights, plenty
 
 
 def ask(network, method, query, condition=True, weight=None, distance=0, limit=None, tuning=None):
@@ -25,3 +26,13 @@ def ask(network, method, query, condition=True, weight=None, distance=0, limit=N
 def assert_lists(answer, oracle, expected):
     assert sorted(map(oracle.read, answer.configurations)) == sorted(expected)
     assert answer.energy == min(map(oracle.energy, expected), default=None)
+
+
+def oracle_for(network, weight=None, spare=0):
+    return Oracle(network, weight, plenty(network) + spare)
+
+
+def oracle_meeting(network, condition, weight=None):
+    """With enough of the infinite monomer for anything as low as what the product finds."""
+    found = lowest(network, condition, Budget(), as_weights(weight))
+    return Oracle(network, weight, max(plenty(network) + 4, 2 * int(found.energy(weight)) + 1 if found else 0))

@@ -7,7 +7,7 @@ from scipy.optimize import linprog
 
 from tbnlang.model import SolverError
 from tbnlang.solve import wide
-from tbnlang.solve.backends import Backend
+from tbnlang.solve.backends import Backend, interior
 
 
 class Linear:
@@ -52,4 +52,4 @@ def optimum(program, budget, on_solution):
     return best
 
 
-SECOND = Backend(Linear, optimum, solutions)
+SECOND = Backend(Linear, optimum, solutions, interior.centre)

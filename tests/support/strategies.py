@@ -1,6 +1,7 @@
 """Random small networks: flipped sites, ties, self-complementary monomers, zero and infinite counts."""
 
 import random
+from dataclasses import replace
 from fractions import Fraction
 
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ weights = st.sampled_from([Fraction(1, 3), Fraction(1, 2), Fraction(3, 4), Fract
 site_weights = st.builds(
     Weights, st.none() | weights, st.dictionaries(st.sampled_from("abcd"), weights | st.just(Fraction(0)), min_size=1)
 )
+maybe_weights = st.none() | weights | site_weights
 
 
 def as_weights(weight):
@@ -52,3 +54,19 @@ def plenty(network):
 
 def networks(copies=8, infinite=True):
     return seeds.map(lambda seed: random_network(seed, copies, infinite))
+
+
+def network_with_twins(seed, copies=9):
+    """A few monomers come again under other names, with counts of their own."""
+    rng = random.Random(seed)
+    while True:
+        monomers = list(random_network(rng.randrange(2**32), 5).monomers)
+        for k in range(rng.randint(1, 3)):
+            monomers.append(replace(rng.choice(monomers), name=f"twin{k}", count=rng.choice([1, 1, 1, 2])))
+        network = Network(tuple(monomers))
+        try:
+            _ = network.flipped
+        except TbnError:
+            continue
+        if sum(plenty(network) if m.count == INF else m.count for m in monomers) <= copies:
+            return network

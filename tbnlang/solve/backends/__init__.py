@@ -4,7 +4,7 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import NamedTuple, Protocol
 
 from tbnlang.solve.backends import cpsat, glop, interior
-from tbnlang.solve.backends.interior import Centre, Column
+from tbnlang.solve.backends.interior import Centre, PricedColumn
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import OnSolution, Program, Values
 
@@ -38,7 +38,7 @@ class Backend(NamedTuple):
     linear: Callable[[Sequence[tuple[float, float]]], LinearProgram]
     optimum: Callable[[Program, Budget, OnSolution | None], Values | None]
     solutions: Callable[[Program, Budget], Generator[Values, None, None]]
-    centre: Callable[[Sequence[int], Sequence[Column], Budget], Centre | None]
+    centre: Callable[[Sequence[float], Sequence[PricedColumn], Budget], Centre | None]
 
 
 def chosen() -> Backend:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from tbnlang.solve.budget import Budget, Stopped
 
-Column = tuple[Sequence[tuple[int, int]], float]  # pairs of row and coefficient, and the cost
+PricedColumn = tuple[Sequence[tuple[int, int]], float]  # pairs of row and coefficient, and the cost
 
 _SETTINGS = {
     "verbose": False,
@@ -29,7 +29,7 @@ class Centre(NamedTuple):
         return self.values[column] > self.reduced[column]
 
 
-def centre(totals: Sequence[int], columns: Sequence[Column], budget: Budget) -> Centre | None:
+def centre(totals: Sequence[float], columns: Sequence[PricedColumn], budget: Budget) -> Centre | None:
     import clarabel
 
     def over(_: object) -> bool:

@@ -14,7 +14,7 @@ from dataclasses import replace
 from functools import partial
 
 from tbnlang.solve import backends
-from tbnlang.solve.backends.interior import Centre, Column
+from tbnlang.solve.backends.interior import Centre, PricedColumn
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.echelon import Echelon
 from tbnlang.solve.ordering import by_least_degree
@@ -33,6 +33,7 @@ _SLOW_PENALTIES = (1.25, 2.25, 3.25)  # merges: just over what it takes to join 
 _MOST_TRIES = 9  # at meeting one side, by when its penalty is past what a solver can weigh against a merge
 _CLEAR = 1_000  # the solver can tell one copy from none beside this many
 _KEPT = 1e-4  # of the largest count stays in the program at each zoom: well above the solver's error
+_FEWEST_KEPT = 10  # copies, since meeting a side may take a few more or fewer
 _DIGITS = 3  # of a solution, which are all that is clear of the error
 _HARMLESS = 64  # rounding may lower the bound by a merge over this, which adds next to nothing to a pool
 
@@ -72,7 +73,7 @@ class Central:
         # A row that balances exactly needs no fee: prices can take it up.
         priced = (r for r in range(len(system.rows)) if system.room.get(r) != 0)
         self._site_row = {r: i for i, r in enumerate(priced, len(self._totals))}
-        self._columns: dict[Vector, Column] = {}
+        self._columns: dict[Vector, PricedColumn] = {}
         self._aside: dict[Vector, int] = {}
         self._size = _FIRST_SIZE
         self._proofs = self._ever_better()
@@ -125,8 +126,9 @@ class Central:
             if not (found := self._small_improving(prices, centre)):
                 if self._zoom(centre):
                     continue
-                prices, values = self._sharpened(prices, centre), zip(self._columns, centre.values, strict=False)
-                copies = {polymer: self._aside.get(polymer, 0) + round(value, _DIGITS) for polymer, value in values}
+                prices, unit = self._sharpened(prices, centre), self._unit
+                values = zip(self._columns, centre.values, strict=False)
+                copies = {polymer: self._aside.get(polymer, 0) + round(n * unit, _DIGITS) for polymer, n in values}
                 proof = Proof(prices, copies, partial(self._grown.under, prices))
                 if all(prices.reduced(polymer) >= 0 for polymer in proof.polymers):
                     return proof, centre
@@ -150,29 +152,36 @@ class Central:
 
     def _solve(self, penalties: Sequence[float]) -> Centre:
         system, sites = self._problem.system, self._site_row
-        others: list[Column] = [([(r, 1)], cost) for r, cost in zip(self._sides, penalties, strict=True)]
+        others: list[PricedColumn] = [([(r, 1)], cost) for r, cost in zip(self._sides, penalties, strict=True)]
         others += [([(r, -1)], 0) for r in self._sides]
         for m, column in enumerate(system.columns):
             own = [(self._row[m], 1)] if m in self._row else []
             others.append(([*own, *((sites[r], n) for r, n in column if r in sites)], system.per_merge))
         others += [([(i, -1)], 0) for i in sites.values()]
         others += [([(sites[r], 1)], cost) for r, cost in system.penalties]
-        most = max(self._totals)
-        totals = [max(total, -most) for total in self._totals] + [0] * len(sites)
+        most, unit = max(self._totals), self._unit
+        totals = [max(total, -most) / unit for total in self._totals] + [0] * len(sites)
         centre = backends.chosen().centre(totals, [*self._columns.values(), *others], self._budget)
         if centre is None:
             raise TooLong
         return centre
 
+    @property
+    def _unit(self) -> float:
+        """The copies that are 1 to the solver."""
+        return max(max(self._totals) / _CLEAR, 1)
+
     def _zoom(self, centre: Centre) -> bool:
-        """Set aside most of the copies of a solution, if they are many."""
-        most = max(self._totals)
+        """Set aside most of the copies of a solution, if they are many and that leaves far fewer."""
+        most, unit, totals, aside = max(self._totals), self._unit, self._totals.copy(), self._aside.copy()
         for (polymer, (entries, _)), value in zip(self._columns.items(), centre.values, strict=False):
-            if most > _CLEAR and (copies := math.floor(value - max(most * _KEPT, 10))) > 0:
-                self._aside[polymer] = self._aside.get(polymer, 0) + copies
+            if most > _CLEAR and (copies := math.floor(value * unit - max(most * _KEPT, _FEWEST_KEPT))) > 0:
+                aside[polymer] = aside.get(polymer, 0) + copies
                 for r, n in entries:
-                    self._totals[r] -= n * copies
-        return max(self._totals) < most / 2
+                    totals[r] -= n * copies
+        if zoomed := max(totals) < most / 2:
+            self._totals, self._aside = totals, aside
+        return zoomed
 
     def _exact(self, duals: Sequence[int], scale: int) -> Prices:
         """Rounding makes some known polymers and charges a little negative. A slightly larger scale absorbs that."""

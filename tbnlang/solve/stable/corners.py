@@ -65,10 +65,10 @@ def by_corners(columns: Sequence[Vector], totals: Sequence[int], most: int) -> G
         with suppress(_Tie):
             if (first := (yield from _first_corner(columns, totals, random.Random(seed)))) is None:
                 break
-            terms, total = _Terms(len(first.loose), most), 0
+            cones, total = _Cones(len(first.loose), most), 0
             for corner in _corners(first):
-                total += yield from terms.of(corner)
-            return total % terms.modulus
+                total += yield from cones.of(corner)
+            return total % cones.modulus
     return 0
 
 
@@ -121,7 +121,7 @@ def _corners(first: _Corner) -> Iterator[_Corner]:
         corner = corner.pivot(i, j)
 
 
-class _Terms:
+class _Cones:
     """Power series in t, up to the dimension."""
 
     def __init__(self, dimension: int, most: int) -> None:

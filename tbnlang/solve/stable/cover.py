@@ -10,13 +10,13 @@ from collections.abc import Iterator, Sequence
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.cheap import TooLong
-from tbnlang.solve.stable.equations import Equations
+from tbnlang.solve.stable.equations import PoolEquations
 from tbnlang.solve.system import Vector
 
 _MANY_COPIES = 8  # counting down from more, even dead ends that are already known add up
 
 
-def covers(equations: Equations, monomers: int, budget: Budget) -> Iterator[list[tuple[int, int]]]:
+def covers(equations: PoolEquations, monomers: int, budget: Budget) -> Iterator[list[tuple[int, int]]]:
     """Each solution as (column, copies). Raises TooLong after too many dead ends in a row."""
     totals, columns = equations.totals, equations.columns[: len(equations.polymers)]
     width = max(equations.slack, *totals[:monomers], *(n for column in columns for _, n in column), 0).bit_length() + 1
@@ -60,6 +60,8 @@ def covers(equations: Equations, monomers: int, budget: Budget) -> Iterator[list
         budget.check()
         if failures > budget.tuning.dead_ends:
             raise TooLong
+        if len(dead) > budget.tuning.remembered:
+            dead.clear()
         node, options, found_before = stack[-1]
         if (option := next(options, None)) is None:
             stack.pop()

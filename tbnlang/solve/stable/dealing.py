@@ -16,14 +16,14 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Partial, Vector
 
 T = TypeVar("T")
-Chain = tuple[Any, "Chain"] | None  # a list that can share its tail: the head, and the rest
+Linked = tuple[Any, "Linked"] | None  # a list that can share its tail: the head, and the rest
 _FULL = -1  # in the place of the class that a polymer waits for
 
 
 class _Group(NamedTuple):
     """Equal polymers. `places` is what each still lacks, by class."""
 
-    members: Chain
+    members: Linked
     places: Vector
     copies: int
 
@@ -35,14 +35,14 @@ class _Deal(NamedTuple):
     """
 
     left: int
-    todo: Chain
+    todo: Linked
     room: int
     position: int = -1
     least: float = 0
     most: int = 0
     cap: float = inf
-    passed: Chain = None
-    done: Chain = None
+    passed: Linked = None
+    done: Linked = None
 
 
 def dealings(
@@ -124,13 +124,13 @@ def _leaves(root: T, children: Callable[[T], Iterator[T]], is_leaf: Callable[[T]
             stack.append(children(node))
 
 
-def _chained(items: Iterable[object], rest: Chain = None) -> Chain:
+def _chained(items: Iterable[object], rest: Linked = None) -> Linked:
     for item in items:
         rest = item, rest
     return rest
 
 
-def _items(chain: Chain) -> Iterator[Any]:
+def _items(chain: Linked) -> Iterator[Any]:
     while chain:
         item, chain = chain
         yield item

@@ -12,7 +12,7 @@ from tbnlang.solve.system import Partial, Vector, size
 
 
 @dataclass(frozen=True)
-class Equations:
+class PoolEquations:
     """Column c has from `least[c]` to `most[c]` copies. The columns add up to `totals`, and their fees to `slack`.
 
     There is a row for each finite monomer, and then for each side. There is a column for each polymer, and then for
@@ -28,7 +28,7 @@ class Equations:
     most: Sequence[int]
 
     @staticmethod
-    def of(problem: Problem, pool: Iterable[Vector], prices: Prices, cost: int) -> Equations:
+    def of(problem: Problem, pool: Iterable[Vector], prices: Prices, cost: int) -> PoolEquations:
         finite, sides = problem.system.finite, list(enumerate(problem.sides, len(problem.system.finite)))
         polymers, slack = sorted(prices.affordable({*pool, *problem.singles}, cost)), prices.slack(cost)
         row = {m: r for r, m in enumerate(finite)}
@@ -50,9 +50,9 @@ class Equations:
         most += [max(n, 0) for n in surplus.values()]
         most = [min(n, max(slack, 0) // fee) if fee else n for n, fee in zip(most, fees, strict=True)]
         totals = [*finite.values(), *(side.least for side in problem.sides)]
-        return Equations(polymers, columns, totals, fees, slack, [0] * len(most), most)
+        return PoolEquations(polymers, columns, totals, fees, slack, [0] * len(most), most)
 
-    def around(self, copies: Mapping[Vector, float], radius: int) -> Equations:
+    def around(self, copies: Mapping[Vector, float], radius: int) -> PoolEquations:
         """Only the solutions that are this close to a point, once it is rounded."""
         least, most = list(self.least), list(self.most)
         for c, polymer in enumerate(self.polymers):

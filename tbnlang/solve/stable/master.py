@@ -12,7 +12,7 @@ from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.program import Program
 from tbnlang.solve.stable.corners import by_corners
 from tbnlang.solve.stable.cover import covers
-from tbnlang.solve.stable.equations import Equations
+from tbnlang.solve.stable.equations import PoolEquations
 from tbnlang.solve.stable.tables import NUMBER, TREE, Tables, Tree, solutions
 from tbnlang.solve.system import Partial, Vector
 
@@ -40,7 +40,7 @@ class Master:
         near: Mapping[Vector, float] | None = None,
     ) -> None:
         self._problem, self._prices, self._top, self._budget = problem, prices, top, budget
-        self._equations, self._near = Equations.of(problem, pool, prices, top), near
+        self._equations, self._near = PoolEquations.of(problem, pool, prices, top), near
         self._tabled: dict[int | None, dict[int, Tree] | None] = {}
 
     def cheapest(self, low: int) -> Partial | None:
@@ -57,16 +57,13 @@ class Master:
         equations, monomers = self._equations, len(self._problem.system.finite)
         if math.gcd(equations.slack, *equations.fees) != math.gcd(*equations.fees):  # no fees add up to the slack
             return
-        if (
-            0 < monomers <= _FEW_MONOMERS
-            and len(self._equations.columns) > monomers * self._budget.tuning.small_pool // 15
-        ):
+        if 0 < monomers <= _FEW_MONOMERS and len(equations.columns) > monomers * self._budget.tuning.dense:
             with suppress(TooLong):
-                yield from map(self._equations.read, covers(self._equations, monomers, self._budget))
+                yield from map(equations.read, covers(equations, monomers, self._budget))
                 return
         for trees, whole in self._trees():
-            if self._equations.slack in trees:
-                yield from map(self._equations.read, solutions(trees[self._equations.slack]))
+            if equations.slack in trees:
+                yield from map(equations.read, solutions(trees[equations.slack]))
             if whole:
                 return
         program = self._program(self._top)
@@ -77,9 +74,9 @@ class Master:
     def count(self) -> int:
         """Tables suit small counts, and corners few ties. Which is quicker is hard to foresee, so both run in turns."""
         equations, tuning = self._equations, self._budget.tuning
-        runs = [self._by_tables()] * tuning.by_copies
+        runs = [self._by_tables()] * tuning.by_tables
         small = len(equations.columns) * len(equations.totals) <= _MOST_ENTRIES
-        if small and max(equations.most, default=0) >= tuning.fewest_for_digits:
+        if small and max(equations.most, default=0) >= tuning.fewest_for_corners:
             runs.append(self._by_corners())
         while True:
             self._budget.check()
@@ -111,9 +108,9 @@ class Master:
                 return
             yield trees, part == equations
 
-    def _tabulate(self, equations: Equations) -> dict[int, Tree] | None:
+    def _tabulate(self, equations: PoolEquations) -> dict[int, Tree] | None:
         tables = Tables(equations, TREE, self._budget)
-        run, most_steps = tables.run(), self._budget.tuning.dead_ends // 100 * (len(equations.columns) + _HEAD_START)
+        run, most_steps = tables.run(), self._budget.tuning.table_steps * (len(equations.columns) + _HEAD_START)
         try:
             while tables.steps < most_steps:
                 self._budget.check()

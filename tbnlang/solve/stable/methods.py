@@ -23,8 +23,6 @@ from tbnlang.solve.tuning import LAST_TURN, TURN_GROWTH
 
 Traps = Handover[Circuit | Patterns]
 
-_FEWEST_ALIKE = 4
-_FEWEST_FOR_CIRCUIT = 64
 _FEW_SLOT_VARIABLES = 2_000  # a larger slots program is slower than even a pool that explodes
 # Past any of these a basis is rarely small, and the try itself would be slow.
 _FEW_MONOMERS, _FEW_ROWS, _SMALL_ENTRY = 20, 40, 8
@@ -50,7 +48,7 @@ class Solver:
         return Part.of(self.network, monomers, self.weights)
 
     def classes(self, problem: Problem) -> Classes:
-        return Classes(problem, _FEWEST_ALIKE if self.method in ("auto", "patterns") else math.inf)
+        return Classes(problem, self.budget.tuning.fewest_alike if self.method in ("auto", "patterns") else math.inf)
 
     def search(self, part: Part, problem: Problem) -> Search:
         def plain(problem: Problem) -> Search:
@@ -69,7 +67,7 @@ class Solver:
             yield slots.Slots(problem, budget)
         if not problem.sides and not problem.idle and (polymers := self._small_basis(problem.system)) is not None:
             yield self.over(polymers, problem)  # no polymer of a stable configuration can split without losing a bond
-        if len(problem.box) >= _FEWEST_FOR_CIRCUIT and can_grow(problem):
+        if len(problem.box) >= budget.tuning.circuit and can_grow(problem):
             yield self._circuit(problem, 1)
         # Where the relaxation says little, as under some conditions, pools explode. Few slots then do better.
         few_slots = self.method == "auto" and slots.variables(problem) <= _FEW_SLOT_VARIABLES

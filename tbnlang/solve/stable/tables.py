@@ -18,15 +18,15 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.ordering import by_least_degree
-from tbnlang.solve.stable.equations import Equations
+from tbnlang.solve.stable.equations import PoolEquations
 
 T = TypeVar("T")
 Tree = tuple[Any, ...]  # of solutions: (), (_COPIES, tree, column and copies), or (_BOTH or _EITHER, tree, tree)
-_COPIES, _BOTH, _EITHER = range(3)
+_COPIES, _BOTH, _EITHER = range(3)  # the kinds of tree
 _TURN = 256  # steps before a pause: about as long as a corner takes
 
 
-class Tally(NamedTuple, Generic[T]):
+class Keeping(NamedTuple, Generic[T]):
     """What a table keeps of the ways to make a sum."""
 
     nothing: T
@@ -35,8 +35,8 @@ class Tally(NamedTuple, Generic[T]):
     either: Callable[[T, T], T]
 
 
-NUMBER = Tally(1, lambda ways, column, copies: ways, operator.mul, operator.add)
-TREE = Tally[Tree](
+NUMBER = Keeping(1, lambda ways, column, copies: ways, operator.mul, operator.add)  # one way to take nothing
+TREE = Keeping[Tree](
     (),
     lambda tree, column, copies: (_COPIES, tree, (column, copies)) if copies else tree,
     lambda first, second: (_BOTH, first, second) if first and second else first or second,
@@ -65,7 +65,7 @@ def solutions(tree: Tree) -> Iterator[list[tuple[int, int]]]:
 
 
 @dataclass(eq=False)
-class _Table(Generic[T]):
+class _Sums(Generic[T]):
     ways: dict[int, T]
     shifts: dict[int, int]  # where the field of each row starts; that of the fees starts at 0
 
@@ -73,12 +73,12 @@ class _Table(Generic[T]):
 class Tables(Generic[T]):
     """`run` pauses often. Its result has the ways for each sum of fees, up to the slack."""
 
-    def __init__(self, equations: Equations, tally: Tally[T], budget: Budget) -> None:
-        self._equations, self._tally, self._budget = equations, tally, budget
+    def __init__(self, equations: PoolEquations, keeping: Keeping[T], budget: Budget) -> None:
+        self._equations, self._keeping, self._budget = equations, keeping, budget
         # Copies count from the least up, or from the most down for a negative entry. So no field is ever negative.
         self._totals = list(equations.totals)
         self._touching: list[set[int]] = [set() for _ in self._totals]
-        self._holders: list[list[_Table[T]]] = [[] for _ in self._totals]
+        self._holders: list[list[_Sums[T]]] = [[] for _ in self._totals]
         reach = [0] * len(self._totals)
         for c, (column, least, most) in enumerate(zip(equations.columns, equations.least, equations.most, strict=True)):
             for r, n in column:
@@ -93,7 +93,7 @@ class Tables(Generic[T]):
         equations, totals, touching = self._equations, self._totals, self._touching
         if self._slack < 0 or any(n < 0 or (n and not columns) for n, columns in zip(totals, touching, strict=True)):
             return {}
-        whole = _Table({0: self._tally.nothing}, {})
+        whole = _Sums({0: self._keeping.nothing}, {})
         for c, column in enumerate(equations.columns):
             if not column:
                 yield from self._add(whole, c)
@@ -101,7 +101,7 @@ class Tables(Generic[T]):
             if not touching[r] and not self._holders[r]:
                 continue
             table, *others = sorted(self._holders[r], key=lambda each: -len(each.ways)) or [
-                _Table({0: self._tally.nothing}, {})
+                _Sums({0: self._keeping.nothing}, {})
             ]
             for other in others:
                 yield from self._join(table, other)
@@ -121,7 +121,7 @@ class Tables(Generic[T]):
         self.steps += 1
         return not self.steps % _TURN
 
-    def _lay_out(self, table: _Table[T], rows: list[int]) -> tuple[int, int, int, int]:
+    def _lay_out(self, table: _Sums[T], rows: list[int]) -> tuple[int, int, int, int]:
         """Give these rows fields. Then the limit, its guards, and the fields and totals of the rows that are done."""
         shifts, width = table.shifts, self._width
         taken = set(shifts.values())
@@ -136,14 +136,14 @@ class Tables(Generic[T]):
         mask = sum((1 << width) - 1 << shifts[r] for r in done)
         return limit, guards, mask, sum(self._totals[r] << shifts[r] for r in done)
 
-    def _finish(self, table: _Table[T], ways: dict[int, T], mask: int) -> None:
+    def _finish(self, table: _Sums[T], ways: dict[int, T], mask: int) -> None:
         table.ways = ways
         for r in [r for r, shift in table.shifts.items() if mask >> shift & 1]:
             del table.shifts[r]
             self._holders[r].clear()
 
-    def _add(self, table: _Table[T], c: int) -> Iterator[None]:
-        equations, adding, either = self._equations, self._tally.adding, self._tally.either
+    def _add(self, table: _Sums[T], c: int) -> Iterator[None]:
+        equations, adding, either = self._equations, self._keeping.adding, self._keeping.either
         column, least, fee = equations.columns[c], equations.least[c], equations.fees[c]
         span, field = equations.most[c] - least, (1 << self._width) - 1
         span = min(span, self._slack // fee) if fee else span
@@ -171,8 +171,8 @@ class Tables(Generic[T]):
                     ways[after] = either(new, ways[after]) if after in ways else new
         self._finish(table, ways, mask)
 
-    def _join(self, table: _Table[T], other: _Table[T]) -> Iterator[None]:
-        both, either, field = self._tally.both, self._tally.either, (1 << self._width) - 1
+    def _join(self, table: _Sums[T], other: _Sums[T]) -> Iterator[None]:
+        both, either, field = self._keeping.both, self._keeping.either, (1 << self._width) - 1
         for r in other.shifts:
             self._holders[r].remove(other)
         limit, guards, mask, wanted = self._lay_out(table, list(other.shifts))

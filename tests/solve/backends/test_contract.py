@@ -150,3 +150,25 @@ def test_huge_numbers_are_exact_or_refused(backend, top):
 def test_the_stable_solver_needs_nothing_else(backend, method, network):
     oracle = Oracle(network, None, plenty(network))
     assert_lists(ask(network, method, "stable"), oracle, oracle.lowest()[1])
+
+
+@given(seeds)
+@settings(max_examples=30)
+def test_a_centre_is_optimal_and_uses_every_column_that_some_optimum_does(backend, seed):
+    rng = random.Random(seed)
+    totals = [rng.randint(1, 9) for _ in range(rng.randint(1, 4))]
+    rows = range(len(totals))
+    columns = [([(r, 1)], 5) for r in rows]
+    columns += [([(r, rng.randint(1, 3)) for r in rows], rng.randint(1, 20)) for _ in range(3)]
+    centre = backend.centre(totals, columns * 2, Budget())
+    costs = [cost for _, cost in columns * 2]
+    assert evaluate(enumerate(costs), centre.values) == pytest.approx(evaluate(enumerate(totals), centre.duals))
+    for c, (entries, cost) in enumerate(columns):
+        assert centre.reduced[c] == pytest.approx(cost - evaluate(entries, centre.duals), abs=1e-6)
+        assert centre.is_used(c) == centre.is_used(c + len(columns)) == (centre.reduced[c] < 1e-6)
+
+
+def test_a_centre_is_none_without_a_solution_and_heeds_its_budget(backend):
+    assert backend.centre([1], [([(0, -1)], 1)], Budget()) is None
+    with pytest.raises(Stopped):
+        backend.centre([1], [([(0, 1)], 1)], stopped())

@@ -9,27 +9,16 @@ from hypothesis import strategies as st
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.stable import Solver, lowest
+from tbnlang.solve.stable import Solver
 from tbnlang.solve.stable.check import check
 from tbnlang.solve.stable.gap import gap
 from tbnlang.solve.tuning import Tuning
 from tests.support.conditions import random_condition
-from tests.support.listings import ask, assert_lists
-from tests.support.oracle import Oracle, flat, minus
-from tests.support.strategies import as_weights, networks, plenty, seeds, site_weights, weights
+from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
+from tests.support.oracle import flat, minus
+from tests.support.strategies import as_weights, maybe_weights, networks, seeds, site_weights, weights
 
 GENERAL = ["auto", "patterns", "slots"]
-maybe_weights = st.none() | weights | site_weights
-
-
-def oracle_for(network, weight=None, spare=0):
-    return Oracle(network, weight, plenty(network) + spare)
-
-
-def oracle_meeting(network, condition, weight=None):
-    """With enough of the infinite monomer for anything as low as what the product finds."""
-    found = lowest(network, condition, Budget(), as_weights(weight))
-    return Oracle(network, weight, max(plenty(network) + 4, 2 * int(found.energy(weight)) + 1 if found else 0))
 
 
 @pytest.mark.parametrize("method", [*GENERAL, "basis"])
@@ -127,12 +116,13 @@ def test_check(network, seed, weight):
 
 
 LARGE = {
-    "listing by CP-SAT": Tuning(dead_ends=0),
-    "little memory": Tuning(remainders=1, remembered=1),
+    "listing by CP-SAT": Tuning(table_steps=0),
+    "listing depth first": Tuning(dense=0, remembered=1),
+    "a listing that gets stuck": Tuning(dense=0, dead_ends=0),
     "central prices and partial pools": Tuning(small_pool=1, partial_pool=2),
     "falling back": Tuning(small_pool=1, partial_pool=1, largest_pool=0),
     "coarse prices": Tuning(finest_scale=1),
-    "counting by digits": Tuning(fewest_for_digits=0, by_copies=False),
+    "counting by corners": Tuning(fewest_for_corners=0, by_tables=False),
 }
 
 

@@ -1,0 +1,124 @@
+"""Central prices and growth: against brute force, against CP-SAT, and on circuits with known answers."""
+
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from benchmarks import families
+from tbnlang import Session
+from tbnlang.model import Polymer
+from tbnlang.model.condition import Measure, all_of, negate, positive
+from tbnlang.solve.backends import cpsat
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.stable import Listing, Solver
+from tbnlang.solve.stable.gap import gap
+from tbnlang.solve.tuning import Tuning
+from tests.support.conditions import random_condition
+from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
+from tests.support.strategies import maybe_weights, networks, seeds
+
+GROWN = Tuning(small_basis=0, circuit=0)
+DENSE = Tuning(small_basis=0, circuit=10**6)
+ways = st.sampled_from([GROWN, GROWN, GROWN._replace(search_steps=3), GROWN._replace(table_steps=0)])
+
+
+@given(networks(7), maybe_weights, ways)
+def test_stable(network, weight, tuning):
+    oracle = oracle_for(network, weight)
+    assert_lists(ask(network, "auto", "stable", weight=weight, tuning=tuning), oracle, oracle.lowest()[1])
+
+
+@given(networks(6), seeds, maybe_weights, ways)
+def test_best(network, seed, weight, tuning):
+    drawn = random_condition(seed, oracle_for(network, weight))
+    oracle = oracle_meeting(network, drawn.condition, weight)
+    answer = ask(network, "auto", "best", drawn.condition, weight, tuning=tuning)
+    assert_lists(answer, oracle, oracle.lowest(drawn.test)[1])
+
+
+@given(networks(8), st.none() | seeds, ways)
+def test_local_and_gap(network, seed, tuning):
+    oracle = oracle_for(network)
+    least, traps = oracle.lowest()[0], list(filter(oracle.locally_stable, oracle.configurations()))
+    drawn = None if seed is None else random_condition(seed, oracle)
+    near = [c for c in traps if oracle.merges(c) <= least + 4 and (not drawn or drawn.test(c))]
+    answer = ask(network, "auto", "local", drawn.condition if drawn else True, distance=4, tuning=tuning)
+    assert_lists(answer, oracle, near)
+    above = [oracle.merges(c) - least for c in traps if oracle.merges(c) > least]
+    assert gap(Solver(network, Budget(tuning=tuning))).gap == min(above, default=None)
+
+
+def built(*shape, **more):
+    session = Session(timeout=60)
+    session.run(families.circuit(*shape, **more))
+    return session
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_growth_and_cp_sat_agree_on_gates_under_conditions_on_monomers(seed):
+    rng = random.Random(seed)
+    whole = built("mixture", 2, inputs=rng.random() < 0.5).network
+    network = replace(whole, monomers=tuple(replace(m, count=rng.choice([1, 1, 1, 2])) for m in whole.monomers))
+    names, atoms = [m.name for m in network.monomers], []
+    for kind, size in rng.choices([("copies", 1), ("copies", 2), ("holding", 2), ("holding", 3)], k=rng.randint(1, 2)):
+        atom = positive(Measure(kind, Polymer.of(rng.sample(names, size))))
+        atoms.append(negate(atom) if rng.random() < 0.4 else atom)
+    grown, dense = (
+        Listing(Solver(network, Budget(tuning=tuning)), "best", all_of(atoms), None, True).best()
+        for tuning in (GROWN, DENSE)
+    )
+    assert grown.complete and (grown.merges, grown.count) == (dense.merges, dense.count)
+
+
+@pytest.fixture
+def no_cp_sat(monkeypatch):
+    def refuse(*_):
+        raise AssertionError("CP-SAT was asked")
+
+    monkeypatch.setattr(cpsat, "optimum", refuse)
+    monkeypatch.setattr(cpsat, "solutions", refuse)
+
+
+@pytest.mark.usefixtures("no_cp_sat")
+@pytest.mark.parametrize("shape", ["row", "tree"])
+@pytest.mark.parametrize("copies", [1, 7, 10**6, 10**12])
+def test_a_circuit_with_and_without_its_inputs(shape, copies):
+    on, off = (built(shape, 20, inputs=inputs, copies=copies) for inputs in (True, False))
+    page = on.stable()
+    assert (page.merges, len(set(page.configurations)), page.stopped) == (80 * copies, 20, "limit")
+    assert on.stable("free(out)", limit=1).distance == 0
+    only = off.stable()
+    assert (only.merges, only.count, only.complete) == (80 * copies, 1, True)
+    assert off.best("free(out)", limit=1).distance == off.stable("free(out)").distance == 1
+    assert off.best("free(base)").merges is None
+
+
+@pytest.mark.usefixtures("no_cp_sat")
+def test_a_count_goes_along_the_structure():
+    assert built("row", 100).stable(count=True).count == 2**101 - 1
+
+    def ways(inputs):
+        """Of a tree: in all, and with its output released."""
+        if inputs == 1:
+            return 1, 1
+        (left, left_on), (right, right_on) = ways(inputs - inputs // 2), ways(inputs // 2)
+        return left * right + 2 * left_on * right_on, 2 * left_on * right_on
+
+    assert built("tree", 7).stable(limit=None).count == ways(8)[0]
+    assert built("tree", 100).stable(count=True).count == ways(101)[0]
+
+
+def test_weights_on_a_circuit():
+    network = built("mixture", 6).network
+    grown, dense = (ask(network, "auto", "stable", weight=Fraction(3, 4), limit=1, tuning=t) for t in (GROWN, DENSE))
+    assert grown.energy == dense.energy
+
+
+def test_a_gap_whose_basis_is_out_of_reach():
+    session = built("row", 40, inputs=False)
+    assert session.gap().gap == 1
+    assert session.within(0, local=True, count=True).count == 1
