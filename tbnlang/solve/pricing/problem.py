@@ -9,7 +9,7 @@ from typing import Literal
 
 from tbnlang.model import SolverError
 from tbnlang.model.condition import fails
-from tbnlang.solve.system import Partial, System, Vector, combine, size
+from tbnlang.solve.system import Partial, System, Vector, size
 
 Ways = tuple[tuple[Vector, ...], ...]  # as in a `failing` measure
 
@@ -129,7 +129,10 @@ class Problem:
         """The cost of a configuration, if it passes every constraint in exact integers."""
         total, costs, finite = 0, self._costs, self.system.finite
         # A free monomer that is not limiting is allowed and costs nothing, so most need no look.
-        used = dict.fromkeys(self.system.limiting, 0) | dict(combine(partial))
+        used = dict.fromkeys(self.system.limiting, 0)
+        for polymer, copies in partial:
+            for m, n in polymer:
+                used[m] = used.get(m, 0) + n * copies
         free = [(((m, 1),), finite[m] - n) for m, n in used.items() if finite.get(m, n) != n]
         for polymer, copies in (*partial, *free):
             if polymer not in costs:

@@ -13,6 +13,7 @@ from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.stable.equations import PoolEquations
 from tbnlang.solve.system import Vector
 
+_PACE = 256  # steps between looks at the budget, which take longer than a step
 _MANY_COPIES = 8  # counting down from more, even dead ends that are already known add up
 
 
@@ -37,16 +38,19 @@ def covers(equations: PoolEquations, monomers: int, budget: Budget) -> Iterator[
         closed.append(closed[-1] & ~sum(field << at for at in fields[c] if at < fee_shift))
     closed.reverse()
 
+    def most(left: int, c: int) -> int:
+        fitting = [(left >> shift[r] & field) // n for r, n in columns[c] if r < monomers]
+        fitting += [(left >> fee_shift & field) // equations.fees[c]] if equations.fees[c] else []
+        return min([equations.most[c], *fitting])
+
     def choices(left: int, start: int) -> Iterator[tuple[int, int, int]]:
         guarded = left | guards
         for k in range(start, len(packed)):
             if left & closed[k]:
                 return
-            if (guarded - packed[k]) & guards == guards:
-                c = order[k]
-                fitting = [(left >> shift[r] & field) // n for r, n in columns[c] if r < monomers]
-                fitting += [(left >> fee_shift & field) // equations.fees[c]] if equations.fees[c] else []
-                for copies in range(min([equations.most[c], *fitting]), 0, -1):
+            if (once := guarded - packed[k]) & guards == guards:
+                twice = (once - packed[k]) & guards == guards
+                for copies in range(most(left, order[k]) if twice else min(equations.most[order[k]], 1), 0, -1):
                     if (rest := left - copies * packed[k]) & closed[k + 1]:  # and fewer copies would leave more
                         break
                     yield k, copies, rest
@@ -55,13 +59,15 @@ def covers(equations: PoolEquations, monomers: int, budget: Budget) -> Iterator[
     dead: set[tuple[int, int]] = set()  # what follows depends only on the remainder and the next column
     stack = [((whole, 0), choices(whole, 0), 0)]
     chosen: list[tuple[int, int]] = []
-    found = failures = 0
+    found = failures = steps = 0
+    patience = budget.tuning.dead_ends
     while stack:
-        budget.check()
-        if failures > budget.tuning.dead_ends:
+        if (steps := steps + 1) % _PACE == 0:
+            budget.check()
+            if len(dead) > budget.tuning.remembered:
+                dead.clear()
+        if failures > patience:
             raise TooLong
-        if len(dead) > budget.tuning.remembered:
-            dead.clear()
         node, options, found_before = stack[-1]
         if (option := next(options, None)) is None:
             stack.pop()
@@ -77,7 +83,7 @@ def covers(equations: PoolEquations, monomers: int, budget: Budget) -> Iterator[
             continue
         chosen.append((order[k], copies))
         stack.append((node, choices(*node), found))
-        if not rest & uncovered and equations.is_met(chosen):
+        if not rest & uncovered and (equations.is_met(chosen) if len(totals) > monomers else not rest):
             found, failures = found + 1, 0
             yield chosen.copy()
 

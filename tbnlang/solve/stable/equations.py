@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
@@ -73,5 +74,9 @@ class PoolEquations:
 
     def read(self, chosen: Iterable[tuple[int, int]]) -> Partial:
         """From pairs of column and copies."""
-        polymers = self.polymers
-        return tuple((polymers[c], n) for c, n in sorted(chosen) if n and c < len(polymers) and size(polymers[c]) > 1)
+        polymers, bound = self.polymers, self._bound
+        return tuple([(polymers[c], n) for c, n in sorted(chosen) if n and c in bound])
+
+    @cached_property
+    def _bound(self) -> set[int]:
+        return {c for c, polymer in enumerate(self.polymers) if size(polymer) > 1}

@@ -35,7 +35,7 @@ class Orbits:
         self._ways: dict[Cycles, int] = {}
 
     def count(self, partial: Partial) -> int:
-        self._spend(_PER_CONFIGURATION)
+        self._spend(_PER_CONFIGURATION + len(partial))
         places, supplies = dict(combine(partial)), self._supplies
         plentiful = {c for c, n in places.items() if c not in supplies or min(supplies[c]) >= n}
         whole: Shuffles = {(): Fraction(1)}

@@ -116,11 +116,6 @@ class Tables(Generic[T]):
                 yield from self._join(whole, table)
         return {fees + equations.slack - self._slack: ways for fees, ways in whole.ways.items()}
 
-    def _is_due(self) -> bool:
-        """Count a step, and say if it is time to pause."""
-        self.steps += 1
-        return not self.steps % _TURN
-
     def _lay_out(self, table: _Sums[T], rows: list[int]) -> tuple[int, int, int, int]:
         """Give these rows fields. Then the limit, its guards, and the fields and totals of the rows that are done."""
         shifts, width = table.shifts, self._width
@@ -161,7 +156,8 @@ class Tables(Generic[T]):
                 more = ((wanted >> shift & field) - (before >> shift & field)) // entry
                 choices = range(max(more, 0), min(more, span) + 1)
             for more in choices:
-                if self._is_due():
+                self.steps += 1
+                if not self.steps % _TURN:
                     yield
                 if (limit - (after := before + more * step)) & guards != guards:
                     if not start:
@@ -180,13 +176,15 @@ class Tables(Generic[T]):
         matching: dict[int, list[tuple[int, T]]] = {}
         ways: dict[int, T] = {}
         for key, own in other.ways.items():
-            if self._is_due():
+            self.steps += 1
+            if not self.steps % _TURN:
                 yield
             moved = sum((key >> old & field) << new for old, new in moves)
             matching.setdefault(wanted - (moved & mask), []).append((moved, own))
         for before, own in table.ways.items():
             for more, its in matching.get(before & mask, ()):
-                if self._is_due():
+                self.steps += 1
+                if not self.steps % _TURN:
                     yield
                 if (limit - (after := before + more)) & guards == guards:
                     new, after = both(own, its), after - wanted

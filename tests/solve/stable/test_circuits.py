@@ -108,7 +108,7 @@ def test_a_count_goes_along_the_structure():
         (left, left_on), (right, right_on) = ways(inputs - inputs // 2), ways(inputs // 2)
         return left * right + 2 * left_on * right_on, 2 * left_on * right_on
 
-    assert built("tree", 7).stable(limit=None).count == ways(8)[0]
+    assert built("tree", 8).stable(limit=None).count == ways(9)[0]
     assert built("tree", 100).stable(count=True).count == ways(101)[0]
 
 
