@@ -1,6 +1,7 @@
 """The `tbn` command: its flags, and which front end they lead to. It imports nothing heavy until it has to."""
 
 import argparse
+import gc
 import math
 import os
 import re
@@ -84,6 +85,12 @@ def parser() -> argparse.ArgumentParser:
     return flags
 
 
+def _abandon(*things: object) -> None:
+    """Leave these to the garbage collector, which `main` keeps away. Freeing a long script piece by piece is slow."""
+    cycle = [*things]
+    cycle.append(cycle)
+
+
 def run(arguments: Sequence[str] | None = None) -> int:
     """The command's exit status."""
     given = parser().parse_args(arguments)
@@ -110,9 +117,10 @@ def run(arguments: Sequence[str] | None = None) -> int:
         interpreter.answerer.watch = showing_progress
         started.extend([interpreter] if job.opens_repl else [])
         with showing_progress():
-            for answer in job.answers(interpreter):
+            for answer in job.answers(interpreter, parsed := job.parse(interpreter)):
                 tally.add(answer)
                 console.answer(answer)
+        _abandon(parsed, interpreter)
 
     status = worst(guarded(work, console.error), tally.status)
     console.write(tally.lines(), sys.stderr if flags.json else sys.stdout)
@@ -141,4 +149,5 @@ def main() -> NoReturn:
     if budget is not None and budget.native_work_remains():
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()
     sys.exit(status)

@@ -78,6 +78,8 @@ class Job:
         return self.flags.interactive or not (self.main or self.flags.statements)
 
     def _check_defines(self) -> None:
+        if not self.flags.defines:
+            return
         text = plain_letters(unescape("\n".join([self.main.text if self.main else "", *self.flags.statements])))
         if not self.opens_repl and not re.search(r'(?i)\bimport\s*["“‘]', text):
             for name, _ in self.flags.defines:
@@ -88,14 +90,18 @@ class Job:
         flags = self.flags
         return Interpreter(warn, Policy(flags.timeout, flags.safe), defines, flags.encoding, self.enclosed)
 
-    def answers(self, interpreter: Interpreter) -> Iterator[Answer]:
+    def parse(self, interpreter: Interpreter) -> list[Input]:
         """Everything is parsed before anything runs, so that a typo in the last line costs no time."""
         inputs: list[Input] = [interpreter.parse(self.main, self.flags.format)] if self.main else []
         inputs += [interpreter.parse(Source.of(text, "<-e>")) for text in self.flags.statements]
         if self.constraints:
             inputs.append(interpreter.constraints(self.constraints))
+        return inputs
+
+    def answers(self, interpreter: Interpreter, parsed: list[Input] | None = None) -> Iterator[Answer]:
+        inputs = self.parse(interpreter) if parsed is None else parsed
         # With no reader left, assertions still decide the exit status, and files are still wanted.
-        matters = any(isinstance(node, ast.Assert | ast.Write) for each in inputs for node in walk(each.statements))
+        matters = any(type(node) in (ast.Assert, ast.Write) for each in inputs for node in walk(each.statements))
         for program in inputs:
             for answer in interpreter.run(program):
                 yield answer

@@ -11,9 +11,10 @@ from tbnlang.evaluation import values
 from tbnlang.evaluation.names import Names
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
-from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
+from tbnlang.evaluation.values import Linear, Polymers, Value, describe
 from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
+from tbnlang.model.polymer import name_key
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES
@@ -51,18 +52,16 @@ class Evaluator:
     def value(self, node: ast.Expression) -> Value:
         try:
             self.steps.tick()
-            return self._value(node)
+            if type(node) is ast.Numeral:
+                return node.value
+            if type(node) is ast.Name:
+                return self._named(node)
+            return self._chain(node) if type(node) is ast.Chain else self._value(node)
         except TbnError as error:
             raise node.span.locate(error) from None
 
     def _value(self, node: ast.Expression) -> Value:
         match node:
-            case ast.Numeral():
-                return node.value
-            case ast.Name():
-                return self._named(node)
-            case ast.Chain():
-                return self._chain(node)
             case ast.Comparison():
                 return self._comparison(node)
             case ast.Multiset():
@@ -76,25 +75,27 @@ class Evaluator:
             case ast.Prefix():
                 return values.apply("*", self.value(node.operand), -1 if node.operator == "-" else 1)
             case ast.Measured():
-                if not isinstance(amount := values.as_number(self.value(node.amount)), int | Fraction):
+                if not isinstance(amount := values.as_number(self.value(node.amount)), (int, Fraction)):
                     raise TbnError("a unit goes after a finite number")
-                return values.apply("*", Concentration(MOLAR[node.unit]), amount)
+                return values.measured(amount, MOLAR[node.unit])
             case ast.Generator():
                 return self._sum(self.value(node.body) for _ in self.bindings(node.clauses))
             case ast.Call() if node.function.lower() not in self.outside.questions:
                 return self._call(node)
+        assert isinstance(node, ast.Call | ast.CountOf)
         if self._ask is None:
             raise TbnError("this question can only be asked in `assert` or `show`")
         return self._ask(self, node)
 
     def _named(self, node: ast.Name) -> Value:
         if (bound := self.names.variable(node)) is not None:
-            if isinstance(bound, Site) and len(sites := self.names.sites(node)) == 1:
-                return sites[0]
+            if isinstance(bound, Site) and (site := self.names.site(node)):
+                return site
             if not node.tail and self._measuring and node.head.lower() in (*MEASURES, *self.outside.bare):
                 raise TbnError(f"`{node.head}` is both a variable and built in here", "give the variable another name")
             if not node.tail:
-                self.state.note_use(node.head, bound)
+                if self.state.unused_defines:
+                    self.state.note_use(node.head, bound)
                 return bound
         written = self.names.written(node)
         name = written[0] if len(written) == 1 else node.span.text
@@ -185,7 +186,7 @@ class Evaluator:
             )
         if function == "abs":
             return numbers[0] if values.compare(">=", numbers[0], 0) else values.apply("*", numbers[0], -1)
-        return values.extreme(self.steps.paced(numbers), greatest=function == "max")
+        return values.extreme(iter(self.steps.paced(numbers)), greatest=function == "max")
 
     def _measure(self, function: str, arguments: Sequence[ast.Expression]) -> Value:
         polymer = self.polymer(arguments, named_first=function == "copies")
@@ -227,13 +228,16 @@ class Evaluator:
         for item, n in self.items(node):
             if item.starred:
                 raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
-            for name in self.steps.paced(self.names.monomers(item.name)):
+            for name in self.names.monomers(item.name):
                 copies[name] = copies.get(name, 0) + n
-        return Polymer.of(copies)
+        return Polymer(tuple([(name, copies[name]) for name in sorted(copies, key=name_key)]))
 
     def items(self, node: ast.Multiset) -> Iterator[tuple[ast.Item, int]]:
         """Each item with its multiplier, once for each binding of its clauses."""
         for item in node.items:
+            if item.multiplier is None and not item.clauses:
+                yield item, 1
+                continue
             for _ in self.bindings(item.clauses) if item.clauses else (None,):
                 n = 1 if item.multiplier is None else self.whole(item.multiplier, "a multiplier", least=0)
                 if n:
@@ -284,9 +288,9 @@ class Evaluator:
         """An argument of a part, where a name that is no variable is a site."""
         if not isinstance(node, ast.Name) or (not node.tail and self.names.variable(node) is not None):
             return self.value(node)
-        if len(sites := self.names.sites(node, stem=True)) != 1:
+        if (site := self.names.site(node, stem=True)) is None:
             raise node.span.error("an argument is one site, not a range of them", "pass the name alone: `x` for `x[1]`")
-        return sites[0]
+        return site
 
     def whole(self, node: ast.Expression, what: str, least: int | None = None) -> int:
         value = self.value(node)

@@ -1,7 +1,7 @@
 """The options of `set` and `with`, and their values."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -83,7 +83,7 @@ def resolve(
         if not harmless and not applies(option.name, keyword, takers):
             listed = ", ".join(f"`{taker}`" for taker in takers[option.name])
             raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {listed}")
-    return replace(Options(), **{name: value for name, value in chosen.items() if value is not None})
+    return Options(**{name: value for name, value in chosen.items() if value is not None})
 
 
 def setting(option: ast.Option, evaluator: Evaluator) -> Setting:

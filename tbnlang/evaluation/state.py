@@ -1,9 +1,8 @@
 """Everything that has been declared, with a journal by which any change can be taken back."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from functools import partial
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from tbnlang.evaluation.values import Polymers, Value
 from tbnlang.model import Monomer, Network, Polymer, Site, TbnError
@@ -14,6 +13,7 @@ from tbnlang.syntax.source import Span
 
 K = TypeVar("K")
 V = TypeVar("V")
+_ABSENT = object()
 Setting = str | int | Strength | None
 
 
@@ -58,25 +58,27 @@ class State:
         self.imported: dict[str, str] = {}
         self._positions: dict[str, int] = {}
         self._holders: dict[str, str] = {}  # a monomer that had each site once, which saves a look at them all
-        self._journal: list[Callable[[], object]] = []
+        self._journal: list[tuple[dict[Any, Any], object, object]] = []  # a table, a key, and what was there
         self._replaced: set[tuple[int, object]] = set()  # since the last mark, so that a loop's `let` is kept once
         self._network: Network | None = None
 
     def put(self, table: dict[K, V], key: K, value: V) -> None:
-        self._remember(table, key)
+        if key not in table:
+            self._journal.append((table, key, _ABSENT))
+        elif (entry := (id(table), key)) not in self._replaced:
+            self._journal.append((table, key, table[key]))
+            self._replaced.add(entry)
+        if self._network is not None:
+            self._changing(table)
         table[key] = value
 
     def drop(self, table: dict[K, V], key: K) -> None:
-        self._replaced.discard((id(table), key))
-        self._remember(table, key)
+        self._journal.append((table, key, table[key]))
+        self._replaced.add((id(table), key))
+        self._changing(table)
         del table[key]
 
-    def _remember(self, table: dict[K, V], key: K) -> None:
-        if key not in table:
-            self._journal.append(partial(table.pop, key, None))
-        elif (id(table), key) not in self._replaced:
-            self._journal.append(partial(table.__setitem__, key, table[key]))
-            self._replaced.add((id(table), key))
+    def _changing(self, table: object) -> None:
         if id(table) in (id(self.monomers), id(self.bonds), id(self.weights), id(self.configs)):
             self._network = None
 
@@ -113,7 +115,11 @@ class State:
     def rewind(self, mark: int) -> None:
         self._replaced.clear()
         while len(self._journal) > mark:
-            self._journal[-1]()  # before it leaves the journal, so that Ctrl-C here loses nothing
+            table, key, before = self._journal[-1]  # it stays there until undone, so that Ctrl-C here loses nothing
+            if before is _ABSENT:
+                table.pop(key, None)
+            else:
+                table[key] = before
             self._journal.pop()
             self._network = None
 

@@ -16,8 +16,13 @@ _LOOKS_BEFORE_FORECAST = 100  # by then a forecast costs little beside what has 
 
 class Steps:
     def __init__(self, budget: Budget | None = None) -> None:
-        self.taken, self._budget, self._ticks = 0, budget, 0
-        self.foresee(None)
+        self._budget = budget
+        self.begin(None)
+
+    def begin(self, forecast: Callable[[], None] | None) -> None:
+        """A new statement starts."""
+        self.taken = self._ticks = self._looks = 0
+        self._forecast = forecast
 
     def foresee(self, forecast: Callable[[], None] | None) -> None:
         """`forecast` is called once, if the work from here on turns out to be long."""
@@ -37,7 +42,14 @@ class Steps:
             if self._looks == _LOOKS_BEFORE_FORECAST and self._forecast is not None:
                 self._forecast()
 
-    def paced(self, items: Iterable[T]) -> Iterator[T]:
+    def paced(self, items: Iterable[T], count: int | None = None) -> Iterable[T]:
+        """A tick for each. If their `count` is known to be small, all are ticked off at once."""
+        if count is None or count > _TICKS_PER_LOOK:
+            return self._one_by_one(items)
+        self.tick(count)
+        return items
+
+    def _one_by_one(self, items: Iterable[T]) -> Iterator[T]:
         for item in items:
             self.tick()
             yield item

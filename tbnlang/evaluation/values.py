@@ -43,6 +43,8 @@ _ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
     "//": operator.floordiv,
     "%": operator.mod,
 }
+_WHOLE = frozenset({"+", "-", "*", "//", "%"})
+_NUMBER = (int, float, Fraction)  # the slowest test last
 _COMPARISONS: dict[str, Callable[[Any, Any], bool]] = {
     "==": operator.eq,
     "!=": operator.ne,
@@ -65,7 +67,7 @@ def describe(value: Value) -> str:
 
 
 def as_number(value: Value) -> Number | None:
-    return value if isinstance(value, int | Fraction | float) and not isinstance(value, bool) else None
+    return value if isinstance(value, _NUMBER) and not isinstance(value, bool) else None
 
 
 def truth(value: Value) -> Condition:
@@ -89,8 +91,15 @@ def too_long() -> TbnError:
     return TbnError(f"this number is past the limit of {limits.DIGITS:,} digits")
 
 
+def measured(amount: int | Fraction, unit: Fraction) -> Concentration:
+    return Concentration(_fraction(_on_numbers("*", unit, amount)))
+
+
 def apply(sign: str, left: Value, right: Value) -> Value:
-    if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
+    if type(left) is int and type(right) is int and right and sign in _WHOLE:  # by far the most usual
+        whole: int = _ARITHMETIC[sign](left, right)
+        return whole if abs(whole) < _LARGEST else tidy(whole)
+    if isinstance(left, _NUMBER) and isinstance(right, _NUMBER):
         return _on_numbers(sign, _counted(left), _counted(right))
     if sign == "*" and as_number(left) is not None:
         left, right = right, left
@@ -201,7 +210,7 @@ def _on_measures(sign: str, left: Value, right: Value) -> Linear:
 
 def compare(sign: str, left: Value, right: Value) -> Condition:
     test = _COMPARISONS[sign]
-    if isinstance(left, int | Fraction | float) and isinstance(right, int | Fraction | float):
+    if isinstance(left, _NUMBER) and isinstance(right, _NUMBER):
         if Estimate not in (type(left), type(right)) or isinstance(left, float) or isinstance(right, float):
             return test(left, right)
         found = estimates.order(left, right)

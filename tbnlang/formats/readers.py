@@ -20,9 +20,10 @@ def too_many_monomers(span: Span) -> TbnError:
 
 
 def _script(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
-    declarations = (match for match in _MONOMER.finditer(source.text) if match[1])
-    for match in islice(declarations, limits.MONOMER_TYPES, None):  # sooner than parsing
-        raise too_many_monomers(Span(source, *match.span(1)))
+    if source.text.lower().count("monomer") > limits.MONOMER_TYPES:
+        declarations = (match for match in _MONOMER.finditer(source.text) if match[1])
+        for match in islice(declarations, limits.MONOMER_TYPES, None):  # sooner than parsing
+            raise too_many_monomers(Span(source, *match.span(1)))
     return parse(source, warn, pace)
 
 

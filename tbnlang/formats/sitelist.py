@@ -4,7 +4,6 @@ The three differ only in what may surround the sites, and nothing of one means s
 """
 
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -26,6 +25,11 @@ _WRAP = re.compile(r"((?i:inf)|∞|[-+]?[0-9][0-9.,]*|)\s*\[")
 _LEADING_NAME = re.compile(r"([^\s:>,]+)\s*:(?=\s|$)|([^\s:>,]+)\s+:")
 _WORD = re.compile(r"[0-9]+\(\s*[^\s()]+\s*\)(?!\S)|\S+")
 _REPEATED = re.compile(r"([0-9]+)\(\s*(\S+?)\s*\)")
+_USUAL = re.compile(  # brackets around one word without a star can be a site
+    r"(?:(?P<count>[0-9]{0,12})\[(?![\w>]+\]))?(?:(?P<leading>\w+): +)?(?P<sites>\w++\*?(?: ++\w++\*?)*)"
+    r"(?: *> *(?P<name>\w+))?(?(count)\])",
+    re.ASCII,
+)
 NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
 _CONSTRAINT = re.compile(
     r"(?:NOT)?(?:TOGETHER|FREE|PAIRED|ANYPAIRED)\s|M(?:AX|IN) (?:POL|MER|ENE)|BOND WEIGHT|NO (?:OPT|SORT)"
@@ -33,10 +37,10 @@ _CONSTRAINT = re.compile(
 _LONGEST_MADE_NAME = 60
 
 
-@dataclass
+@dataclass(slots=True)
 class _Entry:
     span: Span
-    sites: Counter[Site]
+    sites: dict[Site, int]
     name: str | None
     count: Count
     molar: Fraction | None
@@ -82,7 +86,8 @@ def read_site_list(
                 "a concentration cannot be negative", "a negative amount is taken from the other lines of its monomer"
             )
         monomer = _monomer(line, by_name)
-        read.append((monomer, line.span, [(label._replace(monomer=monomer.name), at) for label, at in line.labels]))
+        labels = line.labels and [(label._replace(monomer=monomer.name), at) for label, at in line.labels]
+        read.append((monomer, line.span, labels))
     return read
 
 
@@ -132,7 +137,7 @@ class _Scanner:
                 spans.append(span)
             if len(spans) > limits.MONOMER_TYPES:
                 raise span.error(f"this file is past the limit of {limits.MONOMER_TYPES:,} monomer lines")
-        return map(self._line, spans)
+        return (self._usual_line(span) or self._line(span) for span in spans)
 
     def _directive(self, span: Span) -> None:
         if not (match := _UNITS.match(self._text, span.start, span.end)):
@@ -144,6 +149,18 @@ class _Scanner:
         if self.unit not in (None, unit):
             raise span.error("a file has one `\\UNITS` line, but this one gives a second unit")
         self.unit = unit
+
+    def _usual_line(self, whole: Span) -> _Entry | None:
+        """A line of plain words, such as `3[a b* >name]`, has none of the doubts that `_line` settles."""
+        match = None if self.unit else _USUAL.fullmatch(self._text, whole.start, whole.end)
+        if match is None or whole.end - whole.start > limits.NAME_LENGTH or (match["name"] and match["leading"]):
+            return None
+        sites: dict[Site, int] = {}
+        for word in match["sites"].split():
+            self._tick()
+            site = Site(word[:-1], True) if word[-1] == "*" else Site(word)
+            sites[site] = sites.get(site, 0) + 1
+        return _Entry(whole, sites, match["name"] or match["leading"], int(match["count"] or 1), None, [])
 
     def _line(self, whole: Span) -> _Entry:
         span, count = self._unwrap(whole)
@@ -166,12 +183,12 @@ class _Scanner:
                     "a monomer has one name, of one word", "write `a b* >name`"
                 )
             name, span = self._of(written), self._span(span.start, arrow)
-        sites: Counter[Site] = Counter()
+        sites: dict[Site, int] = {}
         labels = []
         for match in _WORD.finditer(self._text, span.start, span.end):
             self._tick()
             site, copies, label = self._site(word := Span(self._source, *match.span()))
-            sites[site] += copies
+            sites[site] = sites.get(site, 0) + copies
             if label:  # on more than one site, it counts as declared twice
                 labels += [(Label(label, site, "", whole.start), word)] * (2 if copies > 1 or count > 1 else copies)
         if not sites:

@@ -127,10 +127,15 @@ class Interpreter:
         importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
         answering = None if only_declarations else self._answer
         runner = Runner(program.source, Declarations(self._defines, self.warn), importer, answering)
+        declaring = self._evaluator()  # one serves them all, as nothing keeps it
         with self._running():
             for node in program.statements:
                 mark = self.state.mark()
                 try:
+                    if isinstance(node, ast.Declaration):
+                        self._renew()
+                        runner.declare_alone(node, declaring)
+                        continue
                     with closing(runner.run(node, self._evaluator())) as answers:
                         for answer in answers:
                             if answer.stopped == "interrupt":

@@ -1,7 +1,6 @@
 """Carries out the statements that change the state."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -28,6 +27,13 @@ class Declarations:
         self._warned: set[int] = set()
 
     def run(self, node: ast.Declaration | ast.ListFile, evaluator: Evaluator, top_level: bool) -> None:
+        try:
+            evaluator.steps.tick()
+            self._run(node, evaluator, top_level)
+        except TbnError as error:
+            raise node.span.locate(error) from None
+
+    def _run(self, node: ast.Declaration | ast.ListFile, evaluator: Evaluator, top_level: bool) -> None:
         state = evaluator.state
         match node:
             case ast.MonomerDeclaration():
@@ -74,27 +80,29 @@ class Declarations:
         for monomer, span, labels in read_site_list(node.span.source, evaluate, evaluator.steps.tick):
             self._add(monomer, span, evaluator)
             for site, _ in monomer.sites:
-                _declare_site(site.name, evaluator)
+                if site.name not in state.sites:
+                    _declare_site(site.name, evaluator)
             if labels:
                 state.put(state.labels, monomer.name, labels)
 
     def _sites(self, node: ast.Multiset, evaluator: Evaluator) -> tuple[tuple[Site, int], ...]:
         copies: dict[Site, int] = {}
+        names, declared, library = evaluator.names, evaluator.state.sites, node.span.source.library
         for item, n in evaluator.items(node):
             name = item.name
-            followed = item is not node.items[-1] and not (name.tail or item.starred or item.multiplier)
-            if followed and id(item) not in self._warned and isinstance(evaluator.names.variable(name), int):
-                self._warned.add(id(item))
-                self._warn(
-                    f"`{name.head}` is read as a site here; as a multiplier it is `({name.head})`", name.span.place
-                )
-            for site in evaluator.names.sites(name):
-                evaluator.steps.tick()
-                if name.span.source.library and site.name not in evaluator.state.sites:
+            if not (name.tail or item.starred or item.multiplier) and isinstance(names.variable(name), int):
+                self._warn_of_variable(item, node)
+            for site in names.sites(name, item.starred):
+                if library and site.name not in declared:
                     _declare_site(site.name, evaluator)
-                site = site.complement() if item.starred else site
                 copies[site] = copies.get(site, 0) + n
         return tuple(copies.items())
+
+    def _warn_of_variable(self, item: ast.Item, among: ast.Multiset) -> None:
+        if item is not among.items[-1] and id(item) not in self._warned:
+            self._warned.add(id(item))
+            word = item.name.head
+            self._warn(f"`{word}` is read as a site here; as a multiplier it is `({word})`", item.name.span.place)
 
     def _once(self, kind: str, name: str, span: Span, hint: str) -> None:
         if (first := self._declared.get((kind, name))) is not None:
@@ -107,9 +115,10 @@ class Declarations:
         state, name = evaluator.state, monomer.name
         inside = "give each use of the part a name of its own: `use … as g1`" if evaluator.frame.depth else None
         self._once("monomer", name, span, inside or "choose another name, or `remove` it first")
-        if name in state.monomers and state.monomers[name] != monomer:
-            self._warn(f"monomer `{name}` is redefined", None)
-        if name not in state.monomers and len(state.monomers) >= limits.MONOMER_TYPES:
+        if name in state.monomers:
+            if state.monomers[name] != monomer:
+                self._warn(f"monomer `{name}` is redefined", None)
+        elif len(state.monomers) >= limits.MONOMER_TYPES:
             raise too_many_monomers(span)
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
@@ -127,7 +136,7 @@ class Declarations:
             state.note_use(node.name, value)
         else:
             value = evaluator.value(node.value)
-        if not isinstance(value, int | Site | Concentration) and as_number(value) is None:
+        if not isinstance(value, (int, Site, Concentration)) and as_number(value) is None:
             hint = "name a configuration with `config`"
             raise node.value.span.error(
                 f"a variable holds a number or a concentration, but this is {describe(value)}", hint
@@ -171,14 +180,16 @@ def _declare_site(name: str, evaluator: Evaluator) -> None:
 
 def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:
     value = evaluator.value(node.value)
-    with node.value.span.locating():
+    try:
         if node.kind == "concentration":
             if not isinstance(value, Concentration):
                 raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
-            return replace(monomer, count=1, concentration=value.molar)
-        if not isinstance(value, int | float) or (value != INF and not 0 <= value < INF):
+            return Monomer(monomer.name, monomer.sites, 1, value.molar)
+        if not isinstance(value, (int, float)) or (value != INF and not 0 <= value < INF):
             raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}")
-        return replace(monomer, count=value + 0, concentration=None)
+        return Monomer(monomer.name, monomer.sites, value + 0)
+    except TbnError as error:
+        raise node.value.span.locate(error) from None
 
 
 def _strength(node: ast.SiteEnergy, evaluator: Evaluator) -> None:

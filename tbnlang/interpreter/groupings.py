@@ -6,16 +6,18 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Named, State
 from tbnlang.evaluation.values import Concentration, Polymers, describe
 from tbnlang.formats.polymerlist import read_polymers
-from tbnlang.model import INF, Configuration, Count, Network, Polymer, monomer_totals
+from tbnlang.model import INF, Configuration, Count, Network, Polymer, TbnError, monomer_totals
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 
 
 def _put(state: State, kind: str, name: str, copies: dict[Polymer, Count]) -> None:
-    used = {monomer: state.monomers[monomer] for polymer in copies for monomer, _ in polymer.monomers}
-    if kind == "config" and all(monomer.concentration is None for monomer in used.values()):
-        Configuration.of(Network(tuple(used.values())), copies)
-    sites = {monomer.name: monomer.sites for monomer in used.values()}
+    sites, fits = {}, INF not in copies.values()
+    for held, needed in monomer_totals(copies).items():
+        monomer = state.monomers[held]
+        sites[held], fits = monomer.sites, fits and needed <= monomer.count
+    if kind == "config" and not fits and all(state.monomers[held].concentration is None for held in sites):
+        Configuration.of(Network(tuple(state.monomers[held] for held in sites)), copies)  # it says what is wrong
     state.put(state.configs, name, Named(kind, Polymers(copies, plain_list=kind == "polymers"), sites))
 
 
@@ -24,8 +26,10 @@ def declare(node: ast.Config, evaluator: Evaluator) -> None:
     if node.kind == "polymer" and list(copies.values()) != [1]:
         raise node.value.span.error("`polymer` names one polymer", "for several, write `polymers` or `config`")
     name = evaluator.names.own(node.name)
-    with node.value.span.locating():
+    try:
         _put(evaluator.state, node.kind, name, copies)
+    except TbnError as error:
+        raise node.value.span.locate(error) from None
 
 
 def listed(node: ast.PolymerList, evaluator: Evaluator, warn: Warn) -> None:

@@ -1,6 +1,9 @@
 """From a file or text, in any readable format, to statements."""
 
+import gc
 from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from typing import get_args
 
 from tbnlang.formats.detect import is_script
 from tbnlang.formats.mistaken import polymers_for_a_network, refuse_numbers
@@ -9,6 +12,25 @@ from tbnlang.model import TbnError
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn
 from tbnlang.syntax.source import Source, Span
+
+_LONG = 100_000  # characters; a shorter text makes too few objects to be worth a change to the collector
+_REQUESTS = frozenset(get_args(ast.Request))
+_BLOCKS = frozenset({ast.Loop, ast.Define, ast.Branch})
+
+
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """A syntax tree has no cycles, yet the garbage collector would go over it again and again as it grows."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if not gc.get_freeze_count():  # or the program around this one has its own use for freezing
+            gc.freeze()
+            gc.unfreeze()  # into the oldest generation, unvisited
+        if was_on:
+            gc.enable()
 
 
 def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None = None) -> ast.Block:
@@ -19,7 +41,8 @@ def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None
         raise polymers_for_a_network(Span(source, 0, 0))
     format = format or next((name for name, each in FORMATS.items() if each.ending == source.ending), None)
     try:
-        return FORMATS[format or ("tbn" if is_script(source.text) else "stabletbn")].read(source, warn, pace)
+        with _uncollected() if len(source.text) > _LONG else nullcontext():
+            return FORMATS[format or ("tbn" if is_script(source.text) else "stabletbn")].read(source, warn, pace)
     except TbnError:
         if format is None:  # semicolons or quotes make a table look like a script
             refuse_numbers(source)
@@ -30,6 +53,8 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
     """Every statement, those inside blocks too."""
     for node in block:
         yield node
+        if type(node) not in _BLOCKS:
+            continue
         if isinstance(node, ast.Loop | ast.Define):
             yield from walk(node.body)
         elif isinstance(node, ast.Branch):
@@ -37,4 +62,4 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
 
 
 def asks(block: ast.Block) -> bool:
-    return any(isinstance(node, ast.Request) for node in walk(block))
+    return not _REQUESTS.isdisjoint(map(type, walk(block)))

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterator
 from functools import partial
-from itertools import repeat
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Frame
@@ -39,8 +38,8 @@ class Runner:
 
     def run(self, node: ast.Statement, evaluator: Evaluator) -> Generator[Answer, None, None]:
         """The open blocks are kept in a list. Parts and blocks nested to their limits would overflow the stack."""
-        blocks, failure = [self._work(node, evaluator, top_level=True)], None
-        evaluator.steps.foresee(partial(forecast, node, evaluator.state, answering=self._answer is not None))
+        blocks, failure = [self._work(node, evaluator)], None
+        self._begin(node, evaluator)
         try:
             while blocks:
                 try:
@@ -61,24 +60,39 @@ class Runner:
         if failure:
             raise failure
 
-    def _work(self, node: ast.Statement, evaluator: Evaluator, top_level: bool = False) -> Work:
+    def declare_alone(self, node: ast.Declaration, evaluator: Evaluator) -> None:
+        """A declaration outside any block."""
+        self._begin(node, evaluator)
+        self._declarations.run(node, evaluator, True)
+
+    def _begin(self, node: ast.Statement, evaluator: Evaluator) -> None:
+        evaluator.steps.begin(partial(forecast, node, evaluator.state, self._answer is not None))
+
+    def _block(self, block: ast.Block, evaluator: Evaluator) -> Iterator[Inner]:
+        for node in block:
+            if isinstance(node, ast.Declaration):  # it opens no block, so it needs no place in the list
+                self._declarations.run(node, evaluator, False)
+            else:
+                yield node, evaluator
+
+    def _work(self, node: ast.Statement, evaluator: Evaluator) -> Work:
         """The statement's answers, and the statements inside it, each of which is run before it goes on."""
         try:
             evaluator.steps.tick()
-            if isinstance(node, ast.Declaration | ast.ListFile):
-                self._declarations.run(node, evaluator, top_level)
-            elif isinstance(node, ast.Request):
+            if isinstance(node, ast.Request):
                 if self._answer is not None and len(self._importing) == 1:
                     yield from self._answer(node, evaluator)
             elif isinstance(node, ast.Loop):
                 for _ in evaluator.bindings([node.clause]):
-                    yield from _block(node.body, evaluator)
+                    yield from self._block(node.body, evaluator)
             elif isinstance(node, ast.Branch):
-                yield from _block(node.then if evaluator.decided(node.condition) else node.otherwise, evaluator)
+                yield from self._block(node.then if evaluator.decided(node.condition) else node.otherwise, evaluator)
             elif isinstance(node, ast.Use):
                 yield from self._use(node, evaluator)
-            else:
+            elif isinstance(node, ast.Import):
                 yield from self._import(node, evaluator)
+            else:
+                self._declarations.run(node, evaluator, False)
         except TbnError as error:
             raise node.span.locate(error) from None
 
@@ -99,7 +113,7 @@ class Runner:
             for parameter in part.parameters:
                 if parameter.name not in variables and parameter.default is not None:
                     variables[parameter.name] = inner.argument(parameter.default)
-            yield from _block(part.body, inner)
+            yield from self._block(part.body, inner)
         except TbnError as error:
             error.trail.append((f"in `{name}`, used here", node.span.place))
             raise
@@ -123,9 +137,10 @@ class Runner:
         declared = len(state.monomers)
         try:
             format, warn = "tbn" if source.library else None, self._importer.warn
+            inner = evaluator.inside(Frame())
             for statement in loading.statements(source, format, warn, lambda _: evaluator.steps.tick()):
                 evaluator.steps.foresee(partial(forecast, statement, state, answering=False))
-                yield statement, evaluator.inside(Frame())
+                yield from self._block((statement,), inner)
         except TbnError as error:
             error.trail.append(("imported here", node.span.place))
             raise
@@ -140,30 +155,29 @@ class Runner:
         state.put(state.imported, key, source.text)
 
 
-def _block(block: ast.Block, evaluator: Evaluator) -> Iterator[Inner]:
-    return zip(block, repeat(evaluator))
-
-
 def _find_part(name: str, evaluator: Evaluator) -> str | None:
     if part := library_parts().get(name):
         return f"it is in the standard library: add `import {part.module}`"
     return suggest(name, [*evaluator.state.parts, *library_parts()])
 
 
+def _form(part: ast.Define) -> str:
+    return f"it is `{signature(part)}`"
+
+
 def _arguments(node: ast.Use, part: ast.Define, evaluator: Evaluator) -> dict[str, Value]:
     names = [parameter.name for parameter in part.parameters]
-    hint = f"it is `{signature(part)}`"
     variables: dict[str, Value] = {}
     for i, argument in enumerate(node.arguments):
         if argument.label is None and i >= len(names):
-            raise argument.span.error(f"`{part.name}` has no parameter left for this argument", hint)
+            raise argument.span.error(f"`{part.name}` has no parameter left for this argument", _form(part))
         name = argument.label or names[i]
         if name not in names:
-            raise argument.span.error(f"`{part.name}` has no parameter `{name}`", suggest(name, names) or hint)
+            raise argument.span.error(f"`{part.name}` has no parameter `{name}`", suggest(name, names) or _form(part))
         if name in variables:
-            raise argument.span.error(f"`{name}` is given twice", hint)
+            raise argument.span.error(f"`{name}` is given twice", _form(part))
         variables[name] = evaluator.argument(argument.value)
     for parameter in part.parameters:
         if parameter.name not in variables and parameter.default is None:
-            raise node.span.error(f"`{part.name}` needs a value for `{parameter.name}`", hint)
+            raise node.span.error(f"`{part.name}` needs a value for `{parameter.name}`", _form(part))
     return variables

@@ -57,9 +57,12 @@ class Monomer:
     def __post_init__(self) -> None:
         if not self.sites:
             raise TbnError(f"monomer `{self.name}` has no sites", "put at least one between the braces")
-        if any(n < 1 for _, n in self.sites):
-            raise TbnError(f"monomer `{self.name}` must hold each of its sites at least once")
-        if sum(n for _, n in self.sites) > limits.SITES_PER_MONOMER:
+        held = 0
+        for _, n in self.sites:
+            if n < 1:
+                raise TbnError(f"monomer `{self.name}` must hold each of its sites at least once")
+            held += n
+        if held > limits.SITES_PER_MONOMER:
             raise TbnError(f"monomer `{self.name}` is past the limit of {limits.SITES_PER_MONOMER:,} sites")
         if self.count != INF and (not isinstance(self.count, int) or self.count < 0):
             raise TbnError(f"a count is a whole number from 0 up, or `inf`, not {self.count}")

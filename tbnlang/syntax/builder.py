@@ -12,6 +12,7 @@ from tbnlang.syntax.words import file_name, plain_letters, unquote
 
 T = TypeVar("T")
 Children = list[Any]
+_new = tuple.__new__  # makes a named tuple in half the time of its constructor
 _SIGNS = {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
 _SIGN_OF_TYPE = {"STAR": "*", "TIMES": "*", "MINUS": "-", "CARET": "^"}
 
@@ -24,30 +25,31 @@ class Token(NamedTuple):
 
 def exact_number(text: str, span: Span) -> int | Fraction:
     """A decimal literal, such as `12`, `0.5` or `1e9`."""
+    if text.isdigit() and len(text) <= limits.DIGITS:
+        return int(text)
     digits, _, exponent = text.lower().partition("e")
     if len(text) > limits.DIGITS or abs(int(exponent or 0)) + len(digits) > limits.DIGITS:
         raise span.error(f"this number is past the limit of {limits.DIGITS:,} digits")
-    if text.isdigit():
-        return int(text)
     value = Fraction(text)
     return value.numerator if value.denominator == 1 else value
 
 
 def _span(children: Children) -> Span:
-    first: Span = children[0].span
-    return first.to(children[-1].span)
+    first = children[0].span
+    return _new(Span, (first.source, first.start, children[-1].span.end))
 
 
-def _all(children: Children, *kinds: type[T]) -> tuple[T, ...]:
-    return tuple(child for child in children if isinstance(child, kinds))
+def _all(children: Children, kind: type[T]) -> tuple[T, ...]:
+    return tuple([child for child in children if isinstance(child, kind)])
 
 
 def _nodes(children: Children) -> tuple[Any, ...]:
-    return _all(children, ast.Node)
+    return tuple([child for child in children if type(child) is not Token])
 
 
 def _word(token: Token) -> str:
-    word = unquote(token.text) if token.type == "STRING" else plain_letters(token.text)
+    word = token.text
+    word = unquote(word) if token.type == "STRING" else word if word.isascii() else plain_letters(word)
     if not word:
         raise token.span.error("a name cannot be empty")
     if len(word) > limits.NAME_LENGTH:
@@ -56,7 +58,7 @@ def _word(token: Token) -> str:
 
 
 def _name(token: Token) -> ast.Name:
-    return ast.Name(token.span, _word(token), quoted=token.type == "STRING")
+    return ast.Name(token.span, _word(token), (), token.type == "STRING")
 
 
 def _file(token: Token) -> ast.Name:
@@ -69,6 +71,8 @@ def _operator(token: Token) -> str:
 
 
 def _links(children: Children) -> list[tuple[str, ast.Expression]]:
+    if len(children) == 3:
+        return [(_operator(children[1]), children[2])]
     return [(_operator(sign), operand) for sign, operand in zip(children[1::2], children[2::2], strict=True)]
 
 
@@ -126,7 +130,7 @@ class Builder:
         return ast.Branch(_span(c), c[1], c[3], c[5] if len(c) > 5 else ())
 
     def define(self, c: Children) -> ast.Define:
-        return ast.Define(_span(c), _word(c[1]), _nodes(c), c[-2])
+        return ast.Define(_span(c), _word(c[1]), _nodes(c[:-2]), c[-2])
 
     def parameter(self, c: Children) -> ast.Parameter:
         return ast.Parameter(_span(c), _word(c[0]), c[2] if len(c) > 1 else None)
@@ -194,10 +198,11 @@ class Builder:
         return ast.Chain(_span(c), c[0], [("*", c[1])])
 
     def number(self, c: Children) -> ast.Numeral:
-        return ast.Numeral(c[0].span, exact_number(c[0].text, c[0].span) if c[0].type == "NUMBER" else math.inf)
+        return ast.Numeral(span := c[0].span, exact_number(c[0].text, span) if c[0].type == "NUMBER" else math.inf)
 
     def group(self, c: Children) -> Any:
-        return replace(c[1], span=_span(c))
+        c[1].span = _span(c)
+        return c[1]
 
     def call(self, c: Children) -> ast.Call:
         return ast.Call(_span(c), _word(c[0]), _nodes(c))
@@ -224,23 +229,27 @@ class Builder:
         return ast.Multiset(_span(c), _nodes(c))
 
     def item(self, c: Children) -> ast.Item:
+        if len(c) == 1:
+            return ast.Item(c[0].span, None, c[0], False, ())
         multiplier = c[0].value if isinstance(c[0], ast.Argument) else None
-        name, *rest = c if multiplier is None else c[1:]
-        if starred := bool(rest) and isinstance(rest[0], Token):
-            source, start, end = rest[0].span
-            if start > name.span.end and source.text[end : end + 1].isalpha():
-                raise rest[0].span.error("this star is in front of a name", "a star goes right after its site: `a*`")
-        return ast.Item(_span(c), multiplier, name, starred, tuple(rest[starred:]))
+        name, rest = (c[0], c[1:]) if multiplier is None else (c[1], c[2:])
+        if starred := bool(rest) and type(rest[0]) is Token:
+            star = rest.pop(0).span
+            if star.start > name.span.end and star.source.text[star.end : star.end + 1].isalpha():
+                raise star.error("this star is in front of a name", "a star goes right after its site: `a*`")
+        return ast.Item(_span(c), multiplier, name, starred, tuple(rest))
 
     def multiplier(self, c: Children) -> ast.Argument:
-        return ast.Argument(_span(c), self.number(c) if c[0].type == "NUMBER" else c[1])
+        return ast.Argument(c[0].span if len(c) == 1 else _span(c), self.number(c) if c[0].type == "NUMBER" else c[1])
 
     def name(self, c: Children) -> ast.Name:
         if len(c) == 1:
-            return _name(c[0])
+            return ast.Name(c[0].span, _word(c[0]), (), c[0].type == "STRING")
+        if len(c) == 2:
+            return ast.Name(_span(c), _word(c[0]), (c[1],), c[0].type == "STRING")
         tail = [part for part in c[1:] if isinstance(part, ast.Index) or part.type != "DOT"]
         parts = tuple(part if isinstance(part, ast.Index) else _word(part) for part in tail)
         return ast.Name(_span(c), _word(c[0]), parts, c[0].type == "STRING")
 
     def index(self, c: Children) -> ast.Index:
-        return ast.Index(_span(c), _nodes(c))
+        return ast.Index(_span(c), tuple(c[1::2]))

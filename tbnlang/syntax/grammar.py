@@ -1,18 +1,22 @@
-"""Loads the Lark grammar, and answers questions about its tables."""
+"""Loads the Lark grammar, and cuts text into its terminals."""
 
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import chain, compress, islice, repeat
+from operator import attrgetter, getitem
 from pathlib import Path
-from typing import Any
 
 from tbnlang.resources import bundled
-from tbnlang.syntax.builder import Builder, Token
-from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.builder import Token
+from tbnlang.syntax.moves import Moves
+from tbnlang.syntax.source import Span
 from tbnlang.syntax.words import unescape
+
+_BATCH = 500  # tokens: enough to spread the cost of a batch, and few enough for the processor's cache
 
 
 def _cache_file() -> str | bool:
@@ -25,54 +29,47 @@ def _cache_file() -> str | bool:
 
 class Grammar:
     def __init__(self) -> None:
-        from lark import Lark, UnexpectedToken  # not before the REPL's prompt is up
-        from lark.parsers.lalr_analysis import Shift
+        from lark import Lark  # not before the REPL's prompt is up
 
-        self.misfit, self._shift = UnexpectedToken, Shift
         text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
-        builder: Any = Builder()
-        shape: dict[str, Any] = {"keep_all_tokens": True, "maybe_placeholders": False, "transformer": builder}
-        self.lark = Lark(text, parser="lalr", lexer="basic", cache=_cache_file(), **shape)
-        patterns = {terminal.name: terminal.pattern for terminal in self.lark.terminals}
+        lark = Lark(text, parser="lalr", lexer="basic", cache=_cache_file(), keep_all_tokens=True)
+        self.moves = Moves(lark)
+        patterns = {terminal.name: terminal.pattern for terminal in lark.terminals}
         self.keywords = {pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags}
         self.unit = re.compile(patterns["UNIT"].to_regexp())
+        self._name = re.compile(patterns["NAME"].to_regexp())
         signs = [name for name in patterns if name not in self.keywords.values() and name != "UNIT"]
         signs.sort(key=lambda name: -patterns[name].max_width)
-        self._scanner = re.compile(
-            "|".join(f"(?P<{name}>{patterns[name].to_regexp()})" for name in signs) + "|(?P<STRAY>.)"
-        )
-        self._name = re.compile(patterns["NAME"].to_regexp())
-        self._table: Any = self.lark.parse_interactive().parser_state.parse_conf.states
+        # With its group at the end, `re` passes over an alternative by its first character.
+        kinds = "|".join(f"(?:{patterns[name].to_regexp()})()" for name in signs)
+        self._scanner = re.compile(rf"( *)(?:{kinds}|.()|\Z())")  # most tokens follow a space
+        types = ("" if name in lark.lexer_conf.ignore else sys.intern(str(name)) for name in signs)
+        self._types = ["", "", *types, "STRAY", ""]  # by group; those without one are skipped
 
     def tokens(self, span: Span) -> Iterator[Token]:
         """Every word is a NAME here. A character that fits nothing is a STRAY."""
-        source: Source = span.source
-        for match in self._scanner.finditer(source.text, span.start, span.end):
-            if (kind := match.lastgroup or "STRAY") not in ("SPACE", "COMMENT"):
-                text = match[0]
-                if kind == "NAME" and "\\" in text:  # an escape stands for a letter, and for nothing else
-                    text = unescape(text)
-                    kind, text = (kind, text) if "\\" not in text and self._name.fullmatch(text) else ("STRAY", "\\")
-                yield Token(kind, text, Span(source, *match.span()))
+        return chain.from_iterable(self._batches(span))
 
-    def after(self, stack: list[int], terminal: str) -> list[int] | None:
-        """The parser's stack once it has read a terminal, or None if the terminal does not fit."""
-        if terminal not in self._table[stack[-1]]:
-            return None
-        stack = stack.copy()
-        while step := self._table[stack[-1]].get(terminal):
-            action, target = step
-            if action is self._shift:
-                return [*stack, target]
-            del stack[len(stack) - len(target.expansion) :]
-            if target.origin.name == "start":
-                return stack
-            stack.append(self._table[stack[-1]][target.origin.name][1])
-        return None
+    def _batches(self, span: Span) -> Iterator[Iterable[Token]]:
+        """Each step is taken for a whole batch, as `map` runs no Python for each token."""
+        text, scan = span.source.text, self._scanner.finditer(span.source.text, span.start, span.end)
+        while matches := list(islice(scan, _BATCH)):
+            types = list(map(self._types.__getitem__, map(attrgetter("lastindex"), matches)))
+            if not (matches := list(compress(matches, types))):
+                continue
+            starts, ends = list(map(re.Match.end, matches, repeat(1))), list(map(re.Match.end, matches))
+            texts = map(getitem, repeat(text), map(slice, starts, ends))
+            spans = map(tuple.__new__, repeat(Span), zip(repeat(span.source), starts, ends))
+            tokens = map(tuple.__new__, repeat(Token), zip(filter(None, types), texts, spans, strict=True))
+            yield map(self._unescaped, tokens) if text.find("\\", starts[0], ends[-1]) >= 0 else tokens
 
-    def fitting(self, stack: list[int]) -> set[str]:
-        """The terminals that can come next."""
-        return {name for name in self._table[stack[-1]] if name.isupper() and self.after(stack, name)}
+    def _unescaped(self, token: Token) -> Token:
+        """An escape in a name stands for a letter, and for nothing else."""
+        if token.type != "NAME" or "\\" not in token.text:
+            return token
+        if "\\" not in (text := unescape(token.text)) and self._name.fullmatch(text):
+            return Token("NAME", text, token.span)
+        return Token("STRAY", "\\", token.span)
 
 
 @cache

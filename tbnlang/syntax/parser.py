@@ -1,10 +1,10 @@
 """Feeds tokens to Lark's parser, deciding on the way which words are keywords and which line ends count."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, pairwise
 from typing import Any
 
-from tbnlang.model import Place, limits
+from tbnlang.model import Place, TbnError, limits
 from tbnlang.syntax import diagnostics
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
@@ -16,6 +16,10 @@ Warn = Callable[[str, Place | None], None]
 Pace = Callable[[bool], None]  # called for each token, with whether a top-level statement starts there
 _DEEPEST_STACK = 12 * limits.NESTING
 _BLOCK_OPENERS = ("DO", "THEN", "DEF")
+_CLOSING = ("RPAR", "RBRACE", "RSQB")
+_NESTING = frozenset({*diagnostics.CLOSERS, *_CLOSING, *_BLOCK_OPENERS, "ELSE", "END"})
+_IN_DOUBT = frozenset({"NAME", "STRING", "NUMBER", "BREAK"})
+_NUMBERS = frozenset({"NUMBER", "INF", "INFINITY"})
 _TAKING_MIXTURES = ("MIX", "LEAK")
 _TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW")
 _BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "LPAR", "COMMA")
@@ -26,71 +30,111 @@ class Reader:
 
     def __init__(self, warn: Warn | None = None, pace: Pace | None = None) -> None:
         self._grammar, self._warn, self._pace = grammar(), warn, pace
-        self._state: Any = self._grammar.lark.parse_interactive().parser_state
+        self._stack = self._grammar.moves.start
+        self._values: list[Any] = []
+        self._starts: list[int] = []  # for each symbol on the stack, where its values begin
         self.brackets: list[Token] = []
         self.blocks: list[Token] = []
         self.statement: list[Token] = []
 
     def fitting(self) -> set[str]:
-        return self._grammar.fitting(self._state.state_stack)
+        return self._stack.fitting()
 
     def read(self, span: Span, *before: Token) -> None:
         end = Token("$END", "", Span(span.source, span.end, span.end))
-        for token, following in pairwise(chain(before, self._grammar.tokens(span), [end])):
-            if self._pace is not None:
-                with token.span.locating():
-                    self._pace(not self.blocks and not self.statement)
-            self.feed(token, following)
+        pairs = pairwise(chain(before, self._grammar.tokens(span), [end]))
+        self._feed(pairs if self._pace is None else self._paced(pairs, self._pace))
 
     def finish(self, span: Span) -> ast.Block:
-        end = Span(span.source, len(span.source.text[: span.end].rstrip()), span.end)
-        self.feed(Token("BREAK", "\n", end), Token("$END", "", end))
-        block: ast.Block = self._shift(Token("$END", "", end))
+        end = Token("$END", "", Span(span.source, len(span.source.text[: span.end].rstrip()), span.end))
+        self._feed([(Token("BREAK", "\n", end.span), end), (end, end)])
+        block: ast.Block = self._values[0]
         return block
 
     def feed(self, token: Token, following: Token) -> None:
+        self._feed([(token, following)])
+
+    def _paced(self, pairs: Iterable[tuple[Token, Token]], pace: Pace) -> Iterator[tuple[Token, Token]]:
+        for pair in pairs:
+            try:
+                pace(not self.blocks and not self.statement)
+            except TbnError as error:
+                raise pair[0].span.locate(error) from None
+            yield pair
+
+    def _feed(self, pairs: Iterable[tuple[Token, Token]]) -> None:
+        """Each token, with the one after it. This runs for every token of a script, so the usual ones call nothing."""
+        values, starts, statement, keywords = self._values, self._starts, self.statement, self._grammar.keywords
+        for token, following in pairs:
+            kind = token.type
+            if kind in _IN_DOUBT:
+                text = token.text
+                if kind == "NAME":
+                    if text.lower() in keywords or text[-1] == "M" or not text.isascii():
+                        kind = self._reading(token, following)
+                        token = tuple.__new__(Token, (kind, text, token.span))
+                elif kind == "NUMBER":
+                    if following.type == "NAME" and token.span.end == following.span.start:
+                        self._glued(token, following)
+                elif text == "\n" and (self.brackets or (statement and statement[-1].type in ("PLUS", "ARROW"))):
+                    continue
+                if statement and statement[-1].type in _NUMBERS and self._multiplies(token):
+                    self._feed([(Token("TIMES", "", token.span), token)])
+                    statement.pop()
+            move = self._stack[kind]
+            for taken, build in move.reductions:
+                if taken > 1:
+                    del starts[1 - taken :]
+                elif not taken:
+                    starts.append(len(values))
+                if build is not None:
+                    at = starts[-1]
+                    values[at:] = (build(values[at:]),)
+            self._stack = move.then
+            if not move.fits:
+                raise diagnostics.unexpected(token, self.fitting(), statement, self.brackets, self.blocks)
+            starts.append(len(values))
+            values.append(token)
+            if kind in _NESTING:
+                self._nest(token)
+            elif kind == "BREAK":
+                statement.clear()
+            else:
+                statement.append(token)
+            if move.depth > _DEEPEST_STACK:
+                raise _too_deep(token)
+
+    def _nest(self, token: Token) -> None:
         kind = token.type
-        if kind == "NAME":
-            if (kind := self._reading(token, following)) != "NAME":
-                token = Token(kind, token.text, token.span)
-        elif kind == "BREAK" and token.text == "\n":
-            if self.brackets or (self.statement and self.statement[-1].type in ("PLUS", "ARROW")):
-                return
-        elif kind == "NUMBER" and following.type == "NAME" and token.span.end == following.span.start:
-            self._glued(token, following)
-        if kind in ("NAME", "STRING") and self._after_copies(_TAKING_POLYMERS) and token.text not in MISTYPED_UNITS:
-            self._shift(Token("TIMES", "", token.span))
-        self._shift(token)
         if kind in diagnostics.CLOSERS:
             self.brackets.append(token)
-        elif kind in ("RPAR", "RBRACE", "RSQB"):
+        elif kind in _CLOSING:
             self.brackets.pop()
         elif kind in _BLOCK_OPENERS:
             self.blocks.append(token if kind == "DEF" else self.statement[0])
         elif kind == "END":
             self.blocks.pop()
-        if kind in ("BREAK", "DO", "THEN", "ELSE"):
-            self.statement = []
+        if kind in ("DO", "THEN", "ELSE"):
+            self.statement.clear()
         else:
             self.statement.append(token)
-        if len(self.brackets) + len(self.blocks) > limits.NESTING or len(self._state.state_stack) > _DEEPEST_STACK:
-            raise token.span.error(f"this is nested past the limit of {limits.NESTING} levels")
+        if len(self.brackets) + len(self.blocks) > limits.NESTING:
+            raise _too_deep(token)
+
+    def _multiplies(self, token: Token) -> bool:
+        """Whether this is the `R` of `2 R`."""
+        named = token.type in ("NAME", "STRING") and token.text not in MISTYPED_UNITS
+        return named and self._after_copies(_TAKING_POLYMERS)
 
     def _after_copies(self, statements: tuple[str, ...]) -> bool:
         """Whether the last token is a number that starts a term, in one of these statements."""
         tokens = self.statement
-        if len(tokens) < 2 or tokens[-1].type not in ("NUMBER", "INF", "INFINITY") or tokens[0].type not in statements:
+        if len(tokens) < 2 or tokens[-1].type not in _NUMBERS or tokens[0].type not in statements:
             return False
         declared = tokens[-2].type == "EQUALS" and tokens[0].type in ("CONFIG", "POLYMERS")
         return (declared or tokens[-2].type in _BEFORE_A_TERM) and (
             not self.brackets or self.brackets[-1].type == "LPAR"
         )
-
-    def _shift(self, token: Token) -> Any:
-        try:
-            return self._state.feed_token(token, token.type == "$END")
-        except self._grammar.misfit:
-            raise diagnostics.unexpected(token, self.fitting(), self.statement, self.brackets, self.blocks) from None
 
     def _special(self, token: Token) -> str | None:
         """The keyword or unit that a word could be."""
@@ -102,22 +146,27 @@ class Reader:
         return "UNIT" if unit and not (self.brackets and self.brackets[-1].type == "LBRACE") else None
 
     def _reading(self, token: Token, following: Token) -> str:
-        special, after, stack = self._special(token), self._grammar.after, self._state.state_stack
-        if special is None or (then := after(stack, special)) is None:
+        special, stack = self._special(token), self._stack
+        if special is None or not (move := stack[special]).fits:
             return "NAME"
-        if after(stack, "NAME") is None or (following.type in ("BREAK", "$END") and self.brackets):
+        if not stack["NAME"].fits or (following.type in ("BREAK", "$END") and self.brackets):
             return special
-        readings = ["BREAK" if following.type == "$END" else following.type]
-        readings += filter(None, [self._special(following)] if following.type == "NAME" else [])
+        if move.then["BREAK" if following.type == "$END" else following.type].fits:
+            return special
+        readings = list(filter(None, [self._special(following)] if following.type == "NAME" else []))
         if special == "INF" and following.type in ("NAME", "STRING") and self.statement[0].type in _TAKING_POLYMERS:
             readings.append("TIMES")
-        return special if any(after(then, reading) for reading in readings) else "NAME"
+        return special if any(move.then[reading].fits for reading in readings) else "NAME"
 
     def _glued(self, number: Token, word: Token) -> None:
         if self._warn and self.brackets and self.brackets[-1].type == "LBRACE":
             both = number.span.to(word.span)
             message = f'`{both.text}` is read as {number.text} of `{word.text}`; as one name it is `"{both.text}"`'
             self._warn(message, both.place)
+
+
+def _too_deep(token: Token) -> TbnError:
+    return token.span.error(f"this is nested past the limit of {limits.NESTING} levels")
 
 
 def parse(source: Source, warn: Warn | None = None, pace: Pace | None = None) -> ast.Block:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from tbnlang.model import Place, TbnError
 
-_LINE_END = re.compile("\r*\n|[\r\x85\u2028\u2029]")
+_LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,8 @@ class Source:
     @staticmethod
     def of(text: str, name: str = "<input>", path: Path | None = None, library: bool = False) -> Source:
         """The text with one kind of line end and one way to write each accented letter."""
-        text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text))
+        if "\r" in text or not text.isascii():
+            text = unicodedata.normalize("NFC", _LINE_END.sub("\n", text))
         return Source(name, text, str(path.parent), os.path.realpath(path), library) if path else Source(name, text)
 
     @property
