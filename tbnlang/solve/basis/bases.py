@@ -4,9 +4,12 @@ from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 from tbnlang.model import Network, Polymer, Weights
+from tbnlang.solve.basis.alike import Placed, classes, in_order
 from tbnlang.solve.basis.bitsets import Memo
 from tbnlang.solve.basis.builtin import Completion, TooMany
 from tbnlang.solve.basis.packing import Packed
@@ -16,8 +19,6 @@ from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector, connected
 
 _KEPT = 4  # bases: enough to go back and forth between a few variants, each of which can take 100 MB
 _SHARED_ENTRIES = 2**16  # pairs of monomer and copies; real bases have far fewer different ones
-
-Placed = tuple[tuple[int, ...], Packed]  # where a part's monomers are among all, and its basis in canonical order
 
 
 @dataclass(frozen=True)
@@ -30,24 +31,28 @@ class Found:
 
     @cached_property
     def count(self) -> int:
-        return sum(len(basis) for _, basis in self.parts)
+        return sum(part.count for part in self.parts)
 
     def vectors(self, budget: Budget) -> Iterator[Vector]:
         """The polymers over `names`, by size and then as `Polymer.sort_key` has it, each made as it is asked for."""
-        # Parts share no monomer, so the size and the first monomer are enough to interleave them.
         runs: dict[int, list[tuple[int, int, int, int]]] = {}
-        for i, (places, basis) in enumerate(self.parts):
+        for i, part in enumerate(self.parts):
             budget.check()
-            for size, first, start, stop in basis.runs:
-                runs.setdefault(size, []).append((places[first], i, start, stop))
+            for size, first, start, stop in part.basis.runs:
+                runs.setdefault(size, []).append((part.places[first], i, start, stop))
         # Equal entries are one object, or a list of the vectors would take several times the memory.
         shared = Memo[tuple[int, int], tuple[int, int]](lambda entry: entry, _SHARED_ENTRIES)
         for size in sorted(runs):
+            # Parts share no monomer, so the first monomer is enough to interleave those without alike monomers.
+            plain, streams = [], list[Iterator[Vector]]()
             for _, i, start, stop in sorted(runs[size]):
-                places, basis = self.parts[i]
-                for element in basis.elements[start:stop]:
-                    budget.check()
-                    yield tuple(map(shared.__getitem__, basis.layout.entries(element, places)))
+                if (part := self.parts[i]).plain:
+                    plain.append(part.vectors(start, stop))
+                else:
+                    streams += part.streams(part.basis.elements[start:stop], budget)
+            for entries in in_order([chain.from_iterable(plain), *streams]):
+                budget.check()
+                yield tuple(map(shared.__getitem__, entries))
 
     def matrix(self, budget: Budget) -> Any:
         """The same polymers as the rows of a SciPy sparse array, many times sooner than one at a time."""
@@ -56,10 +61,17 @@ class Found:
 
         pieces: dict[int, Any] = {}
         lengths, columns, entries = [], [], []
-        for places, basis in self.parts:
+        for part in self.parts:
             budget.check()
+            places, basis = part.places, part.basis
+            if not part.plain:
+                vectors = list(replace(self, parts=(part,)).vectors(budget))
+                lengths.append(np.fromiter(map(len, vectors), int))
+                columns.append(np.fromiter(map(itemgetter(0), chain.from_iterable(vectors)), int))
+                entries.append(np.fromiter(map(itemgetter(1), chain.from_iterable(vectors)), float))
+                continue
             if id(basis) not in pieces:  # parts of one shape share their basis
-                values = basis.layout.values(bytes(basis.layout.joined(basis.elements, budget)))
+                values = basis.layout.values(basis.layout.joined(basis.elements, budget))
                 flat = np.frombuffer(values, np.uint8) if isinstance(values, bytes) else np.array(values, float)
                 dense = flat.reshape(len(basis), basis.layout.fields)[:, : len(places)]
                 rows, held = np.divmod(np.flatnonzero(dense != 0), len(places))
@@ -126,8 +138,8 @@ class Bases:
 
 
 def _up_to(found: Found, caps: Caps) -> Found:
-    shorter = {basis: basis.up_to(caps) for basis in {basis for _, basis in found.parts}}
-    return replace(found, parts=tuple((places, shorter[basis]) for places, basis in found.parts))
+    shorter = {basis: basis.up_to(caps) for basis in {part.basis for part in found.parts}}
+    return replace(found, parts=tuple(Placed(part.members, shorter[part.basis], caps.types) for part in found.parts))
 
 
 def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps: Caps, most_bytes: int | None) -> Found:
@@ -141,25 +153,30 @@ def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps:
     index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
     solved: dict[Hashable, Packed] = {}
     parts: list[Placed] = []
-    effort, count = Effort(budget), 0
-    for group in connected(network, network.ordered):
-        part = Part.of(network, group, weak)
-        places, system = tuple(index[name] for name in part.names), part.system
-        shape, completion = (len(places), system.rows, system.penalties), None
-        try:
-            budget.check()
-            if shape not in solved and external:
-                solved[shape] = external(system, budget)
-            elif shape not in solved:
-                most = most_bytes and most_bytes // (len(places) + len(system.rows) + len(system.penalties))
-                if most is not None and most < len(places):
-                    raise TooMany
-                completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
-                solved[shape] = completion.run()
-        except Stopped as stop:
-            if completion:
-                parts.append((places, completion.proven()))
-            raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
-        parts.append((places, solved[shape]))
-        budget.found = count = count + len(solved[shape])
+    count = 0
+    with Effort(budget) as effort:
+        for group in connected(network, network.ordered):
+            part = Part.of(network, group, weak)
+            # Another program gets the part as it is, so that it is a check on all of this one.
+            alike, system = ([[m] for m in range(len(group))], part.system) if external else classes(part.system)
+            members = tuple([tuple([index[part.names[m]] for m in each]) for each in alike])
+            most = most_bytes and most_bytes // (len(group) + len(system.rows) + len(system.penalties))
+            shape, completion = (len(members), system.rows, system.penalties), None
+            try:
+                budget.check()
+                if shape not in solved and external:
+                    solved[shape] = external(system, budget)
+                elif shape not in solved:
+                    if most is not None and most < len(group):
+                        raise TooMany
+                    completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
+                    solved[shape] = completion.run()
+            except Stopped as stop:
+                if completion:
+                    parts.append(Placed(members, completion.proven(), caps.types))
+                raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
+            parts.append(placed := Placed(members, solved[shape], caps.types))
+            if most is not None and not placed.plain and placed.count > most:
+                raise TooMany
+            budget.found = count = count + placed.count
     return Found(tuple(index), engine, tuple(parts))

@@ -21,8 +21,9 @@ def hilbert(
 
     With `within_counts`, only those that can occur in a configuration.
     """
-    completion = Completion(system, budget, Effort(budget), caps=caps, within_counts=within_counts, most=most)
-    return completion.run().vectors(budget)
+    with Effort(budget) as effort:
+        completion = Completion(system, budget, effort, caps=caps, within_counts=within_counts, most=most)
+        return completion.run().vectors(budget)
 
 
 class TooMany(Exception):

@@ -54,9 +54,11 @@ class Cut:
         bounds += [both for both in both_signs if used & both == both]
         positive, negative, sizes = self._positive, self._negative, layout.size_shift
         low = (positive[0] >> sizes) + (negative[0] >> sizes) - 1
+        reducers, reached = bounds, 0
         while low < (positive[-1] >> sizes) + (negative[-1] >> sizes) and (max_size is None or low < max_size):
             high = 2 * low + 1 if max_size is None else min(2 * low + 1, max_size)
-            sieve = Sieve(layout, self._budget, self._effort, bounds + self._reducers(high // 2), low, high)
+            reducers, reached = reducers + self._reducers(reached, high // 2), high // 2
+            sieve = Sieve(layout, self._budget, self._effort, reducers, low, high)
             seen: set[int] = set()
             sums = sieve.sums(positive, negative)
             while sums:
@@ -83,14 +85,16 @@ class Cut:
             (self._positive if value > 0 else self._negative).append(summand)
         return layout.support(used & self._known)
 
-    def _reducers(self, size: int) -> list[int]:
-        """Everything up to a size, smallest first, as small reducers rule out the most."""
+    def _reducers(self, above: int, most: int) -> list[int]:
+        """Everything in a range of sizes, smallest first, as small reducers rule out the most."""
         layout, budget, peak = self._layout, self._budget, self._peak
-        past, keep = (size + 1) << layout.size_shift, self._known | ~layout.body
-        reducers = [element & keep for element in layout.paced(self._neutral, budget) if element < past]
+        least, past = ((size + 1) << layout.size_shift for size in (above, most))
+        keep = self._known | ~layout.body
+        reducers = [element & keep for element in layout.paced(self._neutral, budget) if least <= element < past]
         for summands, at in ((self._positive, 0), (self._negative, layout.bits)):
             mask, lift = keep | layout.full << at, peak << at
-            reducers += [(summand & mask) + lift for summand in layout.paced(summands, budget) if summand < past]
+            within = summands[layout.count_up_to(summands, above) : layout.count_up_to(summands, most)]
+            reducers += [(summand & mask) + lift for summand in layout.paced(within, budget)]
         return layout.ordered(reducers, budget)
 
     def _take(self, sums: list[int], seen: set[int]) -> tuple[list[int], list[int], list[int]]:

@@ -6,13 +6,14 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
+from itertools import chain, compress, repeat
 from typing import TypeVar
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Caps, System, Vector
 
 T = TypeVar("T")
+_SORTED_AT_ONCE = 16  # times the pace, which takes about a tenth of a second
 _SPARE = 2  # fields, in which `Cut` keeps the value of the row that it imposes, once for each sign
 
 
@@ -95,25 +96,22 @@ class Layout:
         """A mask of the fields that are not 0."""
         return ((((packed | self.guards) - self.ones) & self.guards) >> (self.bits - 1)) * self.full
 
-    def joined(self, elements: Sequence[int], budget: Budget) -> bytearray:
+    def joined(self, elements: Sequence[int], budget: Budget) -> bytes:
         """The elements as a matrix, a line each, with the highest field first and without the size."""
-        body, stride, matrix = self.body, self.stride, bytearray()
-        for element in self.paced(elements, budget):
-            matrix += (element & body).to_bytes(stride)
-        return matrix
+        return b"".join(map(int.to_bytes, map(self.body.__and__, self.paced(elements, budget)), repeat(self.stride)))
 
     def paced(self, items: Sequence[T], budget: Budget) -> Iterable[T]:
         """The items, with the budget checked often enough for a loop that handles one element for each."""
-        return items if len(items) <= self.pace else self._in_slices(items, budget)
+        return items if len(items) <= self.pace else chain.from_iterable(self._slices(items, budget))
 
-    def _in_slices(self, items: Sequence[T], budget: Budget) -> Iterator[T]:
+    def _slices(self, items: Sequence[T], budget: Budget) -> Iterator[Sequence[T]]:
         for at in range(0, len(items), self.pace):
             budget.check()
-            yield from items[at : at + self.pace]
+            yield items[at : at + self.pace]
 
     def ordered(self, elements: Sequence[int], budget: Budget) -> list[int]:
         """By size, then as `Polymer.sort_key` has it. Many are sorted a size at a time, so as to check the budget."""
-        if len(elements) <= self.pace:
+        if len(elements) <= _SORTED_AT_ONCE * self.pace:
             return sorted(elements, key=self.body.__xor__)
         by_size: dict[int, list[int]] = {}
         for element in self.paced(elements, budget):

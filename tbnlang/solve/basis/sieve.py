@@ -2,44 +2,48 @@
 
 from __future__ import annotations
 
-import importlib
 import sys
-from collections.abc import Callable
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cached_property, reduce
+from itertools import repeat
+from math import isqrt
+from operator import add, or_
 from typing import TYPE_CHECKING
 
 from tbnlang.solve.basis.bitsets import BitSifter, Stretch
+from tbnlang.solve.basis.crew import Crew
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
 if TYPE_CHECKING:
-    from tbnlang.solve.basis.kernel import KernelSifter
+    from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
-_KERNEL = "tbnlang.solve.basis.kernel"
-
-MakeSifter = Callable[[Layout, Budget, list[int]], "KernelSifter | None"]
+_LEVELS = 2_048  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
+_PAIRS_A_TRY = 25  # about so many are settled by each sum that plain Python tries
 
 
 class Effort:
-    """The work that one query has done in plain Python, which decides when the kernel is worth loading."""
+    """The work of one query, in pairs. It decides when NumPy and more processes are worth starting, and ends those."""
 
     def __init__(self, budget: Budget) -> None:
-        self.work, self._load_work = 0, budget.tuning.load_work
-        self._unavailable = False
+        self.work, self.crew, self._load_work = 0, Crew(budget), budget.tuning.load_work
 
-    @property
-    def due(self) -> bool:
-        return self.work >= self._load_work and not self._unavailable
+    def __enter__(self) -> Effort:
+        return self
 
-    def kernel(self, budget: Budget) -> MakeSifter | None:
-        """The kernel's entry, if it is loaded or is now due. It compiles off this thread, so that a stop is seen."""
-        if self.due and not hasattr(sys.modules.get(_KERNEL), "sifter"):
-            try:
-                budget.call(lambda: importlib.import_module(_KERNEL), lambda: None)
-            except (ImportError, OSError):  # no Numba, or one that does not fit this NumPy or system
-                self._unavailable = True
-        entry: MakeSifter | None = getattr(sys.modules.get(_KERNEL), "sifter", None)
-        return entry
+    def __exit__(self, *_: object) -> None:
+        self.crew.dismiss()
+
+    def wants_arrays(self, pairs: int) -> bool:
+        """Whether NumPy is to take this many pairs."""
+        if self.work + pairs < self._load_work:
+            return "numpy" in sys.modules
+        self.crew.hire(2)  # it starts while this process imports NumPy
+        return True
+
+    def shares(self, pairs: int) -> int:
+        """Every process makes its own tables, so twice as many pay only at four times the pairs."""
+        return 1 + isqrt(pairs // (1 + self._load_work))
 
 
 class Sieve:
@@ -50,8 +54,6 @@ class Sieve:
     ) -> None:
         self._layout, self._budget, self._effort = layout, budget, effort
         self._reducers, self._low, self._high = reducers, low, high
-        self._compiled: KernelSifter | None = None
-        self._asked = False
 
     def sums(self, first: list[int], second: list[int]) -> list[int]:
         """The sums of one from each list that pass, some perhaps repeated. Both lists rise in size."""
@@ -60,19 +62,20 @@ class Sieve:
         layout, budget = self._layout, self._budget
         budget.check()
         givens, partners = (first, second) if len(first) <= len(second) else (second, first)
-        stretches, pairs = [], 0
-        for given in layout.paced(givens, budget):
-            size = given >> layout.size_shift
-            start = layout.count_up_to(partners, self._low - size)
-            stop = layout.count_up_to(partners, self._high - size)
+        stretches: list[Stretch] = []
+        pairs = at = 0
+        while at < len(givens):
+            size = givens[at] >> layout.size_shift
+            alike = givens[at : (at := layout.count_up_to(givens, size))]
+            start, stop = (layout.count_up_to(partners, bound - size) for bound in (self._low, self._high))
             if start < stop:
-                stretches.append((given, start, stop))
-                pairs += stop - start
+                stretches += zip(alike, repeat(start), repeat(stop))
+                pairs += (stop - start) * len(alike)
         if not stretches or pairs * (len(self._reducers) + 1) <= budget.tuning.scan_tests:
             return self._scan(stretches, partners)
-        if pairs < budget.tuning.kernel_pairs:
+        if pairs + len(self._reducers) < budget.tuning.kernel_pairs:
             return [total for batch, _ in self._plain.sums(stretches, partners) for total in batch]
-        return self._sift(stretches, partners)
+        return self._sift(stretches, partners, pairs)
 
     def _scan(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
         guards, passed = self._layout.guards, []
@@ -86,23 +89,50 @@ class Sieve:
                     passed.append(given + partner)
         return passed
 
-    def _sift(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
-        """In plain Python until the kernel takes over, which it may do after any stretch."""
-        if compiled := self._kernel():
-            return compiled.sums(stretches, partners)
+    def _sift(self, stretches: list[Stretch], partners: list[int], pairs: int) -> list[int]:
+        """In plain Python until NumPy takes over, which it may do after any stretch."""
         passed: list[int] = []
-        for done, (batch, work) in enumerate(self._plain.sums(stretches, partners), 1):
+        plain = None
+        for done, (_, start, stop) in enumerate(stretches):
+            if self._fits_arrays and self._effort.wants_arrays(pairs):
+                return passed + self._by_arrays(stretches[done:], partners, pairs)
+            batch, work = next(plain := plain or self._plain.sums(stretches, partners))
             passed += batch
-            self._effort.work += work
-            if self._effort.due and done < len(stretches) and (compiled := self._kernel()):
-                return passed + compiled.sums(stretches[done:], partners)
+            self._effort.work += _PAIRS_A_TRY * work
+            pairs -= stop - start
         return passed
 
-    def _kernel(self) -> KernelSifter | None:
-        if not self._asked and (entry := self._effort.kernel(self._budget)):
-            self._asked = True
-            self._compiled = entry(self._layout, self._budget, self._reducers)
-        return self._compiled
+    def _by_arrays(self, stretches: list[Stretch], partners: list[int], pairs: int) -> list[int]:
+        import numpy as np
+
+        from tbnlang.solve.basis.arrays import Pairings
+
+        givens, starts, stops = zip(*stretches, strict=True)
+        partners = partners[min(starts) : max(stops)]
+        pairings = Pairings(self._lines(givens), np.array([starts, stops]).T - min(starts), self._lines(partners))
+        self._effort.work += pairs
+        sums: list[int] = []
+        for found in self._effort.crew.passing(self._arrays, pairings, self._effort.shares(pairs)):
+            first, second = (self._layout.paced(row.tolist(), self._budget) for row in found)
+            sums += map(add, map(givens.__getitem__, first), map(partners.__getitem__, second))
+        return sums
+
+    def _lines(self, elements: Sequence[int]) -> Lines:
+        from tbnlang.solve.basis.arrays import Lines
+
+        return Lines.of(self._layout.paced(elements, self._budget), self._layout.fields, self._layout.width)
+
+    @cached_property
+    def _fits_arrays(self) -> bool:
+        layout = self._layout
+        used = reduce(or_, layout.paced(self._reducers, self._budget), 0) & layout.body
+        return layout.width <= 2 and 0 < sum(layout.values(used.to_bytes(layout.stride))) <= _LEVELS
+
+    @cached_property
+    def _arrays(self) -> ArraySifter:
+        from tbnlang.solve.basis.arrays import ArraySifter
+
+        return ArraySifter(self._lines(self._reducers), self._budget.check)
 
     @cached_property
     def _plain(self) -> BitSifter:

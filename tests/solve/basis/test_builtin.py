@@ -27,14 +27,12 @@ NEVER = 10**18
 MEANS = {
     "scan": Tuning(scan_tests=NEVER),
     "bitsets": Tuning(scan_tests=0, kernel_pairs=NEVER),
-    "kernel": Tuning(scan_tests=0, kernel_pairs=0, load_work=0),
+    "arrays": Tuning(scan_tests=0, kernel_pairs=0, load_work=0),
 }
 
 
 def by(means):
-    if means == "kernel":
-        pytest.importorskip("numba")
-    return Budget(tuning=MEANS[means])
+    return Budget(workers=1, tuning=MEANS[means])
 
 
 class StopsAfter(Budget):
@@ -115,49 +113,16 @@ def fits(of, polymer):
     return all(most is None or n <= most for n, most in bounds)
 
 
-@pytest.mark.parametrize("other", ["bitsets", "kernel"])
+@pytest.mark.parametrize("other", ["bitsets", "arrays"])
 @given(seed=seeds)
 def test_the_means_agree_on_larger_systems(other, seed):
     of = random_system(seed, largest=6, columns=6)
     assert hilbert(of, by(other)) == hilbert(of, by("scan"))
 
 
-def test_the_kernel_takes_over_midway_and_goes_on_where_a_call_ended(monkeypatch):
-    kernel = pytest.importorskip("tbnlang.solve.basis.kernel")
-    of = whole(cycle(3, 12)).system
-    expected, calls, sums = hilbert(of, by("bitsets")), [], kernel.KernelSifter.sums
-    monkeypatch.setattr(kernel.KernelSifter, "sums", lambda *arguments: calls.append(1) or sums(*arguments))
-    monkeypatch.setattr(sieve.Effort, "kernel", lambda effort, _: kernel.sifter if effort.due else None)
-    assert hilbert(of, Budget(tuning=Tuning(scan_tests=0, kernel_pairs=0, load_work=500, call_steps=500))) == expected
-    assert calls
-
-
-def test_the_kernel_compiles_where_no_cache_can_be_written(monkeypatch):
-    compiling = pytest.importorskip("tbnlang.solve.basis.compiling")
-    scope = {}
-    exec("def twice(n): return 2 * n", scope)  # without a source file, Numba finds no place for a cache
-    with pytest.raises(RuntimeError, match="cannot cache"):
-        compiling.numba.njit(cache=True)(scope["twice"])
-    assert compiling.compiled("i8(i8)")(scope["twice"])(21) == 42
-
-
-def test_a_damaged_cache_is_repaired(tmp_path, monkeypatch):
-    compiling = pytest.importorskip("tbnlang.solve.basis.compiling")
-    monkeypatch.setattr(compiling.numba.config, "CACHE_DIR", "")
-    monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "doubling.py").write_text("def twice(n): return 2 * n")
-    twice = __import__("doubling").twice
-
-    def came_from_the_cache():
-        function = compiling.compiled("i8(i8)")(twice)
-        assert function(21) == 42
-        return bool(function.stats.cache_hits)
-
-    assert [came_from_the_cache(), came_from_the_cache()] == [False, True]
-    for ending, damage in [("nbi", lambda data: data[:9]), ("nbc", lambda data: data[:900] + bytes(99) + data[999:])]:
-        (file,) = tmp_path.rglob(f"*.{ending}")
-        file.write_bytes(damage(file.read_bytes()))
-        assert [came_from_the_cache(), came_from_the_cache()] == [False, True]
+def test_arrays_agree_over_many_tiers_and_blocks():
+    of = whole(cycle(4, 18)).system
+    assert hilbert(of, by("arrays"), caps=Caps(17)) == hilbert(of, by("bitsets"), caps=Caps(17))
 
 
 PREAMBLE = """
@@ -169,15 +134,14 @@ from tbnlang.solve.budget import Budget, Tuning
 
 
 def test_a_small_basis_imports_nothing_heavy(pytestconfig):
-    code = "print(Bases().of(cycle(3, 9), Budget()).count, {'numpy', 'numba', 'ortools'} & set(sys.modules))"
+    code = "print(Bases().of(cycle(3, 9), Budget()).count, {'numpy', 'ortools'} & set(sys.modules))"
     assert python(PREAMBLE + code, cwd=pytestconfig.rootpath) == "372 set()\n"
 
 
-def test_plain_python_goes_on_without_numba(pytestconfig):
-    code = "sys.modules['numba'] = None; budget = Budget(tuning=Tuning(load_work=0, kernel_pairs=0))\n"
-    assert (
-        python(PREAMBLE + code + "print(Bases().of(cycle(3, 9), budget).count)", cwd=pytestconfig.rootpath) == "372\n"
-    )
+def test_numpy_takes_over_midway(pytestconfig):
+    code = "budget = Budget(workers=1, tuning=Tuning(load_work=9_000, kernel_pairs=0))\n"
+    code += "print(Bases().of(cycle(3, 9), budget).count, 'numpy' in sys.modules)"
+    assert python(PREAMBLE + code, cwd=pytestconfig.rootpath) == "372 True\n"
 
 
 def test_a_million_copies_of_a_site_are_exact_past_64_bits():
