@@ -6,9 +6,11 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from io import BytesIO
 from itertools import chain, compress, islice, repeat
 from operator import attrgetter, getitem
 from pathlib import Path
+from typing import Any
 
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Token
@@ -27,17 +29,37 @@ def _cache_file() -> str | bool:
     return str(file) if os.access(file.parent, os.W_OK) else False
 
 
+def _saved_tables(folder: Path) -> Path:
+    from lark import __version__
+
+    return folder / f"tables-{__version__}.pickle"
+
+
+def _lark(cache: str | bool) -> Any:
+    from lark import Lark
+
+    text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
+    return Lark(text, parser="lalr", lexer="basic", cache=cache, keep_all_tokens=True)
+
+
+def save_tables(folder: Path) -> Path:
+    """For the wheel. They serve only this version of Lark; another makes its own, and caches them."""
+    with (file := _saved_tables(folder)).open("wb") as stream:
+        _lark(cache=False).save(stream)
+    return file
+
+
 class Grammar:
     def __init__(self) -> None:
         from lark import Lark  # not before the REPL's prompt is up
 
-        text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
-        lark = Lark(text, parser="lalr", lexer="basic", cache=_cache_file(), keep_all_tokens=True)
+        saved = _saved_tables(bundled("grammar"))
+        lark: Any = Lark.load(BytesIO(saved.read_bytes())) if saved.is_file() else _lark(_cache_file())
         self.moves = Moves(lark)
         patterns = {terminal.name: terminal.pattern for terminal in lark.terminals}
         self.keywords = {pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags}
         self.unit = re.compile(patterns["UNIT"].to_regexp())
-        self._name = re.compile(patterns["NAME"].to_regexp())
+        self._name = patterns["NAME"].to_regexp()
         signs = [name for name in patterns if name not in self.keywords.values() and name != "UNIT"]
         signs.sort(key=lambda name: -patterns[name].max_width)
         # With its group at the end, `re` passes over an alternative by its first character.
@@ -67,7 +89,7 @@ class Grammar:
         """An escape in a name stands for a letter, and for nothing else."""
         if token.type != "NAME" or "\\" not in token.text:
             return token
-        if "\\" not in (text := unescape(token.text)) and self._name.fullmatch(text):
+        if "\\" not in (text := unescape(token.text)) and re.fullmatch(self._name, text):
             return Token("NAME", text, token.span)
         return Token("STRAY", "\\", token.span)
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
 _LEVELS = 2_048  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
-_PAIRS_A_TRY = 25  # about so many are settled by each sum that plain Python tries
+_PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tries
 
 
 class Effort:
@@ -43,7 +43,7 @@ class Effort:
 
     def shares(self, pairs: int) -> int:
         """Every process makes its own tables, so twice as many pay only at four times the pairs."""
-        return 1 + isqrt(pairs // (1 + self._load_work))
+        return 1 + isqrt(2 * pairs // (1 + self._load_work))
 
 
 class Sieve:
