@@ -1,7 +1,7 @@
 """The sifting of bitsets.py in NumPy, where each operation serves thousands of sums.
 
 Each given element has a row of bits: the partners that are still to be judged. A round tests a sample of every row.
-The first reducer that this finds for a row then rules out every partner whose sum it fits under.
+Each reducer that this finds for a row then rules out every partner whose sum it fits under.
 """
 
 from collections.abc import Callable, Iterable
@@ -17,8 +17,10 @@ _BLOCK_WORDS, _BLOCK_ROWS = 2**18, 2**12  # of the rows in hand: enough to hide 
 _SLICE_WORDS = 2**16  # looked up at once, so that they stay in the processor's cache
 _FIRST_TIER, _TIER_GROWTH, _WIDEST_TIER = 4, 4, 128  # words of reducers; most sums that fail do so in the first tier
 _KEPT_WORDS = 2**23  # of tables, 64 MB; one for a later tier is made anew each time, for the cost of 256 sums
-_WORDS_A_TEST = 100  # a round spends as long on this many words of a row as on one sum, so a sample grows with its row
-_TESTS_A_ROUND = 500  # and its calls of NumPy take as long as this many sums, so a sample grows as the rows thin out
+_REDUCERS_A_ROW = 8  # used in one round; with more, they mostly rule out the same partners
+_SAMPLE = 3  # sums of a row in a round, at least: with more, too many are tested that a reducer would have ruled out
+_WORDS_A_TEST = 200  # a round spends as long on this many words of a row as on one sum, so a sample grows with its row
+_TESTS_A_ROUND = 1_000  # and its calls of NumPy take as long as so many sums, so a sample grows as the rows thin out
 
 
 class Lines(NamedTuple):
@@ -96,14 +98,13 @@ class ArraySifter:
             unmet = offers.fields.take(partners, axis=0) < wants.take(given, axis=0)
             fitting = self._first_fitting(unmet, givens.sizes[given] + offers.sizes[partners])
             passed.append((given[fitting == none], partners[fitting == none]))
-            best = np.full(len(owners), none)
-            np.minimum.at(best, rows, fitting)
-            hit, spared = np.flatnonzero(has_more & (best < none)), np.flatnonzero(has_more & (best == none))
-            lacking = self._lines.take(best[hit], axis=0), givens.fields.take(owners[hit], axis=0)
-            order, short = self._short(*lacking, below)
-            going_on = np.concatenate([hit[order], spared])
-            alive, owners = alive.take(going_on, axis=0), owners[going_on]
-            alive[: len(hit)] &= short
+            hits = np.flatnonzero(has_more[rows] & (fitting < none))
+            rows, fitting, ranks = _distinct(rows[hits], fitting[hits], none)
+            short, at = self._short(self._lines.take(fitting, axis=0), givens.fields.take(owners[rows], axis=0), below)
+            for rank in range(ranks.max(initial=-1) + 1):
+                some = np.flatnonzero(ranks == rank)
+                alive[rows[some]] &= short.take(at[some], axis=0)
+            alive, owners = alive.compress(has_more, axis=0), owners[has_more]
         return np.concatenate(passed, axis=1)
 
     def _first_fitting(self, unmet: Dense, sizes: Dense) -> Dense:
@@ -146,7 +147,10 @@ class ArraySifter:
         return rows
 
     def _short(self, reducers: Dense, givens: Dense, below: Dense) -> tuple[Dense, Dense]:
-        """For each given element, the partners that leave it short of its reducer. Those that lack most come first."""
+        """For each given element, the partners that leave it short of its reducer: the sets, and where each one's is.
+
+        The sets of those that lack most fields come first, so that each step works on a leading slice.
+        """
         lacks = np.flatnonzero(reducers > givens)
         rows = lacks // givens.shape[1]
         levels = self._first_levels[lacks - rows * givens.shape[1]] + (reducers.take(lacks) - givens.take(lacks)) - 1
@@ -155,7 +159,9 @@ class ArraySifter:
         starts, short = (np.cumsum(counts) - counts)[order], np.zeros((len(givens), below.shape[1]), np.uint64)
         for nth, with_more in enumerate((len(givens) - np.cumsum(np.bincount(counts))[:-1]).tolist()):
             short[:with_more] |= below.take(levels[nth:].take(starts[:with_more]), axis=0)
-        return order, short
+        at = np.empty_like(order)
+        at[order] = np.arange(len(order))
+        return short, at
 
     def _by_level(self, lines: Dense, compare: np.ufunc) -> Dense:
         """For each level, the set of the lines that compare so with it."""
@@ -184,13 +190,26 @@ def _between(ranges: Dense) -> Dense:
 
 def _sample(alive: Dense, lots: Random) -> tuple[Dense, Dense]:
     """Some bits of each row, and whether that may not be all of them. A row is halved by lot until few are left."""
-    wanted = 1 + alive.shape[1] // _WORDS_A_TEST + _TESTS_A_ROUND // len(alive)
+    wanted = _SAMPLE + alive.shape[1] // _WORDS_A_TEST + _TESTS_A_ROUND // len(alive)
     halvings = np.frexp(np.bitwise_count(alive).sum(axis=1, dtype=np.int32) // (2 * wanted))[1]
     size = 8 * alive.shape[1]
     halves = np.frombuffer(b"\xff" * size + lots.randbytes(size * int(halvings.max())), np.uint64)
     sample = np.bitwise_and.accumulate(halves.reshape(-1, alive.shape[1])).take(halvings, axis=0)
     sample &= alive
     return sample, halvings > 0
+
+
+def _distinct(rows: Dense, reducers: Dense, bound: int) -> tuple[Dense, Dense, Dense]:
+    """A few different reducers for each row, from its first to its last, and the rank of each in its row."""
+    keys = np.sort(rows * bound + reducers)
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    rows = keys // bound
+    counts = np.bincount(rows)
+    ranks, skipped = np.divmod(
+        np.arange(len(keys)) - (np.cumsum(counts) - counts)[rows], -(-counts // _REDUCERS_A_ROW)[rows]
+    )
+    kept = np.flatnonzero(skipped == 0)
+    return rows[kept], (keys - rows * bound)[kept], ranks[kept]
 
 
 def _set_bits(rows: Dense) -> tuple[Dense, Dense]:
