@@ -68,10 +68,10 @@ def fourti2(network: Network, timeout: float) -> Command | None:
     return _hilbert((program, "-q", "-p", "64"), network, ".mat", ".zhom", timeout) if program else None
 
 
-def normaliz(network: Network, timeout: float) -> Command | None:
+def normaliz(network: Network, timeout: float, threads: int) -> Command | None:
     """The exported file asks for dual mode."""
     program = shutil.which("normaliz")
-    return _hilbert((program, "--gen", "-x=1"), network, ".in", ".gen", timeout) if program else None
+    return _hilbert((program, "--gen", f"-x={threads}"), network, ".in", ".gen", timeout) if program else None
 
 
 def normaliz_unsaturated(network: Network, timeout: float) -> Command | None:

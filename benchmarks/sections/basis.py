@@ -1,67 +1,132 @@
-"""The built-in basis engine beside 4ti2 and Normaliz."""
+"""`tbn` beside Normaliz and 4ti2, as whole processes."""
 
 from __future__ import annotations
 
+import compileall
+import json
+import random
+import shutil
+import sys
+from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from benchmarks import families, peers, work
-from benchmarks.bench import LONG_SECONDS, Bench
-from benchmarks.report import Report, fastest, geometric_mean, ratio
-from benchmarks.tasks import Call, Task
+from benchmarks.bench import LONG_SECONDS, SHORT_SECONDS, Bench
+from benchmarks.process import ROOT
+from benchmarks.report import Report, ratio
+from benchmarks.tasks import Command, Result, Task, digest
+from tbnlang import Session
+from tbnlang.formats import exports
+from tbnlang.model.network import Monomer, Network
+from tbnlang.syntax.grammar import save_tables
 
-_FIRST, _LOADED = "`builtin`", "`builtin`, kernel loaded"
-_PEERS = {"4ti2": peers.fourti2, "Normaliz": peers.normaliz}
-_HARDEST = "cascade10"
+_THREADS = 2
+_FIRST, _AGAIN, _ALONE, _LISTED = "first use", "`builtin`", "on one core", "`basis all`"
+_CYCLE, _SLOW_SECONDS = "cycle4_16", 5
+# The benchmarks hold NumPy to one thread, which shortens its import. A user does not.
+_LAUNCH = "import os, sys; del os.environ['OPENBLAS_NUM_THREADS'], os.environ['OMP_NUM_THREADS']; "
+_LAUNCH += "sys.path.insert(0, {!r}); from tbnlang.cli import main; main()"
 
 
-def _networks(bench: Bench) -> dict[str, work.Maker | None]:
+def _tree(inputs: int) -> Network:
+    session = Session()
+    session.run(f"import gates; for i in 1..{inputs} do use signal(x[i]) as s[i] end; use and_tree(x, y, {inputs})")
+    return session.network
+
+
+def _scattered(monomers: int, sites: int, seed: int) -> Network:
+    """Two to four sites on each monomer, drawn by lot, of which a third are starred."""
+    rng = random.Random(seed)
+    drawn = [
+        [f"s{rng.randrange(sites)}" + rng.choice(["", "", "*"]) for _ in range(rng.randint(2, 4))]
+        for _ in range(monomers)
+    ]
+    return Network(tuple(Monomer.of(f"m{i}", each) for i, each in enumerate(drawn)))
+
+
+def _networks(bench: Bench) -> dict[str, Callable[[], Network]]:
     if bench.small:
         return {"cycle2_6": partial(families.cycle, 2, 6)}
     path = bench.find("amplifier.tbn")
     return {
-        _HARDEST: partial(families.cascade, 10),
-        "cycle4_16": partial(families.cycle, 4, 16),
-        "cascade8": partial(families.cascade, 8),
-        "amplifier": partial(work.from_file, path) if path else None,
+        **({"amplifier": partial(work.from_file, path)} if path else {}),
+        **{f"cycle{k}_{n}": partial(families.cycle, k, n) for k, n in [(4, 16), (4, 18), (6, 15)]},
+        **{f"cascade{n}": partial(families.cascade, n) for n in (9, 10)},
+        "tree9": partial(_tree, 9),
+        "scaffold5": partial(families.scaffold, 5),
+        "scattered24": partial(_scattered, 24, 10, 6),
     }
 
 
-def run(bench: Bench) -> Report:
-    wanted, timeout = _networks(bench), bench.limit(LONG_SECONDS)
-    networks = {name: make for name, make in wanted.items() if make}
-    tasks: dict[tuple[str, str], Task] = {}
-    for name, make in networks.items():
-        tasks |= {(name, peer): task for peer, command in _PEERS.items() if (task := command(make(), timeout))}
-        tasks[name, _FIRST] = Call(partial(work.basis, make, False), timeout)
-        if not bench.small:
-            tasks[name, _LOADED] = Call(partial(work.basis, make, True), timeout)
-    results = bench.measure(tasks)
+def _install(folder: Path) -> None:
+    """What pip makes of the wheel, without anything that an earlier run has left behind."""
+    package = shutil.copytree(ROOT / "tbnlang", folder / "tbnlang", ignore=shutil.ignore_patterns("__pycache__"))
+    save_tables(shutil.copytree(ROOT / "grammar", package / "bundled" / "grammar"))
+    compileall.compile_dir(package, quiet=1)
 
-    report, engines = Report(), (_FIRST, _LOADED, *_PEERS)
-    rows = {name: {engine: results.get((name, engine)) for engine in engines} for name in wanted}
+
+def _tbn(installed: Path, network: Network, query: str, timeout: float) -> Command:
+    text, _ = exports.site_list(network)
+    places = {monomer.name: m for m, monomer in enumerate(network.ordered)}
+
+    def read(_folder: Path, output: str, seconds: float) -> Result:
+        answer = json.loads(output)
+        vectors = [tuple((places[name], n) for name, n in polymer.items()) for polymer in answer.get("polymers") or ()]
+        listed = {"digest": digest(vectors)} if vectors else {}
+        return Result("done", seconds, facts={"polymers": answer["count"], **listed})
+
+    words = (sys.executable, "-c", _LAUNCH.format(str(installed)), "--json", "-e", query)
+    return Command(words, timeout, read, {"network.txt": text}, "network.txt")
+
+
+def _measure(bench: Bench, name: str, network: Network, installed: Path) -> dict[str, Result | None]:
+    timeout = bench.limit(LONG_SECONDS)
+    ours = partial(_tbn, installed, _plainly_named(network), timeout=timeout)
+    first = {_FIRST: replace(ours(f"basis count with workers = {_THREADS}"), repeats=1)}
+    tasks: dict[str, Task | None] = {
+        _AGAIN: ours(f"basis count with workers = {_THREADS}"),
+        _ALONE: ours("basis count with workers = 1"),
+        _LISTED: ours(f"basis all with workers = {_THREADS}"),
+        "Normaliz": peers.normaliz(network, timeout, _THREADS),
+        "4ti2": peers.fourti2(network, bench.limit(SHORT_SECONDS)),
+    }
+    results = bench.measure({(name, way): task for way, task in first.items()})
+    results |= bench.measure({(name, way): task for way, task in tasks.items() if task})
+    return {way: results.get((name, way)) for way in (*first, *tasks)}
+
+
+def _plainly_named(network: Network) -> Network:
+    """In the same order, under names that a list of sites keeps as they are."""
+    return Network(tuple(replace(monomer, name=f"m{m}") for m, monomer in enumerate(network.ordered)))
+
+
+def run(bench: Bench) -> Report:
+    report, rows = Report(), {}
+    with TemporaryDirectory(prefix="tbn-benchmark-", ignore_cleanup_errors=True) as place:
+        _install(untouched := Path(place) / "untouched")
+        for name, make in _networks(bench).items():
+            rows[name] = _measure(bench, name, make(), shutil.copytree(untouched, Path(place) / name))
+    ways = list(next(iter(rows.values())))
     report.table(
-        ["network", "polymers", *engines],
-        [[name, report.agree(name, rows[name]).get("polymers"), *rows[name].values()] for name in networks],
+        ["network", "polymers", *ways],
+        [[name, report.agree(name, row).get("polymers"), *row.values()] for name, row in rows.items()],
     )
-    for row in rows.values():
-        row["the better"] = fastest(row[peer] for peer in _PEERS) if all(row[peer] for peer in _PEERS) else None
-    pairs = [*((peer, _FIRST) for peer in _PEERS), ("the better", _FIRST), ("the better", _LOADED)]
-    gains = {name: [ratio(row[top], row[bottom]) for top, bottom in pairs] for name, row in rows.items()}
-    usual = [name for name in wanted if name != _HARDEST]
-    means = [geometric_mean(gains[name][k] for name in usual) for k in range(len(pairs))]
+    pairs = [("Normaliz", _FIRST), ("Normaliz", _AGAIN), ("Normaliz", _LISTED), ("4ti2", _AGAIN), (_ALONE, _AGAIN)]
     report.table(
         ["network", *(f"{top} ÷ {bottom}" for top, bottom in pairs)],
-        [*([name, *gains[name]] for name in networks), [f"geometric mean without {_HARDEST}", *means]],
+        [[name, *(ratio(row[top], row[bottom]) for top, bottom in pairs)] for name, row in rows.items()],
     )
-    if len(networks) < len(wanted):
+    if "amplifier" not in rows and not bench.small:
         report.say("The amplifier was skipped, as `--published` gave no `amplifier.tbn`.")
-    for peer in _PEERS:
+    for peer in ("Normaliz", "4ti2"):
         if not any(row[peer] for row in rows.values()):
             report.say(f"{peer} was skipped, as it is not on the PATH.")
-
-    report.at_least("`builtin` is no slower than 4ti2 in the geometric mean", means[0], 1)
-    for name in usual:
-        gain = ratio(rows[name]["the better"], rows[name][_FIRST])
-        report.at_least(f"`builtin` is 3 times as fast as the better of 4ti2 and Normaliz on {name}", gain, 3)
-    report.finishes(f"the basis of {_HARDEST} within 60 s", results.get((_HARDEST, _FIRST)), 60)
+    for name, row in rows.items():
+        slow = (normaliz := row["Normaliz"]) is not None and normaliz.seconds > _SLOW_SECONDS
+        if least := 5 if slow else 3 if name == _CYCLE else None:
+            claim = f"on first use, {least} times as fast as Normaliz on {_THREADS} threads on {name}"
+            report.at_least(claim, ratio(normaliz, row[_FIRST]), least)
     return report

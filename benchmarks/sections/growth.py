@@ -9,7 +9,10 @@ from benchmarks import families, work
 from benchmarks.bench import LONG_SECONDS, Bench
 from benchmarks.report import Ratio, Report, ratio
 from benchmarks.tasks import Call, Clock, Result
+from tbnlang import Session
 from tbnlang.model.network import Network
+from tbnlang.solve.basis import Bases, list_basis
+from tbnlang.solve.budget import Budget
 
 ABOUT_TEN = 15
 _TYPES_IN_A_PART = 4
@@ -24,12 +27,33 @@ def _basis(family: Callable[[int], Network], types: int, clock: Clock) -> Result
     return work.basis(partial(family, types // _TYPES_IN_A_PART), False, clock)
 
 
+def _alike(types: int) -> Network:
+    return families.network(*((f"m{i}", "a") for i in range(types)), ("partner", "a*"))
+
+
+def _listed_basis(types: int, clock: Clock) -> Result:
+    network = _alike(types)
+    with clock:
+        answer = list_basis(network, Budget(clock.timeout, workers=1), Bases())
+    return Result("done" if answer.complete else "timeout", facts={"polymers": answer.count})
+
+
+def _gates(gates: int, clock: Clock) -> Result:
+    session = Session()
+    session.run("import gates")
+    with clock:
+        session.run(f"use and_cascade(x, y, {gates + 1})")
+    return Result("done", facts={"monomers": len(session.network.monomers)})
+
+
 _CASES: dict[str, tuple[Callable[[int, Clock], Result], int]] = {
     "`stable limit 1`, monomer types in equal parts": (partial(_stable, families.apart), 10_000),
     "`stable limit 1`, monomer types in all-different parts": (partial(_stable, families.apart_distinct), 1_000),
     "`basis`, monomer types in equal parts": (partial(_basis, families.apart), 10_000),
     "`basis`, monomer types in all-different parts": (partial(_basis, families.apart_distinct), 1_000),
-    "lines of script": (work.script, 5_000),
+    "`basis all`, alike monomer types": (_listed_basis, 3_000),
+    "lines of script": (work.script, 10_000),
+    "gates declared by `use and_cascade`": (_gates, 1_000),
 }
 
 

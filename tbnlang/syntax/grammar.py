@@ -14,7 +14,7 @@ from typing import Any
 
 from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Token
-from tbnlang.syntax.moves import Moves
+from tbnlang.syntax.moves import Transitions
 from tbnlang.syntax.source import Span
 from tbnlang.syntax.words import unescape
 
@@ -55,9 +55,11 @@ class Grammar:
 
         saved = _saved_tables(bundled("grammar"))
         lark: Any = Lark.load(BytesIO(saved.read_bytes())) if saved.is_file() else _lark(_cache_file())
-        self.moves = Moves(lark)
+        self.moves = Transitions(lark)
         patterns = {terminal.name: terminal.pattern for terminal in lark.terminals}
-        self.keywords = {pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags}
+        self.keywords: dict[str, str] = {
+            pattern.value: name for name, pattern in patterns.items() if "i" in pattern.flags
+        }
         self.unit = re.compile(patterns["UNIT"].to_regexp())
         self._name = patterns["NAME"].to_regexp()
         signs = [name for name in patterns if name not in self.keywords.values() and name != "UNIT"]

@@ -18,7 +18,7 @@ _KEPT = 5_000  # stacks; the whole manual meets a few hundred, and the deepest t
 
 
 @dataclass(slots=True)
-class Move:
+class Transition:
     """A terminal that does not fit can still cause reductions, and `then` is where they lead."""
 
     reductions: tuple[Reduction, ...]
@@ -27,15 +27,15 @@ class Move:
     fits: bool
 
 
-class Stack(dict[str, Move]):
+class Stack(dict[str, Transition]):
     """The parser's states, and its move for each terminal."""
 
     __slots__ = ("_moves", "_states")
 
-    def __init__(self, moves: Moves, states: tuple[int, ...]) -> None:
+    def __init__(self, moves: Transitions, states: tuple[int, ...]) -> None:
         self._moves, self._states = moves, states
 
-    def __missing__(self, terminal: str) -> Move:
+    def __missing__(self, terminal: str) -> Transition:
         move = self[terminal] = self._moves.ask(self._states, terminal)
         return move
 
@@ -56,7 +56,7 @@ class _Reduced(dict[Any, Any]):
         return len
 
 
-class Moves:
+class Transitions:
     def __init__(self, lark: Any) -> None:
         from lark import UnexpectedToken
 
@@ -70,7 +70,7 @@ class Moves:
     def listed(self, state: int) -> list[str]:
         return list(self._parser.parse_conf.states[state])
 
-    def ask(self, states: tuple[int, ...], terminal: str) -> Move:
+    def ask(self, states: tuple[int, ...], terminal: str) -> Transition:
         settings, fits = copy(self._parser.parse_conf), True
         settings.callbacks = reduced = _Reduced()
         parser = type(self._parser)(settings, None, list(states), list(states))
@@ -79,7 +79,7 @@ class Moves:
         except self._misfit:
             fits = False
         reductions = tuple(each for each in map(self._reduction, reduced.rules) if each != (1, None))
-        return Move(reductions, self._stack(tuple(parser.state_stack)), len(parser.state_stack), fits)
+        return Transition(reductions, self._stack(tuple(parser.state_stack)), len(parser.state_stack), fits)
 
     def _reduction(self, rule: Any) -> Reduction:
         """As in Lark's trees, a `_rule` leaves its children to the rule above, and so does a `?rule` with just one."""

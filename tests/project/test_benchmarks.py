@@ -79,7 +79,7 @@ def test_all_different_parts_differ():
         ("equilibrium", "polymers", ["20", "120"]),
         ("tube", "listed", ["33"] * 4),
         ("leak", "leaks", ["6"]),
-        ("growth", "N", ["4"] * 5),
+        ("growth", "N", ["4"] * 7),
         (
             "shortcuts",
             "shortcut",

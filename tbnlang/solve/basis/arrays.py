@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 Dense = NDArray[Any]
-_BLOCK_WORDS, _BLOCK_ROWS = 2**18, 2**12  # of the rows in hand: enough to hide the cost of calling NumPy
+_BLOCK_WORDS, _BLOCK_ROWS = 2**17, 2**12  # of the rows in hand: enough to hide the cost of calling NumPy
 _SLICE_WORDS = 2**16  # looked up at once, so that they stay in the processor's cache
 _FIRST_TIER, _TIER_GROWTH, _WIDEST_TIER = 4, 4, 128  # words of reducers; most sums that fail do so in the first tier
-_KEPT_WORDS = 2**23  # of tables, 64 MB; one for a later tier is made anew each time, for the cost of 256 sums
+_BYTE_WORDS = 200  # later tiers go by half bytes, in tables an eighth as large, since few sums get that far
 _REDUCERS_A_ROW = 8  # used in one round; with more, they mostly rule out the same partners
 _SAMPLE = 3  # sums of a row in a round, at least: with more, too many are tested that a reducer would have ruled out
 _WORDS_A_TEST = 200  # a round spends as long on this many words of a row as on one sum, so a sample grows with its row
@@ -53,8 +53,8 @@ class Pairings(NamedTuple):
 class ArraySifter:
     """A level is a field and a value above 0. It is a demand if some reducer holds just that value there.
 
-    The demands that a sum does not meet are written as bytes. For each byte, a table has the reducers that make none of
-    them. Reducers are tried in tiers, as far as half the size of the sum.
+    The demands that a sum does not meet are written as digits of a few bits. For each digit, a table has the reducers
+    that make none of them. Reducers are tried in tiers, as far as half the size of the sum.
     """
 
     def __init__(self, reducers: Lines, check: Callable[[], None]) -> None:
@@ -66,7 +66,7 @@ class ArraySifter:
         self._levels = (np.arange(tops.sum()) - self._first_levels[self._level_fields] + 1).astype(self._lines.dtype)
         makers = self._by_level(self._lines, np.equal)
         first_words, made = (makers != 0).argmax(axis=1), np.flatnonzero(makers.any(axis=1))
-        made = made[np.argsort(first_words[made], kind="stable")]  # so that the first tiers need only the first bytes
+        made = made[np.argsort(first_words[made], kind="stable")]  # so that the first tiers need only the first digits
         self._first_words, made = first_words[made], np.resize(made, -(-len(made) // 8) * 8)
         self._fields, self._values, self._makers = self._level_fields[made], self._levels[made], makers[made]
         self._tiers: dict[int, Dense] = {}
@@ -111,18 +111,20 @@ class ArraySifter:
         """For each sum, the first reducer that fits under it, or else the number of reducers."""
         found, undecided = np.full(len(sizes), len(self._lines)), np.arange(len(sizes))
         codes = np.packbits(unmet, bitorder="little").reshape(len(sizes), len(self._values) // 8)
-        start, words = 0, _FIRST_TIER
+        start, words, bits = 0, _FIRST_TIER, 8
         while len(undecided):
-            table = self._tier(start, words)
-            rows = np.add(codes[:, : len(table) // 256].T, np.arange(0, len(table), 256)[:, None], order="C")
-            fitting, step = np.empty((len(codes), table.shape[1]), np.uint64), 1 + _SLICE_WORDS * 256 // table.size
+            if bits == 8 and start >= _BYTE_WORDS:
+                bits, codes = 4, np.stack([codes & 15, codes >> 4], axis=2).reshape(len(codes), -1)
+            table = self._tier(start, words, bits)
+            rows = np.add(codes[:, : len(table) >> bits].T, np.arange(0, len(table), 1 << bits)[:, None], order="C")
+            fitting, step = np.empty((len(codes), table.shape[1]), np.uint64), 1 + (_SLICE_WORDS << bits) // table.size
             for at in range(0, len(codes), step):
                 np.bitwise_and.reduce(table.take(rows[:, at : at + step], axis=0), out=fitting[at : at + step])
             word = (fitting != 0).argmax(axis=1)
-            bits = fitting.take(word + np.arange(0, fitting.size, table.shape[1]))
-            hits = np.flatnonzero(fits := bits != 0)
-            bits = bits[hits]
-            found[undecided[hits]] = 64 * (start + word[hits]) + np.bitwise_count(~bits & (bits - 1))
+            first = fitting.take(word + np.arange(0, fitting.size, table.shape[1]))
+            hits = np.flatnonzero(fits := first != 0)
+            first = first[hits]
+            found[undecided[hits]] = 64 * (start + word[hits]) + np.bitwise_count(~first & (first - 1))
             start, words = start + words, min(_TIER_GROWTH * words, _WIDEST_TIER)
             if 64 * start >= len(self._lines):
                 break
@@ -131,20 +133,17 @@ class ArraySifter:
             undecided, sizes, codes = undecided[left], sizes[left], codes.take(left, axis=0)
         return found
 
-    def _tier(self, start: int, words: int) -> Dense:
-        """For some words of reducers, 256 rows for each byte of the demands that they make."""
-        if start in self._tiers:
-            return self._tiers[start]
-        count = -(-np.searchsorted(self._first_words, start + words) // 8)
-        others = ~self._makers[: 8 * count, start : start + words].reshape(count, 8, 1, -1)
-        table = np.empty((count, 256, others.shape[-1]), np.uint64)
-        table[:, 0] = _bit_rows(np.ones((1, min(len(self._lines) - 64 * start, 64 * words)), bool))
-        for bit in range(8):
-            np.bitwise_and(table[:, : 1 << bit], others[:, bit], out=table[:, 1 << bit : 2 << bit])
-        rows: Dense = table.reshape(256 * count, -1)
-        if len(rows) * (start + words) <= _KEPT_WORDS:
-            self._tiers[start] = rows
-        return rows
+    def _tier(self, start: int, words: int, bits: int) -> Dense:
+        """For some words of reducers, a row for each value of each digit of the demands that they make."""
+        if start not in self._tiers:
+            digits = -(-np.searchsorted(self._first_words, start + words) // bits)
+            others = ~self._makers[: bits * digits, start : start + words].reshape(digits, bits, 1, -1)
+            table = np.empty((digits, 1 << bits, others.shape[-1]), np.uint64)
+            table[:, 0] = _bit_rows(np.ones((1, min(len(self._lines) - 64 * start, 64 * words)), bool))
+            for bit in range(bits):
+                np.bitwise_and(table[:, : 1 << bit], others[:, bit], out=table[:, 1 << bit : 2 << bit])
+            self._tiers[start] = table.reshape(digits << bits, -1)
+        return self._tiers[start]
 
     def _short(self, reducers: Dense, givens: Dense, below: Dense) -> tuple[Dense, Dense]:
         """For each given element, the partners that leave it short of its reducer: the sets, and where each one's is.
