@@ -58,9 +58,7 @@ class ArraySifter:
     """
 
     def __init__(self, reducers: Lines, check: Callable[[], None]) -> None:
-        self.reducers, self._check = reducers, check
-        # Of one size, those that expose least fit most often.
-        self._lines = reducers.fields[np.lexsort((reducers.fields.sum(axis=1), reducers.sizes))]
+        self.reducers, self._lines, self._check = reducers, reducers.fields, check
         tops = self._lines.max(axis=0).astype(np.intp)
         self._first_levels, self._level_fields = np.cumsum(tops) - tops, np.repeat(np.arange(len(tops)), tops)
         self._levels = (np.arange(tops.sum()) - self._first_levels[self._level_fields] + 1).astype(self._lines.dtype)

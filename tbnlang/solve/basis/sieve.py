@@ -18,7 +18,7 @@ from tbnlang.solve.budget import Budget
 if TYPE_CHECKING:
     from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
-_LEVELS = 2_048  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
+_LEVELS = 4_096  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
 _PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tries
 
 
