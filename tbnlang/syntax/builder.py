@@ -49,7 +49,9 @@ def _nodes(children: Children) -> tuple[Any, ...]:
 
 def _word(token: Token) -> str:
     word = token.text
-    word = unquote(word) if token.type == "STRING" else word if word.isascii() else plain_letters(word)
+    if token.type == "NAME" and word.isascii() and len(word) <= limits.NAME_LENGTH:
+        return word
+    word = unquote(word) if token.type == "STRING" else plain_letters(word)
     if not word:
         raise token.span.error("a name cannot be empty")
     if len(word) > limits.NAME_LENGTH:

@@ -78,8 +78,13 @@ class Transitions:
             parser.feed_token(SimpleNamespace(type=terminal), terminal == "$END")
         except self._misfit:
             fits = False
-        reductions = tuple(each for each in map(self._reduction, reduced.rules) if each != (1, None))
-        return Transition(reductions, self._stack(tuple(parser.state_stack)), len(parser.state_stack), fits)
+        reductions: list[Reduction] = []
+        for taken, build in map(self._reduction, reduced.rules):
+            if taken and reductions and reductions[-1][1] is None:  # the one before built nothing, so they are one
+                taken += reductions.pop()[0] - 1
+            if (taken, build) != (1, None):
+                reductions.append((taken, build))
+        return Transition(tuple(reductions), self._stack(tuple(parser.state_stack)), len(parser.state_stack), fits)
 
     def _reduction(self, rule: Any) -> Reduction:
         """As in Lark's trees, a `_rule` leaves its children to the rule above, and so does a `?rule` with just one."""
