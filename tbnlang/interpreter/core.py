@@ -1,9 +1,10 @@
 """The one interpreter behind scripts, the REPL, notebooks and the Python API."""
 
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -127,24 +128,36 @@ class Interpreter:
         importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
         answering = None if only_declarations else self._answer
         runner = Runner(program.source, Declarations(self._defines, self.warn), importer, answering)
-        declaring = self._evaluator()  # one serves them all, as nothing keeps it
         with self._running():
-            for node in program.statements:
+            for declaring, nodes in groupby(program.statements, loading.only_declares):
+                if declaring:
+                    self._declare(nodes, runner)
+                    continue
+                for node in nodes:
+                    mark = self.state.mark()
+                    try:
+                        with closing(runner.run(node, self._evaluator())) as answers:
+                            for answer in answers:
+                                if answer.stopped == "interrupt":
+                                    self.state.rewind(mark)
+                                    yield answer
+                                    return
+                                yield answer
+                                if self.answerer.interrupted:
+                                    raise KeyboardInterrupt
+                    except (Exception, KeyboardInterrupt):
+                        self.state.rewind(mark)
+                        raise
+
+    def _declare(self, nodes: Iterable[ast.Statement], runner: Runner) -> None:
+        """Statements in a row that only declare. One evaluator serves them all, as none of them keeps it."""
+        evaluator = self._evaluator()
+        with loading.uncollected():
+            for node in nodes:
                 mark = self.state.mark()
                 try:
-                    if isinstance(node, ast.Declaration):
-                        self._renew()
-                        runner.declare_alone(node, declaring)
-                        continue
-                    with closing(runner.run(node, self._evaluator())) as answers:
-                        for answer in answers:
-                            if answer.stopped == "interrupt":
-                                self.state.rewind(mark)
-                                yield answer
-                                return
-                            yield answer
-                            if self.answerer.interrupted:
-                                raise KeyboardInterrupt
+                    self._renew()
+                    runner.declare(node, evaluator)
                 except (Exception, KeyboardInterrupt):
                     self.state.rewind(mark)
                     raise

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import get_args
 
 from tbnlang.formats.detect import is_script
@@ -13,20 +13,20 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn
 from tbnlang.syntax.source import Source, Span
 
-_LONG = 100_000  # characters; a shorter text makes too few objects to be worth a change to the collector
+_MANY = 100_000  # objects; the collector goes over fewer in a few milliseconds
 _REQUESTS = frozenset(get_args(ast.Request))
 _BLOCKS = frozenset({ast.Loop, ast.Define, ast.Branch})
 
 
 @contextmanager
-def _uncollected() -> Iterator[None]:
-    """A syntax tree has no cycles, yet the garbage collector would go over it again and again as it grows."""
+def uncollected() -> Iterator[None]:
+    """For making many objects that stay, and have no cycles. The garbage collector would go over them many times."""
     was_on = gc.isenabled()
     gc.disable()
     try:
         yield
     finally:
-        if not gc.get_freeze_count():  # or the program around this one has its own use for freezing
+        if gc.get_count()[0] > _MANY and not gc.get_freeze_count():  # a program that freezes has its own plan
             gc.freeze()
             gc.unfreeze()  # into the oldest generation, unvisited
         if was_on:
@@ -41,7 +41,7 @@ def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None
         raise polymers_for_a_network(Span(source, 0, 0))
     format = format or next((name for name, each in FORMATS.items() if each.ending == source.ending), None)
     try:
-        with _uncollected() if len(source.text) > _LONG else nullcontext():
+        with uncollected():
             return FORMATS[format or ("tbn" if is_script(source.text) else "stabletbn")].read(source, warn, pace)
     except TbnError:
         if format is None:  # semicolons or quotes make a table look like a script
@@ -59,6 +59,13 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
             yield from walk(node.body)
         elif isinstance(node, ast.Branch):
             yield from walk(node.then + node.otherwise)
+
+
+def only_declares(node: ast.Statement) -> bool:
+    """Whether this is a declaration, or a loop or a branch of nothing else."""
+    return isinstance(node, ast.Declaration) or all(
+        isinstance(inner, ast.Declaration) or type(inner) in _BLOCKS for inner in walk((node,))
+    )
 
 
 def asks(block: ast.Block) -> bool:

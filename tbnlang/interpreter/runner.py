@@ -60,10 +60,13 @@ class Runner:
         if failure:
             raise failure
 
-    def declare_alone(self, node: ast.Declaration, evaluator: Evaluator) -> None:
-        """A declaration outside any block."""
-        self._begin(node, evaluator)
-        self._declarations.run(node, evaluator, True)
+    def declare(self, node: ast.Statement, evaluator: Evaluator) -> None:
+        """As `run`, for a statement that has no answers."""
+        if isinstance(node, ast.Declaration):
+            self._begin(node, evaluator)
+            self._declarations.run(node, evaluator, True)
+        else:
+            next(self.run(node, evaluator), None)
 
     def _begin(self, node: ast.Statement, evaluator: Evaluator) -> None:
         evaluator.steps.begin(partial(forecast, node, evaluator.state, self._answer is not None))
