@@ -46,7 +46,7 @@ MEANINGS = {
     "per_base": "the free energy of one base pair, in kcal/mol",
     "timeout": "seconds for one query",
     "memory": "megabytes for one query",
-    "workers": "threads that an engine may use",
+    "workers": "cores that an engine may use",
     "max_size": "the most monomers in a basis polymer",
     "max_types": "the most monomer types in a basis polymer",
     "copy": "the concentration that one copy stands for",
