@@ -10,15 +10,13 @@ import os
 import shlex
 import sys
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
 
-from benchmarks import families, machine, page, work
+from benchmarks import machine, page
 from benchmarks.bench import Bench
 from benchmarks.process import ROOT
 from benchmarks.report import plain
 from benchmarks.sections import SECTIONS
-from benchmarks.tasks import Call
 
 PAGE = ROOT / "docs" / "benchmarks.md"
 
@@ -68,8 +66,6 @@ def main(arguments: Sequence[str] | None = None, target: Path = PAGE) -> int:
     """The exit status is 1 if answers disagree or a measurement fails. A missed target is only reported."""
     bench, sections, writing = _parse(arguments)
     origin, sound = _origin(bench, sections), True
-    if not bench.small:  # the kernel is compiled once for an installation, which is no part of any query's time
-        bench.once(Call(partial(work.basis, partial(families.cascade, 6), True), math.inf))
     for name in sections or SECTIONS:
         print(f"{name}:", file=sys.stderr)
         bench.failures.clear()

@@ -16,7 +16,7 @@ from tbnlang.model.polymer import Polymer
 from tbnlang.solve import backends
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, evaluate
-from tbnlang.solve.system import Part, present
+from tbnlang.solve.system import Part
 
 Reader = Callable[[list[int]], Iterable[list[str]]]  # from a solution to the names in each polymer
 
@@ -67,7 +67,7 @@ ABLATIONS = {"all monomers": all_monomers, "labelled monomers": labelled, "netwo
 
 
 def _finite(network: Network) -> Part:
-    part = Part.of(network, present(network))
+    part = Part.of(network, network.present)
     if None in part.system.counts:
         raise TbnError("this variant needs every count to be finite")
     return part

@@ -17,7 +17,7 @@ import psutil
 import tbnlang
 from benchmarks import peers
 
-_PACKAGES = {"OR-tools": "ortools", "NumPy": "numpy", "SciPy": "scipy", "Numba": "numba"}
+_PACKAGES = {"OR-tools": "ortools", "NumPy": "numpy", "SciPy": "scipy", "Clarabel": "clarabel"}
 
 
 def hardware() -> str:

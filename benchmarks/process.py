@@ -21,7 +21,7 @@ import psutil
 from benchmarks.tasks import Call, Command, Result, Task
 
 ROOT = Path(__file__).resolve().parent.parent
-_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"], "1")
+_ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 _SAMPLE_SECONDS = 0.01
 _SAMPLES_PER_SEARCH = 20  # looking for descendants reads the whole process table, so it is done less often
 _GRACE_SECONDS = 2.0  # for a search that ran out of time to report its bounds

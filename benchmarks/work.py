@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable, Collection
-from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -72,10 +71,7 @@ def ablation(make: Maker, name: str, clock: Clock) -> Result:
     return Result("done", facts={"merges": max(each.merges for each in found), **_listed(found)})
 
 
-def basis(make: Maker, kernel_loaded: bool, clock: Clock, tuning: Tuning | None = None) -> Result:
-    if kernel_loaded:
-        with suppress(ImportError):  # without Numba there is no kernel
-            importlib.import_module("tbnlang.solve.basis.kernel")
+def basis(make: Maker, clock: Clock, tuning: Tuning | None = None) -> Result:
     network = make()
     with clock:
         found = Bases().of(network, _budget(clock, tuning), engine="builtin")

@@ -86,9 +86,9 @@ class Job:
                 if not re.search(rf"(?<!\w){re.escape(plain_letters(name))}(?!\w)", text):
                     raise TbnError(f"`-D {name}` changes nothing: the input never mentions `{name}`")
 
-    def interpreter(self, warn: Warn, defines: dict[str, str]) -> Interpreter:
+    def interpreter(self, warn: Warn, defines: dict[str, str], workers: int | None = None) -> Interpreter:
         flags = self.flags
-        return Interpreter(warn, Policy(flags.timeout, flags.safe), defines, flags.encoding, self.enclosed)
+        return Interpreter(warn, Policy(flags.timeout, flags.safe, workers), defines, flags.encoding, self.enclosed)
 
     def parse(self, interpreter: Interpreter) -> list[Input]:
         """Everything is parsed before anything runs, so that a typo in the last line costs no time."""

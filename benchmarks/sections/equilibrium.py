@@ -20,7 +20,7 @@ def run(bench: Bench) -> Report:
     timeout, tasks = bench.limit(LONG_SECONDS), {}
     for name, make in reversed(networks.items()):
         tasks[name, "solver"] = Call(partial(work.equilibrium, make), timeout)
-        tasks[name, "basis"] = Call(partial(work.basis, make, False), timeout)
+        tasks[name, "basis"] = Call(partial(work.basis, make), timeout)
     results = bench.measure(tasks)
 
     report, rows = Report(), []

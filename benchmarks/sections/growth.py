@@ -24,7 +24,7 @@ def _stable(family: Callable[[int], Network], types: int, clock: Clock) -> Resul
 
 
 def _basis(family: Callable[[int], Network], types: int, clock: Clock) -> Result:
-    return work.basis(partial(family, types // _TYPES_IN_A_PART), False, clock)
+    return work.basis(partial(family, types // _TYPES_IN_A_PART), clock)
 
 
 def _alike(types: int) -> Network:

@@ -74,4 +74,4 @@ def run(bench: Bench) -> Report:
 
 
 def _basis(make: work.Maker, tuning: Tuning, clock: Clock) -> Result:
-    return work.basis(make, False, clock, tuning)
+    return work.basis(make, clock, tuning)

@@ -16,7 +16,7 @@ from tbnlang.model.traces import share
 from tbnlang.solve.basis import Bases, inputs
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import gather
-from tbnlang.solve.system import Part, present
+from tbnlang.solve.system import Part
 from tbnlang.syntax.words import spell
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def program(network: Network, weights: Weights, ending: str, budget: Budget) -> 
     from tbnlang.solve.pricing.problem import Problem
     from tbnlang.solve.stable.slots import SlotProgram
 
-    part = Part.of(network, present(network), weights)
+    part = Part.of(network, network.present, weights)
     slots = SlotProgram(Problem.within(part.system), budget).program
     if not gather(slots.objective or []):  # readers refuse an empty objective
         slots.objective = [(slots.variable(0, label="zero"), 1)]

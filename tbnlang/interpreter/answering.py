@@ -33,6 +33,7 @@ class Policy:
 
     timeout: float | None = None
     safe: bool = False
+    workers: int | None = None  # for a query that does not say
 
     def seconds(self, asked: Fraction | None) -> float | None:
         if asked is None or self.timeout is None:
@@ -99,7 +100,8 @@ class Answerer:
     @contextmanager
     def _budget(self, options: Options) -> Iterator[Budget]:
         policy = self._policy
-        budget = Budget(policy.seconds(options.timeout), options.memory, options.workers, not policy.safe)
+        workers = options.workers or policy.workers
+        budget = Budget(policy.seconds(options.timeout), options.memory, workers, not policy.safe)
         with budget.catching_interrupts(), self.watch(budget):
             yield budget
         self.interrupted = budget.reason == "interrupt"

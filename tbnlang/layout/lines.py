@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from itertools import islice
 from typing import Literal, NamedTuple
 
 from tbnlang.layout.notation import (
@@ -62,13 +63,14 @@ def configuration_lines(configuration: Configuration, label: str, width: int) ->
     indent, network = " " * len(label), configuration.network
     yield from wrapped(added([term_text(*item, network) for item in configuration.bound] or ["{}"]), label, width)
     alone = {polymer.monomers[0][0]: name for polymer, name in network.name_of.items() if polymer.size == 1}
-    if free := [times(n, spell(alone.get(name, name))) for name, n in configuration.free.items()]:
+    total, coming = configuration.free_in_turn()
+    if free := [times(n, spell(alone.get(name, name))) for name, n in islice(coming, max(width, 1))]:
         room, fitting = width - len(f"{indent}# free: "), len(free)
         if columns(", ".join(free)) > room:
-            room, fitting = room - len(f"and {len(free):,} more"), 0
+            room, fitting = room - len(f"and {total:,} more"), 0
         while fitting < len(free) and (room := room - columns(free[fitting]) - 2) > 0:
             fitting += 1
-        yield Line("note", f"{indent}# free: {list_text(free, max(fitting, 1))}")
+        yield Line("note", f"{indent}# free: {list_text(free, max(fitting, 1), total)}")
 
 
 def weighed_lines(configuration: Configuration, label: str, weights: Weights, width: int) -> Iterator[Line]:

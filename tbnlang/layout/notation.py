@@ -94,5 +94,7 @@ def strength_lines(network: Network) -> list[str]:
     ]
 
 
-def list_text(items: Sequence[str], most: int = 8) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" if len(items) > most else "")
+def list_text(items: Sequence[str], most: int = 8, total: int | None = None) -> str:
+    """With `total`, the items are only the first of so many."""
+    hidden = (len(items) if total is None else total) - most
+    return ", ".join(items[:most]) + (f" and {hidden:,} more" if hidden > 0 else "")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -37,11 +37,14 @@ class Configuration:
     @property
     def free(self) -> dict[str, Count]:
         """The free copies of each monomer that has any."""
-        left = {monomer.name: monomer.count for monomer in self.network.ordered}
-        for polymer, copies in self.bound:
-            for name, n in polymer.monomers:
-                left[name] -= n * copies
-        return {name: n for name, n in left.items() if n}
+        return dict(self.free_in_turn()[1])
+
+    def free_in_turn(self) -> tuple[int, Iterator[tuple[str, Count]]]:
+        """How many monomers have free copies, and each with those. The first few take no look at all the others."""
+        used, network = monomer_totals(dict(self.bound)), self.network
+        spent = sum(n == network.by_name[name].count for name, n in used.items())
+        left = ((monomer.name, monomer.count - used.get(monomer.name, 0)) for monomer in network.present)
+        return len(network.present) - spent, (item for item in left if item[1])
 
     @property
     def polymers(self) -> tuple[tuple[Polymer, Count], ...]:

@@ -123,6 +123,11 @@ class Network:
         return tuple(sorted(self.monomers, key=lambda monomer: name_key(monomer.name)))
 
     @cached_property
+    def present(self) -> tuple[Monomer, ...]:
+        """Those that have at least one copy, in canonical order."""
+        return tuple(monomer for monomer in self.ordered if monomer.count)
+
+    @cached_property
     def site_names(self) -> dict[str, None]:
         """In the order of their first use."""
         return dict.fromkeys(site.name for monomer in self.monomers for site, _ in monomer.sites)

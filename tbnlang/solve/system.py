@@ -176,11 +176,6 @@ class Part:
         return tuple((self.index[name], n) for name, n in polymer.monomers)
 
 
-def present(network: Network) -> list[Monomer]:
-    """The monomers that have at least one copy, in canonical order."""
-    return [monomer for monomer in network.ordered if monomer.count]
-
-
 def connected(network: Network, monomers: Sequence[Monomer]) -> list[list[Monomer]]:
     """The groups of monomers that can form no bond with one another, each in the order given."""
     holders: dict[str, list[int]] = {}

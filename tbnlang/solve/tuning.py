@@ -14,9 +14,8 @@ SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer lis
 class Tuning(NamedTuple):
     # The basis
     scan_tests: int = 2_000  # up to this many comparisons, tables cost more than they save
-    kernel_pairs: int = 2_000  # below this many pairs, so does a kernel that is already loaded
-    load_work: int = 400_000  # look-ups in plain Python that take a little longer than loading the kernel does
-    call_steps: int = 10**8  # word operations in one call of the kernel, after which the budget is checked
+    array_pairs: int = 2_000  # below this many pairs and reducers, so does NumPy
+    load_work: int = 400_000  # pairs that plain Python settles in about the time that importing NumPy takes
     long_chain: int = 1_000  # fewer copies of one element are added sooner one by one than by a leap
     # Stable configurations
     small_basis: int = 300  # a basis of more polymers takes longer than the calls of CP-SAT that it saves

@@ -1,21 +1,16 @@
 """Runs points on this machine. A standard pool fails every point when one worker dies; this replaces the worker."""
 
-import os
 import pickle
 import queue
 from collections.abc import Generator, Sequence
 from contextlib import suppress
 
 from tbnlang.command import Job
-from tbnlang.solve.budget import POLL_SECONDS
+from tbnlang.solve.budget import POLL_SECONDS, cores
 from tbnlang.sweep.points import Outcome, Point
 from tbnlang.sweep.worker import Worker, dismiss
 
 _MOST_WORKERS = 100  # each takes two open files, of which macOS allows 256
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def run_locally(job: Job, points: Sequence[Point]) -> Generator[tuple[int, Outcome], None, None]:

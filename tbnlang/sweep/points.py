@@ -103,7 +103,8 @@ def run_point(job: Job, point: Point) -> Outcome:
         outcome.messages.append(warning_line(message, place))
 
     def work() -> None:
-        for answer in job.answers(job.interpreter(warn, {name: value.text for name, value in point.items()})):
+        defines = {name: value.text for name, value in point.items()}
+        for answer in job.answers(job.interpreter(warn, defines, workers=1)):  # other points have the other cores
             tally.add(answer)
             if job.flags.json:
                 outcome.objects.append("".join(answer_chunks(answer)).rstrip())

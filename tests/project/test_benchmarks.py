@@ -166,7 +166,7 @@ def test_a_time_out_ends_descendants_and_skips_the_rest_of_its_series():
 
 
 def test_a_search_that_is_cut_off_counts_as_its_time_out():
-    result = Bench().once(Call(partial(work.basis, partial(families.cascade, 14), False), 0.05))
+    result = Bench().once(Call(partial(work.basis, partial(families.cascade, 14)), 0.05))
     assert (result.status, result.seconds, result.facts) == ("timeout", 0.05, {})
 
 

@@ -125,7 +125,7 @@ class Bases:
                 self._kept.insert(0, self._kept.pop(i))
                 break
         else:
-            # The built-in engine is the quickest, with or without its kernel. It alone can stop at a size.
+            # The built-in engine is the quickest. It alone can stop at a size.
             engine = "builtin" if engine == "auto" else engine
             cut = caps if engine == "builtin" else UNCAPPED
             try:

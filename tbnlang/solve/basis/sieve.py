@@ -73,7 +73,7 @@ class Sieve:
                 pairs += (stop - start) * len(alike)
         if not stretches or pairs * (len(self._reducers) + 1) <= budget.tuning.scan_tests:
             return self._scan(stretches, partners)
-        if pairs + len(self._reducers) < budget.tuning.kernel_pairs:
+        if pairs + len(self._reducers) < budget.tuning.array_pairs:
             return [total for batch, _ in self._plain.sums(stretches, partners) for total in batch]
         return self._sift(stretches, partners, pairs)
 

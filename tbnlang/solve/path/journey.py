@@ -13,7 +13,7 @@ from tbnlang.solve.path.shorten import height, shorten
 from tbnlang.solve.path.space import Space
 from tbnlang.solve.path.turns import Resumable
 from tbnlang.solve.path.weighted import WeightedSpace
-from tbnlang.solve.system import connected, present
+from tbnlang.solve.system import connected
 
 
 class Journey:
@@ -108,7 +108,7 @@ class Journey:
     def _spaces(self) -> list[Space]:
         """The unconnected parts, with those that a condition ties together as the first."""
         landscape, network = self.landscape, self.landscape.network
-        parts = [[landscape.part.index[m.name] for m in part] for part in connected(network, present(network))]
+        parts = [[landscape.part.index[m.name] for m in part] for part in connected(network, network.present)]
         if any(map(landscape.loosening, self._ends[0][0])) or (self.goal and not self.goal.is_local):
             parts = [sorted(m for part in parts for m in part)]
         elif self.goal:

@@ -7,7 +7,7 @@ from tbnlang.model import INF, Configuration, Network, Weights
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.turns import Meter
-from tbnlang.solve.system import Part, Vector, combine, present, size, vector
+from tbnlang.solve.system import Part, Vector, combine, size, vector
 
 Census = dict[int, int]  # the copies of each polymer, free monomers included
 Change = tuple[tuple[int, int], ...]  # polymers with the copies gained, or lost if negative; never 0
@@ -57,7 +57,7 @@ class Landscape:
 
     def __init__(self, network: Network, weights: Weights, budget: Budget) -> None:
         self.network, self.weights, self.meter, self.tuning = network, weights, Meter(budget), budget.tuning
-        self.part = Part.of(network, present(network), weights)
+        self.part = Part.of(network, network.present, weights)
         self.system, self.unit = self.part.system, weights.per_merge
         self.penalties = [self.system.breakable.get(r, _ENDLESS * self.unit) for r in range(len(self.system.rows))]
         self.vectors: list[Vector] = []

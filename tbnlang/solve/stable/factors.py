@@ -9,7 +9,7 @@ from tbnlang.model import Configuration, Polymer, SolverError
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.search import Search, Stream
-from tbnlang.solve.system import Part, Partial, System, Vector, connected, present
+from tbnlang.solve.system import Part, Partial, System, Vector, connected
 
 
 @dataclass(eq=False)
@@ -53,7 +53,7 @@ def solve_parts(solver: Solver, factors: list[Factor]) -> None:
     """Fill `factors` with the parts that have something to bind, each at its least cost. A stop leaves it partial."""
     network, budget = solver.network, solver.budget
     levels: dict[System, Level] = {}
-    for monomers in connected(network, present(network)):
+    for monomers in connected(network, network.present):
         budget.check()
         part = solver.part(monomers)
         if part.system.limiting:

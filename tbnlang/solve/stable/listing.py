@@ -16,7 +16,7 @@ from tbnlang.solve.stable.factors import Factor, Level, combinations, solve_part
 from tbnlang.solve.stable.gap import cheapest_local
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.sides import settle
-from tbnlang.solve.system import Part, present
+from tbnlang.solve.system import Part
 
 _SORTED_AFTER_A_STOP = 20_000  # sorting more would keep the user waiting after the time is up
 _PRINTED_AT_ONCE = 300_000  # polymers and monomers in a listing: about half a second of printing
@@ -119,7 +119,7 @@ class Listing:
         network = solver.network
         touched = [f for f in self._stable if names is None or not names.isdisjoint(f.part.names)]
         wanted = None if names is None else names.union(*(factor.part.names for factor in touched))
-        part = solver.part([m for m in present(network) if wanted is None or m.name in wanted])
+        part = solver.part([m for m in network.present if wanted is None or m.name in wanted])
         start = witness(solver, touched)
         stable = tuple(sorted((part.vector(polymer), n) for polymer, n in start.bound)) if start else ()
         level = Level(Problem.within(part.system), Cases(solver, part, condition, stable, distance))
@@ -156,7 +156,7 @@ class Listing:
 
     def _levels(self, distance: int | None, local: bool) -> Iterator[list[Factor]]:
         solver = replace(self._solver, local=local and self._solver.method in ("auto", "basis"))
-        system = solver.part(present(solver.network)).system
+        system = solver.part(solver.network.present).system
         if local or None not in system.counts:
             ceiling = Problem.within(system, 0 if local else sum(system.finite.values())).most_cost
             distance = ceiling if distance is None else min(distance, ceiling)

@@ -26,8 +26,8 @@ from tests.support.strategies import networks, seeds
 NEVER = 10**18
 MEANS = {
     "scan": Tuning(scan_tests=NEVER),
-    "bitsets": Tuning(scan_tests=0, kernel_pairs=NEVER),
-    "arrays": Tuning(scan_tests=0, kernel_pairs=0, load_work=0),
+    "bitsets": Tuning(scan_tests=0, array_pairs=NEVER),
+    "arrays": Tuning(scan_tests=0, array_pairs=0, load_work=0),
 }
 
 
@@ -139,7 +139,7 @@ def test_a_small_basis_imports_nothing_heavy(pytestconfig):
 
 
 def test_numpy_takes_over_midway(pytestconfig):
-    code = "budget = Budget(workers=1, tuning=Tuning(load_work=9_000, kernel_pairs=0))\n"
+    code = "budget = Budget(workers=1, tuning=Tuning(load_work=9_000, array_pairs=0))\n"
     code += "print(Bases().of(cycle(3, 9), budget).count, 'numpy' in sys.modules)"
     assert python(PREAMBLE + code, cwd=pytestconfig.rootpath) == "372 True\n"
 

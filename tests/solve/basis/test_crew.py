@@ -12,7 +12,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.tuning import Tuning
 from tests.support.bases import ask
 
-EAGER = Tuning(scan_tests=0, kernel_pairs=0, load_work=100)
+EAGER = Tuning(scan_tests=0, array_pairs=0, load_work=100)
 
 
 @pytest.fixture(autouse=True)
