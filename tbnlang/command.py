@@ -88,7 +88,9 @@ class Job:
 
     def interpreter(self, warn: Warn, defines: dict[str, str], workers: int | None = None) -> Interpreter:
         flags = self.flags
-        return Interpreter(warn, Policy(flags.timeout, flags.safe, workers), defines, flags.encoding, self.enclosed)
+        return Interpreter(
+            warn, Policy(flags.timeout, flags.safe, workers, flags.json), defines, flags.encoding, self.enclosed
+        )
 
     def parse(self, interpreter: Interpreter) -> list[Input]:
         """Everything is parsed before anything runs, so that a typo in the last line costs no time."""

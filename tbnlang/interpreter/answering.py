@@ -34,6 +34,7 @@ class Policy:
     timeout: float | None = None
     safe: bool = False
     workers: int | None = None  # for a query that does not say
+    json: bool = False
 
     def seconds(self, asked: Fraction | None) -> float | None:
         if asked is None or self.timeout is None:
@@ -102,6 +103,7 @@ class Answerer:
         policy = self._policy
         workers = options.workers or policy.workers
         budget = Budget(policy.seconds(options.timeout), options.memory, workers, not policy.safe)
+        budget.prints_all = policy.json
         with budget.catching_interrupts(), self.watch(budget):
             yield budget
         self.interrupted = budget.reason == "interrupt"

@@ -50,6 +50,7 @@ class Budget:
         self.found = 0
         self.reason: StopReason | None = None
         self.has_child = False
+        self.prints_all = False  # whether the answer is to name every free monomer, as JSON does
         self._may_raise_memory = may_raise_memory
         self._deadline = self.began + (float("inf") if timeout is None else timeout)
         self._memory_mb = memory_mb

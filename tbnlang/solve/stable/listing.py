@@ -20,6 +20,7 @@ from tbnlang.solve.system import Part
 
 _SORTED_AFTER_A_STOP = 20_000  # sorting more would keep the user waiting after the time is up
 _PRINTED_AT_ONCE = 300_000  # polymers and monomers in a listing: about half a second of printing
+_FREE_IN_TEXT = 100  # monomers that are looked at for the one line that text gives them
 _SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6  # past that, each is taken off the time-out, so that printing ends in time too
 
 
@@ -209,7 +210,8 @@ class Listing:
             raise SolverError("a solver returned a configuration that does not meet the condition")
         self._found.append(configuration)
         self._solver.budget.found = len(self._found)
-        entries = len(configuration.bound) + len(configuration.network.monomers)
+        free = len(configuration.network.monomers)
+        entries = len(configuration.bound) + (free if self._solver.budget.prints_all else min(free, _FREE_IN_TEXT))
         if entries * len(self._found) > _PRINTED_AT_ONCE:
             self._solver.budget.reserve(entries * _SECONDS_TO_PRINT_AN_ENTRY)
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from benchmarks import families
 from tbnlang import Session
+from tbnlang.render.text import to_text
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.stable import Solver
 from tbnlang.solve.stable.gap import gap
@@ -76,3 +77,10 @@ def test_unequal_counts_are_counted_as_without_classes():
     network = families.scaffold(2, 4)
     merged, plain = (ask(network, "auto", "stable", tuning=Tuning(fewest_alike=n)) for n in (2, 99))
     assert merged.configurations == plain.configurations
+
+
+def test_text_counts_the_free_monomers_that_it_does_not_name():
+    session = Session()
+    session.run(KEYS.replace("COUNT", "1") + "monomer lock = {3 a*}; monomer absent = {a} count 0")
+    named, more = to_text(session.stable(limit=1).configurations[0]).split("# free: ")[1].split(" and ")
+    assert named.count("key") + int(more.split()[0].replace(",", "")) == N - 3
