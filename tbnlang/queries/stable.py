@@ -43,13 +43,17 @@ def _within(asked: Asked[Configurations], local: bool = False) -> Run[Configurat
     return _listing(asked, lambda listing: listing.within(distance, local))
 
 
-def _example(question: Question, condition: Condition, beyond_stable: bool = False) -> Configuration | None:
+def _best(question: Question, condition: Condition, beyond_stable: bool) -> Listing:
     from tbnlang.solve.stable import Listing
 
     question.weigh(asked := question.ask(STABLE))
     solver = asked.solver(question.budget)
     solver = replace(solver, method="auto") if beyond_stable and solver.method == "basis" else solver
-    return Listing(solver, "best", condition, 1, False).example(beyond_stable)
+    return Listing(solver, "best", condition, 1, False)
+
+
+def _example(question: Question, condition: Condition) -> Configuration | None:
+    return _best(question, condition, False).example(beyond_stable=False)
 
 
 def _condition(question: Question) -> Condition:
@@ -68,11 +72,10 @@ def _possibly(question: Question) -> Value:
 
 
 def _distance(question: Question) -> Value:
-    condition, weights = _condition(question), question.ask(STABLE).weights
-    stable, nearest = _example(question, True), _example(question, condition, beyond_stable=True)
-    if stable is None or nearest is None:
+    listing = _best(question, _condition(question), True)
+    if (nearest := listing.example(beyond_stable=True)) is None:
         return question.keep(INF)
-    return question.keep(tidy(nearest.energy(weights) - stable.energy(weights)), nearest)
+    return question.keep(tidy(listing.distance_of(nearest)), nearest)
 
 
 def _numbered(answer: Configurations) -> tuple[Configuration, ...] | None:

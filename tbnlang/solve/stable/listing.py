@@ -91,6 +91,10 @@ class Listing:
         self._keep(found)
         return found
 
+    def distance_of(self, configuration: Configuration) -> Fraction:
+        """How far above stable it is, once a query has run."""
+        return configuration.energy(self._solver.weights) - self._energy(self._stable)
+
     def _by(self, method: str) -> Solver:
         return replace(self._solver, method=method)
 
