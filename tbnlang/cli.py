@@ -133,6 +133,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     collect_rarely()
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # more are slow to start, and sparse matrices have no use for them
     outlets.install()
     try:
         try:

@@ -53,7 +53,7 @@ def _networks(bench: Bench) -> dict[str, Callable[[], Network]]:
     path = bench.find("amplifier.tbn")
     return {
         **({"amplifier": partial(work.from_file, path)} if path else {}),
-        **{f"cycle{k}_{n}": partial(families.cycle, k, n) for k, n in [(4, 16), (4, 18), (6, 15)]},
+        **{f"cycle{k}_{n}": partial(families.cycle, k, n) for k, n in [(4, 16), (4, 18), (6, 15), (5, 18)]},
         **{f"cascade{n}": partial(families.cascade, n) for n in (9, 10)},
         "tree9": partial(_tree, 9),
         "scaffold5": partial(families.scaffold, 5),

@@ -25,6 +25,12 @@ def _long_strand(sites: int) -> Network:
     return Network((Monomer.of("long", {"a*": sites}), Monomer.of("short", "a", INF)))
 
 
+def _capped_scaffold(sites: int) -> Network:
+    """The caps tell the rivals apart, so that they form no class."""
+    caps = (Monomer.of(f"T{k}", f"tail{k}*") for k in range(10))
+    return Network((*families.scaffold(sites).monomers, *caps))
+
+
 def _few_polymers(stages: int) -> Condition:
     free = (positive(Measure("copies", Polymer.of([f"{name}{stages}"]))) for name in ("cover", "base"))
     return all_of([*free, negate(_at_least(Measure("polymers"), 2 * stages))])
@@ -32,7 +38,7 @@ def _few_polymers(stages: int) -> Condition:
 
 def run(bench: Bench) -> Report:
     sites, side, stages, copies = (2_000, 2, 1, 1) if bench.small else (10**6 - 1, 4, 4, 5)
-    above = _at_least(Measure("merges"), 10 * side + 3)
+    above = _at_least(Measure("merges"), 10 * side + 13)
     cases: dict[str, tuple[str, Callable[[Tuning, Clock], Result], Tuning]] = {
         "small basis first": (
             f"`stable all`, cycle2_6 with {copies} copies",
@@ -40,8 +46,8 @@ def run(bench: Bench) -> Report:
             Tuning(small_basis=0),
         ),
         "exchanges": (
-            f"`best where` 3 merges above stable, scaffold{side}",
-            partial(work.best, partial(families.scaffold, side), above, None, 20),
+            f"`best where` 3 merges above stable, scaffold{side} with a cap for each tail",
+            partial(work.best, partial(_capped_scaffold, side), above, None, 20),
             Tuning(exchanges=0),
         ),
         "patterns, then slots": (

@@ -55,6 +55,10 @@ class Crew:
         self._hands: list[_Hand] = []
         self._failed = not sys.executable or hasattr(sys, "frozen")  # then there is no Python to start
 
+    @property
+    def is_hired(self) -> bool:
+        return bool(self._hands)
+
     def hire(self, wanted: int) -> int:
         """Start processes until there are so many in all, and say how many of them there are."""
         wanted = 1 if self._failed or not has_threads() else min(wanted, self._budget.workers or wanted, cores())

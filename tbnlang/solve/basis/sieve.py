@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
 _LEVELS = 4_096  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
+_SLOW_START = 25  # times `load_work`: the pairs that NumPy settles while another process starts
 _PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tries
 
 
@@ -36,14 +37,12 @@ class Effort:
 
     def wants_arrays(self, pairs: int) -> bool:
         """Whether NumPy is to take this many pairs."""
-        if self.work + pairs < self._load_work:
-            return "numpy" in sys.modules
-        self.crew.hire(2)  # it starts while this process imports NumPy
-        return True
+        return self.work + pairs >= self._load_work or "numpy" in sys.modules
 
     def shares(self, pairs: int) -> int:
         """Every process makes its own tables, so twice as many pay only at four times the pairs."""
-        return 1 + isqrt(2 * pairs // (1 + self._load_work))
+        first = 1 if self.crew.is_hired else _SLOW_START
+        return 1 + isqrt(pairs // (1 + first * self._load_work))
 
 
 class Sieve:

@@ -18,6 +18,7 @@ from tbnlang.solve.system import Partial, Vector
 
 _FEW_COPIES = 3  # tables of all solutions are then hardly larger than those of the solutions near a point
 _FEW_MONOMERS = 200  # with more, a depth-first search copies long remainders, and strays far from its last choice
+_BITS_A_TURN = 5  # so that at a million copies, tables get a fifth of the turns
 _RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
 _HEAD_START = 1_000  # columns whose steps every table may take, since CP-SAT has a start-up too
 _MOST_ENTRIES = 100_000  # of the dense matrix at a corner; a polytope with more has too many corners
@@ -76,8 +77,9 @@ class Master:
         equations, tuning = self._equations, self._budget.tuning
         runs = [self._by_tables()] * tuning.by_tables
         small = len(equations.columns) * len(equations.totals) <= _MOST_ENTRIES
-        if small and max(equations.most, default=0) >= tuning.fewest_for_corners:
-            runs.append(self._by_corners())
+        if small and (most := max(equations.most, default=0)) >= tuning.fewest_for_corners:
+            # The more copies, the less likely tables are to end first.
+            runs += [self._by_corners()] * (1 + most.bit_length() // _BITS_A_TURN)
         while True:
             self._budget.check()
             try:
