@@ -109,6 +109,17 @@ class Problem:
             worth += sum(n for ways, n in side.if_failing if fails(polymer, ways))
         return worth
 
+    @cached_property
+    def row_of(self) -> dict[int, int]:
+        """A program over polymers has a row for each finite monomer, and then one for each side."""
+        return {m: r for r, m in enumerate(self.system.finite)}
+
+    def column(self, polymer: Vector) -> Vector:
+        """What one copy of a polymer adds to those rows."""
+        row_of = self.row_of
+        worths = ((r, n) for r, side in enumerate(self.sides, len(row_of)) if (n := self.worth(side, polymer)))
+        return (*((row_of[m], n) for m, n in polymer if m in row_of), *worths)
+
     def most_copies(self, polymer: Vector) -> int:
         finite = self.system.finite
         return min((finite[m] // n for m, n in polymer if m in finite), default=self.idle)

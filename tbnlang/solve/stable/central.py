@@ -67,7 +67,7 @@ class Central:
     def __init__(self, problem: Problem, pool: dict[Vector, None], most_steps: int, budget: Budget) -> None:
         self._problem, self._pool, self._budget = problem, pool, budget
         self._grown, system = Grown(problem, most_steps, budget), problem.system
-        self._row = {m: r for r, m in enumerate(system.finite)}
+        self._row = problem.row_of
         self._totals = [*system.finite.values(), *(side.least for side in problem.sides)]
         self._sides = range(len(self._row), len(self._totals))
         # A row that balances exactly needs no fee: prices can take it up.
@@ -114,9 +114,7 @@ class Central:
         problem, before = self._problem, len(self._columns)
         for polymer in polymers:
             if polymer not in self._columns:
-                entries = [(self._row[m], n) for m, n in polymer if m in self._row]
-                worths = zip(self._sides, (problem.worth(side, polymer) for side in problem.sides), strict=True)
-                self._columns[polymer] = [*entries, *((r, n) for r, n in worths if n)], problem.system.cost(polymer)
+                self._columns[polymer] = problem.column(polymer), problem.system.cost(polymer)
         return len(self._columns) > before
 
     def _converge(self, penalties: Sequence[float]) -> tuple[Proof, Centre]:

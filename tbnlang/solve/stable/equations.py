@@ -32,14 +32,7 @@ class PoolEquations:
     def of(problem: Problem, pool: Iterable[Vector], prices: Prices, cost: int) -> PoolEquations:
         finite, sides = problem.system.finite, list(enumerate(problem.sides, len(problem.system.finite)))
         polymers, slack = sorted(prices.affordable({*pool, *problem.singles}, cost)), prices.slack(cost)
-        row = {m: r for r, m in enumerate(finite)}
-        columns = [
-            (
-                *((row[m], n) for m, n in polymer if m in row),
-                *((r, n) for r, side in sides if (n := problem.worth(side, polymer))),
-            )
-            for polymer in polymers
-        ]
+        columns = list(map(problem.column, polymers))
         most = list(map(problem.most_copies, polymers))
         surplus = {r: -side.least for r, side in sides}
         for column, copies in zip(columns, most, strict=True) if sides else ():

@@ -20,7 +20,6 @@ class Relaxation:
 
     def __init__(self, problem: Problem, supply: Supply, budget: Budget) -> None:
         self._problem, self._supply, self._budget = problem, supply, budget
-        self._monomer_rows = {m: r for r, m in enumerate(problem.system.finite)}
         rows = [*((n, n) for n in problem.system.finite.values()), *((side.least, math.inf) for side in problem.sides)]
         self._linear = backends.chosen().linear(rows)
         self._stand_ins = [self._linear.add([(r, 1)], 0) for r in range(len(rows))]
@@ -38,9 +37,7 @@ class Relaxation:
         return len(self.columns) > before
 
     def _column(self, polymer: Vector, cost: float, most: float = math.inf) -> int:
-        rows, problem = self._monomer_rows, self._problem
-        worths = [(r, problem.worth(side, polymer)) for r, side in enumerate(problem.sides, len(rows))]
-        return self._linear.add([(rows[m], n) for m, n in polymer if m in rows] + worths, cost, most)
+        return self._linear.add(self._problem.column(polymer), cost, most)
 
     def central_prices(self, unwanted: Iterable[Vector], margin: float) -> Prices | None:
         """Prices with the same bound that put as many of these polymers as they can at a reduced cost of `margin`.
