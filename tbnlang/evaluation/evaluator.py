@@ -14,7 +14,6 @@ from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Linear, Polymers, Value, describe
 from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
-from tbnlang.model.polymer import name_key
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES
@@ -230,7 +229,7 @@ class Evaluator:
                 raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
             for name in self.names.monomers(item.name):
                 copies[name] = copies.get(name, 0) + n
-        return Polymer(tuple([(name, copies[name]) for name in sorted(copies, key=name_key)]))
+        return Polymer.of(copies)
 
     def items(self, node: ast.Multiset) -> Iterator[tuple[ast.Item, int]]:
         """Each item with its multiplier, once for each binding of its clauses."""

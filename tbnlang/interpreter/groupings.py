@@ -6,18 +6,16 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Named, State
 from tbnlang.evaluation.values import Concentration, Polymers, describe
 from tbnlang.formats.polymerlist import read_polymers
-from tbnlang.model import INF, Configuration, Count, Network, Polymer, TbnError, monomer_totals
+from tbnlang.model import INF, Count, Polymer, TbnError, monomer_totals
+from tbnlang.model.configuration import check_supply
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 
 
 def _put(state: State, kind: str, name: str, copies: dict[Polymer, Count]) -> None:
-    sites, fits = {}, INF not in copies.values()
-    for held, needed in monomer_totals(copies).items():
-        monomer = state.monomers[held]
-        sites[held], fits = monomer.sites, fits and needed <= monomer.count
-    if kind == "config" and not fits and all(state.monomers[held].concentration is None for held in sites):
-        Configuration.of(Network(tuple(state.monomers[held] for held in sites)), copies)  # it says what is wrong
+    sites = {held: state.monomers[held].sites for polymer in copies for held, _ in polymer.monomers}
+    if kind == "config" and all(state.monomers[held].concentration is None for held in sites):
+        check_supply(copies, state.monomers.__getitem__)
     state.put(state.configs, name, Named(kind, Polymers(copies, plain_list=kind == "polymers"), sites))
 
 

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from tbnlang.model.energy import Weights
 from tbnlang.model.errors import TbnError
-from tbnlang.model.network import INF, Count, Network, Site
+from tbnlang.model.network import INF, Count, Monomer, Network, Site
 from tbnlang.model.polymer import Polymer
 
 
@@ -23,14 +23,7 @@ class Configuration:
     @staticmethod
     def of(network: Network, polymers: Mapping[Polymer, Count]) -> Configuration:
         """The configuration with these polymers. It is an error if the network does not have their monomers."""
-        for polymer, copies in polymers.items():
-            if copies != INF and (not isinstance(copies, int) or copies < 0):
-                raise TbnError(f"a polymer's copies are a whole number from 0 up, not {copies}")
-            if copies == INF and polymer.size > 1:
-                raise TbnError("only a free monomer can have infinitely many copies")
-        for name, needed in monomer_totals(polymers).items():
-            if needed > (count := network.monomer(name).count):
-                raise TbnError(f"this configuration uses {needed} of `{name}`, but the network has {count}")
+        check_supply(polymers, network.monomer)
         bound = [(polymer, int(copies)) for polymer, copies in polymers.items() if copies and polymer.size > 1]
         return Configuration(network, tuple(sorted(bound, key=lambda item: item[0].sort_key)))
 
@@ -69,6 +62,18 @@ class Configuration:
         weights = weight if isinstance(weight, Weights) else Weights(weight)
         unbound = () if weights.rigid else self.unbound
         return Fraction(self.merges + sum(n * (weights.of(site.name) or 0) for _, site, n in unbound))
+
+
+def check_supply(polymers: Mapping[Polymer, Count], named: Callable[[str], Monomer]) -> None:
+    """It is an error if these polymers cannot be made from the monomers' counts."""
+    for polymer, copies in polymers.items():
+        if copies != INF and (not isinstance(copies, int) or copies < 0):
+            raise TbnError(f"a polymer's copies are a whole number from 0 up, not {copies}")
+        if copies == INF and polymer.size > 1:
+            raise TbnError("only a free monomer can have infinitely many copies")
+    for name, needed in monomer_totals(polymers).items():
+        if needed > (count := named(name).count):
+            raise TbnError(f"this configuration uses {needed} of `{name}`, but the network has {count}")
 
 
 def monomer_totals(polymers: Mapping[Polymer, Count]) -> dict[str, Count]:

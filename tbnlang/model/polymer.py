@@ -29,7 +29,7 @@ class Polymer:
     @staticmethod
     def of(monomers: Mapping[str, int] | Iterable[str]) -> Polymer:
         """A polymer from `{"G": 1, "H": 2}` or `["G", "H", "H"]`."""
-        copies = Counter(monomers)
+        copies = monomers if isinstance(monomers, dict) else Counter(monomers)
         if not all(isinstance(n, int) and n >= 0 for n in copies.values()):
             raise TbnError("a polymer holds each monomer a whole number of times")
         return Polymer(tuple((name, copies[name]) for name in sorted(copies, key=name_key) if copies[name]))
