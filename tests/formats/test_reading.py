@@ -1,10 +1,13 @@
 """Files as people save them, and the formats of other tools."""
 
+import random
 from fractions import Fraction
 
 import pytest
 
 from tbnlang import INF, load
+from tbnlang.formats.sitelist import _Scanner
+from tbnlang.syntax.source import Source, Span
 from tests.support.running import FIGURE1, described, tbn
 
 NM = Fraction(1, 10**9)
@@ -222,3 +225,17 @@ def test_constraints(tmp_path, lines, merges, count):
     (answer,) = ran.objects
     assert ("constrains nothing" in ran.err) == (not lines)
     assert (answer["merges"], answer["count"], answer["complete"]) == (merges, count, True)
+
+
+def test_the_quick_reading_of_a_usual_line_is_the_full_reading():
+    rng, quick = random.Random(0), 0
+    pieces = ["a", "b1", "_", "0", "12", "inf", "a*", "*", " ", " ", "  ", " >n", ">", "m: ", ":", "(", ")", "[", "]"]
+    for _ in range(20_000):
+        inside = "".join(rng.choices(pieces, k=rng.randint(1, 5)))
+        text = rng.choice(["{}", "{}", "[{}]", "0[{}]", "12[{}]", "inf[{}]"]).format(inside).strip()
+        source = Source.of(text)
+        scanner, whole = _Scanner(source, None, lambda: None), Span(source, 0, len(text))
+        if (entry := scanner._usual_line(whole)) is not None:
+            assert entry == scanner._line(whole), text
+            quick += 1
+    assert quick > 1_000
