@@ -133,9 +133,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 
 def main() -> NoReturn:
     collect_rarely()
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # more are slow to start, and sparse matrices have no use for them
+    # More threads are slow to start, and sparse matrices have no use for them.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     outlets.install()
     try:
         try:
