@@ -17,6 +17,10 @@ class TooLarge(TbnError):
         super().__init__(message, "use smaller counts, or `inf`")
 
 
+class GaveUp(Exception):
+    """A program has used up its `patience`. That proves nothing."""
+
+
 @dataclass
 class Constraint:
     terms: Terms
@@ -28,14 +32,17 @@ class Constraint:
 class Program:
     """Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised.
 
-    `kind` is a hint that changes no optimum: a `small` one is solved often, and a `symmetric` one repeats its parts.
+    `kind` is a hint that changes no optimum: a `small` one is solved often, a `symmetric` one repeats its parts, and
+    a `logical` one is mostly choices, of which its linear relaxation says little. `patience` is an amount of work,
+    about a second's for each unit, after which a back end may give up.
     """
 
     bounds: list[tuple[int, int]] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
     rows: list[Constraint] = field(default_factory=list)
     objective: Terms | None = None
-    kind: Literal["plain", "small", "symmetric"] = "plain"
+    kind: Literal["plain", "small", "symmetric", "logical"] = "plain"
+    patience: float | None = None
     _derived: set[int] = field(default_factory=set)
 
     def variable(self, high: int, low: int = 0, label: str = "") -> int:

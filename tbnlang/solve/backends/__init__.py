@@ -28,8 +28,8 @@ class Backend(NamedTuple):
     """Equal input gives equal output. A budget that ends raises Stopped, and numbers that do not fit TooLarge.
 
     `linear` takes the two ends of each row. `optimum` gives a proven optimum (any solution, without an objective), or
-    None if there is provably none; it reports solutions on the way, the optimum last. `solutions` gives each solution
-    once, as it is found, and closing it ends the search.
+    None if there is provably none; it reports solutions on the way, the optimum last. It may raise GaveUp if the
+    program has a `patience`. `solutions` gives each solution once, as it is found, and closing it ends the search.
 
     `centre` takes the total of each row, and minimises over columns from 0 up, in floating point. It gives a point in
     the midst of all optimal solutions and duals, or None if it finds none.

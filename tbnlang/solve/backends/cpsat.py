@@ -10,7 +10,7 @@ from typing import Any
 
 from tbnlang.model import SolverError
 from tbnlang.solve.budget import POLL_SECONDS, Background, Budget, has_threads
-from tbnlang.solve.program import OnSolution, Program, TooLarge, Values, gather
+from tbnlang.solve.program import GaveUp, OnSolution, Program, TooLarge, Values, gather
 
 _LARGEST = 2**62  # CP-SAT refuses a model in which a sum could pass this, so an end beyond it says no more
 _AHEAD = 1024  # solutions that may wait for their reader; more would only take memory
@@ -89,6 +89,8 @@ def _set_up(run: Public, program: Program, budget: Budget, listing: bool = False
     # Presolve finds symmetry. But it sums coefficients in 32 bits, and has proven feasible models infeasible.
     settings["cp_model_presolve"] = program.kind == "symmetric" and program.is_modest()
     settings |= {"linearization_level": 1} if listing and program.kind == "symmetric" else {}
+    settings |= {"linearization_level": 0} if program.kind == "logical" else {}
+    settings |= {} if program.patience is None or listing else {"max_deterministic_time": program.patience}
     settings |= {} if has_threads() else {"max_time_in_seconds": budget.seconds_left}
     for name, value in settings.items():
         setattr(run.parameters, name, value)
@@ -110,6 +112,9 @@ def _solved(status: str, budget: Budget) -> bool:
 def optimum(program: Program, budget: Budget, on_solution: OnSolution | None = None) -> Values | None:
     run = _set_up(layer()(), program, budget)
     status, values = budget.call(lambda: run.solve(on_solution), run.solver.stop_search)
+    if status in ("FEASIBLE", "UNKNOWN") and program.patience is not None:
+        budget.check()
+        raise GaveUp
     return values if _solved(status, budget) else None
 
 

@@ -3,6 +3,7 @@
 import math
 import random
 from contextlib import closing
+from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -12,14 +13,14 @@ from tbnlang.model import SolverError
 from tbnlang.solve import backends
 from tbnlang.solve.backends import cpsat
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.program import Program, TooLarge, evaluate
+from tbnlang.solve.program import GaveUp, Program, TooLarge, evaluate
 from tests.support.listings import ask, assert_lists
 from tests.support.oracle import Oracle
 from tests.support.programs import random_program
 from tests.support.second_backend import SECOND
 from tests.support.strategies import networks, plenty, seeds
 
-KINDS = ["plain", "small", "symmetric"]
+KINDS = ["plain", "small", "symmetric", "logical"]
 
 
 @pytest.fixture(scope="module", params=["OR-tools", "OR-tools' public API", "OR-tools without threads", "second"])
@@ -86,7 +87,7 @@ def test_a_linear_program_without_an_optimum_is_an_error(backend):
 @settings(max_examples=40)
 def test_the_optimum_is_the_least_and_is_reported_last(backend, seed):
     (program, points), seen = random_program(seed, far=10**6), []
-    program.kind = KINDS[seed % 3]
+    program.kind = KINDS[seed % len(KINDS)]
     assert backend.optimum(program, Budget(), None) in (points or [None])
     program.objective = [(v, random.Random(seed + v).randint(-20, 20)) for v in range(len(program.bounds))]
     best = backend.optimum(program, Budget(), seen.append)
@@ -98,7 +99,7 @@ def test_the_optimum_is_the_least_and_is_reported_last(backend, seed):
 @settings(max_examples=40)
 def test_each_solution_comes_once_and_in_the_same_order(backend, seed):
     program, points = random_program(seed, far=10**6)
-    program.kind = KINDS[seed % 3]
+    program.kind = KINDS[seed % len(KINDS)]
     listed = list(backend.solutions(program, Budget()))
     assert sorted(listed) == points and listed == list(backend.solutions(program, Budget()))
 
@@ -124,14 +125,25 @@ def test_a_budget_that_has_ended_stops_each_kind_of_work(backend):
             work(stopped())
 
 
-def test_a_hard_program_ends_at_the_time_out(backend):
-    """A market split problem, which no solver decides in years."""
+def market_split():
+    """No solver decides it in years."""
     rng, program = random.Random(1), Program([(0, 1)] * 90)
     for _ in range(10):
         weights = rng.choices(range(100), k=90)
         program.require(enumerate(weights), sum(weights) // 2, sum(weights) // 2)
+    return program
+
+
+def test_a_hard_program_ends_at_the_time_out(backend):
     with pytest.raises(Stopped, match="timeout"):
-        backend.optimum(program, Budget(timeout=0.2), None)
+        backend.optimum(market_split(), Budget(timeout=0.2), None)
+
+
+def test_patience_never_passes_for_a_proof(backend):
+    hard = replace(market_split(), patience=0.001)
+    with pytest.raises(Stopped if backend is SECOND else GaveUp):
+        backend.optimum(hard, Budget(timeout=0.2 if backend is SECOND else None), None)
+    assert backend.optimum(Program([(0, 5)], objective=[(0, -1)], patience=1), Budget(), None) == [5]
 
 
 @pytest.mark.parametrize("top", [2**55, 2**61, 2**70])
