@@ -13,7 +13,7 @@ from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.layout.notation import polymer_text, polymers_text
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
-from tbnlang.model.answers import Answer, Basis, Check, Configurations, Equilibrium, Gap, Leaks, Pathway
+from tbnlang.model.answers import Answer, Basis, Check, Configurations, Design, Equilibrium, Gap, Leaks, Pathway
 from tbnlang.queries.kind import A
 from tbnlang.queries.table import QUERIES
 from tbnlang.syntax.parser import parse_expression
@@ -36,6 +36,7 @@ class _Keywords(TypedDict, total=False):
     workers: int | None
     max_size: int | None
     max_types: int | None
+    repeats: int
     copy: str | None
     temperature: _Real
     penalty_g: _Real | None
@@ -62,6 +63,15 @@ def _containing(value: Polymer | str | None) -> str:
 def _except(values: Iterable[Configuration | str]) -> str:
     excluded = ", ".join(map(_configuration, [values] if isinstance(values, str) else values))
     return excluded and f"except {excluded}"
+
+
+def _polymers(values: Iterable[Polymer | str]) -> str:
+    listed = [values] if isinstance(values, Polymer | str) else list(values)
+    if not all(isinstance(value, Polymer | str) for value in listed):
+        raise TbnError("a polymer is a `Polymer`, or text", 'write `Polymer.of(["G", "H"])` or `"{G, H}"`')
+    return (
+        ", ".join(polymer_text(each) if isinstance(each, Polymer) else _configuration(each) for each in listed) or "{}"
+    )
 
 
 def _clauses(limit: int | None, count: bool, where: str | None = None) -> str:
@@ -223,6 +233,16 @@ class Session:
         """`intended` is a configuration, or text such as `"F1 + F2 + R"`. The rest is as in `basis`."""
         words = f"{_configuration(intended)} {_clauses(limit, count)} {_containing(containing)} {_except(excluding)}"
         return self._ask(Leaks, "leak", words, options)
+
+    def design(
+        self,
+        wanted: Iterable[Polymer | str],
+        without: Iterable[Polymer | str] | None = None,
+        **options: Unpack[_Keywords],
+    ) -> Design:
+        """Declares a network for these polymers. Each is a Polymer, or text such as `"{G, H[1..2]}"`."""
+        words = _polymers(wanted) + ("" if without is None else f" without {_polymers(without)}")
+        return self._ask(Design, "design", words, options)
 
 
 def load(

@@ -3,6 +3,7 @@
 from benchmarks.sections import (
     basis,
     counts,
+    design,
     equilibrium,
     growth,
     leak,
@@ -16,5 +17,20 @@ from benchmarks.sections import (
     tube,
 )
 
-_IN_ORDER = (stable, published, paper, counts, scale, basis, path, equilibrium, tube, leak, growth, shortcuts, prompt)
+_IN_ORDER = (
+    stable,
+    published,
+    paper,
+    counts,
+    scale,
+    basis,
+    path,
+    equilibrium,
+    tube,
+    leak,
+    design,
+    growth,
+    shortcuts,
+    prompt,
+)
 SECTIONS = {module.__name__.rpartition(".")[2]: module.run for module in _IN_ORDER}

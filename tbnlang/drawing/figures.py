@@ -14,10 +14,10 @@ from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import PathPicture
 from tbnlang.layout.reactions import by_reaction, leading
 from tbnlang.model import Configuration, Monomer, Network, Polymer
-from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Leak, Leaks, Pathway
+from tbnlang.model.answers import Basis, Check, Configurations, Design, Equilibrium, Leak, Leaks, Pathway
 
 T = TypeVar("T")
-Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium | Leaks
+Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium | Leaks | Design
 
 _BUDGET = 400_000  # characters of markup in a still picture
 _MOST_MONOMERS = 200
@@ -47,10 +47,9 @@ def still(painter: Painter, subject: Figure) -> Drawing:
             title = f"The nearest that meets the condition · {measures(nearest, subject.weights)}"
             return canvas.titled(title, painter.mixture(nearest.polymers))
         case Basis() if subject.polymers:
-            shown = subject.polymers[
-                : len(canvas.affordable(subject.polymers[:_MOST_POLYMERS], painter.polymer, _BUDGET))
-            ]
-            return canvas.stack([_by_size(painter, shown), canvas.rest(_size(subject) - len(shown), "polymer")], 14)
+            return _polymers(painter, subject.polymers, _size(subject))
+        case Design():
+            return canvas.stack([canvas.titled(*section) for section in _design(painter, subject)], 22)
         case Pathway(steps=(only,)):
             return canvas.titled("The start is the end", painter.mixture(only.polymers))
         case Pathway() if subject.steps:
@@ -89,6 +88,8 @@ def deck(painter: Painter, subject: Figure) -> Deck:
         case Basis() if subject.polymers:
             total = _size(subject)
             return _paged(subject.polymers, total, "polymer", _POLYMERS_A_SLIDE, lambda page: _by_size(painter, page))
+        case Design():
+            return Deck([Slide(*section) for section in _design(painter, subject)])
         case Pathway() if len(subject.steps) > 1:
             return PathPicture(painter, subject).deck()
         case Equilibrium() if subject.polymers:
@@ -145,6 +146,22 @@ def _configurations(painter: Painter, answer: Configurations) -> Drawing:
         common = painter.mixture([item for item in contents[0] if item in shared])
         parts.append(canvas.titled("Also in every configuration drawn", common))
     return canvas.stack(parts, 14)
+
+
+def _design(painter: Painter, answer: Design) -> list[tuple[str, Drawing]]:
+    lists = {
+        "Wanted polymers": answer.wanted,
+        "Extra polymers, which cannot be avoided": answer.extra,
+        "Unwanted polymers, each with a limiting site unbound": answer.unwanted,
+    }
+    by_size = {title: sorted(polymers, key=lambda p: p.size) for title, polymers in lists.items() if polymers}
+    sections = [(title, _polymers(painter, polymers, len(polymers))) for title, polymers in by_size.items()]
+    return [("Monomers", still(painter, answer.network)), *sections]
+
+
+def _polymers(painter: Painter, polymers: Sequence[Polymer], total: int) -> Drawing:
+    shown = polymers[: len(canvas.affordable(polymers[:_MOST_POLYMERS], painter.polymer, _BUDGET))]
+    return canvas.stack([_by_size(painter, shown), canvas.rest(total - len(shown), "polymer")], 14)
 
 
 def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:

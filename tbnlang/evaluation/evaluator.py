@@ -21,6 +21,7 @@ from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES
 _MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
 _BATCH = 1_000  # terms of a sum that are held at once
 Asker = Callable[["Evaluator", ast.Call | ast.CountOf], Value]  # answers the questions that need a solver
+Naming = Callable[[ast.Name], list[str]]  # the monomers that a name stands for
 
 
 class Outside(NamedTuple):
@@ -36,6 +37,7 @@ class Evaluator:
         self.state, self.frame, self.steps, self.outside, self._ask = state, frame, steps, outside, ask
         self.names = Names(state, frame, steps, self.value, self.range)
         self._measuring, self._mixing = ask is not None, False
+        self._in_braces: Naming | None = None
 
     def inside(self, frame: Frame) -> Evaluator:
         return Evaluator(self.state, frame, self.steps, self.outside)
@@ -127,6 +129,8 @@ class Evaluator:
             raise TbnError(
                 "there is no `start` yet", "`mix` says which polymers to start from, as in `mix F1 + F2 + R`"
             )
+        if self._in_braces:
+            raise TbnError(f"`{name}` is not defined", f"a new monomer goes in braces, even alone: `{{{name}}}`")
         raise TbnError(
             f"`{name}` is not defined", suggest(name, [*known, *(self.state.monomers if self._mixing else ())])
         )
@@ -227,7 +231,7 @@ class Evaluator:
         for item, n in self.items(node):
             if item.starred:
                 raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
-            for name in self.names.monomers(item.name):
+            for name in (self._in_braces or self.names.monomers)(item.name):
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)
 
@@ -311,10 +315,10 @@ class Evaluator:
             )
         return result
 
-    def mixture(self, node: ast.Expression) -> Polymers:
-        """As `polymers`, but a monomer's name stands for that monomer alone."""
+    def mixture(self, node: ast.Expression, in_braces: Naming | None = None) -> Polymers:
+        """As `polymers`, but a monomer's name stands for it alone. With `in_braces`, those there need not exist yet."""
         evaluator = self.inside(self.frame)
-        evaluator._mixing = True
+        evaluator._mixing, evaluator._in_braces = True, in_braces
         return evaluator.polymers(node)
 
     def polymers(self, node: ast.Expression) -> Polymers:

@@ -26,6 +26,7 @@ class Options:
     workers: int | None = None
     max_size: int | None = None
     max_types: int | None = None
+    repeats: int = 2
     copy: Fraction | None = None
     temperature: Fraction = Fraction(37)
     penalty_g: Fraction | None = None
@@ -49,6 +50,7 @@ MEANINGS = {
     "workers": "cores that an engine may use",
     "max_size": "the most monomers in a basis polymer",
     "max_types": "the most monomer types in a basis polymer",
+    "repeats": "the most copies of one site in a designed monomer",
     "copy": "the concentration that one copy stands for",
     "temperature": "in °C",
     "penalty_g": "free energy of association at 37 °C, in kcal/mol",
@@ -100,7 +102,7 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
             listed = ", ".join(f"`{choice}`" for choice in CHOICES[name] if choice.isascii())
             raise node.span.error(f"`{name}` is one of {listed}", suggest(word or "", CHOICES[name]))
         return choice
-    if name in ("memory", "workers", "max_size", "max_types"):
+    if name in ("memory", "workers", "max_size", "max_types", "repeats"):
         return min(evaluator.whole(node, f"`{name}`", least=1), limits.COUNT)
     value = _by_length(node, evaluator) if name == "bond" else evaluator.value(node)
     if name == "copy":

@@ -87,6 +87,11 @@ class State:
             self.put(self._positions, monomer.name, len(self._positions))
         self.put(self.monomers, monomer.name, monomer)
 
+    def put_site(self, name: str) -> None:
+        self.put(self.sites, name, True)
+        if "[" in name and (stem := name[: name.rindex("[")]) not in self.site_stems:
+            self.put(self.site_stems, stem, True)
+
     def holds_site(self, name: str) -> bool:
         """Whether some monomer has this site, or its complement."""
         likely = self.monomers.get(self._holders.get(name, ""))
@@ -140,12 +145,13 @@ class State:
 
     def polymer(self, name: str) -> Polymer | None:
         """What `polymer` has declared under this name, unless it is stale."""
-        if (named := self.configs.get(name)) is None or named.kind != "polymer" or self._changed(named):
+        if (named := self.configs.get(name)) is None or named.kind != "polymer" or self.changed(name):
             return None
         return next(iter(named.polymers.copies))
 
-    def _changed(self, named: Named) -> str | None:
-        known = self.monomers
+    def changed(self, name: str) -> str | None:
+        """The monomer that has made a named configuration stale, if any has."""
+        known, named = self.monomers, self.configs[name]
         return next((m for m, sites in named.sites.items() if m not in known or known[m].sites != sites), None)
 
     def named(self, name: str) -> tuple[list[str], list[str]]:
@@ -156,8 +162,7 @@ class State:
         return [m for m in self.monomers if m.startswith(prefix)], [c for c in self.configs if c.startswith(prefix)]
 
     def config(self, name: str) -> Polymers:
-        named = self.configs[name]
-        if (monomer := self._changed(named)) is not None:
+        if (monomer := self.changed(name)) is not None:
             change = "redefined" if monomer in self.monomers else "removed"
             raise TbnError(f"`{name}` is stale: its monomer `{monomer}` has been {change}", "declare it again")
-        return named.polymers
+        return self.configs[name].polymers

@@ -98,6 +98,16 @@ class Answerer:
             self._polymers = self._drawable if isinstance(answer.subject, Configuration) else self._polymers
         return answer
 
+    def declare(self, node: ast.Query, evaluator: Evaluator, options: Options) -> None:
+        """Runs a query for what it declares, where nobody sees its answer."""
+        try:
+            with self._budget(options) as budget:
+                self._ask(node, evaluator, options, budget, seen=False).run(budget)
+        except Stopped as stop:
+            raise _unanswered(stop) from None
+        if self.interrupted:
+            raise KeyboardInterrupt
+
     @contextmanager
     def _budget(self, options: Options) -> Iterator[Budget]:
         policy = self._policy
@@ -108,16 +118,21 @@ class Answerer:
             yield budget
         self.interrupted = budget.reason == "interrupt"
 
+    def _ask(
+        self, node: ast.Query, evaluator: Evaluator, options: Options, budget: Budget, seen: bool = True
+    ) -> Asked[Answer]:
+        warn, note = lambda text: self._warn(text, node.span.place), lambda text: self._warn(text, None)
+        with evaluator.steps.under(budget):
+            return Asked(QUERIES[node.keyword], node, evaluator, options, self._bases, warn, note, seen)
+
     def _query(self, node: ast.Query, evaluator: Evaluator, options: Options) -> Answer:
         kind: QueryKind[Answer] = QUERIES[node.keyword]
         with self._budget(options) as budget:
             try:
-                with evaluator.steps.under(budget):
-                    warn, note = lambda text: self._warn(text, node.span.place), lambda text: self._warn(text, None)
-                    asked = Asked(kind, node, evaluator, options, self._bases, warn, note)
+                asked = self._ask(node, evaluator, options, budget)
             except Stopped as stop:
                 if kind.blank is None:
-                    raise KeyboardInterrupt if stop.reason == "interrupt" else Exhausted(stop.reason) from None
+                    raise _unanswered(stop) from None
                 known: dict[str, Any] = {"query": node.keyword, "network": self._state.network, "stopped": stop.reason}
                 return kind.answer(**(known | kind.blank(options)))
             answer = asked.run(budget)
@@ -184,3 +199,7 @@ class Answerer:
         listing = self._polymers[1] if self._polymers is not None and self._polymers[0] == network else None
         with self._budget(options) as budget:
             return files.export(node, evaluator, last, listing, options, budget, self._bases, self._warn)
+
+
+def _unanswered(stop: Stopped) -> BaseException:
+    return KeyboardInterrupt() if stop.reason == "interrupt" else Exhausted(stop.reason)

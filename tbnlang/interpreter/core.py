@@ -21,7 +21,7 @@ from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.importing import Enclosed, Importer, fence_around
 from tbnlang.interpreter.runner import Runner
 from tbnlang.model.answers import Answer
-from tbnlang.queries.table import BARE, QUESTIONS
+from tbnlang.queries.table import BARE, QUERIES, QUESTIONS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse_expression
 from tbnlang.syntax.source import Source, Span
@@ -126,8 +126,8 @@ class Interpreter:
         if self.policy.safe and self._fence is None and self._enclosed is None:
             self._fence = fence_around(program.source)
         importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
-        answering = None if only_declarations else self._answer
-        runner = Runner(program.source, Declarations(self._defines, self.warn), importer, answering)
+        declarations = Declarations(self._defines, self.warn)
+        runner = Runner(program.source, declarations, importer, self._answer, not only_declarations)
         with self._running():
             for declaring, nodes in groupby(program.statements, loading.only_declares):
                 if declaring:
@@ -162,8 +162,13 @@ class Interpreter:
                     self.state.rewind(mark)
                     raise
 
-    def _answer(self, node: ast.Request, evaluator: Evaluator) -> Iterator[Answer]:
-        """The allowance stays paused while the answer is shown."""
+    def _answer(self, node: ast.Request, evaluator: Evaluator, seen: bool) -> Iterator[Answer]:
+        """The allowance stays paused while the answer is shown. If it is not `seen`, the query only declares."""
+        if not seen and not (isinstance(node, ast.Query) and QUERIES[node.keyword].declares):
+            return
         options = self.answerer.options(node, evaluator)
         with self._allowance.paused() if self._allowance else nullcontext():
-            yield self.answerer.answer(node, evaluator, options)
+            if isinstance(node, ast.Query) and not seen:
+                self.answerer.declare(node, evaluator, options)
+            else:
+                yield self.answerer.answer(node, evaluator, options)

@@ -171,11 +171,8 @@ class Declarations:
 
 
 def _declare_site(name: str, evaluator: Evaluator) -> None:
-    state = evaluator.state
     evaluator.steps.tick()
-    state.put(state.sites, name, True)
-    if "[" in name and (stem := name[: name.rindex("[")]) not in state.site_stems:
-        state.put(state.site_stems, stem, True)
+    evaluator.state.put_site(name)
 
 
 def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:

@@ -30,11 +30,12 @@ class Runner:
         source: Source,
         declarations: Declarations,
         importer: Importer,
-        answer: Callable[[ast.Request, Evaluator], Iterator[Answer]] | None,
+        answer: Callable[[ast.Request, Evaluator, bool], Iterator[Answer]],
+        answering: bool,
     ) -> None:
-        """Without `answer`, it takes only declarations, as it does in any import."""
+        """Unless `answering`, it takes only declarations, as it does in any import. `answer` is told which."""
         self._declarations, self._importer, self._answer = declarations, importer, answer
-        self._importing = [source]
+        self._importing, self._answering = [source], answering
 
     def run(self, node: ast.Statement, evaluator: Evaluator) -> Generator[Answer, None, None]:
         """The open blocks are kept in a list. Parts and blocks nested to their limits would overflow the stack."""
@@ -69,7 +70,7 @@ class Runner:
             next(self.run(node, evaluator), None)
 
     def _begin(self, node: ast.Statement, evaluator: Evaluator) -> None:
-        evaluator.steps.begin(partial(forecast, node, evaluator.state, self._answer is not None))
+        evaluator.steps.begin(partial(forecast, node, evaluator.state, self._answering))
 
     def _block(self, block: ast.Block, evaluator: Evaluator) -> Iterator[Inner]:
         for node in block:
@@ -83,8 +84,7 @@ class Runner:
         try:
             evaluator.steps.tick()
             if isinstance(node, ast.Request):
-                if self._answer is not None and len(self._importing) == 1:
-                    yield from self._answer(node, evaluator)
+                yield from self._answer(node, evaluator, self._answering and len(self._importing) == 1)
             elif isinstance(node, ast.Loop):
                 for _ in evaluator.bindings([node.clause]):
                     yield from self._block(node.body, evaluator)

@@ -101,8 +101,9 @@ DECLARATIONS = (
     ),
     topic("import", "take in a library module or a file",
         'import MODULE\nimport "FILE"\nimport "FILE.tbnpolys" [as NAME]',
-        "It adds the declarations and skips the queries. The file can be in any readable format, and its path is "
-        "relative to the script. TBN Explorer's list of polymers is named `listed`. `help library` lists the modules.",
+        "It adds the declarations, those of `design` too, and skips the queries. The file can be in any readable "
+        "format, and its path is relative to the script. TBN Explorer's list of polymers is named `listed`. "
+        "`help library` lists the modules.",
         "import gates", "help gates",
     ),
 )
@@ -301,6 +302,10 @@ OPTIONS = {
     ),
     "workers": ("The answer is the same for any number.", f"{FOUR}\nbasis with workers = 1"),
     "max_size": ("The answer says that the basis was cut.", f"{FOUR}\nbasis with max_size = 2"),
+    "repeats": (
+        "It holds for `design` with `without`, and is 2 by default.",
+        "design {A, 3 B}, {B} without {A, 2 B} with repeats = 3",
+    ),
     "max_types": ("Copies of one monomer count once.", f"{FOUR}\nbasis with max_types = 2"),
     "copy": (
         "It lets `stable` work on concentrations, and `equilibrium` on counts.",

@@ -9,13 +9,14 @@ from tbnlang.layout.notation import (
     counted,
     decimal_text,
     list_text,
+    monomer_pieces,
     number_text,
     polymer_text,
     site_text,
     term_text,
     times,
 )
-from tbnlang.model import Configuration, Weights, name_key
+from tbnlang.model import Configuration, Monomer, Weights, name_key
 from tbnlang.model.answers import Answer
 from tbnlang.syntax.words import spell
 
@@ -56,6 +57,11 @@ def wrapped(terms: Iterable[str], label: str, width: int, role: Role = "code") -
 
 def added(terms: Sequence[str], end: str = "") -> list[str]:
     return [*(f"{term} +" for term in terms[:-1]), terms[-1] + end]
+
+
+def monomer_lines(monomer: Monomer, width: int) -> Iterator[Line]:
+    before, (*sites, last), after = monomer_pieces(monomer)
+    return wrapped([*(f"{site}," for site in sites), last + after], before, width)
 
 
 def configuration_lines(configuration: Configuration, label: str, width: int) -> Iterator[Line]:

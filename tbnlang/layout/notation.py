@@ -65,12 +65,17 @@ def polymers_text(polymers: Iterable[tuple[Polymer, Count]], network: Network | 
     return " + ".join(term_text(polymer, n, network) for polymer, n in polymers) or "{}"
 
 
-def monomer_text(monomer: Monomer) -> str:
-    sites = ", ".join(times(n, site_text(site)) for site, n in monomer.sites)
+def monomer_pieces(monomer: Monomer) -> tuple[str, list[str], str]:
+    """What comes before its sites, each of those, and what comes after."""
     amount = "" if monomer.count == 1 else f" count {monomer.count}"
     if monomer.concentration is not None:
         amount = f" concentration {concentration_text(monomer.concentration)}"
-    return f"monomer {spell(monomer.name)} = {{{sites}}}{amount}"
+    return f"monomer {spell(monomer.name)} = {{", [times(n, site_text(site)) for site, n in monomer.sites], "}" + amount
+
+
+def monomer_text(monomer: Monomer) -> str:
+    before, sites, after = monomer_pieces(monomer)
+    return before + ", ".join(sites) + after
 
 
 def bond_text(bond: int | Strength) -> str:

@@ -190,6 +190,35 @@ class Leaks(Paged):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Design(Answer):
+    """`network` has the monomers that were designed, and none if the search was stopped before it had any.
+
+    It has `sites` site types, and no network can do with fewer than `lower_bound`. `unwanted` is None for the tightest
+    network. `extra` is then the rest of its basis, unless the search for that was stopped.
+    """
+
+    wanted: tuple[Polymer, ...] = ()
+    unwanted: tuple[Polymer, ...] | None = None
+    lower_bound: int = 1
+    extra: tuple[Polymer, ...] | None = None
+    strict: bool = field(default=False, repr=False)  # whether a script has to list its sites under `sites`
+
+    @property
+    def sites(self) -> int | None:
+        return len(self.network.site_names) or None
+
+    @property
+    def optimal(self) -> bool:
+        """Whether it is proven that no network has fewer site types."""
+        return self.sites == self.lower_bound
+
+    @property
+    def declared(self) -> bool:
+        """Whether the session now has this network. Ctrl-C takes a statement back."""
+        return self.sites is not None and self.stopped != "interrupt"
+
+
+@dataclass(frozen=True, kw_only=True)
 class Assertion(Answer):
     """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it."""
 

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 A = TypeVar("A", bound=Answer)
 Run = Callable[[Budget], A]  # gives what it has if it is stopped, and can be called again after `Asked.limit` has risen
-Amounts = Literal["counts", "concentrations", "either"]
+Amounts = Literal["counts", "concentrations", "either", "none"]
 PAGING = ("all", "count", "limit")
 CONFIGURATIONS_A_PAGE, POLYMERS_A_PAGE = 20, 100
 _MOST_NAMED = 50
@@ -67,6 +67,7 @@ class QueryKind(Generic[A]):
     functions: tuple[Function, ...] = ()
     amounts: Amounts = "counts"
     has_subjects: bool = False  # configurations right after the keyword
+    declares: bool = False  # then it also runs, unseen, where other queries are skipped, as in an import
     page: int = 0  # how many it lists by default
     numbered: Callable[[A], tuple[Configuration, ...] | None] = lambda _: None  # `_1`, …; None leaves them as they were
     continued: Callable[[A, A], A] = lambda _, longer: longer  # for `more`, from the answer before and a longer one
@@ -89,10 +90,11 @@ class Asked(Generic[A]):
         bases: Bases,
         warn: Callable[[str], None],
         note: Callable[[str], None] | None = None,
+        seen: bool = True,
     ) -> None:
-        """`note` is for what is worth knowing but is no cause for doubt."""
+        """`note` is for what is worth knowing but is no cause for doubt. An import's answer is not `seen`."""
         self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
-        self.options, self.note = options, note or warn
+        self.options, self.note, self.seen = options, note or warn, seen
         self.clauses = _clauses(kind, node)
         self.network = network_in(kind.amounts, evaluator.state.network, options)
         self.count_only, self.page = "count" in self.clauses, kind.page
@@ -209,6 +211,8 @@ def _clauses(kind: QueryKind[A], node: ast.Query) -> dict[str, tuple[ast.Express
 
 
 def network_in(amounts: Amounts, network: Network, options: Options) -> Network:
+    if amounts == "none":
+        return Network(())
     if not network.monomers:
         raise TbnError("there are no monomers yet", "declare some, as in `monomer m = {a, b*}`")
     if network.unmixed and amounts != "either":

@@ -8,11 +8,12 @@ from tbnlang.evaluation.values import Value, tidy
 from tbnlang.layout.lines import Line, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
 from tbnlang.layout.objects import Facts, configuration_object, number
-from tbnlang.model import INF, Configuration, TbnError, forbidden, reaction
+from tbnlang.model import INF, Configuration, Polymer, TbnError, forbidden, monomer_totals, reaction
 from tbnlang.model.answers import Pathway
 from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
+from tbnlang.syntax.words import spell
 
 
 def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
@@ -26,9 +27,18 @@ def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
         for polymer, site in forbidden(end, weights):
             raise node.span.error(
                 f"this configuration is not saturated: `{site}` is unbound in `{polymer_text(polymer, asked.network)}`",
-                "bind it, or allow broken bonds: `with weight = 2`",
+                _spare(end, polymer) or "bind it, or allow broken bonds: `with weight = 2`",
             )
     return lambda budget: lowest_path(start, goal[0] if goal else asked.condition, budget, weights)
+
+
+def _spare(end: Configuration, polymer: Polymer) -> str | None:
+    """A hint, if this is a free monomer of which other copies are bound."""
+    name = polymer.monomers[0][0]
+    if polymer.size > 1 or not (bound := monomer_totals(dict(end.bound)).get(name)):
+        return None
+    count, word = end.network.monomer(name).count, spell(name)
+    return f"`{word}` has {count:,} copies, so some are left free; bind them too, or say `count {word} = {bound}`"
 
 
 def _barrier(question: Question) -> Value:

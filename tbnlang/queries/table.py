@@ -4,6 +4,7 @@ from typing import Any
 
 from tbnlang.queries.basis import BASIS
 from tbnlang.queries.check import CHECK
+from tbnlang.queries.design import DESIGN
 from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.gap import GAP
 from tbnlang.queries.kind import QueryKind
@@ -12,7 +13,7 @@ from tbnlang.queries.path import PATH
 from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
 from tbnlang.syntax import words
 
-_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM, LEAK]
+_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM, LEAK, DESIGN]
 
 QUERIES = {kind.help.names[0]: kind for kind in _KINDS}
 BY_ANSWER = {kind.answer: kind for kind in _KINDS}  # queries with one type of answer are rendered alike

@@ -32,6 +32,7 @@ _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
 _BEFORE_A_CONFIGURATION = (
     "except",
+    "without",
     "config",
     "polymers",
     "mix",

@@ -55,6 +55,7 @@ class Budget:
         self._deadline = self.began + (float("inf") if timeout is None else timeout)
         self._memory_mb = memory_mb
         self._baseline: int | None = None
+        self._beside: Callable[[], None] | None = None
         self._next_look = self.began + _MEMORY_SECONDS
 
     def check(self) -> None:
@@ -68,6 +69,17 @@ class Budget:
                 self.reason = "memory"
         if self.reason is not None:
             raise Stopped(self.reason)
+        if self._beside is not None:
+            self._beside()
+
+    @contextmanager
+    def beside(self, work: Callable[[], None]) -> Iterator[None]:
+        """Meanwhile, each check also does this. So a second search can go on beside one that cannot pause."""
+        outer, self._beside = self._beside, work
+        try:
+            yield
+        finally:
+            self._beside = outer
 
     @property
     def seconds_left(self) -> float:

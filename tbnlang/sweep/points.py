@@ -125,7 +125,8 @@ def _summary(answer: Answer) -> str:
     if isinstance(answer, Assertion):
         return f"{ {True: 'ok', False: 'FAILED', None: 'undecided'}[answer.holds] }  {answer.text}"
     lines = list(answer_lines(answer))
-    words = [line.text for line in lines[:1]] + [line.text for line in lines[1:] if line.role == "warning"]
+    shown = lines[:1] + [line for line in lines[1:] if line.role == "warning"]
+    words = [line.text if line.role == "code" else line.text.removeprefix("# ") for line in shown]
     if (kind := BY_ANSWER.get(type(answer))) and (gist := kind.gist(answer)):
         words.insert(1, gist)
     return "; ".join(words)

@@ -34,6 +34,7 @@ _FORMS = {
     "POLYMERS": "polymers wanted = {G, H} + {V}",
     "MIX": "mix F1 + F2 + 2 R at 100 nM",
     "LEAK": "leak start",
+    "DESIGN": "design {A, B}, {B, C}, {B} without {A, C}",
     "LET": "let n = 3",
     "SET": "set weight = 1/2",
     "FOR": "for i in 1..n do … end",
@@ -121,6 +122,8 @@ def _no_statement(token: Token, fitting: set[str]) -> TbnError:
         hint = "a script writes `monomer M = {a, b*}`; a file of bare sites holds no statements, so ask with `-e`"
     if token.text in ("length", "domain", "sequence", "strand", "structure"):
         hint = "if this is PIL, end the file's name in `.pil`, or give `--from pil`"
+    if token.text.lower() == "without":
+        hint = "for `design` to go on, end the line before with `without`"
     if token.text.lower() in ("elif", "elseif"):
         hint = "write `else if … then … end`, with an `end` for each `if`"
     return token.span.error(

@@ -20,9 +20,9 @@ _CLOSING = ("RPAR", "RBRACE", "RSQB")
 _NESTING = frozenset({*diagnostics.CLOSERS, *_CLOSING, *_BLOCK_OPENERS, "ELSE", "END"})
 _IN_DOUBT = frozenset({"NAME", "STRING", "NUMBER", "BREAK"})
 _NUMBERS = frozenset({"NUMBER", "INF", "INFINITY"})
-_TAKING_MIXTURES = ("MIX", "LEAK")
+_TAKING_MIXTURES = ("MIX", "LEAK", "DESIGN")
 _TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW")
-_BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "LPAR", "COMMA")
+_BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "WITHOUT", "LPAR", "COMMA")
 
 
 class Reader:
@@ -76,7 +76,7 @@ class Reader:
                 elif kind == "NUMBER":
                     if following.type == "NAME" and token.span.end == following.span.start:
                         self._glued(token, following)
-                elif text == "\n" and (self.brackets or (statement and statement[-1].type in ("PLUS", "ARROW"))):
+                elif text == "\n" and (self.brackets or (statement and _goes_on(statement))):
                     continue
                 if statement and statement[-1].type in _NUMBERS and self._multiplies(token):
                     self._feed([(Token("TIMES", "", token.span), token)])
@@ -163,6 +163,11 @@ class Reader:
             both = number.span.to(word.span)
             message = f'`{both.text}` is read as {number.text} of `{word.text}`; as one name it is `"{both.text}"`'
             self._warn(message, both.place)
+
+
+def _goes_on(statement: list[Token]) -> bool:
+    last = statement[-1].type
+    return last in ("PLUS", "ARROW", "WITHOUT") or (last == "COMMA" and statement[0].type == "DESIGN")
 
 
 def _too_deep(token: Token) -> TbnError:

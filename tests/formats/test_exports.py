@@ -3,7 +3,6 @@
 import csv
 import os
 import re
-import shutil
 import subprocess
 import sys
 from fractions import Fraction
@@ -11,7 +10,7 @@ from fractions import Fraction
 import pytest
 
 from tbnlang import TbnError, load
-from tests.support.running import FIGURE1, GRID, described, session
+from tests.support.running import FIGURE1, GRID, described, program, session
 
 ODD = """
 monomer "End\\u{a}Subject To" = {"a b"*, x[1,2]*} count 2
@@ -43,13 +42,6 @@ for path in sys.argv[1:]:
 @pytest.fixture(autouse=True)
 def in_a_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-
-
-def program(*names):
-    found = next(filter(None, map(shutil.which, names)), None)
-    return found or (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(
-        f"{names[0]} is not installed"
-    )
 
 
 def basis_rows(made):

@@ -79,6 +79,7 @@ def test_all_different_parts_differ():
         ("equilibrium", "polymers", ["20", "120"]),
         ("tube", "listed", ["33"] * 4),
         ("leak", "leaks", ["6"]),
+        ("design", "site types", ["–", "9", "3"]),
         ("growth", "N", ["4"] * 7),
         (
             "shortcuts",

@@ -36,7 +36,7 @@ def test_lesson_runs_and_draws_the_pictures_that_it_shows(lesson, tmp_path, monk
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```tbn\n(.*?)```", read(lesson), re.DOTALL)
     assert run([word for block in blocks for word in ("-e", block)]) == 0
-    assert capsys.readouterr().err == ""
+    assert [line for line in capsys.readouterr().err.splitlines() if "note: `design` redefines" not in line] == []
     assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"\(pictures/(.*?)\)", read(lesson)))
     if os.environ.get("TBN_REDRAW"):
         for picture in tmp_path.iterdir():

@@ -26,3 +26,17 @@ def random_system(seed, largest, columns):
         row[rng.randrange(width)] = -1
     rows[0][rng.randrange(width)] = -rng.randint(1, largest)
     return replace(system(*rows), counts=tuple(rng.choice([0, 1, 3, 100]) for _ in range(width)))
+
+
+class StopsAfter(Budget):
+    """Ends at a given check, so that a test can stop a search anywhere without a clock."""
+
+    def __init__(self, checks):
+        super().__init__()
+        self.left = checks
+
+    def check(self):
+        self.left -= 1
+        if self.left < 0:
+            self.reason = "timeout"
+        super().check()

@@ -2,9 +2,13 @@
 
 import io
 import json
+import os
+import shutil
 import sys
 from contextlib import redirect_stderr, redirect_stdout
 from dataclasses import dataclass
+
+import pytest
 
 from tbnlang import Session, cli
 
@@ -66,3 +70,10 @@ def described(network):
         )
         for m in network.monomers
     }
+
+
+def program(*names):
+    found = next(filter(None, map(shutil.which, names)), None)
+    return found or (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(
+        f"{names[0]} is not installed"
+    )

@@ -1,6 +1,6 @@
 """The basis of a whole network, from those of its parts, and the cache that keeps it."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -14,11 +14,13 @@ from tbnlang.solve.basis.bitsets import Memo
 from tbnlang.solve.basis.builtin import Completion, TooMany
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
+from tbnlang.solve.basis.spanned import Overtaken, racing, spanned_basis
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector, connected
+from tbnlang.solve.system import UNCAPPED, Caps, Part, System, Vector, combine, connected
 
 _KEPT = 4  # bases: enough to go back and forth between a few variants, each of which can take 100 MB
 _SHARED_ENTRIES = 2**16  # pairs of monomer and copies; real bases have far fewer different ones
+_Spans = dict[tuple[str, ...], tuple[tuple[Vector, ...], list[Vector]]]  # by a part's monomers: its rows and corners
 
 
 @dataclass(frozen=True)
@@ -103,6 +105,14 @@ class Bases:
 
     def __init__(self) -> None:
         self._kept: list[tuple[object, Caps, Found]] = []
+        self._spans: _Spans = {}
+
+    def learn(self, network: Network, polymers: Sequence[Polymer]) -> None:
+        """The self-saturated polymers are just the whole points of the cone of these, none of which can split."""
+        for group in connected(network, network.ordered):
+            part = Part.of(network, group)
+            corners = [part.vector(polymer) for polymer in polymers if polymer.monomers[0][0] in part.index]
+            self._spans[part.names] = part.system.rows, corners
 
     def of(
         self,
@@ -129,7 +139,7 @@ class Bases:
             engine = "builtin" if engine == "auto" else engine
             cut = caps if engine == "builtin" else UNCAPPED
             try:
-                found = _compute(network, weak, budget, engine, cut, most_bytes)
+                found = _compute(network, weak, budget, engine, cut, most_bytes, self._spans)
             except PartlyFound as stop:
                 stop.found = _up_to(stop.found, caps)
                 raise
@@ -142,7 +152,9 @@ def _up_to(found: Found, caps: Caps) -> Found:
     return replace(found, parts=tuple(Placed(part.members, shorter[part.basis], caps.types) for part in found.parts))
 
 
-def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps: Caps, most_bytes: int | None) -> Found:
+def _compute(
+    network: Network, weak: Weights, budget: Budget, engine: str, caps: Caps, most_bytes: int | None, spans: _Spans
+) -> Found:
     """Solve each unconnected part, and equal parts only once."""
     external = None
     if engine != "builtin":
@@ -170,7 +182,11 @@ def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps:
                     if most is not None and most < len(group):
                         raise TooMany
                     completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
-                    solved[shape] = completion.run()
+                    rows, corners = spans.get(part.names, ((), []))
+                    if corners and rows == part.system.rows and not system.penalties and caps == UNCAPPED:
+                        solved[shape] = _sooner(completion, system, _in_classes(corners, alike), budget)
+                    else:
+                        solved[shape] = completion.run()
             except Stopped as stop:
                 if completion:
                     parts.append(Placed(members, completion.proven(), caps.types))
@@ -180,3 +196,17 @@ def _compute(network: Network, weak: Weights, budget: Budget, engine: str, caps:
                 raise TooMany
             budget.found = count = count + placed.count
     return Found(tuple(index), engine, tuple(parts))
+
+
+def _in_classes(polymers: Sequence[Vector], alike: Sequence[Sequence[int]]) -> list[Vector]:
+    class_of = {m: ((c, 1),) for c, members in enumerate(alike) for m in members}
+    return list(dict.fromkeys(combine((class_of[m], n) for m, n in polymer) for polymer in polymers))
+
+
+def _sooner(completion: Completion, system: System, corners: Sequence[Vector], budget: Budget) -> Packed:
+    """By completion or from the corners. Each can take exponentially longer than the other."""
+    try:
+        with racing(spanned_basis(system, corners), budget):
+            return completion.run()
+    except Overtaken as won:
+        return Packed.of(system, won.basis, budget).ordered(budget)

@@ -19,7 +19,7 @@ from tbnlang.solve.basis import Bases, bases, builtin, hilbert, sieve
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import Caps, Part, size
 from tbnlang.solve.tuning import Tuning
-from tests.support.bases import ask, random_system, system
+from tests.support.bases import StopsAfter, ask, random_system, system
 from tests.support.oracle import Oracle, flat
 from tests.support.strategies import networks, seeds
 
@@ -33,20 +33,6 @@ MEANS = {
 
 def by(means):
     return Budget(workers=1, tuning=MEANS[means])
-
-
-class StopsAfter(Budget):
-    """Ends at a given check, so that a test can stop a search anywhere without a clock."""
-
-    def __init__(self, checks):
-        super().__init__()
-        self.left = checks
-
-    def check(self):
-        self.left -= 1
-        if self.left < 0:
-            self.reason = "timeout"
-        super().check()
 
 
 def whole(of):

@@ -1,0 +1,102 @@
+"""The inequalities and equations of the cone that some polymers span, in whole numbers.
+
+This is the double description method. It starts from the cone of no polymer, in which every coordinate is an equation,
+and takes the polymers in one at a time.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tbnlang.solve.basis.spanned import greatest
+from tbnlang.solve.budget import Budget
+from tbnlang.solve.system import Vector, size
+
+Nets = tuple[int, ...]  # dense: for each monomer, its unstarred copies of one site less its starred ones
+
+
+class TooManyFacets(Exception):
+    """More than `most` were in hand."""
+
+
+class Facet(NamedTuple):
+    """Bit i of `holds` is set if the row is 0 on polymer i."""
+
+    row: Nets
+    holds: int
+
+
+class Cone(NamedTuple):
+    """The points from 0 up on which each of `equations` is 0, and each of `facets` is 0 or more. None can go."""
+
+    equations: list[Nets]
+    facets: list[Nets]
+
+
+def dot(row: Nets, polymer: Vector) -> int:
+    return sum([row[m] * n for m, n in polymer])
+
+
+def weight(row: Nets) -> int:
+    """The copies of its site in all monomers."""
+    return sum(map(abs, row))
+
+
+def mixed(times: int, row: Nets, other_times: int, other: Nets) -> Nets:
+    """The sum of these multiples, in lowest terms."""
+    entries = [times * a + other_times * b for a, b in zip(row, other, strict=True)]
+    return tuple(entries if (divisor := math.gcd(*entries)) < 2 else [n // divisor for n in entries])
+
+
+def cone_of(polymers: Sequence[Vector], monomers: int, most: int, budget: Budget) -> Cone:
+    """Every monomer is in some polymer. Small polymers go first, as the others often lie among them."""
+    polymers = sorted(polymers, key=lambda polymer: (size(polymer), polymer))
+    equations = [tuple(int(m == i) for m in range(monomers)) for i in range(monomers)]
+    facets: list[Facet] = []
+    for i, polymer in enumerate(polymers):
+        budget.check()
+        if any(dot(equation, polymer) for equation in equations):
+            equations, facets = _widened(equations, facets, polymer, 1 << i)
+            continue
+        before, facets = facets, []
+        for facet in _around(before, polymer, 1 << i, monomers - len(equations), budget):
+            facets.append(facet)
+            if len(facets) > most + monomers:
+                raise TooManyFacets
+        budget.found = len(facets)
+    lacking = [(1 << len(polymers)) - 1] * monomers
+    for i, polymer in enumerate(polymers):
+        for m, _ in polymer:
+            lacking[m] ^= 1 << i
+    given = set(lacking)  # such a facet says only that a monomer's copies are 0 or more
+    return Cone(equations, [facet.row for facet in facets if facet.holds not in given])
+
+
+def _widened(equations: list[Nets], facets: list[Facet], polymer: Vector, bit: int) -> tuple[list[Nets], list[Facet]]:
+    """The cone gains a dimension. An equation that the polymer breaks becomes a facet, and the rest tilt to meet it."""
+    broken = min(equations, key=lambda row: (abs(dot(row, polymer)) or math.inf, -row.count(0)))
+    base = broken if dot(broken, polymer) > 0 else tuple(-n for n in broken)
+    height = dot(base, polymer)
+
+    def tilted(row: Nets) -> Nets:
+        return mixed(height, row, -value, base) if (value := dot(row, polymer)) else row
+
+    return (
+        [tilted(equation) for equation in equations if equation is not broken],
+        [*(Facet(tilted(row), holds | bit) for row, holds in facets), Facet(base, bit - 1)],
+    )
+
+
+def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, budget: Budget) -> Iterator[Facet]:
+    """The facets that the polymer obeys stay. Each ridge between such a one and a broken one gives a new facet."""
+    values = [dot(facet.row, polymer) for facet in facets]
+    every, fewest = [facet.holds for facet in facets], dimension - 2  # polymers in a ridge
+    for f, (row, holds) in enumerate(facets):
+        if values[f] >= 0:
+            yield Facet(row, holds if values[f] else holds | bit)
+            continue
+        budget.check()
+        near = {holds & other: g for g, other in enumerate(every) if (holds & other).bit_count() >= fewest and g != f}
+        for ridge in greatest(near):
+            if values[g := near[ridge]] > 0:
+                yield Facet(mixed(values[g], row, -values[f], facets[g].row), ridge | bit)
