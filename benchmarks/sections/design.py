@@ -49,7 +49,8 @@ def run(bench: Bench) -> Report:
             "30 triples of 12 monomers": (_triples(12, 30), {}),
         }
     words, timeout = (sys.executable, "-m", "tbnlang", "--json", "-e"), bench.limit(LONG_SECONDS)
-    results = bench.measure({(name,): Command((*words, text), timeout, _read) for name, (text, _) in requests.items()})
+    tasks = {(name,): Command((*words, text), timeout, _read, repeats=7) for name, (text, _) in requests.items()}
+    results = bench.measure(tasks)
     report, beside = Report(), {name: ratio(results[name,], results["Start-up",]) for name in requests}
     facts = {name: report.agree(name, {"ours": results[name,]}, known) for name, (_, known) in requests.items()}
     report.table(

@@ -183,7 +183,8 @@ def _compute(
                         raise TooMany
                     completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
                     rows, corners = spans.get(part.names, ((), []))
-                    if corners and rows == part.system.rows and not system.penalties and caps == UNCAPPED:
+                    whole = not system.penalties and caps == UNCAPPED and most is None
+                    if corners and whole and rows == part.system.rows:
                         solved[shape] = _sooner(completion, system, _in_classes(corners, alike), budget)
                     else:
                         solved[shape] = completion.run()

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from tbnlang.solve.basis.spanned import greatest
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Vector, size
+from tbnlang.solve.wide.lattice import isolate
 
 Nets = tuple[int, ...]  # dense: for each monomer, its unstarred copies of one site less its starred ones
 
@@ -73,18 +74,18 @@ def cone_of(polymers: Sequence[Vector], monomers: int, most: int, budget: Budget
 
 
 def _widened(equations: list[Nets], facets: list[Facet], polymer: Vector, bit: int) -> tuple[list[Nets], list[Facet]]:
-    """The cone gains a dimension. An equation that the polymer breaks becomes a facet, and the rest tilt to meet it."""
-    broken = min(equations, key=lambda row: (abs(dot(row, polymer)) or math.inf, -row.count(0)))
-    base = broken if dot(broken, polymer) > 0 else tuple(-n for n in broken)
-    height = dot(base, polymer)
+    """The cone gains a dimension. An equation that the polymer breaks becomes a facet, and the rest tilt to meet it.
 
-    def tilted(row: Nets) -> Nets:
-        return mixed(height, row, -value, base) if (value := dot(row, polymer)) else row
-
-    return (
-        [tilted(equation) for equation in equations if equation is not broken],
-        [*(Facet(tilted(row), holds | bit) for row, holds in facets), Facet(base, bit - 1)],
-    )
+    Euclid's algorithm leaves only one broken equation. It scales none, so every whole equation stays a sum of these.
+    """
+    sparsest_first = sorted(equations, key=lambda row: -row.count(0))
+    broken, kept = isolate([[dot(row, polymer), *row] for row in sparsest_first], 0)
+    height, base = abs(broken[0]), tuple([n if broken[0] > 0 else -n for n in broken[1:]])
+    tilted = [
+        Facet(mixed(height, row, -value, base) if (value := dot(row, polymer)) else row, holds | bit)
+        for row, holds in facets
+    ]
+    return [tuple(column[1:]) for column in kept], [*tilted, Facet(base, bit - 1)]
 
 
 def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, budget: Budget) -> Iterator[Facet]:

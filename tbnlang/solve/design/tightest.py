@@ -12,6 +12,9 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.design.brief import Brief
 from tbnlang.solve.design.cone import Nets, TooManyFacets, cone_of, mixed, weight
 from tbnlang.solve.design.reasons import refuse_if_forced
+from tbnlang.solve.wide.lattice import reduced
+
+_SMALL = 2  # equations with no larger entry gain little from lattice reduction, which is slow on many
 
 
 def tightest(brief: Brief, budget: Budget) -> Network:
@@ -25,7 +28,10 @@ def tightest(brief: Brief, budget: Budget) -> Network:
             f"the search for the tightest network went past the limit of {limits.DESIGN_SITES:,} site types",
             "`without` names the polymers that must not form, and takes far fewer",
         ) from None
+    if any(abs(n) > _SMALL for row in equations for n in row):
+        equations = list(map(tuple, reduced(list(map(list, equations)), [1] * len(brief.names), budget.check)))
     closed = _closed(equations, budget)
+    facets = [_nearest(facet, equations, budget) for facet in facets]
     network = brief.network([*closed, *(_lightened(facet, closed, budget) for facet in facets)])
     budget.phase = "checking the design"
     for halves in brief.splits(network, budget):
@@ -73,6 +79,14 @@ def _gains(rows: Sequence[Nets], j: int, times: int) -> list[tuple[int, int]]:
     """The cost that each other row gains with a multiple of row j, and its number. The least comes first."""
     held = [(m, n * times) for m, n in enumerate(rows[j]) if n]
     return sorted((sum([_cost(of[m] + n) - _cost(of[m]) for m, n in held]), i) for i, of in enumerate(rows) if i != j)
+
+
+def _nearest(facet: Nets, equations: Sequence[Nets], budget: Budget) -> Nets:
+    """Babai's rounding, for a row too heavy to descend from. A costly extra entry keeps it last in the reduction."""
+    if not equations or weight(facet) <= _SMALL * (heavy := sum(map(weight, equations))):
+        return facet
+    columns = [*([*row, 0] for row in equations), [*facet, 1]]
+    return tuple(reduced(columns, [*[1] * len(facet), heavy], budget.check)[-1][:-1])
 
 
 def _lightened(facet: Nets, closed: Sequence[Nets], budget: Budget) -> Nets:

@@ -1,5 +1,6 @@
 """The tightest network, held to Normaliz and to the definitions."""
 
+import random
 import re
 import subprocess
 import tempfile
@@ -16,7 +17,7 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.design import Forced, design
 from tbnlang.solve.system import combine
 from tests.support.bases import StopsAfter, ask
-from tests.support.designs import assert_meets, brief, dense, polymers, random_polymers
+from tests.support.designs import assert_meets, brief, dense, polymers, random_polymers, saturated
 from tests.support.running import program
 from tests.support.strategies import seeds
 
@@ -117,6 +118,16 @@ def test_large_numbers_stay_exact():
     assert sorted(rows_of(answer.network)) == [[-100_001, 100_002], [100_002, -100_003]] and answer.extra == ()
     wide = design(brief([Polymer.of({"A": 60, "B": 1}), Polymer.of({"A": 1, "B": 60})]), Budget(), Bases())
     assert {dense(polymer, "AB") for polymer in wide.extra} == {p for n in range(1, 60) for p in ((1, n), (n, 1))}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_many_copies_in_few_polymers_still_take_modest_rows(seed):
+    """Elimination alone gives millions of copies here."""
+    rng = random.Random(seed)
+    wanted = [Polymer.of({f"m{m}": rng.randint(1, 20) for m in rng.sample(range(10), 6)}) for _ in range(5)]
+    answer = design(brief(wanted), Budget(), Bases(), engine=None)
+    assert sum(n for monomer in answer.network.monomers for _, n in monomer.sites) < 2_000
+    assert all(saturated(answer.network, polymer) for polymer in wanted)
 
 
 def test_a_stop_anywhere_claims_only_what_is_proven():
