@@ -103,7 +103,10 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
             raise node.span.error(f"`{name}` is one of {listed}", suggest(word or "", CHOICES[name]))
         return choice
     if name in ("memory", "workers", "max_size", "max_types", "repeats"):
-        return min(evaluator.whole(node, f"`{name}`", least=1), limits.COUNT)
+        whole = evaluator.whole(node, f"`{name}`", least=1)
+        if name == "repeats" and whole > limits.DESIGN_REPEATS:
+            raise node.span.error(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")
+        return min(whole, limits.COUNT)
     value = _by_length(node, evaluator) if name == "bond" else evaluator.value(node)
     if name == "copy":
         if not isinstance(value, Concentration) or value.molar <= 0:

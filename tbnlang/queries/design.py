@@ -45,11 +45,11 @@ def _prepare(asked: Asked[Design]) -> Run[Design]:
 def _title(answer: Design) -> str:
     if answer.sites is None:
         return "no network found yet"
-    sites = counted(answer.sites, "site type")
+    sites, wanted = counted(answer.sites, "site type"), counted(len(answer.wanted), "polymer")
     if answer.unwanted is None:
-        return f"{sites}, the tightest network for {counted(len(answer.wanted), 'polymer')}"
-    proven = "the fewest" if answer.optimal else "unproven,"
-    return f"{sites}, {proven} for {len(answer.wanted):,} wanted and {len(answer.unwanted):,} unwanted polymers"
+        return f"{sites}, the tightest network for {wanted}"
+    ruled_out = f", with {len(answer.unwanted):,} ruled out" * bool(answer.unwanted)
+    return f"{sites}{', the fewest' if answer.optimal else ' (unproven)'} for {wanted}{ruled_out}"
 
 
 def _doubt(answer: Design) -> str:

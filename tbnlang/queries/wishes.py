@@ -154,5 +154,5 @@ class Wishes:
             task = f"keep `{whole}` from splitting into `{' + '.join(map(self._text, few.demand))}`"
         return span.error(
             f"no site can {task} with `repeats = {self.brief.repeats}`",
-            f"that takes `with repeats = {few.least}` or more" if few.least else "no number within the limits will do",
+            f"that takes `with repeats = {few.least}` or more" if few.least else "no number up to its limit will do",
         )

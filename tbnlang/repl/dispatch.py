@@ -15,6 +15,8 @@ from tbnlang.repl.tutorial import Tutorial
 from tbnlang.syntax.source import Source
 from tbnlang.terminal.progress import showing_progress
 
+# These could start a statement, with a sign after them. But older scripts have variables of these names.
+_FIRST_TERM = re.compile(r"\s*((?i:design|leak|mix))\s*[-+]")
 _FIRST_WORD = re.compile(r"\s*([^\W\d]\w*)?")
 _HELP = re.compile(r"(?i)\s*help\s+(\w+)\s*")
 
@@ -47,6 +49,8 @@ def _carry_out(sitting: Sitting, text: str) -> None:
 
 def _parse(sitting: Sitting, text: str) -> Input:
     """A value or a known name on its own is shown."""
+    if (term := _FIRST_TERM.match(text)) and (term[1] in sitting.state.variables or term[1] in sitting.state.configs):
+        text = f"show {text.strip()}"
     try:
         return sitting.interpreter.parse(Source.of(text))
     except TbnError as error:

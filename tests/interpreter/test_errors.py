@@ -284,6 +284,8 @@ BAD = [
     ("design {A, B} without {B, A}", "1:23", "both wanted and unwanted"),
     ("design {A, B}, {B, C}, {A, C} without {A, B, C}", "1:39", "`2 {A, B, C}` is `{A, B} + {B, C} + {A, C}`"),
     ("design {A, 3 B}, {B} without {A, 2 B}", "1:30", "takes `with repeats = 3`"),
+    ("design {A} without {} with repeats = 1001", "1:38", "limit of 1,000"),
+    ("design {1000 A, 1001 B} without {}", "1:8", "no number up to its limit"),
     ("design {5 A, 6 B} without {}", "1:8", "keep `{5 A, 6 B}` from splitting into `{A, B} + {4 A, 5 B}`"),
     ("design {A[1..201]}", "1:9", "limit of 200 monomer types"),
     ("design {(i) A, B} for i in 1..2000000", "1:8", "limit of 1,000 polymers"),

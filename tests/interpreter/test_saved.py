@@ -41,3 +41,9 @@ def test_a_script_saved_from_a_design():
         'config start = 2 "AND" + "r0-in"',
         'polymers listed = "r0-in" + AND',
     ]
+
+
+def test_a_script_saved_after_the_statement_design():
+    made = load(Path(__file__).parents[1] / "saved" / "repeats.tbn")
+    assert described(made.network) == {"A": (["s[1]*"] * 3, 1), "B": (["s[1]"], 4), "C": (["s[1]", "s[1]*"], 1)}
+    assert made.design(["{P, 3 Q}", "{Q}"], without=["{P, 2 Q}"]).sites == 1

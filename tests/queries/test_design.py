@@ -165,6 +165,7 @@ def test_its_words_are_still_names():
     script = "monomer design = {without, repeats}; monomer without = {design*}; let repeats = 2; sites design,\n"
     assert shown(script + "show without") == "monomer without = {design*}"
     assert len(session("design {design, without}, {without} without {design}").network.monomers) == 2
+    assert Student()("let design = 2; let leak = 5", "design + 1", "leak - 1").split() == ["3", "4"]
     Path("list.txt").write_text("design without\ndesign* without*\n")
     assert len(tbnlang.load("list.txt").network.monomers) == 2
 

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from tbnlang.model import Monomer, Network, Polymer, Site, SolverError, TbnError, limits, monomer_totals, name_key
+from tbnlang.model import Monomer, Network, Polymer, Site, SolverError, monomer_totals, name_key
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.design.cone import Nets, weight
+from tbnlang.solve.design.cone import Nets
 from tbnlang.solve.echelon import Echelon
 from tbnlang.solve.split import find_split
 from tbnlang.solve.system import Part, System, Vector, size
@@ -48,11 +48,6 @@ class Brief:
 
     def network(self, rows: Sequence[Nets]) -> Network:
         """A site for each row. A monomer that needs none gets the first with its complement, which adds no type."""
-        if sum(map(weight, rows)) > limits.DESIGN_COPIES:
-            raise TbnError(
-                f"this design is past the limit of {limits.DESIGN_COPIES:,} sites in all",
-                "ask for fewer or smaller polymers",
-            )
         sites: list[list[tuple[Site, int]]] = [[] for _ in self.names]
         for row, name in zip(sorted(rows, key=_rank), self.fresh(), strict=False):
             for m, n in enumerate(row):

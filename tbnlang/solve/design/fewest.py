@@ -115,11 +115,8 @@ class Fewest:
         def enough(repeats: int) -> bool:
             return integer.solve(self._one(unmet[:1], repeats).program, self._budget) is not None
 
-        few = self._brief.repeats
-        while few < limits.DESIGN_COPIES and not enough(2 * few):
-            few *= 2
-        least = bisect_left(range(2 * few), True, few + 1, key=enough) if few < limits.DESIGN_COPIES else None
-        raise FewRepeats(unmet[0], least)
+        least = bisect_left(range(limits.DESIGN_REPEATS + 1), True, self._brief.repeats + 1, key=enough)
+        raise FewRepeats(unmet[0], least if least <= limits.DESIGN_REPEATS else None)
 
     def _apart(self) -> list[Demand]:
         """Demands of which no row meets two. Those that few of the known rows meet are the likeliest."""

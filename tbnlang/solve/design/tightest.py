@@ -32,8 +32,13 @@ def tightest(brief: Brief, budget: Budget) -> Network:
         equations = list(map(tuple, reduced(list(map(list, equations)), [1] * len(brief.names), budget.check)))
     closed = _closed(equations, budget)
     facets = [_nearest(facet, equations, budget) for facet in facets]
-    network = brief.network([*closed, *(_lightened(facet, closed, budget) for facet in facets)])
-    budget.phase = "checking the design"
+    rows = [*closed, *(_lightened(facet, closed, budget) for facet in facets)]
+    if sum(map(weight, rows)) > limits.DESIGN_COPIES:
+        raise TbnError(
+            f"this design is past the limit of {limits.DESIGN_COPIES:,} sites in all",
+            "ask for fewer or smaller polymers",
+        )
+    network, budget.phase = brief.network(rows), "checking the design"
     for halves in brief.splits(network, budget):
         refuse_if_forced(halves, brief.vectors, budget)
         raise SolverError("a design lets a wanted polymer split")

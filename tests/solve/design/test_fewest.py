@@ -94,8 +94,9 @@ def test_a_large_sum_of_wanted_polymers_is_refused():
     assert [len(each.terms) for each in refusal.value.sums] == [2]
 
 
-def test_the_rows_are_light():
-    network = design(brief(polymers("A B, B C, B"), polymers("A C"), 5), Budget(), Bases()).network
+@pytest.mark.parametrize("repeats", [5, 1000])
+def test_the_rows_are_light(repeats):
+    network = design(brief(polymers("A B, B C, B"), polymers("A C"), repeats), Budget(), Bases()).network
     assert [monomer.net for monomer in network.monomers] == [{"s0": -1}, {"s0": 1}, {"s0": -1}]
 
 
