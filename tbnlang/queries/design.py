@@ -14,7 +14,6 @@ from tbnlang.model.answers import Design
 from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.topic import topic
-from tbnlang.queries.wishes import Wishes
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.syntax.words import spell
 
@@ -22,6 +21,7 @@ _SITES_A_LINE = 10
 
 
 def _prepare(asked: Asked[Design]) -> Run[Design]:
+    from tbnlang.queries.wishes import Wishes
     from tbnlang.solve.design import design
 
     wishes = Wishes(asked)

@@ -1,31 +1,24 @@
 """A `design` statement in the user's terms: what it asks, why that cannot be had, and what it declares."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
-from typing import TYPE_CHECKING
 
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.layout.notation import list_text, polymer_text, term_text
 from tbnlang.model import Network, Polymer, TbnError, limits
 from tbnlang.model.answers import Design
 from tbnlang.queries.kind import Asked
+from tbnlang.solve.design import Brief, Demand, FewRepeats, Forced, Sum
 from tbnlang.solve.system import Vector, combine
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span
 from tbnlang.syntax.words import spell
 
-if TYPE_CHECKING:
-    from tbnlang.solve.design import Demand, FewRepeats, Forced, Sum
-
 
 class Wishes:
     def __init__(self, asked: Asked[Design]) -> None:
-        from tbnlang.solve.design import Brief
-
         self._asked, self._evaluator, self._state = asked, asked.evaluator, asked.evaluator.state
         self._names, self._count = set[str](), 0
         self._wanted = self._read(asked.node.subjects)
@@ -107,8 +100,6 @@ class Wishes:
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        from tbnlang.solve.design import FewRepeats, Forced
-
         try:
             yield
         except Forced as forced:

@@ -14,7 +14,6 @@ from tbnlang.solve.basis.bitsets import Memo
 from tbnlang.solve.basis.builtin import Completion, TooMany
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
-from tbnlang.solve.basis.spanned import Overtaken, racing, spanned_basis
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import UNCAPPED, Caps, Part, System, Vector, combine, connected
 
@@ -206,6 +205,8 @@ def _in_classes(polymers: Sequence[Vector], alike: Sequence[Sequence[int]]) -> l
 
 def _sooner(completion: Completion, system: System, corners: Sequence[Vector], budget: Budget) -> Packed:
     """By completion or from the corners. Each can take exponentially longer than the other."""
+    from tbnlang.solve.basis.spanned import Overtaken, racing, spanned_basis  # most sessions design nothing
+
     try:
         with racing(spanned_basis(system, corners), budget):
             return completion.run()
