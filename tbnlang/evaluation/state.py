@@ -87,6 +87,12 @@ class State:
             self.put(self._positions, monomer.name, len(self._positions))
         self.put(self.monomers, monomer.name, monomer)
 
+    def define_monomer(self, monomer: Monomer) -> None:
+        """It has new sites, so the labels of its old ones go."""
+        if monomer.name in self.labels:
+            self.drop(self.labels, monomer.name)
+        self.put_monomer(monomer)
+
     def put_site(self, name: str) -> None:
         self.put(self.sites, name, True)
         if "[" in name and (stem := name[: name.rindex("[")]) not in self.site_stems:

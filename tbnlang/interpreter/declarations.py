@@ -122,9 +122,7 @@ class Declarations:
             raise too_many_monomers(span)
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
-        if name in state.labels:
-            state.drop(state.labels, name)
-        state.put_monomer(monomer)
+        state.define_monomer(monomer)
 
     def _let(self, node: ast.Let, evaluator: Evaluator, top_level: bool) -> None:
         frame, state = evaluator.frame, evaluator.state

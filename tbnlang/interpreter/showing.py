@@ -138,8 +138,7 @@ def _definition(part: ast.Define) -> list[str]:
 def _sites(state: State) -> list[str]:
     if "" not in state.strict_prefixes:
         return []
-    names = [spell(name) for name in dict.fromkeys([*state.sites, *state.network.site_names])]
-    return [f"sites {', '.join(names[i : i + 10])}" for i in range(0, len(names), 10)]
+    return notation.site_lines(dict.fromkeys([*state.sites, *state.network.site_names]))
 
 
 def _monomers(network: Network, steps: Steps) -> list[str]:

@@ -78,6 +78,12 @@ def monomer_text(monomer: Monomer) -> str:
     return before + ", ".join(sites) + after
 
 
+def site_lines(names: Iterable[str]) -> list[str]:
+    """`sites` statements, of ten names at most."""
+    words = list(map(spell, names))
+    return [f"sites {', '.join(words[i : i + 10])}" for i in range(0, len(words), 10)]
+
+
 def bond_text(bond: int | Strength) -> str:
     return f"{bond.bases} * per_base" if isinstance(bond, ByLength) else decimal_text(bond)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.layout.lines import STOPS, Line, monomer_lines
-from tbnlang.layout.notation import counted, polymer_text
+from tbnlang.layout.notation import counted, polymer_text, site_lines
 from tbnlang.layout.objects import Facts
 from tbnlang.model import Network, Polymer
 from tbnlang.model.answers import Design
@@ -15,9 +15,6 @@ from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.topic import topic
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.syntax.words import spell
-
-_SITES_A_LINE = 10
 
 
 def _prepare(asked: Asked[Design]) -> Run[Design]:
@@ -70,9 +67,8 @@ def _extras(answer: Design) -> str | None:
 def _text(answer: Design, width: int) -> Iterator[Line]:
     """All of it is a script."""
     yield Line("heading", f"# {_title(answer)}")
-    sites = [spell(site) for site in answer.network.site_names if answer.strict]
-    for at in range(0, len(sites), _SITES_A_LINE):
-        yield Line("code", f"sites {', '.join(sites[at : at + _SITES_A_LINE])}")
+    if answer.strict:
+        yield from (Line("code", line) for line in site_lines(answer.network.site_names))
     for monomer in answer.network.monomers:
         yield from monomer_lines(monomer, width)
     if extras := _extras(answer):

@@ -85,9 +85,7 @@ class Wishes:
         if replaced := [f"`{spell(m.name)}`" for m in network.monomers if state.monomers.get(m.name, m) != m]:
             self._asked.note(f"`design` redefines {list_text(replaced)}")
         for monomer in network.monomers:
-            if monomer.name in state.labels:
-                state.drop(state.labels, monomer.name)
-            state.put_monomer(monomer)
+            state.define_monomer(monomer)
         for site in network.site_names if state.strict_prefixes else ():
             state.put_site(site)
         for name, named in kept.items():

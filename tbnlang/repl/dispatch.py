@@ -13,10 +13,11 @@ from tbnlang.repl.entries import pieces, without_prompts
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.tutorial import Tutorial
 from tbnlang.syntax.source import Source
+from tbnlang.syntax.words import TAKING_MIXTURES
 from tbnlang.terminal.progress import showing_progress
 
 # These could start a statement, with a sign after them. But older scripts have variables of these names.
-_FIRST_TERM = re.compile(r"\s*((?i:design|leak|mix))\s*[-+]")
+_FIRST_TERM = re.compile(rf"\s*((?i:{'|'.join(TAKING_MIXTURES)}))\s*[-+]")
 _FIRST_WORD = re.compile(r"\s*([^\W\d]\w*)?")
 _HELP = re.compile(r"(?i)\s*help\s+(\w+)\s*")
 

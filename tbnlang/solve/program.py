@@ -117,5 +117,5 @@ def scaled(terms: Iterable[tuple[int, int]], factor: int) -> Terms:
     return [(variable, coefficient * factor) for variable, coefficient in terms]
 
 
-def evaluate(terms: Terms, values: Sequence[int]) -> int:
+def evaluate(terms: Iterable[tuple[int, int]], values: Sequence[int]) -> int:
     return sum(values[variable] * coefficient for variable, coefficient in terms)

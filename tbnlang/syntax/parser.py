@@ -10,7 +10,7 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import MISTYPED_UNITS, plain_letters
+from tbnlang.syntax.words import MISTYPED_UNITS, TAKING_MIXTURES, plain_letters
 
 Warn = Callable[[str, Place | None], None]
 Pace = Callable[[bool], None]  # called for each token, with whether a top-level statement starts there
@@ -20,7 +20,7 @@ _CLOSING = ("RPAR", "RBRACE", "RSQB")
 _NESTING = frozenset({*diagnostics.CLOSERS, *_CLOSING, *_BLOCK_OPENERS, "ELSE", "END"})
 _IN_DOUBT = frozenset({"NAME", "STRING", "NUMBER", "BREAK"})
 _NUMBERS = frozenset({"NUMBER", "INF", "INFINITY"})
-_TAKING_MIXTURES = ("MIX", "LEAK", "DESIGN")
+_TAKING_MIXTURES = tuple(map(str.upper, TAKING_MIXTURES))
 _TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW")
 _BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "WITHOUT", "LPAR", "COMMA")
 

@@ -90,7 +90,5 @@ def _on_an_edge(system: System, polymer: Vector) -> bool:
             if r not in exposed:
                 closed.setdefault(r, []).append((m, n))
     ratios = Echelon()
-    fixed = len(polymer) == 1 or any(
-        ratios.equate(row, 0) and len(ratios) == len(polymer) - 1 for row in closed.values()
-    )
+    fixed = any(ratios.equate(row, 0) and len(ratios) == len(polymer) - 1 for row in closed.values())
     return fixed and math.gcd(*(n for _, n in polymer)) == 1

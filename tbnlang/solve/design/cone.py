@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from tbnlang.solve.basis.spanned import greatest
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.program import evaluate
 from tbnlang.solve.system import Vector, size
 from tbnlang.solve.wide.lattice import isolate
 
@@ -34,10 +35,6 @@ class Cone(NamedTuple):
     facets: list[Nets]
 
 
-def dot(row: Nets, polymer: Vector) -> int:
-    return sum([row[m] * n for m, n in polymer])
-
-
 def weight(row: Nets) -> int:
     """The copies of its site in all monomers."""
     return sum(map(abs, row))
@@ -56,7 +53,7 @@ def cone_of(polymers: Sequence[Vector], monomers: int, most: int, budget: Budget
     facets: list[Facet] = []
     for i, polymer in enumerate(polymers):
         budget.check()
-        if any(dot(equation, polymer) for equation in equations):
+        if any(evaluate(polymer, equation) for equation in equations):
             equations, facets = _widened(equations, facets, polymer, 1 << i)
             continue
         before, facets = facets, []
@@ -79,10 +76,10 @@ def _widened(equations: list[Nets], facets: list[Facet], polymer: Vector, bit: i
     Euclid's algorithm leaves only one broken equation. It scales none, so every whole equation stays a sum of these.
     """
     sparsest_first = sorted(equations, key=lambda row: -row.count(0))
-    broken, kept = isolate([[dot(row, polymer), *row] for row in sparsest_first], 0)
+    broken, kept = isolate([[evaluate(polymer, row), *row] for row in sparsest_first], 0)
     height, base = abs(broken[0]), tuple([n if broken[0] > 0 else -n for n in broken[1:]])
     tilted = [
-        Facet(mixed(height, row, -value, base) if (value := dot(row, polymer)) else row, holds | bit)
+        Facet(mixed(height, row, -value, base) if (value := evaluate(polymer, row)) else row, holds | bit)
         for row, holds in facets
     ]
     return [tuple(column[1:]) for column in kept], [*tilted, Facet(base, bit - 1)]
@@ -90,7 +87,7 @@ def _widened(equations: list[Nets], facets: list[Facet], polymer: Vector, bit: i
 
 def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, budget: Budget) -> Iterator[Facet]:
     """The facets that the polymer obeys stay. Each ridge between such a one and a broken one gives a new facet."""
-    values = [dot(facet.row, polymer) for facet in facets]
+    values = [evaluate(polymer, facet.row) for facet in facets]
     every, fewest = [facet.holds for facet in facets], dimension - 2  # polymers in a ridge
     for f, (row, holds) in enumerate(facets):
         if values[f] >= 0:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from tbnlang.solve.design.brief import Brief, Demand
-from tbnlang.solve.design.cone import Nets, dot
-from tbnlang.solve.program import Program, Terms, Values
+from tbnlang.solve.design.cone import Nets
+from tbnlang.solve.program import Program, Terms, Values, evaluate
 from tbnlang.solve.system import Vector, size
 
 
 def meets(row: Nets, demand: Demand) -> bool:
-    return any(dot(row, polymer) < 0 for polymer in demand)
+    return any(evaluate(polymer, row) < 0 for polymer in demand)
 
 
 class RowProgram:

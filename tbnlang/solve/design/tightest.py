@@ -15,6 +15,7 @@ from tbnlang.solve.design.reasons import refuse_if_forced
 from tbnlang.solve.wide.lattice import reduced
 
 _SMALL = 2  # equations with no larger entry gain little from lattice reduction, which is slow on many
+_FAR = 2  # times the weight of all equations; from a lighter row, the descent takes only a few steps
 
 
 def tightest(brief: Brief, budget: Budget) -> Network:
@@ -77,7 +78,7 @@ def _descended(rows: list[Nets], budget: Budget) -> list[Nets]:
                 rows[j], lighter = _plus(row, row, -2), True
                 for i in takers:
                     rows[i] = _plus(rows[i], row)
-    return [mixed(1, row, 0, row) for row in rows]
+    return rows
 
 
 def _gains(rows: Sequence[Nets], j: int, times: int) -> list[tuple[int, int]]:
@@ -88,7 +89,7 @@ def _gains(rows: Sequence[Nets], j: int, times: int) -> list[tuple[int, int]]:
 
 def _nearest(facet: Nets, equations: Sequence[Nets], budget: Budget) -> Nets:
     """Babai's rounding, for a row too heavy to descend from. A costly extra entry keeps it last in the reduction."""
-    if not equations or weight(facet) <= _SMALL * (heavy := sum(map(weight, equations))):
+    if not equations or weight(facet) <= _FAR * (heavy := sum(map(weight, equations))):
         return facet
     columns = [*([*row, 0] for row in equations), [*facet, 1]]
     return tuple(reduced(columns, [*[1] * len(facet), heavy], budget.check)[-1][:-1])
