@@ -1,12 +1,12 @@
 """Pages and pictures in a real browser."""
 
 import os
-import shutil
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tbnlang.render.picture import html, svg
+from tests.support.running import program
 from tests.support.subjects import CYCLE, FIGURE1, ODD_NAMES, STABLE, SUBJECTS, TRANSLATOR, basis, listed
 
 BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge"]
@@ -43,12 +43,10 @@ FAULTS = """() => [...document.querySelectorAll("svg")].map((svg) => {
 
 @pytest.fixture(scope="module")
 def browser():
-    program = next(filter(None, map(shutil.which, BROWSERS)), None)
-    if program is None:
-        (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)("no Chromium or Chrome on PATH")
+    path = program(*BROWSERS)
     root = hasattr(os, "geteuid") and os.geteuid() == 0
     with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=program, args=FLAGS + ["--no-sandbox"] * root)
+        launched = playwright.chromium.launch(executable_path=path, args=FLAGS + ["--no-sandbox"] * root)
         yield launched
         launched.close()
 

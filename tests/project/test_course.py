@@ -18,6 +18,8 @@ LESSONS = sorted(COURSE.glob("[0-9]-*.md"))
 EXERCISES = sorted((COURSE / "exercises").glob("*.tbn"))
 MARK = runpy.run_path(str(COURSE / "mark.py"))
 KEY = COURSE / "exercises" / "1a-key.tbn"
+RING = "note: `design` redefines `B[0]`, `B[1]`, `B[2]`, `B[3]`, `B[4]`, `B[5]`, `T[0]`, `T[1]` and 4 more\n"
+NOTES = {"8-design": RING * 2}
 
 each_lesson = pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
 each_exercise = pytest.mark.parametrize("exercise", EXERCISES, ids=lambda path: path.stem)
@@ -36,7 +38,7 @@ def test_lesson_runs_and_draws_the_pictures_that_it_shows(lesson, tmp_path, monk
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```tbn\n(.*?)```", read(lesson), re.DOTALL)
     assert run([word for block in blocks for word in ("-e", block)]) == 0
-    assert [line for line in capsys.readouterr().err.splitlines() if "note: `design` redefines" not in line] == []
+    assert capsys.readouterr().err == NOTES.get(lesson.stem, "")
     assert {path.name for path in tmp_path.iterdir()} == set(re.findall(r"\(pictures/(.*?)\)", read(lesson)))
     if os.environ.get("TBN_REDRAW"):
         for picture in tmp_path.iterdir():

@@ -29,14 +29,17 @@ def random_system(seed, largest, columns):
 
 
 class StopsAfter(Budget):
-    """Ends at a given check, so that a test can stop a search anywhere without a clock."""
+    """Ends at a given check, so that a test can stop a search anywhere without a clock.
 
-    def __init__(self, checks):
+    With a generous number, it turns a search that would never end into a failure.
+    """
+
+    def __init__(self, checks, reason="timeout"):
         super().__init__()
-        self.left = checks
+        self.left, self._why = checks, reason
 
     def check(self):
         self.left -= 1
         if self.left < 0:
-            self.reason = "timeout"
+            self.reason = self._why
         super().check()

@@ -72,8 +72,11 @@ def described(network):
     }
 
 
+def require(found, what):
+    if not found:
+        (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(f"{what} is not installed")
+    return found
+
+
 def program(*names):
-    found = next(filter(None, map(shutil.which, names)), None)
-    return found or (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(
-        f"{names[0]} is not installed"
-    )
+    return require(next(filter(None, map(shutil.which, names)), None), names[0])

@@ -20,17 +20,12 @@ from tbnlang.solve.budget import Budget
 from tbnlang.solve.system import Caps, System
 from tests.support.bases import ask, random_system, system
 from tests.support.oracle import Oracle, flat
+from tests.support.running import require
 from tests.support.strategies import networks, seeds
 
 PROGRAMS = {"fourti2": shutil.which("4ti2-zsolve") or shutil.which("zsolve"), "normaliz": shutil.which("normaliz")}
 both = pytest.mark.parametrize("engine", PROGRAMS)
 fewer = settings(max_examples=settings().max_examples // 2)
-
-
-def require(found, what):
-    if not found:
-        (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(f"{what} is not installed")
-    return found
 
 
 def real(engine):

@@ -22,27 +22,14 @@ from tbnlang.solve.path import lowest_path
 from tbnlang.solve.path.landscape import Landscape, negated
 from tbnlang.solve.path.replay import replay
 from tbnlang.solve.stable import lowest
+from tests.support.bases import StopsAfter
 
 MILLION = 10**6
 ROWS, COLUMNS = "G H1 H2 H3", "G V1 V2 V3"
 
 
-class Countdown(Budget):
-    """Stops after so many checks. With a generous number, it turns a search that would never end into a failure."""
-
-    def __init__(self, checks, reason="timeout"):
-        super().__init__()
-        self.left, self._why = checks, reason
-
-    def check(self):
-        self.left -= 1
-        if self.left < 0:
-            self.reason = self._why
-        super().check()
-
-
 def proven(start, goal, weight=None, checks=500_000):
-    answer = lowest_path(start, goal, Countdown(checks), Weights(weight))
+    answer = lowest_path(start, goal, StopsAfter(checks), Weights(weight))
     assert (answer.optimal, answer.stopped) == (True, None)
     assert answer.barrier == answer.lower_bound == max(answer.energies) - answer.energies[0]
     return answer
@@ -166,10 +153,10 @@ def test_a_path_past_the_limit_is_refused(monkeypatch):
     start = copies(gates, {ROWS: MILLION})
     for goal in copies(gates, {COLUMNS: MILLION}), negate(together("G H1")):
         with pytest.raises(TbnError, match="limit"):
-            lowest_path(start, goal, Countdown(50_000))
+            lowest_path(start, goal, StopsAfter(50_000))
     gates = grid(3, gates=40_000)  # six steps for each
     with pytest.raises(TbnError, match="limit"):
-        lowest_path(copies(gates, {ROWS: 40_000}), copies(gates, {COLUMNS: 40_000}), Countdown(50))
+        lowest_path(copies(gates, {ROWS: 40_000}), copies(gates, {COLUMNS: 40_000}), StopsAfter(50))
     monkeypatch.setattr(limits, "PATH_STEPS", 5)
     with pytest.raises(TbnError, match="limit"):
         lowest_path(*grid_ends(grid(3), 3), Budget())
@@ -180,7 +167,7 @@ def test_a_stop_at_any_moment_gives_true_bounds(reason):
     start, goal = cycle_ends(cycle(3, 9), 9)
     bounds = set()
     for checks in 0, 30, 100, 300, 1_000, 3_000:
-        answer = lowest_path(start, goal, Countdown(checks, reason))
+        answer = lowest_path(start, goal, StopsAfter(checks, reason))
         assert (answer.optimal, answer.stopped) == (False, reason)
         if answer.steps:
             assert (answer.steps[0], answer.steps[-1]) == (start, goal)
