@@ -43,11 +43,11 @@ def test_text_notes_a_scarce_unstarred_side():
 
 def test_text_of_a_path_marks_each_change_and_the_peak():
     assert tbn("-e", FIGURE1 + "path {m1, m3, m4} -> {m1, m2}").out.splitlines()[2:-2] == [
-        "     2       start  {m1, m3, m4}",
-        "                    # free: m2",
-        "     3 peak  merge  {m1, m3, m4} + {m2} -> {m1, m2, m3, m4}",
-        "     2       split  {m1, m2, m3, m4} -> {m1, m2, m3} + {m4}",
-        "     1       split  {m1, m2, m3} -> {m1, m2} + {m3}",
+        "   0       2       start  {m1, m3, m4}",
+        "                          # free: m2",
+        "   1       3 peak  merge  {m1, m3, m4} + {m2} -> {m1, m2, m3, m4}",
+        "   2       2       split  {m1, m2, m3, m4} -> {m1, m2, m3} + {m4}",
+        "   3       1       split  {m1, m2, m3} -> {m1, m2} + {m3}",
     ]
 
 

@@ -11,23 +11,26 @@ from tbnlang.evaluation import values
 from tbnlang.evaluation.names import Names
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
+from tbnlang.evaluation.unknown import meant_function, meant_value
 from tbnlang.evaluation.values import Linear, Polymers, Value, describe
 from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_VALUES
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_PATH, OF_VALUES
 
 _MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
+_FUNCTIONS = (*OF_A_CONFIGURATION, *OF_A_PATH, *OF_VALUES)
 _BATCH = 1_000  # terms of a sum that are held at once
 Asker = Callable[["Evaluator", ast.Call | ast.CountOf], Value]  # answers the questions that need a solver
 Naming = Callable[[ast.Name], list[str]]  # the monomers that a name stands for
 
 
 class Outside(NamedTuple):
-    """What can be named beyond the state: `_1` and the like, and the queries' questions, some without arguments."""
+    """What can be named beyond the state: `_1`, `step(1)`, and the queries' questions, some without arguments."""
 
     earlier: Callable[[str], Polymers | None] = lambda _: None
+    step: Callable[[int], Polymers] | None = None
     questions: Collection[str] = ()
     bare: Collection[str] = ()
 
@@ -67,6 +70,8 @@ class Evaluator:
                 return self._comparison(node)
             case ast.Multiset():
                 return Polymers({polymer: 1} if (polymer := self._polymer(node)).monomers else {})
+            case ast.Collection():
+                return values.total([Polymers({}), *(value for term in node.terms for value in self._terms(term))])
             case ast.Prefix(operator="not"):
                 return negate(self.condition(node.operand))
             case ast.Prefix(operator="*"):
@@ -87,6 +92,17 @@ class Evaluator:
         if self._ask is None:
             raise TbnError("this question can only be asked in `assert` or `show`")
         return self._ask(self, node)
+
+    def _terms(self, term: ast.Term) -> Iterator[Value]:
+        """Once for each binding. A name stands for a named polymer, or for free monomers."""
+        for _ in self.bindings(term.clauses) if term.clauses else (None,):
+            if isinstance(written := term.polymer, ast.Multiset):
+                polymers = self.value(written)
+            elif named := self.names.polymer(written, wins=False):
+                polymers = Polymers({named: 1})
+            else:
+                polymers = Polymers({Polymer.of([m]): 1 for m in (self._in_braces or self.names.monomers)(written)})
+            yield polymers if term.multiplier is None else values.apply("*", polymers, self.value(term.multiplier))
 
     def _named(self, node: ast.Name) -> Value:
         if (bound := self.names.variable(node)) is not None:
@@ -130,10 +146,13 @@ class Evaluator:
                 "there is no `start` yet", "`mix` says which polymers to start from, as in `mix F1 + F2 + R`"
             )
         if self._in_braces:
-            raise TbnError(f"`{name}` is not defined", f"a new monomer goes in braces, even alone: `{{{name}}}`")
-        raise TbnError(
-            f"`{name}` is not defined", suggest(name, [*known, *(self.state.monomers if self._mixing else ())])
-        )
+            close = suggest(name, self.state.configs, cutoff=0.7)  # a short new name is near any old one
+            raise TbnError(
+                f"`{name}` is not defined", close or f"a new monomer goes in braces, even alone: `{{{name}}}`"
+            )
+        known += self.state.monomers if self._mixing else ()
+        hint = meant_value(name, known, (*_FUNCTIONS, *self.outside.questions), self.state)
+        raise TbnError(f"`{name}` is not defined", hint)
 
     def _chain(self, node: ast.Chain) -> Value:
         if (sign := node.rest[0][0]) in ("and", "or"):
@@ -165,16 +184,19 @@ class Evaluator:
 
     def _call(self, node: ast.Call) -> Value:
         function = node.function.lower()
-        if function not in (*OF_A_CONFIGURATION, *OF_VALUES):
-            known = [*OF_A_CONFIGURATION, *OF_VALUES, *self.outside.questions]
-            part = f"to use the part, write `use {node.function}(…)`" if node.function in self.state.parts else None
-            raise TbnError(f"there is no function `{node.function}`", part or suggest(node.function, known))
+        if function not in _FUNCTIONS:
+            hint = meant_function(node.function, [*_FUNCTIONS, *self.outside.questions], self.state)
+            raise TbnError(f"there is no function `{node.function}`", hint)
         for argument in node.arguments:
             if argument.label:
                 raise argument.span.error(f"`{function}` takes no `{argument.label}`")
         arguments = [argument.value for argument in node.arguments]
         if function in OF_A_CONFIGURATION:
             return self._measure(function, arguments)
+        if function in OF_A_PATH:
+            if len(arguments) != 1 or self.outside.step is None:
+                raise TbnError("`step` takes one number", "`step(2)` is where the last path is after two steps")
+            return self.outside.step(self.whole(arguments[0], "a step", least=0))
         if function in ("all", "any"):
             return (all_of if function == "all" else any_of)(map(self.condition, self.spread(arguments)))
         if function == "sum":
@@ -221,7 +243,7 @@ class Evaluator:
             if isinstance(node, ast.Name):
                 node = ast.Multiset(node.span, (ast.Item(node.span, None, node, False, ()),))
             if not isinstance(node, ast.Multiset):
-                raise node.span.error("expected a monomer, or a polymer such as `{G, H}`")
+                raise node.span.error("expected a monomer, or a polymer such as `{G, H}`", "commas go between monomers")
             for name, n in (named or self._polymer(node)).monomers:
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)
@@ -230,7 +252,10 @@ class Evaluator:
         copies: dict[str, int] = {}
         for item, n in self.items(node):
             if item.starred:
-                raise item.span.error("a polymer is made of monomers, and a monomer has no complement")
+                raise item.span.error(
+                    "a polymer is made of monomers, and a monomer has no complement",
+                    "name the monomers here; sites go in a declaration, as in `monomer M = {a, b*}`",
+                )
             for name in (self._in_braces or self.names.monomers)(item.name):
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)

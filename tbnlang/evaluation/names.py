@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
+from tbnlang.evaluation.unknown import meant_monomer
 from tbnlang.evaluation.values import Value, describe
 from tbnlang.model import Polymer, Site, limits, suggest
 from tbnlang.syntax import nodes as ast
@@ -139,14 +140,7 @@ class Names:
     def _hint(self, name: str, bound: Value | None) -> str | None:
         if isinstance(bound, int):
             return f"to use `{name}` as a multiplier, put it in parentheses: `({name})`"
-        if name in self._state.configs:
-            polymer = self._state.configs[name].kind == "polymer"
-            return (
-                f"`{name}` is a polymer: write it without braces, and give it an amount with `mix`"
-                if polymer
-                else f"`{name}` is a configuration"
-            )
-        return suggest(name, self._state.monomers)
+        return meant_monomer(name, self._state)
 
     def sites(
         self, name: ast.Name, starred: bool = False, declaring: bool = False, stem: bool = False

@@ -92,7 +92,9 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
     """The option's value. None, written `none`, restores its default."""
     name, node = option.name, option.value
     if name not in MEANINGS:
-        raise option.span.error(f"there is no option `{name}`", suggest(name, MEANINGS) or "`help options` lists them")
+        hint = f"for a monomer, write `count {name} = …`" if name in evaluator.state.monomers else None
+        hint = hint or suggest(name, MEANINGS) or "`help options` lists them"
+        raise option.span.error(f"there is no option `{name}`", hint)
     word = node.head if isinstance(node, ast.Name) and not node.tail else None
     if word and word.lower() == "none":
         return None

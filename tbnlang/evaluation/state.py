@@ -45,7 +45,7 @@ class State:
     def __init__(self) -> None:
         self.monomers: dict[str, Monomer] = {}
         self.labels: dict[str, list[tuple[Label, Span]]] = {}  # by monomer, with the place of each
-        self.sites: dict[str, bool] = {}
+        self.sites: dict[str, bool] = {}  # whether it was listed as a site, and not only used
         self.bonds: dict[str, Strength] = {}
         self.weights: dict[str, Strength] = {}
         self.strict_prefixes: dict[str, bool] = {}
@@ -93,8 +93,8 @@ class State:
             self.drop(self.labels, monomer.name)
         self.put_monomer(monomer)
 
-    def put_site(self, name: str) -> None:
-        self.put(self.sites, name, True)
+    def put_site(self, name: str, listed: bool) -> None:
+        self.put(self.sites, name, listed)
         if "[" in name and (stem := name[: name.rindex("[")]) not in self.site_stems:
             self.put(self.site_stems, stem, True)
 

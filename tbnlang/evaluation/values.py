@@ -76,7 +76,8 @@ def truth(value: Value) -> Condition:
         return value
     if isinstance(value, Linear) or as_number(value) is not None:
         return compare(">", value, 0)
-    raise TbnError(f"expected a condition, but this is {describe(value)}")
+    hint = "`+` joins polymers; in a condition, write `together(G, H)`" if isinstance(value, Polymers) else None
+    raise TbnError(f"expected a condition, but this is {describe(value)}", hint)
 
 
 def tidy(number: Number) -> Number:
@@ -135,6 +136,8 @@ def _fraction(number: Number) -> Fraction:
 
 def _misapplied(sign: str, left: Value, right: Value) -> TbnError:
     hint = None
+    if sign == "*" and isinstance(left, Polymers) and isinstance(right, Polymers):  # also for `{b, t} {b, t}`
+        return TbnError("the polymers of a configuration need a `+` between them", "for example: `{G, H} + {G, V}`")
     if sign == "^" and isinstance(right, Polymers):
         hint = "a multiplier is a literal or is in parentheses: `(10^9) {G, H}`"
     elif any(isinstance(side, AtLeast | Not | AllOf) for side in (left, right)):

@@ -7,11 +7,13 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import islice
 
 from tbnlang.model import INF, Count, Monomer, Site, TbnError, limits, suggest
 from tbnlang.model.pairing import Label
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax.builder import exact_number
+from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source, Span
 from tbnlang.syntax.words import plain_letters
 
@@ -34,7 +36,9 @@ NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,9})?")
 _CONSTRAINT = re.compile(
     r"(?:NOT)?(?:TOGETHER|FREE|PAIRED|ANYPAIRED)\s|M(?:AX|IN) (?:POL|MER|ENE)|BOND WEIGHT|NO (?:OPT|SORT)"
 )
+_COUNT = re.compile(r"(?<![^\s\[])(?:[0-9]+|(?i:inf(?:inity|inite)?)|∞)(?![^\s,\]>])")
 _LONGEST_MADE_NAME = 60
+_MOST_WARNINGS = 4
 
 
 @dataclass(slots=True)
@@ -48,11 +52,12 @@ class _Entry:
 
 
 def read_site_list(
-    source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None]
+    source: Source, evaluate: Callable[[Span], int | Fraction], tick: Callable[[], None], warn: Warn
 ) -> list[tuple[Monomer, Span, list[tuple[Label, Span]]]]:
     """Each monomer, the place of its first line, and its labels. `evaluate` gives the value of a `{{…}}`."""
     reader = _Scanner(source, evaluate, tick)
     lines = list(reader.lines())
+    _warn_of_counts(lines, reader.unit is not None, warn)
     by_name: dict[str, _Entry] = {}
     by_sites: dict[frozenset[tuple[Site, int]], _Entry] = {}
     kept: list[_Entry] = []
@@ -89,6 +94,30 @@ def read_site_list(
         labels = line.labels and [(label._replace(monomer=monomer.name), at) for label, at in line.labels]
         read.append((monomer, line.span, labels))
     return read
+
+
+def _warn_of_counts(lines: list[_Entry], has_units: bool, warn: Warn) -> None:
+    """`2 a*` is two sites. That is meant only where numbers name sites, and then some number has a star."""
+    sites = {site for line in lines for site in line.sites}
+    numbers = {site for site in sites if _COUNT.fullmatch(site.name)}
+    numbered = any(site.starred and site.name.isdigit() for site in numbers)
+    odd = {site for site in numbers if not (numbered and site.name.isdigit()) and Site(site.name, True) not in sites}
+    for line in islice((line for line in lines if odd and not odd.isdisjoint(line.sites)), _MOST_WARNINGS):
+        found = (m for m in _COUNT.finditer(line.span.text) if Site(m[0]) in odd and Site(m[0]) in line.sites)
+        if (word := next(found, None)) is None or len(line.sites) == 1:
+            continue
+        before, after = line.span.text[: word.start()].strip(), line.span.text[word.end() :].strip()
+        count, following = word[0] if word[0].isdigit() else "inf", re.match(r"[\w*]+", after)
+        if word[0].isdigit() and following and (before or has_units):
+            advice = f"for copies of a site, write `{count}({following[0]})`"
+        elif has_units:
+            advice = "an amount goes after a comma, as in `a b*, 100`"
+        else:
+            rest = f"{before} {after}".strip()
+            rest = rest if len(rest) <= _LONGEST_MADE_NAME and "[" not in rest else "…"
+            advice = f"for copies of the monomer, write `{count}[{rest}]`"
+        at = Span(line.span.source, line.span.start + word.start(), line.span.start + word.end())
+        warn(f"`{word[0]}` is read as a site; {advice}", at.place)
 
 
 def misplaced_constraint(span: Span) -> TbnError:

@@ -1,6 +1,5 @@
-"""Answers the statements that ask for something, and remembers the last answers for `_1`, `more` and `draw`."""
+"""Answers the statements that ask for something."""
 
-import re
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
@@ -10,11 +9,12 @@ from typing import Any
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, resolve
 from tbnlang.evaluation.state import State
-from tbnlang.evaluation.values import Polymers
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.claims import Claim
-from tbnlang.model import Configuration, Network, TbnError
+from tbnlang.interpreter.recall import Recall
+from tbnlang.interpreter.slips import Slips
+from tbnlang.model import Network, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Shown
 from tbnlang.queries.kind import Asked, QueryKind
 from tbnlang.queries.table import QUERIES, TAKERS
@@ -24,7 +24,6 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 
 Watch = Callable[[Budget], AbstractContextManager[object]]
-_NUMBERED = re.compile(r"_[1-9][0-9]{0,11}")
 
 
 @dataclass(frozen=True)
@@ -51,23 +50,8 @@ class Answerer:
         self.forget()
 
     def forget(self) -> None:
-        self._numbered: tuple[Network, tuple[Configuration, ...]] | None = None
-        self._drawable: tuple[Network, Answer] | None = None
-        self._listing: tuple[Network, Asked[Any], Answer] | None = None
-        self._polymers: tuple[Network, Answer] | None = None
-
-    def earlier(self, name: str) -> Polymers | None:
-        """The configuration that the last answer showed as `_1`, `_2`, …"""
-        if not _NUMBERED.fullmatch(name):
-            return None
-        if self._numbered is None:
-            raise TbnError(f"there is no `{name}` yet", "`stable` numbers its configurations `_1`, `_2`, …")
-        network, configurations = self._numbered
-        if network.monomers != self._state.network.monomers:
-            raise TbnError(f"`{name}` is stale: the network has changed since that answer", "ask the query again")
-        if int(name[1:]) > len(configurations):
-            raise TbnError(f"there is no `{name}`: the last answer showed {len(configurations):,}")
-        return Polymers(dict(configurations[int(name[1:]) - 1].bound))
+        self.recall = Recall(self._state, lambda text: self._warn(text, None))
+        self.slips = Slips(self._state, self._warn)
 
     def options(self, node: ast.Request, evaluator: Evaluator) -> Options:
         if isinstance(node, ast.Help | ast.More):
@@ -91,11 +75,12 @@ class Answerer:
         with self._budget(options) as budget, evaluator.steps.under(budget):
             claim = Claim(options, budget, self._bases)
             answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
+        if claim.evidence:
+            self.slips.look(node.span)
         for note in dict.fromkeys(claim.notes):
             self._warn(note, node.span.place)
-        if isinstance(answer, Shown) and answer.subject is not None:
-            self._drawable = self._state.network, answer
-            self._polymers = self._drawable if isinstance(answer.subject, Configuration) else self._polymers
+        if isinstance(answer, Shown):
+            self.recall.keep_shown(answer)
         return answer
 
     def declare(self, node: ast.Query, evaluator: Evaluator, options: Options) -> None:
@@ -127,6 +112,8 @@ class Answerer:
 
     def _query(self, node: ast.Query, evaluator: Evaluator, options: Options) -> Answer:
         kind: QueryKind[Answer] = QUERIES[node.keyword]
+        if not kind.declares:
+            self.slips.look(node.span)
         with self._budget(options) as budget:
             try:
                 asked = self._ask(node, evaluator, options, budget)
@@ -136,38 +123,30 @@ class Answerer:
                 known: dict[str, Any] = {"query": node.keyword, "network": self._state.network, "stopped": stop.reason}
                 return kind.answer(**(known | kind.blank(options)))
             answer = asked.run(budget)
-        self._remember(asked, answer)
+        self.recall.keep(asked, answer)
         return answer
-
-    def _remember(self, asked: Asked[Any], answer: Answer) -> None:
-        network = self._state.network
-        self._drawable, self._listing = (network, answer), (network, asked, answer)
-        if asked.kind.entries is not None:
-            self._polymers = network, answer
-        if (configurations := asked.kind.numbered(answer)) is not None:
-            self._numbered = network, configurations
 
     def _more(self) -> Answer:
         """Runs the last query again with a higher limit, and answers with what is new."""
-        if self._listing is None or self._listing[2].stopped != "limit":
+        if self.recall.listing is None or self.recall.listing[2].stopped != "limit":
             raise TbnError("there is no listing to continue", "`more` follows an answer that stopped at its limit")
-        network, asked, before = self._listing
+        network, asked, before = self.recall.listing
         if network != self._state.network:
             raise TbnError("the last listing is stale: the network has changed since", "ask the query again")
         assert isinstance(before, Paged)
         asked.limit, asked.warn = before.count + asked.page, lambda _: None  # it has given its warnings
         with self._budget(asked.options) as budget:
             answer: Answer = asked.kind.continued(before, asked.run(budget))
-        self._remember(asked, answer)
+        self.recall.keep(asked, answer)
         return replace(answer, already_shown=before.count)
 
     def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, options: Options) -> Answer:
         network, stopped, holds = Network(()), None, None
         try:
             if isinstance(node, ast.Show):
-                return showing.show(node.subject, evaluator, options)
+                return showing.show(node.subject, evaluator, options, claim.settle)
             holds = claim.decide(evaluator, node.claim)
-            if not holds:
+            if not holds and node.message is None:
                 claim.add_examples()
         except Stopped as stop:
             stopped = stop.reason
@@ -181,8 +160,9 @@ class Answerer:
             stopped=stopped,
             holds=holds,
             place=node.claim.span.place,
-            text=" ".join(node.claim.span.to(node.span).text.split()),
-            evidence=tuple(claim.evidence),
+            text=" ".join(_claimed(node).split()),
+            evidence=tuple(claim.evidence) if node.message is None else (),
+            message=node.message,
             variables=tuple((name, str(value)) for name, value in bound.items() if isinstance(value, int | Fraction)),
         )
 
@@ -190,15 +170,22 @@ class Answerer:
         if self._policy.safe:
             raise TbnError(f"`--safe` writes no file, so `{node.keyword}` is not allowed")
         network, last = self._state.network, None
-        if self._drawable is not None and self._drawable[0] == network:
-            last = self._drawable[1]
-        elif self._drawable is not None and node.keyword == "draw":
+        if self.recall.drawable is not None and self.recall.drawable[0] == network:
+            last = self.recall.drawable[1]
+        elif self.recall.drawable is not None and node.keyword == "draw":
             self._warn("the network has changed since the last answer, so this draws the network", node.span.place)
         if node.keyword == "draw":
             return files.draw(node.file, network, last)
-        listing = self._polymers[1] if self._polymers is not None and self._polymers[0] == network else None
+        listed = self.recall.polymers
+        listing = listed[1] if listed is not None and listed[0] == network else None
         with self._budget(options) as budget:
             return files.export(node, evaluator, last, listing, options, budget, self._bases, self._warn)
+
+
+def _claimed(node: ast.Assert) -> str:
+    if node.message is None:
+        return node.claim.span.to(node.span).text
+    return node.claim.span.text + (f" with {node.options[0].span.to(node.span).text}" if node.options else "")
 
 
 def _unanswered(stop: Stopped) -> BaseException:

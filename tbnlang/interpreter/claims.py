@@ -5,11 +5,11 @@ from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, resolve
-from tbnlang.evaluation.values import Value
+from tbnlang.evaluation.values import Linear, Value
 from tbnlang.model.answers import Evidence
-from tbnlang.model.condition import atoms
+from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms
 from tbnlang.queries.kind import Asked, Question
-from tbnlang.queries.stable import always
+from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.budget import Budget
@@ -37,8 +37,21 @@ class Claim:
         return function.value(question)
 
     def decide(self, evaluator: Evaluator, node: ast.Expression) -> bool:
+        return self._always(evaluator, node, evaluator.condition(node))
+
+    def settle(self, evaluator: Evaluator, node: ast.Expression, value: Value) -> Value:
+        """What `show` prints for a value that depends on the configuration."""
+        if isinstance(value, AtLeast | Not | AllOf):
+            return self._always(evaluator, node, value)
+        if not isinstance(value, Linear):
+            return value
+        if any(measure.polymer.monomers for measure in value.terms):
+            hint = f"compare it in `always(…)` or `possibly(…)`, as in `possibly({node.span.text[:40]} == 1)`"
+            raise node.span.error("this has no value on its own: it can differ between stable configurations", hint)
+        return common_value(Question(node, evaluator, *self._shared), value)
+
+    def _always(self, evaluator: Evaluator, node: ast.Expression, condition: Condition) -> bool:
         """`merges`, `energy` and `polymers` on their own speak of the stable configurations."""
-        condition = evaluator.condition(node)
         if isinstance(condition, bool):
             return condition
         if any(measure.polymer.monomers for atom in atoms(condition) for measure, _ in atom.terms):

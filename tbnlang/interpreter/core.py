@@ -85,7 +85,9 @@ class Interpreter:
 
     def _evaluator(self) -> Evaluator:
         self._renew()
-        return Evaluator(self.state, Frame(), Steps(self._allowance), Outside(self.answerer.earlier, QUESTIONS, BARE))
+        recall = self.answerer.recall
+        outside = Outside(recall.earlier, recall.step, QUESTIONS, BARE)
+        return Evaluator(self.state, Frame(), Steps(self._allowance), outside)
 
     def _running(self) -> AbstractContextManager[None]:
         return self._allowance.running() if self._allowance else nullcontext()
@@ -126,7 +128,7 @@ class Interpreter:
         if self.policy.safe and self._fence is None and self._enclosed is None:
             self._fence = fence_around(program.source)
         importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
-        declarations = Declarations(self._defines, self.warn)
+        declarations = Declarations(self._defines, self.warn, self.answerer.slips.places)
         runner = Runner(program.source, declarations, importer, self._answer, not only_declarations)
         with self._running():
             for declaring, nodes in groupby(program.statements, loading.only_declares):

@@ -6,6 +6,7 @@ from functools import partial
 
 from tbnlang.evaluation import options
 from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.unknown import meant_value
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
@@ -20,8 +21,9 @@ from tbnlang.syntax.source import Span
 class Declarations:
     """One for each input. Within it a monomer or part is declared once; a later input may redefine it."""
 
-    def __init__(self, defines: Mapping[str, Value], warn: Warn) -> None:
-        self._defines, self._warn = defines, warn
+    def __init__(self, defines: Mapping[str, Value], warn: Warn, places: dict[str, Span]) -> None:
+        """`places` gets where each monomer is declared."""
+        self._defines, self._warn, self._places = defines, warn, places
         self._overridden: set[str] = set()
         self._declared: dict[tuple[str, str], Span] = {}
         self._warned: set[int] = set()
@@ -54,7 +56,7 @@ class Declarations:
                     state.put(state.strict_prefixes, evaluator.frame.prefix, True)
                 for written in node.names:
                     for site in evaluator.names.sites(written, declaring=True):
-                        _declare_site(site.name, evaluator)
+                        _declare_site(site.name, evaluator, listed=True)
             case ast.Config():
                 groupings.declare(node, evaluator)
             case ast.Mix():
@@ -77,7 +79,7 @@ class Declarations:
 
     def _site_list(self, node: ast.SiteList, evaluator: Evaluator) -> None:
         state, evaluate = evaluator.state, partial(parameter, outer=evaluator, warn=self._warn)
-        for monomer, span, labels in read_site_list(node.span.source, evaluate, evaluator.steps.tick):
+        for monomer, span, labels in read_site_list(node.span.source, evaluate, evaluator.steps.tick, self._warn):
             self._add(monomer, span, evaluator)
             for site, _ in monomer.sites:
                 if site.name not in state.sites:
@@ -90,19 +92,21 @@ class Declarations:
         names, declared, library = evaluator.names, evaluator.state.sites, node.span.source.library
         for item, n in evaluator.items(node):
             name = item.name
-            if not (name.tail or item.starred or item.multiplier) and isinstance(names.variable(name), int):
-                self._warn_of_variable(item, node)
+            if not (name.tail or item.starred or item.multiplier):
+                if isinstance(names.variable(name), int) and item is not node.items[-1]:
+                    self._warn_once(item, f"as a multiplier it is `({name.head})`")
+                elif name.head in ("inf", "count") and not name.quoted and _is_followed(item):
+                    self._warn_once(item, "the monomer's copies go after the braces: `{…} count inf`")
             for site in names.sites(name, item.starred):
                 if library and site.name not in declared:
                     _declare_site(site.name, evaluator)
                 copies[site] = copies.get(site, 0) + n
         return tuple(copies.items())
 
-    def _warn_of_variable(self, item: ast.Item, among: ast.Multiset) -> None:
-        if item is not among.items[-1] and id(item) not in self._warned:
+    def _warn_once(self, item: ast.Item, advice: str) -> None:
+        if id(item) not in self._warned:
             self._warned.add(id(item))
-            word = item.name.head
-            self._warn(f"`{word}` is read as a site here; as a multiplier it is `({word})`", item.name.span.place)
+            self._warn(f"`{item.name.head}` is read as a site here; {advice}", item.name.span.place)
 
     def _once(self, kind: str, name: str, span: Span, hint: str) -> None:
         if (first := self._declared.get((kind, name))) is not None:
@@ -123,6 +127,7 @@ class Declarations:
         if len(name) > limits.NAME_LENGTH:
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
         state.define_monomer(monomer)
+        self._places[name] = span
 
     def _let(self, node: ast.Let, evaluator: Evaluator, top_level: bool) -> None:
         frame, state = evaluator.frame, evaluator.state
@@ -150,7 +155,8 @@ class Declarations:
             evaluator.steps.tick(1 if name in state.monomers else len(state.monomers))
             monomers, configs = next(filter(any, map(state.named, evaluator.names.outward(name))), ([], []))
             if not monomers and not configs:
-                hint = suggest(name, [*state.configs, *state.monomers])
+                hint = meant_value(name, [*state.configs, *state.monomers], (), state)
+                hint = "at the prompt, `:reset` forgets everything" if name.lower() == "all" else hint
                 raise written.span.error(f"there is no monomer or configuration `{name}`", hint)
             for monomer in monomers:
                 state.drop(state.monomers, monomer)
@@ -168,9 +174,14 @@ class Declarations:
         state.put(state.parts, node.name, node)
 
 
-def _declare_site(name: str, evaluator: Evaluator) -> None:
+def _is_followed(item: ast.Item) -> bool:
+    """By another word, with no comma between."""
+    return item.span.source.text[item.span.end : item.span.end + 9].lstrip(" ")[:1].isalnum()
+
+
+def _declare_site(name: str, evaluator: Evaluator, listed: bool = False) -> None:
     evaluator.steps.tick()
-    evaluator.state.put_site(name)
+    evaluator.state.put_site(name, listed)
 
 
 def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:
@@ -181,7 +192,8 @@ def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Mo
                 raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
             return Monomer(monomer.name, monomer.sites, 1, value.molar)
         if not isinstance(value, (int, float)) or (value != INF and not 0 <= value < INF):
-            raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}")
+            hint = "write `concentration` in place of `count`" if isinstance(value, Concentration) else None
+            raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}", hint)
         return Monomer(monomer.name, monomer.sites, value + 0)
     except TbnError as error:
         raise node.value.span.locate(error) from None

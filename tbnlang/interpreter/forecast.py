@@ -116,7 +116,7 @@ class _Forecast:
                 self._repeat(node.clauses, (node.body,), known, depth)
             case ast.Item(multiplier=None):
                 self._repeat(node.clauses, (node.name,), known, depth)
-            case ast.Item():  # a multiplier of 0 skips the name
+            case ast.Item() | ast.Term():  # a multiplier of 0 skips the name
                 self._repeat(node.clauses, (), known, depth)
             case ast.Branch():
                 inner = {True: node.then, False: node.otherwise, None: ()}[self._holds(node.condition, known)]

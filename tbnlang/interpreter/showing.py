@@ -1,5 +1,6 @@
 """The state, or one thing in it, as statements that read back in."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
@@ -10,19 +11,24 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
-from tbnlang.evaluation.values import Concentration, Polymers, Value, describe
+from tbnlang.evaluation.unknown import meant_value
+from tbnlang.evaluation.values import Concentration, Polymers, Value
 from tbnlang.interpreter.library import comment_above, module_name
 from tbnlang.layout import notation
-from tbnlang.model import Configuration, Count, Network, Polymer, Site, TbnError, monomer_totals, suggest
+from tbnlang.model import Configuration, Count, Network, Polymer, Site, TbnError, monomer_totals
 from tbnlang.model.answers import Shown
 from tbnlang.model.network import Strength
 from tbnlang.model.readings import Reading
 from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.queries.table import FUNCTIONS
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.words import spell
+from tbnlang.syntax.words import MEASURES, spell
+
+Settle = Callable[[Evaluator, ast.Expression, Value], Value]
 
 
-def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options) -> Shown:
+def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options, settle: Settle) -> Shown:
+    """`settle` gives a measure, such as `merges`, the value that it has in the stable configurations."""
     state = evaluator.state
 
     def shown(
@@ -39,7 +45,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
     if subject is None:
         lines = [*_sites(state), *_monomers(state.network, evaluator.steps), *_unused(state), *_configs(state)]
         return shown(lines or ["# nothing is declared yet"], state.network if state.monomers else None)
-    label = ""
+    label, built_in = "", (*evaluator.outside.bare, *MEASURES, "true", "false")
     if isinstance(name := evaluator.names.rejoined(subject), ast.Name) and state.polymer(name.head):
         subject = name
     if isinstance(subject, ast.Name):
@@ -53,19 +59,16 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options)
             some = state.network_of(state.monomers[name] for group in groups for name in group)
             return shown(_monomers(some, evaluator.steps), some)
         if variable:
-            label = f"let {subject.head} = "
+            label, evaluator = f"let {subject.head} = ", evaluator.inside(evaluator.frame)  # it hides a built-in word
         elif len(names) == 1 and names[0] in state.configs:
             label = f"{state.configs[names[0]].kind} {spell(names[0])} = "
         elif subject.head in state.parts:
             return shown(_definition(state.parts[subject.head]))
-        elif not subject.head.startswith("_") and subject.head.lower() not in (
-            *evaluator.outside.bare,
-            "true",
-            "false",
-        ):
-            known = [*state.configs, *state.variables, *state.parts, *state.monomers]
-            raise subject.span.error(f"nothing is named `{subject.span.text}`", suggest(subject.span.text, known))
-    value = evaluator.value(subject)
+        elif not subject.head.startswith("_") and subject.head.lower() not in built_in:
+            known = [*state.configs, *state.variables, *state.parts, *state.monomers, *built_in]
+            hint = meant_value(subject.span.text, known, FUNCTIONS, state)
+            raise subject.span.error(f"nothing is named `{subject.span.text}`", hint)
+    value = settle(evaluator, subject, evaluator.value(subject))
     if isinstance(value, Polymers):
         network, text = state.network, label + notation.polymers_text(value.copies.items(), state.network)
         if value.plain_list or network.has_concentrations or any(p in network.name_of for p in value.copies):
@@ -126,9 +129,8 @@ def _value(value: Value) -> str:
         return notation.number_text(value)
     if isinstance(value, Concentration):
         return concentration_text(value.molar)
-    if isinstance(value, Site):
-        return notation.site_text(value)
-    raise TbnError(f"{describe(value)} has no value on its own", "put it in `always(…)` or `possibly(…)`")
+    assert isinstance(value, Site)
+    return notation.site_text(value)
 
 
 def _definition(part: ast.Define) -> list[str]:

@@ -111,16 +111,18 @@ DECLARATIONS = (
 QUERIES = (
     *(kind.help for kind in table.QUERIES.values()),
     topic("assert", "state what has to hold",
-        "assert CLAIM [with OPTIONS]",
-        "A claim that fails prints a counterexample, and makes a script exit with status 1. It can use "
+        'assert CLAIM[, "MESSAGE"] [with OPTIONS]',
+        "A claim that fails prints a counterexample, or else its message, and makes a script exit with status 1. "
+        "It can use "
         f"{', '.join(f'`{name}`' for name in table.QUESTIONS)} and `count`. On their own, `merges`, `polymers` "
         "and `energy` speak of the stable configurations.",
         FOUR, "assert always(together(top, base))", "assert merges == 1",
     ),
     topic("show", "print the network, a name or a value",
         "show [NAME | VALUE]",
-        "What it prints reads back in. At the prompt, a name or a value on its own is shown too.",
-        PAIR, "show", "show top", "show 2^10",
+        "What it prints reads back in. `merges`, `energy` and `polymers` speak of the stable configurations. At the "
+        "prompt, a name or a value on its own is shown too.",
+        PAIR, "show", "show top", "show 2^10", "show merges",
     ),
     topic("export", "write the network for another tool",
         'export "FILE"',
@@ -176,8 +178,8 @@ CLAUSES = (
     topic("_1, answers, stale", "a configuration of the last answer",
         "_1, _2, ...",
         "They stand wherever a configuration can. They go stale when the network changes; using one is then an "
-        "error. `config` gives one a lasting name.",
-        FOUR, "local within 1", "path _1 -> _2", "config lowest = _1",
+        "error. `config` gives one a lasting name. A path's configurations are `step(0)`, `step(1)` and so on.",
+        FOUR, "local within 1", "config lowest = _1", "path lowest -> _2",
     ),
 )
 
@@ -196,6 +198,11 @@ FUNCTIONS = (
         "copies({MONOMER, ...})",
         "Unlike `together`, it does not count a polymer that holds anything else.",
         FUELLED, "stable where copies({base, x}) == 10",
+    ),
+    topic("step", "a configuration on the last path",
+        "step(K)",
+        "It is where the path is after K steps, so `step(0)` is its start. It stands wherever a configuration can.",
+        FOUR, "path {top, base} -> {base, p, q}", "check step(2)",
     ),
     *(function.help for function in table.QUESTIONS.values() if function.help),
     topic("sum, min, max, abs", "arithmetic on several numbers",
@@ -236,7 +243,7 @@ TERMS = (
     topic("configuration", "one way to group all monomers into polymers",
         "",
         "It is written as a sum, `{top, base} + 2 {base, p, q}`, and the monomers that are not listed are free. "
-        "So `{}` has every monomer free. `config` names one.",
+        "So `{}` has every monomer free. The form of papers works too: `{2 {base, p, q}, top}`. `config` names one.",
         FOUR, "count base = 2", "check {top, base} + {base, p, q}",
     ),
     topic("limiting", "the scarcer of a site and its complement",

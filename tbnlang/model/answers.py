@@ -220,13 +220,17 @@ class Design(Answer):
 
 @dataclass(frozen=True, kw_only=True)
 class Assertion(Answer):
-    """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it."""
+    """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it.
+
+    One with a `message` of its own gives no evidence.
+    """
 
     holds: bool | None
     place: Place
     text: str
     evidence: tuple[Evidence, ...] = ()
     variables: tuple[tuple[str, str], ...] = ()
+    message: str | None = None
 
 
 @dataclass(frozen=True)

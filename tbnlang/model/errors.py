@@ -36,8 +36,9 @@ class SolverError(Exception):
     """A solver failed, or its answer did not pass the exact check. Never the user's fault."""
 
 
-def suggest(word: str, known: Iterable[str]) -> str | None:
+def suggest(word: str, known: Iterable[str], cutoff: float = 0) -> str | None:
     """A "did you mean" for the known word nearest to `word`, if any is near."""
     by_fold = {name.casefold(): name for name in islice(known, 20_000) if name != word}
-    close = difflib.get_close_matches(word.casefold()[:100], by_fold, n=1, cutoff=0.5 if len(word) <= 4 else 0.6)
+    cutoff = cutoff or (0.5 if len(word) <= 4 else 0.6)
+    close = difflib.get_close_matches(word.casefold()[:100], by_fold, n=1, cutoff=cutoff)
     return f"did you mean `{by_fold[close[0]]}`?" if close else None

@@ -70,10 +70,12 @@ def _text(answer: Pathway, width: int) -> Iterator[Line]:
     )
     energies = answer.energies
     peak, column = max(energies), max(len("energy"), *(len(number_text(energy)) for energy in energies))
-    yield Line("note", "energy".rjust(column))
+    places = max(len("step"), len(str(len(energies) - 1)))
+    yield Line("note", f"{'step':>{places}}  {'energy':>{column}}")
 
     def label(i: int) -> str:
-        return f"{number_text(energies[i]):>{column}} {'peak' if energies[i] == peak > energies[0] else '':4}  "
+        mark = "peak" if energies[i] == peak > energies[0] else ""
+        return f"{i:>{places}}  {number_text(energies[i]):>{column}} {mark:4}  "
 
     yield from weighed_lines(answer.steps[0], label(0) + "start  ", weights, width)
     for i, (before, after) in enumerate(pairwise(answer.steps), 1):
@@ -99,7 +101,7 @@ PATH = QueryKind[Pathway](
     help=topic("path", "a lowest way from one configuration to another",
         "path A -> B [with OPTIONS]\npath A -> where CONDITION",
         "Each step merges two polymers or splits one. Without a weight, no step may lose a bond. The answer has "
-        "the steps and the barrier.",
+        "the steps and the barrier. Afterwards, `step(2)` is the configuration after two steps.",
         FOUR, "path {top, base} -> {base, p, q}",
     ),
     answer=Pathway, prepare=_prepare, text=_text, json=_json, caption=_caption,

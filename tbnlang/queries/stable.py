@@ -8,13 +8,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from tbnlang.drawing.captions import Caption, facts, warning, weighing
-from tbnlang.evaluation.values import Value, tidy
+from tbnlang.evaluation.values import Linear, Value, compare, tidy
 from tbnlang.layout.lines import Line, level_text, unfinished, weighed_lines
 from tbnlang.layout.notation import counted, number_text
 from tbnlang.layout.objects import Facts, configuration_object, number
 from tbnlang.model import INF, Configuration, TbnError
 from tbnlang.model.answers import Configurations
-from tbnlang.model.condition import Condition, negate
+from tbnlang.model.condition import Condition, Number, negate
 from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import CONFIGURATIONS_A_PAGE, PAGING, Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.labels import pairings_of
@@ -63,6 +63,22 @@ def _condition(question: Question) -> Condition:
 def always(question: Question, condition: Condition) -> Value:
     counterexample = _example(question, negate(condition))
     return question.keep(counterexample is None, counterexample)
+
+
+def common_value(question: Question, measured: Linear) -> Value:
+    """The one value that it has in all stable configurations. Under a weight, these can differ in their merges."""
+    weights = question.ask(STABLE).weights
+
+    def of(configuration: Configuration) -> Number:
+        terms = (n * measure.of(configuration, weights) for measure, n in measured.terms.items())
+        return tidy(sum(terms, measured.constant))
+
+    first = _example(question, True)
+    assert first is not None
+    if not weights.rigid and (other := _example(question, compare("!=", measured, of(first)))) is not None:
+        low, high = map(number_text, sorted((of(first), of(other))))
+        raise TbnError(f"this is {low} in one stable configuration, and {high} in another", "`stable` lists them")
+    return question.keep(of(first))
 
 
 def _possibly(question: Question) -> Value:

@@ -23,7 +23,8 @@ CLAUSES = tuple(dict.fromkeys(clause for kind in _KINDS for clause in kind.claus
 BOUNDS = ("max_size", "max_types")  # options that can be written as clauses
 STATEMENTS = (*words.DECLARATIONS, *QUERIES, *words.REQUESTS)
 KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", *BOUNDS)))
-FUNCTIONS = (*words.OF_A_CONFIGURATION, *(name for name in QUESTIONS if name not in BARE), *words.OF_VALUES)
+_WITH_ARGUMENTS = (name for name in QUESTIONS if name not in BARE)
+FUNCTIONS = (*words.OF_A_CONFIGURATION, *_WITH_ARGUMENTS, *words.OF_A_PATH, *words.OF_VALUES)
 _TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight", *EQUILIBRIUM.options)}
 # These options change an answer, so a statement that cannot honour one must not take it silently.
 TAKERS = {option: [key for key in _TAKEN if option in _TAKEN[key]] for taken in _TAKEN.values() for option in taken}

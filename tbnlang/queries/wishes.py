@@ -87,7 +87,7 @@ class Wishes:
         for monomer in network.monomers:
             state.define_monomer(monomer)
         for site in network.site_names if state.strict_prefixes else ():
-            state.put_site(site)
+            state.put_site(site, listed=True)
         for name, named in kept.items():
             state.put(state.configs, name, replace(named, sites={m: state.monomers[m].sites for m in named.sites}))
 

@@ -42,7 +42,8 @@ def _facts(answer: answers.Answer) -> Facts:
         case answers.Assertion():
             where = {"file": answer.place.file, "line": answer.place.line, "variables": dict(answer.variables)}
             evidence = [_evidence(each) for each in answer.evidence]
-            return {"holds": answer.holds, "text": answer.text, **where}, {"evidence": evidence}
+            said = {} if answer.message is None else {"message": answer.message}
+            return {"holds": answer.holds, "text": answer.text, **where, **said}, {"evidence": evidence}
         case answers.Shown():
             return {}, {"text": answer.text}
         case answers.Written():

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
+from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished
 from tbnlang.layout.notation import list_text, monomer_text, polymer_text, strength_lines
 from tbnlang.model import Configuration, Network, Polymer, answers
@@ -73,6 +74,8 @@ def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
         yield Line("warning", f"{where}: assertion undecided ({STOPS[answer.stopped]}): {answer.text}{bindings}")
         return
     yield Line("error", f"{where}: assertion failed: {answer.text}{bindings}")
+    if answer.message is not None:
+        yield Line("plain", f"  {harmless(answer.message)}")
     for evidence in answer.evidence[-_EVIDENCE_SHOWN:]:
         example = evidence.example
         lead = ", for example:" if evidence.question.lower().startswith("count") else ":"

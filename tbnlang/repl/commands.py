@@ -46,9 +46,23 @@ def _tutorial(sitting: Sitting, argument: str) -> None:
     steer(sitting, argument)
 
 
+@command(":hint")
+def _hint(sitting: Sitting, _: str) -> None:
+    """Get help with this step of the tutorial.
+
+    The second hint is the answer. In the tutorial, `hint` works without the colon.
+    """
+    if sitting.tutorial is None:
+        raise TbnError("there is no step to give a hint for", "`:tutorial` starts the lessons")
+    Tutorial(sitting).hint()
+
+
 @command(":skip")
 def _skip(sitting: Sitting, _: str) -> None:
-    """Have the tutorial do this step for you."""
+    """Have the tutorial do this step for you.
+
+    In the tutorial, `next` does the same.
+    """
     if sitting.tutorial is None:
         raise TbnError("there is no step to skip", "`:tutorial` starts the lessons")
     Tutorial(sitting).skip()

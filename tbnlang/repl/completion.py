@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import count, pairwise
+from itertools import pairwise
 from typing import NamedTuple
 
 from tbnlang import resources
@@ -23,6 +23,7 @@ from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.lessons import LESSONS
 from tbnlang.repl.loading import example_titles
 from tbnlang.syntax.builder import Token
+from tbnlang.syntax.diagnostics import wants_a_value
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Reader
 from tbnlang.syntax.source import Source, Span
@@ -147,12 +148,12 @@ class _Context:
 
     def _keywords(self) -> Iterator[Offer]:
         fitting = [word for word in KEYWORDS if grammar().keywords.get(word) in self._fitting]
-        if "INF" in self._fitting:  # where a value starts, these fit the grammar more often than they make sense
+        if wants_a_value(self._fitting):  # where a value starts, these fit the grammar more often than they make sense
             sensible = {"count": self._keyword in ("assert", "show"), "not": self._in_a_condition()}
             sensible["inf"] = not self._wants_a_configuration()
             fitting = [word for word in fitting if sensible.get(word, True)]
         elif not self._in_a_condition():
-            fitting = [word for word in fitting if word not in ("and", "or")]
+            fitting = [word for word in fitting if word not in ("and", "or", "inf")]
         if self._keyword in QUERIES and not self._reader.brackets:
             barred = set(CLAUSES) - set(QUERIES[self._keyword].clauses)
             barred |= set(PAGING) if any(kind.lower() in PAGING for kind in self._kinds) else set()
@@ -188,9 +189,9 @@ class _Context:
         keyword, brackets, function = self._keyword, self._reader.brackets, self._function()
         if self._kinds[-1] in ("FOR", "AS", "DOT") or keyword in ("def", "sites", "help"):
             return
-        if brackets and brackets[-1].type == "LBRACE" and "INF" not in self._fitting:
+        if brackets and brackets[-1].type == "LBRACE" and not wants_a_value(self._fitting):
             yield from self._sites() if keyword == "monomer" else self._monomers()
-        elif "INF" not in self._fitting:
+        elif not wants_a_value(self._fitting):
             yield from self._subjects()
         elif function.lower() in ("free", "together") or self._clause() == "containing":
             yield from self._monomers()
@@ -252,11 +253,11 @@ class _Context:
 
     def _configurations(self) -> Iterator[Offer]:
         yield from self._named_configurations()
-        with suppress(TbnError):  # at the first that does not exist, or is stale
-            for i in count(1):
-                if i > _MOST or (polymers := self._interpreter.answerer.earlier(f"_{i}")) is None:
-                    return
-                yield Offer(f"_{i}", notation.polymers_text(polymers.copies.items()))
+        recall = self._interpreter.answerer.recall
+        for i, configuration in enumerate(recall.numbered()[:_MOST], 1):
+            yield Offer(f"_{i}", notation.polymers_text(configuration.bound))
+        with suppress(TbnError):  # if there is no path, or it is stale
+            yield Offer("step(", f"0 to {len(recall.path().steps) - 1}, of the last path")
 
     def _variables(self) -> Iterator[Offer]:
         yield from (Offer(name, "variable") for name in (*self._declared_here("for", "let"), *self._state.variables))

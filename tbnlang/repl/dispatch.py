@@ -13,13 +13,15 @@ from tbnlang.repl.entries import pieces, without_prompts
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.tutorial import Tutorial
 from tbnlang.syntax.source import Source
-from tbnlang.syntax.words import TAKING_MIXTURES
+from tbnlang.syntax.words import MEASURES, TAKING_MIXTURES
 from tbnlang.terminal.progress import showing_progress
 
 # These could start a statement, with a sign after them. But older scripts have variables of these names.
 _FIRST_TERM = re.compile(rf"\s*((?i:{'|'.join(TAKING_MIXTURES)}))\s*[-+]")
 _FIRST_WORD = re.compile(r"\s*([^\W\d]\w*)?")
 _HELP = re.compile(r"(?i)\s*help\s+(\w+)\s*")
+_IN_THE_TUTORIAL = {"hint": ":hint", "next": ":skip", "skip": ":skip", "repeat": ":tutorial", "stop": ":tutorial stop"}
+_OTHER_WORDS = {"next": "skip", "clear": "reset", "example": "examples"}
 
 
 def enter(sitting: Sitting, text: str) -> None:
@@ -36,6 +38,10 @@ def _carry_out(sitting: Sitting, text: str) -> None:
         asked = _HELP.fullmatch(piece.text)
         if asked and asked[1] != "help" and asked[1] in COMMANDS and asked[1] not in sitting.state.parts:
             registry.run(sitting, f":help {asked[1]}")
+        elif (
+            (word := piece.text.strip().lower()) in _IN_THE_TUTORIAL and sitting.tutorial and not _names(sitting, word)
+        ):
+            registry.run(sitting, _IN_THE_TUTORIAL[word])
         elif piece.is_command:
             registry.run(sitting, piece.text)
         else:
@@ -56,14 +62,19 @@ def _parse(sitting: Sitting, text: str) -> Input:
         return sitting.interpreter.parse(Source.of(text))
     except TbnError as error:
         match = _FIRST_WORD.match(text)
-        word, state = match[1] if match else None, sitting.state
-        named = any(
-            word in of or text.strip() in of for of in (state.monomers, state.configs, state.variables, state.parts)
-        )
+        word = match[1] if match else None
+        named = _names(sitting, word) or _names(sitting, text.strip())
+        if text.strip().lower() == "polymers":  # it also starts a statement
+            return sitting.interpreter.parse(Source.of(f"show {text.strip()}"))
         if named or word is None or word.lower() not in STATEMENTS or text.lstrip().startswith(f"{word}("):
-            if named or word is None or word[0] == "_" or word in (*FUNCTIONS, "count"):
+            if named or word is None or word[0] == "_" or word in (*FUNCTIONS, *MEASURES, "count"):
                 with suppress(TbnError):
                     return sitting.interpreter.parse(Source.of(f"show {text.strip()}"))
-            elif word in COMMANDS:
-                error.hint = f"did you mean `:{word}`?"
+            elif (command := _OTHER_WORDS.get(word, word)) in COMMANDS and "=" not in text:
+                error.hint = f"did you mean `:{command}`?"
         raise
+
+
+def _names(sitting: Sitting, word: str | None) -> bool:
+    state = sitting.state
+    return any(word in of for of in (state.monomers, state.configs, state.variables, state.parts))

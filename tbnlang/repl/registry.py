@@ -38,7 +38,7 @@ def command(usage: str, takes: Takes | None = None) -> Callable[[Action], Action
 
 def find(name: str) -> Command:
     """Any beginning that only one command has will do."""
-    name = {"exit": "quit"}.get(name.lower(), name.lower())
+    name = {"exit": "quit", "next": "skip", "h": "help"}.get(name.lower(), name.lower())
     if len(matches := [known for known in COMMANDS if known.startswith(name)]) == 1:
         return COMMANDS[matches[0]]
     if name in STATEMENTS:

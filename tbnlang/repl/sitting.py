@@ -44,6 +44,7 @@ class Bookmark:
     changes_after: list[Checkpoint]
     lesson: int = 0
     step: int = 0
+    hinted: tuple[int, int] | None = None  # the last lesson and step that had a hint
 
 
 class Sitting:

@@ -11,8 +11,11 @@ from tbnlang.repl.lessons import LESSONS, Step
 from tbnlang.repl.sitting import Bookmark, Checkpoint, Sitting
 from tbnlang.syntax.source import Source
 
-_WAYS_OUT = "`:skip` does a step for you, and `:tutorial stop` leaves."
-_ONWARD = "That was the last step. To go on, try `:examples`, `help basis` or `help path`."
+_WAYS_OUT = "`hint` helps, `next` does a step for you, and `:tutorial stop` leaves."
+_ONWARD = (
+    "That was the last step. To go on, try `:examples`, or take the course.\n"
+    "In your shell, `tbn --course FOLDER` copies out its lessons and exercises."
+)
 
 
 def steer(sitting: Sitting, argument: str) -> None:
@@ -67,7 +70,16 @@ class Tutorial:
         elif changed or not isinstance(sitting.last_answer, Shown | Written | None):
             undo = " `:undo` takes back a change." * bool(sitting.changes)
             advice = step.hint or f"Type `{step.solution}`."
-            sitting.say("\n" + wrapped(f"Not yet. {advice}{undo} `:skip` does this step for you."))
+            sitting.say("\n" + wrapped(f"Not yet. {advice}{undo} `next` does this step for you."))
+
+    def hint(self) -> None:
+        step, here = self._step, (self._at.lesson, self._at.step)
+        if step.hint and self._at.hinted != here:
+            self._sitting.say(wrapped(f"{step.hint} Another `hint` gives the answer."))
+        else:
+            self._sitting.say("Type this:")
+            self._code(step.solution)
+        self._at.hinted = here
 
     def skip(self) -> None:
         self._restage()

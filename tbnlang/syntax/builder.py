@@ -15,6 +15,7 @@ Children = list[Any]
 _new = tuple.__new__  # makes a named tuple in half the time of its constructor
 _SIGNS = {"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!="}
 _SIGN_OF_TYPE = {"STAR": "*", "TIMES": "*", "MINUS": "-", "CARET": "^"}
+_PAPER_FORM = "a configuration has two levels of braces at most: `{2·{b, t}, ∞·t}`"
 
 
 class Token(NamedTuple):
@@ -82,6 +83,18 @@ def _options(children: Children) -> tuple[ast.Option, ...]:
     return tuple(option for child in _all(children, ast.Set) for option in child.options)
 
 
+def _is_infinite(node: ast.Expression) -> bool:
+    return type(node) is ast.Numeral and node.value == math.inf
+
+
+def _term(item: ast.Item | ast.Term) -> ast.Term:
+    if isinstance(item, ast.Term):
+        return item
+    if item.starred:  # as a polymer, it gets the message that fits where it is used
+        return ast.Term(item.span, item.multiplier, ast.Multiset(item.span, (replace(item, multiplier=None),)), ())
+    return ast.Term(item.span, item.multiplier, item.name, item.clauses)
+
+
 class Builder:
     def __getattr__(self, rule: str) -> Any:
         """Some rules are named by Python's keywords."""
@@ -99,6 +112,11 @@ class Builder:
         return ast.Sites(_span(c), _nodes(c))
 
     def monomer(self, c: Children) -> ast.MonomerDeclaration:
+        if type(c[3]) is ast.Collection:
+            raise c[3].span.error(
+                "a monomer holds only sites, each a finite number of times",
+                "the monomer's own copies go after the braces: `monomer M = {a, 2 b*} count inf`",
+            )
         amount = ast.Amount(_span(c[4:]), c[4].type.lower(), c[1], c[5]) if len(c) > 4 else None
         return ast.MonomerDeclaration(_span(c), c[1], c[3], amount)
 
@@ -159,7 +177,7 @@ class Builder:
         return ast.Option(_span(c), _word(c[0]).lower(), c[2])
 
     def assert_(self, c: Children) -> ast.Assert:
-        return ast.Assert(_span(c), c[1], _options(c))
+        return ast.Assert(_span(c), c[1], _options(c), _word(c[3]) if len(c) > 3 else None)
 
     def show(self, c: Children) -> ast.Show:
         return ast.Show(_span(c), c[1] if len(c) > 1 else None, _options(c))
@@ -227,8 +245,18 @@ class Builder:
     def range(self, c: Children) -> ast.Range:
         return ast.Range(_span(c), c[0], c[2])
 
-    def multiset(self, c: Children) -> ast.Multiset:
-        return ast.Multiset(_span(c), _nodes(c))
+    def multiset(self, c: Children) -> ast.Multiset | ast.Collection:
+        for item in (items := _nodes(c)):
+            if type(item) is ast.Term or (item.multiplier is not None and _is_infinite(item.multiplier)):
+                return ast.Collection(_span(c), tuple(map(_term, items)))
+        return ast.Multiset(_span(c), items)
+
+    def term(self, c: Children) -> ast.Term:
+        multiplier = c[0].value if isinstance(c[0], ast.Argument) else None
+        polymer, *clauses = _nodes(c)[multiplier is not None :]
+        if type(polymer) is ast.Collection:
+            raise polymer.span.error("a polymer holds only monomers, each a finite number of times", _PAPER_FORM)
+        return ast.Term(_span(c), multiplier, polymer, tuple(clauses))
 
     def item(self, c: Children) -> ast.Item:
         if len(c) == 1:
@@ -242,7 +270,7 @@ class Builder:
         return ast.Item(_span(c), multiplier, name, starred, tuple(rest))
 
     def multiplier(self, c: Children) -> ast.Argument:
-        return ast.Argument(c[0].span if len(c) == 1 else _span(c), self.number(c) if c[0].type == "NUMBER" else c[1])
+        return ast.Argument(c[0].span if len(c) == 1 else _span(c), c[1] if c[0].type == "LPAR" else self.number(c))
 
     def name(self, c: Children) -> ast.Name:
         if len(c) == 1:

@@ -2,14 +2,14 @@
 
 import re
 
-from tbnlang.model import TbnError, suggest
+from tbnlang.model import TbnError
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
+from tbnlang.syntax.hints import form_of, known_slip, near_keyword
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import MISTYPED_UNITS
 
 CLOSERS = {"LPAR": ")", "LBRACE": "}", "LSQB": "]"}
-_SITE_LINE = re.compile(r"\w++\*?(?: ++\w++\*?)++(?: *> *\w+)? *$|\w++\*", re.MULTILINE)
+_SITE_LINE = re.compile(r"(?:\w++ ++)*+\w++\*|\w++(?: ++\w++)++ *+>|\w{1,2}+(?: ++\w{1,2}+)++ *+$", re.MULTILINE)
 _SIGNS = {
     "EQUALS": "`=`",
     "ARROW": "`->`",
@@ -22,32 +22,6 @@ _SIGNS = {
     "THEN": "`then`",
     "BREAK": "the end of the statement",
 }
-_FORMS = {
-    "SITES": "sites a, b, x[1..3]",
-    "MONOMER": "monomer M = {a, b*} count 2",
-    "COUNT": "count M = 2",
-    "CONCENTRATION": "concentration M = 100 nM",
-    "BOND": "bond toe = -8.5",
-    "WEIGHT": "weight toe = 1/3",
-    "CONFIG": "config A = {G, H} + 2 {G, V}",
-    "POLYMER": "polymer gate = {G, H}",
-    "POLYMERS": "polymers wanted = {G, H} + {V}",
-    "MIX": "mix F1 + F2 + 2 R at 100 nM",
-    "LEAK": "leak start",
-    "DESIGN": "design {A, B}, {B, C}, {B} without {A, C}",
-    "LET": "let n = 3",
-    "SET": "set weight = 1/2",
-    "FOR": "for i in 1..n do … end",
-    "IF": "if n > 1 then … else … end",
-    "DEF": "def gate(a, b) … end",
-    "USE": "use gate(x, y) as g1",
-    "REQUIRE": 'require n > 1, "n has to be 2 or more"',
-    "IMPORT": 'import "mine.tbn"',
-    "PATH": "path A -> B",
-    "CHECK": "check {G, H}",
-    "EXPORT": 'export "network.txt"',
-    "DRAW": 'draw "picture.svg"',
-}
 
 
 class Unfinished(TbnError):
@@ -59,7 +33,7 @@ def unexpected(
 ) -> TbnError:
     span = token.span
     if token.type == "STRAY":
-        return stray(token)
+        return stray(token, _slip(token, statement) or _misplaced_sign(token, statement))
     if brackets and (token.type == "$END" or _left_open(brackets[-1], token)):
         kind = Unfinished if token.type == "$END" else TbnError
         opener = brackets[-1]
@@ -80,7 +54,7 @@ def unexpected(
     return span.error(f"expected {_wanted(fitting)}, but found {found}", _hint(token, fitting, statement))
 
 
-def stray(token: Token) -> TbnError:
+def stray(token: Token, hint: str | None = None) -> TbnError:
     if token.text in '"“‘„':
         return token.span.error("this quote is never closed")
     known = {
@@ -90,13 +64,23 @@ def stray(token: Token) -> TbnError:
         "|": "write `or`",
         "!": "write `not`",
     }
-    shown, hint = f"`{token.text}`", known.get(token.text, "a name that holds it goes in quotes")
+    shown, hint = f"`{token.text}`", hint or known.get(token.text, "a name that holds it goes in quotes")
     if not token.text.isprintable():
         shown, hint = (
             f"U+{ord(token.text):04X}",
             "it is an invisible character, such as a terminal's codes leave behind",
         )
     return token.span.error(f"{shown} has no meaning here", hint)
+
+
+def _misplaced_sign(token: Token, statement: list[Token]) -> str | None:
+    """A `:` or `?` that no letter follows is no part of a name."""
+    glued = token.span.source.text[token.span.end : token.span.end + 1].isalnum()
+    return form_of(statement[0].type.lower()) if token.text in ":?" and statement and not glued else None
+
+
+def _slip(token: Token, statement: list[Token]) -> str | None:
+    return known_slip((statement[0] if statement else token).span.start, token.span)
 
 
 def _left_open(opener: Token, token: Token) -> bool:
@@ -115,17 +99,9 @@ def _left_open(opener: Token, token: Token) -> bool:
 def _no_statement(token: Token, fitting: set[str]) -> TbnError:
     if token.text.lower() in ("end", "else"):
         return token.span.error(f"this `{token.text}` belongs to no open block")
-    hint = (
-        suggest(token.text, _words(fitting - {"END", "ELSE"})) if token.type == "NAME" and len(token.text) > 1 else None
-    )
-    if _SITE_LINE.match(token.span.source.text, token.span.start) and not hint:
+    hint = _slip(token, []) or near_keyword(token.text, _words(fitting - {"END", "ELSE"}))
+    if not hint and _SITE_LINE.match(token.span.source.text, token.span.start):
         hint = "a script writes `monomer M = {a, b*}`; a file of bare sites holds no statements, so ask with `-e`"
-    if token.text in ("length", "domain", "sequence", "strand", "structure"):
-        hint = "if this is PIL, end the file's name in `.pil`, or give `--from pil`"
-    if token.text.lower() == "without":
-        hint = "for `design` to go on, end the line before with `without`"
-    if token.text.lower() in ("elif", "elseif"):
-        hint = "write `else if … then … end`, with an `end` for each `if`"
     return token.span.error(
         f"a statement cannot start with `{token.text[:40]}`",
         hint or "statements start with a keyword, as in `monomer M = {a, b*}`, `let n = 3` or `stable`; try `help`",
@@ -137,31 +113,28 @@ def _words(fitting: set[str]) -> list[str]:
     return [word for word, name in grammar().keywords.items() if name in fitting] + units
 
 
+def wants_a_value(fitting: set[str]) -> bool:
+    """`inf` also fits before an item of a multiset, and `count` at the start of a statement."""
+    return "INF" in fitting and "COUNT" in fitting
+
+
 def _wanted(fitting: set[str]) -> str:
     wanted = [sign for name, sign in _SIGNS.items() if name in fitting]
-    if "INF" in fitting:
+    if wants_a_value(fitting):
         wanted.insert(0, "a value")
     elif "NAME" in fitting:
         wanted.insert(0, "a name")
     elif not wanted:
-        openers = {"STRING": "a file name in quotes", "LBRACE": "`{`", "LPAR": "`(`", "STABLE": "`stable` or `basis`"}
+        openers = {"STRING": "text in quotes", "LBRACE": "`{`", "LPAR": "`(`", "STABLE": "`stable` or `basis`"}
         wanted = [sign for name, sign in openers.items() if name in fitting]
     return " or ".join(wanted[:3]) or "something else"
 
 
 def _hint(token: Token, fitting: set[str], statement: list[Token]) -> str | None:
-    if token.type == "EQUALS" and "COMPARE" in fitting:
+    if hint := _slip(token, statement) or near_keyword(token.text, _words(fitting)):
+        return hint
+    if token.type == "EQUALS" and "COMPARE" in fitting and statement[0].type != "LET":
         return "to compare, write `==`"
-    if token.type == "EQUALS" and [word.type for word in statement] in (["BOND"], ["WEIGHT"]):
-        return f"name a site, as in `{_FORMS[statement[0].type]}`; for all sites, write `set {statement[0].text} = …`"
-    if token.text == "\n" and statement[-1].type in ("AND", "OR", "COMPARE"):
-        return "a statement goes on to the next line only inside brackets: put the condition in `(…)`"
-    if statement[-1].text + token.text.lower() == "4ti2":
-        return "write `fourti2`"
-    if statement[-1].type == "NUMBER" and token.text in MISTYPED_UNITS:
-        return f"did you mean `{token.text[0]}M`?"
-    if token.type == "NAME" and (close := suggest(token.text, _words(fitting))):
-        return close
     if statement[-1].type == "NUMBER" and token.type != "BREAK" and "STRING" in fitting:
         return "a name that starts with a digit goes in quotes"
-    return f"for example: `{_FORMS[statement[0].type]}`" if statement[0].type in _FORMS else None
+    return form_of(statement[0].type.lower())

@@ -63,6 +63,20 @@ class Multiset(Node):
 
 
 @dataclass(slots=True)
+class Term(Node):
+    multiplier: Expression | None
+    polymer: Name | Multiset
+    clauses: tuple[For | If, ...]
+
+
+@dataclass(slots=True)
+class Collection(Node):
+    """A configuration as papers write it: `{2·{b, t}, ∞·t}`."""
+
+    terms: tuple[Term, ...]
+
+
+@dataclass(slots=True)
 class Prefix(Node):
     """`-`, `+`, `not`, or `*` for the complement of a site."""
 
@@ -117,7 +131,9 @@ class CountOf(Node):
     query: Query
 
 
-Expression = Numeral | Name | Multiset | Prefix | Chain | Comparison | Measured | Generator | Call | CountOf
+Expression = (
+    Numeral | Name | Multiset | Collection | Prefix | Chain | Comparison | Measured | Generator | Call | CountOf
+)
 
 
 @dataclass(slots=True)
@@ -261,6 +277,7 @@ class Query(Node):
 class Assert(Node):
     claim: Expression
     options: tuple[Option, ...]
+    message: str | None = None
 
 
 @dataclass(slots=True)

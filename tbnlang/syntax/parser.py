@@ -149,6 +149,8 @@ class Reader:
         special, stack = self._special(token), self._stack
         if special is None or not (move := stack[special]).fits:
             return "NAME"
+        if special == "INF" and not stack["COUNT"].fits:  # an item of a multiset, where `inf a` is two names
+            return special if following.type in ("TIMES", "LBRACE") else "NAME"
         if not stack["NAME"].fits or (following.type in ("BREAK", "$END") and self.brackets):
             return special
         if move.then["BREAK" if following.type == "$END" else following.type].fits:

@@ -14,6 +14,7 @@ TAKING_MIXTURES = ("mix", "leak", "design")  # a sum of polymers comes right aft
 JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
 OF_A_CONFIGURATION = ("free", "together", "copies")
+OF_A_PATH = ("step",)
 MISTYPED_UNITS = ("mm", "um", "µm", "μm", "nm", "pm", "fm")
 OF_VALUES = ("all", "any", "sum", "min", "max", "abs")
 

@@ -46,7 +46,9 @@ def test_what_is_whole_or_wrong_does_not_continue(text):
 def test_answers_can_be_used_again(tbn):
     tbn(TWO_WAYS, "stable")
     assert "barrier 1" in tbn("path _1 -> _2")
-    assert tbn("config A = _2", "show A") == "config A = {G, y}"
+    assert tbn("config A = _2").startswith("note: `_2` is from the earlier `stable`")
+    assert tbn("show A") == tbn("config A = step(2)", "A") == "config A = {G, y}"
+    assert (tbn("step(2)"), tbn("merges"), tbn("polymers")) == ("{G, y}", "1", "2")
 
 
 def test_more_continues_a_listing(tbn):
@@ -249,6 +251,17 @@ def test_the_tutorial_can_be_solved_and_no_step_passes_by_itself(tbn):
         assert "Right." in said
     assert "That was the last step" in said
     assert tbn.sitting.tutorial is None
+
+
+def test_hint_and_next_need_no_colon_in_the_tutorial(tbn):
+    assert "did you mean `:hint`?" in tbn("hint") and "`:tutorial` starts" in tbn(":hint")
+    tbn(":tutorial")
+    assert "1.2" in tbn("next")
+    step = LESSONS[0].steps[1]
+    assert step.solution not in (first := tbn("hint")) and "a star after each site" in " ".join(first.split())
+    assert step.solution in tbn("Hint")
+    assert "1.3" in tbn(":next")
+    assert tbn("let next = 3", "next").endswith("let next = 3")
 
 
 def test_the_tutorial_takes_any_right_answer_and_no_wrong_one(tbn):
