@@ -78,7 +78,11 @@ def parser() -> argparse.ArgumentParser:
     add("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1251")
     add("--constraints", metavar="FILE", help="answer another tool's constraints or filter file")
     add("--safe", action="store_true", help="no export or draw; import only from FILE's folder; limit every statement")
-    add("--plot", metavar="FILE", help="draw a sweep's numbers in an .svg file, or list them in a .csv file")
+    add(
+        "--plot",
+        metavar="FILE",
+        help="draw a sweep's numbers in an .svg, .pdf or .png file, or list them in a .csv file",
+    )
     add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
     add("--version", action="version", version=f"tbnlang {__version__}")

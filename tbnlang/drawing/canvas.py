@@ -14,7 +14,9 @@ from tbnlang.drawing import lettering
 from tbnlang.drawing.colours import INK, MUTED, PAPER, RULE
 
 T = TypeVar("T")
-PAGE = 1000  # rows wrap at this width
+PAGE = 920  # rows wrap at this width; with its margins, that gives the smallest text 6 pt on 17 cm
+SMALLEST = 12  # no text is smaller
+CARD = 24  # what a card adds to the width of what it holds
 LINE = 1.4  # the height of a line of text, in ems
 _FONTS = "Arial, Helvetica, 'Liberation Sans', sans-serif"
 
@@ -102,17 +104,22 @@ def row(parts: Sequence[Drawing], gap: float = 12, centred: bool = True) -> Draw
     return Drawing(max(0, x - gap), height, "".join(markup))
 
 
-def flow(parts: Sequence[Drawing], gap: float = 12, centred: bool = False, within: float = PAGE) -> Drawing:
-    """Side by side, in as many rows as it takes."""
-    within = max([within, *(part.width for part in parts)])
+def flow(parts: Sequence[Drawing], within: float, gap: float = 12, centred: bool = False) -> Drawing:
+    """Side by side, in as many rows as it takes. Unless they are centred, short ones pile up beside a tall one."""
     rows: list[list[Drawing]] = []
-    used = math.inf
+    used, tallest = math.inf, 0.0  # of the last row
     for part in parts:
+        if rows and not centred and rows[-1][-1].height + gap + part.height <= tallest:
+            pile = stack([rows[-1][-1], part], gap)
+            if used - gap - rows[-1][-1].width + pile.width <= within:
+                used += pile.width - rows[-1][-1].width
+                rows[-1][-1] = pile
+                continue
         if used + part.width > within:
             rows.append([])
-            used = 0
+            used = tallest = 0
         rows[-1].append(part)
-        used += part.width + gap
+        used, tallest = used + part.width + gap, max(tallest, part.height)
     return stack((row(each, gap, centred) for each in rows), gap)
 
 
@@ -122,11 +129,11 @@ def boxed(inside: Drawing, padding: float, fill: str, edge: str = RULE, thicknes
     return Drawing(width, height, box + inside.at(padding, padding))
 
 
-def titled(title: str, inside: Drawing, colour: str = INK) -> Drawing:
-    return stack([label(title, 14, colour, bold=True), inside], 6)
+def titled(title: str, inside: Drawing, within: float, colour: str = INK) -> Drawing:
+    return stack([label(title, 14, colour, bold=True, within=within), inside], 6)
 
 
-def cards(parts: Sequence[Drawing], within: float = PAGE) -> Drawing:
+def cards(parts: Sequence[Drawing], within: float) -> Drawing:
     """Framed panels of one width, in as many columns as fit."""
     width = max((part.width for part in parts), default=0)
     columns = max(1, int((within + 12) // (width + 36)))
@@ -160,14 +167,15 @@ def ticks(low: int, high: int, most: int) -> range:
     return range(-(-low // stride) * stride, high + 1, stride)
 
 
-def document(drawing: Drawing, description: str, margin: float = 20) -> str:
+def document(drawing: Drawing, description: str, margin: float, size: Sequence[str] | None = None) -> str:
+    """`size` is its width and height as shown, if not in its own pixels."""
     width, height = math.ceil(drawing.width + 2 * margin), math.ceil(drawing.height + 2 * margin)
     return element(
         "svg",
         rectangle(0, 0, width, height, PAPER) + drawing.at(margin, margin),
         xmlns="http://www.w3.org/2000/svg",
-        width=width,
-        height=height,
+        width=size[0] if size else width,
+        height=size[1] if size else height,
         viewBox=f"0 0 {width} {height}",
         font_family=_FONTS,
         direction="ltr",

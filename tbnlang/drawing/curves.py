@@ -9,6 +9,7 @@ from tbnlang.drawing import canvas, lettering
 from tbnlang.drawing.canvas import Drawing
 from tbnlang.drawing.chart import power
 from tbnlang.drawing.colours import ALERT, INK, MUTED, RULE, shades
+from tbnlang.drawing.paper import Still
 from tbnlang.layout.notation import counted
 from tbnlang.model.traces import WIDE
 
@@ -52,12 +53,12 @@ class _Axis:
         return words.replace("-", "−")
 
 
-def curves(parameter: str, panels: Mapping[str, Panel]) -> str:
+def curves(parameter: str, panels: Mapping[str, Panel]) -> Still:
     with localcontext(WIDE):
         drawn = [_panel(parameter, title, panel) for title, panel in islice(panels.items(), _MOST_PANELS)]
     whole = canvas.stack([*drawn, canvas.rest(len(panels) - len(drawn), "panel")], 24)
     described = f"{lettering.listing(map(_name, panels), len(panels))} against {_name(parameter)}"
-    return canvas.document(whole, described) + "\n"
+    return Still(whole, described)
 
 
 def _name(words: str) -> str:
@@ -69,19 +70,19 @@ def _panel(parameter: str, title: str, panel: Panel) -> Drawing:
     shown = {name: dict(sorted(points.items())) for name, points in panel.items() if name in highest}
     across = _Axis({x for points in shown.values() for x in points}, _WIDTH, drops_zero=False)
     up = _Axis((y for points in shown.values() for y in points.values() if y is not None), _HEIGHT, drops_zero=True)
-    left = max(50, *(lettering.width(up.words(tick), 12) for tick in up.ticks)) + 8
+    left = max(50, *(lettering.width(up.words(tick), 13) for tick in up.ticks)) + 8
     top, foot = 8, 8 + _HEIGHT
     marks = [canvas.text(_name(parameter), left + _WIDTH / 2, foot + 38, 13, INK, "middle")]
     for tick in across.ticks:
         x = left + across.offset(tick)
         words = (
-            power(tick, x, foot + 20)
+            power(tick, x, foot + 22)
             if across.log
             else canvas.text(across.words(tick), x, foot + 15, 12, MUTED, "middle")
         )
         marks += [canvas.line(x, top, x, foot, RULE), words]
     for tick in up.ticks:
-        y, middle = foot - up.offset(tick), left - 8 - lettering.width(up.words(tick), 11) / 2
+        y, middle = foot - up.offset(tick), left - 8 - lettering.width(up.words(tick), 12) / 2
         words = power(tick, middle, y + 4) if up.log else canvas.text(up.words(tick), left - 8, y, 12, MUTED, "end")
         marks += [canvas.line(left, y, left + _WIDTH, y, RULE), words]
     key, missing = [], 0

@@ -11,13 +11,13 @@ from tbnlang.drawing.chart import Chart
 from tbnlang.drawing.colours import MUTED
 from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
-from tbnlang.drawing.pathway import PathPicture
+from tbnlang.drawing.pathway import Excerpt, PathPicture
 from tbnlang.layout.reactions import by_reaction, leading
 from tbnlang.model import Configuration, Monomer, Network, Polymer
 from tbnlang.model.answers import Basis, Check, Configurations, Design, Equilibrium, Leak, Leaks, Pathway
 
 T = TypeVar("T")
-Figure = Network | Configuration | Configurations | Basis | Pathway | Check | Equilibrium | Leaks | Design
+Figure = Network | Configuration | Configurations | Basis | Pathway | Excerpt | Check | Equilibrium | Leaks | Design
 
 _BUDGET = 400_000  # characters of markup in a still picture
 _MOST_MONOMERS = 200
@@ -37,7 +37,7 @@ def still(painter: Painter, subject: Figure) -> Drawing:
         case Network():
             drawn = canvas.affordable(subject.monomers[:_MOST_MONOMERS], painter.monomer, _BUDGET)
             return canvas.stack(
-                [canvas.flow(drawn, 22), canvas.rest(len(subject.monomers) - len(drawn), "monomer type")]
+                [canvas.flow(drawn, painter.width, 22), canvas.rest(len(subject.monomers) - len(drawn), "monomer type")]
             )
         case Configuration():
             return painter.mixture(subject.polymers)
@@ -45,23 +45,26 @@ def still(painter: Painter, subject: Figure) -> Drawing:
             return _configurations(painter, subject)
         case Configurations(nearest=Configuration() as nearest):
             title = f"The nearest that meets the condition · {measures(nearest, subject.weights)}"
-            return canvas.titled(title, painter.mixture(nearest.polymers))
+            return painter.titled(title, painter.mixture(nearest.polymers))
         case Basis() if subject.polymers:
             return _polymers(painter, subject.polymers, _size(subject))
         case Design():
-            return canvas.stack([canvas.titled(*section) for section in _design(painter, subject)], 22)
+            return canvas.stack([painter.titled(*section) for section in _design(painter, subject)], 22)
         case Pathway(steps=(only,)):
-            return canvas.titled("The start is the end", painter.mixture(only.polymers))
+            return painter.titled("The start is the end", painter.mixture(only.polymers))
         case Pathway() if subject.steps:
             return PathPicture(painter, subject).still()
+        case Excerpt():
+            return PathPicture(painter, subject.path).excerpt(subject.step)
         case Check():
             return _check(painter, subject)
         case Equilibrium() if subject.polymers:
-            rows = subject.polymers[:_MOST_ROWS]
-            return canvas.stack([Chart(subject).draw(rows), canvas.rest(_size(subject) - len(rows), "polymer")])
+            chart = Chart(subject, painter.width)
+            rows = chart.rows[:_MOST_ROWS]
+            return canvas.stack([chart.draw(rows), canvas.rest(_size(subject) - chart.zeros - len(rows), "polymer")])
         case Leaks() if subject.polymers:
             groups = by_reaction(subject.polymers)[:_MOST_REACTIONS]
-            drawn = canvas.affordable(groups, lambda group: canvas.titled(*_leak(painter, group)), _BUDGET)
+            drawn = canvas.affordable(groups, lambda group: painter.titled(*_leak(painter, group)), _BUDGET)
             left_out = (subject.total or subject.count) - sum(map(len, groups[: len(drawn)]))
             return canvas.stack([*drawn, canvas.rest(left_out, "leak")], 22)
         case Configurations() | Basis() | Pathway() | Equilibrium() | Leaks():
@@ -74,7 +77,7 @@ def deck(painter: Painter, subject: Figure) -> Deck:
         case Network() if subject.monomers:
 
             def monomers(page: Sequence[Monomer]) -> Drawing:
-                return canvas.flow([painter.monomer(monomer) for monomer in page], 22)
+                return canvas.flow([painter.monomer(monomer) for monomer in page], painter.width, 22)
 
             return _paged(subject.monomers, len(subject.monomers), "monomer type", _MONOMERS_A_SLIDE, monomers)
         case Configurations() if subject.configurations:
@@ -92,8 +95,8 @@ def deck(painter: Painter, subject: Figure) -> Deck:
             return Deck([Slide(*section) for section in _design(painter, subject)])
         case Pathway() if len(subject.steps) > 1:
             return PathPicture(painter, subject).deck()
-        case Equilibrium() if subject.polymers:
-            return _paged(subject.polymers, _size(subject), "polymer", _ROWS_A_SLIDE, Chart(subject).draw)
+        case Equilibrium() if (chart := Chart(subject, painter.width)).rows:
+            return _paged(chart.rows, _size(subject) - chart.zeros, "polymer", _ROWS_A_SLIDE, chart.draw)
         case Leaks() if subject.polymers:
             groups = by_reaction(subject.polymers)
             drawn = canvas.affordable(groups[:MOST_SLIDES], lambda group: _leak(painter, group)[1], SLIDES_BUDGET)
@@ -138,13 +141,13 @@ def _configurations(painter: Painter, answer: Configurations) -> Drawing:
 
     def card(i: int) -> Drawing:
         own = painter.mixture([item for item in contents[i] if item not in shared])
-        return canvas.titled(f"Configuration {i + 1} · {measures(first[i], answer.weights)}", own)
+        return painter.titled(f"Configuration {i + 1} · {measures(first[i], answer.weights)}", own)
 
     drawn = canvas.affordable(range(len(first)), card, _BUDGET)
-    parts = [canvas.cards(drawn), canvas.rest(_size(answer) - len(drawn), "configuration")]
+    parts = [canvas.cards(drawn, painter.width), canvas.rest(_size(answer) - len(drawn), "configuration")]
     if shared:
         common = painter.mixture([item for item in contents[0] if item in shared])
-        parts.append(canvas.titled("Also in every configuration drawn", common))
+        parts.append(painter.titled("Also in every configuration drawn", common))
     return canvas.stack(parts, 14)
 
 
@@ -166,10 +169,12 @@ def _polymers(painter: Painter, polymers: Sequence[Polymer], total: int) -> Draw
 
 def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:
     sections = [
-        canvas.titled(f"Size {size:,}", canvas.flow([painter.polymer(polymer) for polymer in group]), MUTED)
+        painter.titled(
+            f"Size {size:,}", canvas.flow([painter.polymer(polymer) for polymer in group], painter.width), MUTED
+        )
         for size, group in groupby(polymers, key=lambda polymer: polymer.size)
     ]
-    return canvas.flow(sections, 24)
+    return canvas.flow(sections, painter.width, 24)
 
 
 def _leak(painter: Painter, leaks: Sequence[Leak]) -> tuple[str, Drawing]:
@@ -186,7 +191,7 @@ def _leak(painter: Painter, leaks: Sequence[Leak]) -> tuple[str, Drawing]:
 
 def _check(painter: Painter, answer: Check) -> Drawing:
     def card(title: str, configuration: Configuration) -> Drawing:
-        return canvas.titled(
+        return painter.titled(
             f"{title} · {measures(configuration, answer.weights)}", painter.mixture(configuration.polymers)
         )
 
@@ -194,7 +199,7 @@ def _check(painter: Painter, answer: Check) -> Drawing:
     if answer.split:
         whole, *halves = answer.split
         title = f"{lettering.polymer(whole, painter.network)} can split"
-        parts.append(canvas.titled(title, painter.reaction([whole], halves)))
+        parts.append(painter.titled(title, painter.reaction([whole], halves)))
     if answer.better:
         parts.append(card("A better one", answer.better))
-    return canvas.cards(parts)
+    return canvas.cards(parts, painter.width)

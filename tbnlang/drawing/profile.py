@@ -20,7 +20,7 @@ def signed(value: Fraction) -> str:
 class Profile:
     """Energies are plotted from the start, so that the height of the peak is the height of the path."""
 
-    def __init__(self, energies: Sequence[Fraction]) -> None:
+    def __init__(self, energies: Sequence[Fraction], width: float) -> None:
         self.peak = max(range(len(energies)), key=energies.__getitem__)
         self.height = energies[self.peak] - energies[0]
         self._rises = [float(energy - energies[0]) for energy in energies]
@@ -28,7 +28,7 @@ class Profile:
         self._levels = canvas.ticks(low, high, 5)
         self._low, self._high = low, high
         self._left = 20 + max(lettering.width(signed(Fraction(level)), 12) for level in self._levels)
-        self._width = min(880, max(320, 56 * (len(energies) - 1)))
+        self._width = min(width - self._left - 24, max(320, 56 * (len(energies) - 1)))
 
     def point(self, step: int) -> tuple[float, float]:
         return self._left + self._width * step / max(1, len(self._rises) - 1), self._y(self._rises[step])
@@ -44,7 +44,7 @@ class Profile:
             markup.append(canvas.line(self._left - 8, self._y(level), right + 8, self._y(level), RULE))
             markup.append(canvas.text(signed(Fraction(level)), self._left - 14, self._y(level), 12, MUTED, "end"))
         room = lettering.width(f"{last:,}", 12)
-        for step in canvas.ticks(0, last, int(self._width // (room + 16))):
+        for step in canvas.ticks(0, last, max(1, int(self._width // (room + 16)))):
             markup.append(canvas.text(f"{step:,}", self.point(step)[0], bottom + 20, 12, MUTED, "middle"))
         markup.append(canvas.text("step", self._left + self._width / 2, bottom + 38, 12, MUTED, "middle"))
         points = " ".join(f"{number(x)},{number(y)}" for x, y in map(self.point, self._outline()))

@@ -6,15 +6,19 @@ so this one is chosen to be easy to read.
 
 from __future__ import annotations
 
+import heapq
 from collections import Counter
 from dataclasses import dataclass, field
 from itertools import combinations
 
+from tbnlang.drawing import lettering
 from tbnlang.model import Monomer, Network, Polymer, Site
 
 REPEATS = 4  # more copies of a site than this fold into one cell
 MOST_BARS = 40
 MOST_CELLS = 140
+_MOST_FOLDED_BARS = 120
+MOST_FOLDED_CELLS = 1_500
 
 
 @dataclass(eq=False)
@@ -33,7 +37,7 @@ class Bar:
 
     def __init__(self, monomer: Monomer, copies: int = 1, repeats: int = REPEATS, most: int = MOST_CELLS) -> None:
         self.name = monomer.name
-        self.copies = copies
+        self.amount = lettering.times(copies) if copies > 1 else ""
         self.cells = [
             Cell(site, each, self, each * copies)
             for site, n in monomer.sites[:most]
@@ -63,18 +67,25 @@ def wire(network: Network, polymer: Polymer) -> list[Bar] | None:
     return None
 
 
+def wire_folded(network: Network, polymer: Polymer) -> list[Bar] | None:
+    """With one bar for each monomer type, and one cell for each of its sites. None if they are too many even so."""
+    monomers = [(network.monomer(name), n) for name, n in polymer.monomers[: _MOST_FOLDED_BARS + 1]]
+    if len(monomers) > _MOST_FOLDED_BARS or sum(len(monomer.sites) for monomer, _ in monomers) > MOST_FOLDED_CELLS:
+        return None
+    _bond(bars := [Bar(monomer, n, repeats=1, most=MOST_FOLDED_CELLS) for monomer, n in monomers])
+    return bars
+
+
 def _bond(bars: list[Bar]) -> None:
     """Bars that fit best bind first, which gives a few wide bundles and not a tangle. Last, a bar binds itself."""
-    offers = {pair: fit for pair in combinations(bars, 2) if (fit := _fit(*pair))}
+    offers = [(-fit, i, j) for i, j in combinations(range(len(bars)), 2) if (fit := _fit(bars[i], bars[j]))]
+    heapq.heapify(offers)
     while offers:
-        pair = max(offers, key=offers.__getitem__)
-        fit = _fit(*pair)
-        if fit == offers[pair]:
-            _join(*pair)
-        if fit in (0, offers[pair]):
-            del offers[pair]
-        else:
-            offers[pair] = fit
+        offered, i, j = heapq.heappop(offers)
+        if (fit := _fit(bars[i], bars[j])) == -offered:
+            _join(bars[i], bars[j])
+        elif fit:
+            heapq.heappush(offers, (-fit, i, j))
     for bar in bars:
         _join(bar, bar)
 

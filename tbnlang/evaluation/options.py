@@ -32,6 +32,8 @@ class Options:
     penalty_g: Fraction | None = None
     penalty_h: Fraction | None = None
     unit: str = DEFAULT_UNIT
+    width: Fraction | None = None
+    captions: bool = True
 
 
 CHOICES = {
@@ -56,9 +58,11 @@ MEANINGS = {
     "penalty_g": "free energy of association at 37 °C, in kcal/mol",
     "penalty_h": "enthalpy of association, in kcal/mol",
     "unit": "the unit of concentrations in answers",
+    "width": "of a picture, in cm",
+    "captions": "whether a picture has its title and key",
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
-_RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0)}
+_RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0), "width": (4, 200)}
 _UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 
@@ -110,6 +114,10 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
             raise node.span.error(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")
         return min(whole, limits.COUNT)
     value = _by_length(node, evaluator) if name == "bond" else evaluator.value(node)
+    if name == "captions":
+        if not isinstance(value, bool):
+            raise node.span.error(f"`captions` is `true` or `false`, but this is {describe(value)}")
+        return value
     if name == "copy":
         if not isinstance(value, Concentration) or value.molar <= 0:
             raise node.span.error("`copy` is a concentration above 0", "for example: `copy = 100 nM`")

@@ -24,6 +24,8 @@ def meant_value(name: str, known: Iterable[str], functions: Collection[str], sta
     word, known = name.lower(), list(known)
     if word in _INFINITE:
         return "did you mean `inf`?"
+    if word in ("yes", "no", "on", "off"):
+        return "write `true` or `false`"
     if word in _QUERIES:
         return f"`{word}` is a query: ask it on its own, or count its answers with `count({word})`"
     if word in functions:

@@ -10,7 +10,7 @@ from pathlib import Path
 from tbnlang.model import TbnError
 
 
-def write_files(texts: Mapping[Path, str]) -> None:
+def write_files(texts: Mapping[Path, str | bytes]) -> None:
     """All are written beside their targets first, and only then moved into place."""
     drafts: dict[Path, Path] = {}
     path = None
@@ -20,8 +20,8 @@ def write_files(texts: Mapping[Path, str]) -> None:
             if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
                 raise TbnError(f"cannot write `{path}`: it is not a file that can be replaced")
             draft = drafts[target] = target.with_name(f".tbn-{secrets.token_hex(6)}.tmp")
-            with draft.open("x", encoding="utf-8", newline="") as file:
-                file.write(text)
+            with draft.open("xb") as file:
+                file.write(text.encode() if isinstance(text, str) else text)
                 file.flush()
                 os.fsync(file.fileno())
             if target.exists():

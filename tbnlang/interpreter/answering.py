@@ -172,10 +172,12 @@ class Answerer:
         network, last = self._state.network, None
         if self.recall.drawable is not None and self.recall.drawable[0] == network:
             last = self.recall.drawable[1]
-        elif self.recall.drawable is not None and node.keyword == "draw":
+        elif self.recall.drawable is not None and node.keyword == "draw" and node.subject is None:
             self._warn("the network has changed since the last answer, so this draws the network", node.span.place)
         if node.keyword == "draw":
-            return files.draw(node.file, network, last)
+            from tbnlang.interpreter.pictures import draw
+
+            return draw(node, evaluator, last, options, self.recall)
         listed = self.recall.polymers
         listing = listed[1] if listed is not None and listed[0] == network else None
         with self._budget(options) as budget:

@@ -1,7 +1,7 @@
-"""`export` and `draw`: chooses a writer by the file's ending."""
+"""`export`: chooses a writer by the file's ending."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,35 +29,23 @@ from tbnlang.syntax.words import spell
 
 EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv", POLYMER_LIST, ".cfe", ".con")
 _OF_A_TUBE = (".csv", ".cfe", ".con")
-PICTURES = (".svg", ".html")
+PICTURES = (".svg", ".pdf", ".png", ".html")
 
 
-def _target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path, str]:
+def target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path, str]:
     with file.span.locating():
         path = locate(os.path.expanduser(file.head))
     if (ending := path.suffix.lower()) not in endings:
         other = "export" if ending in EXPORTS else "draw" if ending in PICTURES else None
-        hint = f"`{other}` writes those" if other else suggest(ending, endings)
-        if ending in (".png", ".pdf", ".jpg", ".jpeg"):
-            hint = f'write `draw "{path.stem}.svg"`; a browser can print that, or save it as an image'
+        hint = f"`{other}` writes those" if other else suggest(ending, endings, cutoff=0.7)
         raise file.span.error(f"`{keyword}` writes files that end in {', '.join(endings)}", hint)
     return path, ending
 
 
-def _write(file: ast.Name, texts: dict[Path, str]) -> tuple[str, ...]:
+def write(file: ast.Name, texts: Mapping[Path, str | bytes]) -> tuple[str, ...]:
     with file.span.locating():
         write_files(texts)
     return tuple(map(str, texts))
-
-
-def draw(file: ast.Name, network: Network, last: Answer | None) -> Written:
-    from tbnlang.render import picture
-
-    path, ending = _target(file, "draw", PICTURES)
-    if not network.monomers:
-        raise TbnError("there is nothing to draw yet", "declare some monomers, as in `monomer m = {a, b*}`")
-    text = (picture.svg if ending == ".svg" else picture.html)(last or network)
-    return Written(query="draw", network=network, files=_write(file, {path: text}))
 
 
 def export(
@@ -71,7 +59,7 @@ def export(
     warn: Warn,
 ) -> Written:
     """`listing` is the last answer that lists polymers."""
-    path, ending = _target(file := node.file, "export", EXPORTS)
+    path, ending = target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
     for option in () if ending in _OF_A_TUBE else node.options:
         if option.name in EQUILIBRIUM.options and option.name not in ("bond", "temperature"):
@@ -120,7 +108,7 @@ def export(
     except Stopped as stop:
         return Written(query="export", network=network, stopped=stop.reason)
     paths = {path if suffix == ending else path.with_suffix(suffix): text for suffix, text in texts.items()}
-    return Written(query="export", network=network, files=_write(file, paths), note=note)
+    return Written(query="export", network=network, files=write(file, paths), note=note)
 
 
 def _columns(network: Network) -> str:

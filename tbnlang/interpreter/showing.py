@@ -115,8 +115,8 @@ def script(state: State) -> str:
 
 
 def setting_text(name: str, value: str | int | Strength) -> str:
-    if isinstance(value, str):
-        return value
+    if isinstance(value, str | bool):
+        return str(value).lower() if isinstance(value, bool) else value
     if name in ("bond", "per_base"):
         return notation.bond_text(value)
     return concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)

@@ -131,10 +131,12 @@ QUERIES = (
         "list of polymers).",
         PAIR, 'export "pair.lp"',
     ),
-    topic("draw, picture", "picture the last answer",
-        'draw "FILE.svg"\ndraw "FILE.html"',
-        "Without an answer it draws the network. The page works offline, and steps through a path.",
-        FOUR, "stable", 'draw "stable.svg"',
+    topic("draw, picture, profile", "picture the last answer, or a part of it",
+        'draw [SUBJECT] "FILE" [with width = CM, captions = false]',
+        "The file ends in `.svg`, `.pdf`, `.png` or `.html`. The page works offline, and steps through a path. "
+        "Without an answer it draws the network. The subject can be a configuration, a monomer, `step(2)`, or "
+        "`profile` for the energies of the last path.",
+        FOUR, "path {top, base} -> {base, p, q}", 'draw "path.svg"', 'draw step(2) "peak.pdf" with width = 8.5',
     ),
     topic("more", "continue a listing",
         "more",
@@ -326,6 +328,14 @@ OPTIONS = {
     "penalty_h": (
         "It sets how the association penalty changes with the temperature.",
         f"{MIXTURE}\nequilibrium with penalty_g = 1.96, penalty_h = 0.2, temperature = 25",
+    ),
+    "width": (
+        "The picture is laid out again to fit, with labels of 6 pt or more.",
+        f'{FOUR}\ndraw "network.pdf" with width = 8.5',
+    ),
+    "captions": (
+        "`false` leaves them out, for a paper that has its own. A line that says what is unproven stays.",
+        f'{FOUR}\ndraw "network.png" with captions = false',
     ),
     "unit": ("The default is `nM`.", f"{MIXTURE}\nequilibrium with unit = uM"),
 }

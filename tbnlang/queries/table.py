@@ -25,7 +25,8 @@ STATEMENTS = (*words.DECLARATIONS, *QUERIES, *words.REQUESTS)
 KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", *BOUNDS)))
 _WITH_ARGUMENTS = (name for name in QUESTIONS if name not in BARE)
 FUNCTIONS = (*words.OF_A_CONFIGURATION, *_WITH_ARGUMENTS, *words.OF_A_PATH, *words.OF_VALUES)
-_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()} | {"export": ("weight", *EQUILIBRIUM.options)}
+_TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()}
+_TAKEN |= {"export": ("weight", *EQUILIBRIUM.options), "draw": ("width", "captions")}
 # These options change an answer, so a statement that cannot honour one must not take it silently.
 TAKERS = {option: [key for key in _TAKEN if option in _TAKEN[key]] for taken in _TAKEN.values() for option in taken}
 TAKERS["per_base"] = TAKERS["bond"]

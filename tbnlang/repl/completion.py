@@ -27,7 +27,7 @@ from tbnlang.syntax.diagnostics import wants_a_value
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Reader
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, spell
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, PROFILE, spell
 
 _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
@@ -37,6 +37,7 @@ _BEFORE_A_CONFIGURATION = (
     "config",
     "polymers",
     "mix",
+    "draw",
     *(keyword for keyword, kind in QUERIES.items() if kind.has_subjects),
 )
 _OF_CONFIGURATIONS = [name for name, function in QUESTIONS.items() if function.forms[0].startswith(f"{name}(A")]
@@ -113,7 +114,9 @@ class _Context:
         self._fitting = reader.fitting()
         self._kinds = [token.type for token in reader.statement]
         self._keyword = self._kinds[0].lower() if self._kinds else ""
-        self.wants_a_file = self._kinds in (["IMPORT"], ["EXPORT"], ["DRAW"])
+        self.wants_a_file = self._kinds in (["IMPORT"], ["EXPORT"]) or (
+            self._keyword == "draw" and "WITH" not in self._kinds
+        )
 
     @staticmethod
     def after(text: str, interpreter: Interpreter) -> _Context | None:
@@ -258,6 +261,7 @@ class _Context:
             yield Offer(f"_{i}", notation.polymers_text(configuration.bound))
         with suppress(TbnError):  # if there is no path, or it is stale
             yield Offer("step(", f"0 to {len(recall.path().steps) - 1}, of the last path")
+            yield from [Offer(PROFILE, "the energies of the last path")] * (self._kinds == ["DRAW"])
 
     def _variables(self) -> Iterator[Offer]:
         yield from (Offer(name, "variable") for name in (*self._declared_here("for", "let"), *self._state.variables))

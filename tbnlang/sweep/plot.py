@@ -7,6 +7,7 @@ from dataclasses import fields
 from decimal import Decimal
 
 from tbnlang.drawing.curves import Panel, curves
+from tbnlang.drawing.paper import STILLS, Sheet
 from tbnlang.evaluation.values import Concentration
 from tbnlang.formats.exports import spreadsheet
 from tbnlang.formats.locating import locate
@@ -27,8 +28,8 @@ class Plot:
     def __init__(self, file: str, grid: Sequence[Point], statements: Sequence[ast.Statement]) -> None:
         self._path = locate(os.path.expanduser(file))
         self._as_table = self._path.suffix.lower() == ".csv"
-        if not self._as_table and self._path.suffix.lower() != ".svg":
-            raise TbnError("`--plot` writes files that end in .svg or .csv")
+        if not self._as_table and self._path.suffix.lower() not in STILLS:
+            raise TbnError(f"`--plot` writes files that end in {', '.join(STILLS)} or .csv")
         if not os.path.isdir(self._path.parent):
             raise TbnError(f"cannot write `{self._path}`: there is no folder `{self._path.parent}`")
         if not grid[0]:
@@ -79,7 +80,7 @@ class Plot:
             lines.append([*given, *(INF if (n := row.get(column)) == INF else n for column in columns)])
         return spreadsheet(lines)
 
-    def _picture(self, columns: list[Measurand]) -> str:
+    def _picture(self, columns: list[Measurand]) -> str | bytes:
         """Concentrations share a panel. Any other number has a scale of its own."""
         others = [name for name, values in self._choices.items() if name != self._along and len(values) > 1]
         panels: dict[str, Panel] = {}
@@ -88,7 +89,8 @@ class Plot:
             for point, row in self._rows:
                 name = ", ".join([label] * bool(unit) + [f"{name} = {point[name].text}" for name in others])
                 panel.setdefault(name, {})[self._position(self._along, point) or Decimal(0)] = row.get((label, unit))
-        return curves(_titled(self._along, self._units[self._along]), panels)
+        still = curves(_titled(self._along, self._units[self._along]), panels)
+        return Sheet().file(still, self._path.suffix.lower())[0]
 
 
 def _titled(label: str, unit: str) -> str:

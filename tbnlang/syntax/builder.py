@@ -183,7 +183,8 @@ class Builder:
         return ast.Show(_span(c), c[1] if len(c) > 1 else None, _options(c))
 
     def write(self, c: Children) -> ast.Write:
-        return ast.Write(_span(c), c[0].type.lower(), _file(c[1]), _options(c))
+        subject = None if type(c[1]) is Token else c[1]
+        return ast.Write(_span(c), c[0].type.lower(), _file(c[1 if subject is None else 2]), _options(c), subject)
 
     def help(self, c: Children) -> ast.Help:
         return ast.Help(_span(c[1:] or c), " ".join(map(_word, c[1:])))

@@ -293,6 +293,7 @@ class Write(Node):
     keyword: str
     file: Name
     options: tuple[Option, ...]
+    subject: Expression | None = None
 
 
 @dataclass(slots=True)

@@ -15,6 +15,7 @@ JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "i
 MEASURES = ("merges", "polymers", "energy")
 OF_A_CONFIGURATION = ("free", "together", "copies")
 OF_A_PATH = ("step",)
+PROFILE = "profile"  # after `draw`, that of the last path
 MISTYPED_UNITS = ("mm", "um", "µm", "μm", "nm", "pm", "fm")
 OF_VALUES = ("all", "any", "sum", "min", "max", "abs")
 

@@ -6,11 +6,10 @@ import random
 import re
 import subprocess
 import sys
-from collections import Counter, namedtuple
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 from hypothesis import given
@@ -21,6 +20,7 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF, Monomer, Network, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.render.picture import html, svg
+from tests.support.pictures import cells, placed, texts, words
 from tests.support.strategies import random_network, seeds
 from tests.support.subjects import (
     CASCADE,
@@ -40,39 +40,6 @@ from tests.support.subjects import (
     path,
     polymer,
 )
-
-Cell = namedtuple("Cell", "text left right top bottom fill")
-
-
-def placed(picture):
-    """Every element, with its tag and the origin that its groups give it."""
-
-    def walk(node, x, y):
-        if moved := re.fullmatch(r"translate\((\S+) (\S+)\)", node.get("transform", "")):
-            x, y = x + float(moved[1]), y + float(moved[2])
-        yield node.tag.partition("}")[2], node, x, y
-        for child in node:
-            yield from walk(child, x, y)
-
-    return list(walk(ElementTree.fromstring(picture.encode()), 0, 0))
-
-
-def texts(subject):
-    return [node.text for tag, node, _, _ in placed(svg(subject)) if tag == "text"]
-
-
-def words(subject):
-    return " ".join(texts(subject))
-
-
-def cells(picture):
-    """The sites as drawn, without the samples in the key."""
-    found = []
-    for (tag, box, x, y), (_, label, _, _) in itertools.pairwise(placed(picture)):
-        if tag == "rect" and box.get("rx") == "3" and label.text not in ("x", "x*"):
-            width, height = float(box.get("width")), float(box.get("height"))
-            found.append(Cell(label.text, x, x + width, y, y + height, box.get("fill")))
-    return found
 
 
 def bonds(picture):
@@ -113,7 +80,7 @@ def test_lines_are_a_largest_pairing_and_marks_are_the_unbound_sites(seed):
     assert marks == sum(of.unbound(whole).values())
 
 
-@pytest.mark.parametrize("name", ["figure1_basis", "grid_stable", "cascade_configuration"])
+@pytest.mark.parametrize("name", ["figure1_basis", "cascade_stable", "cascade_configuration"])
 def test_no_bonds_cross_in_the_papers_figures(name):
     assert bonds(svg(SUBJECTS[name]))
     assert crossings(SUBJECTS[name]) == 0
@@ -164,11 +131,13 @@ def test_the_key_says_which_side_is_limiting():
 def test_a_path_shows_every_step_and_marks_the_peak():
     shown = texts(TRANSLATOR)
     steps = [text for text in shown if text.startswith("Step")]
-    assert steps[:3] == [
-        "Step 1 · merge · energy 7 (+1)",
-        "Step 2 · merge · energy 8 (+2) · peak",
-        "Step 3 · split · energy 7 (+1)",
+    assert steps[:3] == ["Step 1 (+1)", "Step 2 (+2) · peak", "Step 3 (+1)"]
+    assert [shown[shown.index(step) + 1] for step in steps[:3]] == [
+        "{B0, T0} joins",
+        "{B4, T4} joins",
+        "{B1, T0} leaves",
     ]
+    assert "Step 1 · merge · energy 3 (+1) · peak" in texts(path(FIGURE1, "m1 m3 m4", "m1 m2 m3 m4", "m1 m2 m3"))
     assert len(steps) == 10
     assert {"peak +2", "Lowest path: barrier 2"} <= set(shown)
     (line,) = (node for tag, node, _, _ in placed(svg(TRANSLATOR)) if tag == "polyline")
@@ -186,7 +155,7 @@ def test_a_long_path_keeps_its_peak_and_accounts_for_every_step():
     shown = texts(SUBJECTS["long_path"])
     steps = [text for text in shown if text.startswith("Step")]
     skipped = [int(n.replace(",", "")) for n in re.findall(r"and ([\d,]+) more step", " ".join(shown))]
-    assert "Step 2,000 · merge · energy 3 (+2) · peak" in steps
+    assert "Step 2,000 (+2) · peak" in steps
     assert steps[-1].startswith("Step 3,000")
     assert len(steps) + sum(skipped) == 3000
 
@@ -244,8 +213,9 @@ UNSATURATED = Check(query="check", network=FIGURE1, configuration=configuration(
         (equilibrium(("m1", 1.0), converged=False, residual=0.02), "Not converged", "cut"),
         (equilibrium(("m1", 0.0), max_size=3), "only polymers of up to 3 monomers", "%"),
         (equilibrium(count=5, listed=False), "5 polymers", "share"),
-        (SUBJECTS["grid20"], "too large to draw with bonds", "unbound"),
-        (SUBJECTS["grid20"], "and 397 more sites", "unbound"),
+        (SUBJECTS["grid20"], "partner of the cell beside it", "too large"),
+        (SUBJECTS["grid40"], "too large to draw with bonds", "unbound"),
+        (SUBJECTS["grid40"], "and 1,597 more sites", "unbound"),
     ],
 )
 def test_a_picture_says_what_is_known_and_no_more(subject, said, unsaid):

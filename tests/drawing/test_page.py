@@ -5,7 +5,7 @@ import os
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tbnlang.render.picture import html, svg
+from tbnlang.render.picture import html, still, svg
 from tests.support.running import program
 from tests.support.subjects import CYCLE, FIGURE1, ODD_NAMES, STABLE, SUBJECTS, TRANSLATOR, basis, listed
 
@@ -23,8 +23,9 @@ FLAGS = [
 FAULTS = """() => [...document.querySelectorAll("svg")].map((svg) => {
   const box = (node) => {
     const { x, y, width, height } = node.getBBox();
-    const { e, f } = node.getCTM();
-    return { left: x + e, right: x + e + width, top: y + f, bottom: y + f + height };
+    const [p, q] = [[x, y], [x + width, y + height]].map(([x, y]) => new DOMPoint(x, y).matrixTransform(node.getCTM()));
+    const [left, right, top, bottom] = ["x", "y"].flatMap((k) => [Math.min(p[k], q[k]), Math.max(p[k], q[k])]);
+    return { left, right, top, bottom };
   };
   const inside = (a, b) => a.left >= b.left && a.right <= b.right && a.top >= b.top && a.bottom <= b.bottom;
   const touch = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -89,8 +90,10 @@ def dot(page, step):
 
 
 @pytest.mark.parametrize("style", ["", "svg { font-family: 'DejaVu Sans' }"], ids=["own font", "wider font"])
-def test_no_label_overlaps_or_is_cut_off(visit, style):
-    page = visit(f"<meta charset=utf-8><style>{style}</style>" + "".join(map(svg, SUBJECTS.values())))
+@pytest.mark.parametrize("width", [920, 470])
+def test_no_label_overlaps_or_is_cut_off(visit, style, width):
+    pictures = "".join(still(subject, width).svg() for subject in SUBJECTS.values())
+    page = visit(f"<meta charset=utf-8><style>{style}</style>{pictures}")
     assert {name: faults for name, faults in zip(SUBJECTS, page.evaluate(FAULTS), strict=True) if faults} == {}
 
 

@@ -47,3 +47,11 @@ def test_a_script_saved_after_the_statement_design():
     made = load(Path(__file__).parents[1] / "saved" / "repeats.tbn")
     assert described(made.network) == {"A": (["s[1]*"] * 3, 1), "B": (["s[1]"], 4), "C": (["s[1]", "s[1]*"], 1)}
     assert made.design(["{P, 3 Q}", "{Q}"], without=["{P, 2 Q}"]).sites == 1
+
+
+def test_a_script_saved_with_options_for_pictures(tmp_path, monkeypatch):
+    made = load(Path(__file__).parents[1] / "saved" / "pictures.tbn")
+    monkeypatch.chdir(tmp_path)
+    made.run('draw "f.svg"')
+    picture = Path("f.svg").read_text("utf-8")
+    assert 'width="8.5cm"' in picture and ">top<" in picture and ">Network" not in picture

@@ -76,6 +76,13 @@ def test_the_readme_shows_the_picture_of_its_transcript():
     assert Path("path.svg").read_text(encoding="utf-8") == (ROOT / "docs" / "path.svg").read_text(encoding="utf-8")
 
 
+def test_the_page_on_pictures_shows_the_step_of_its_script():
+    assert tbn(*(argument for block in blocks("docs/pictures.md", "tbn") for argument in ("-e", block))).status == 0
+    if os.environ.get("TBN_REDRAW"):
+        shutil.copy("step.svg", ROOT / "docs")
+    assert Path("step.svg").read_text("utf-8") == (ROOT / "docs" / "step.svg").read_text("utf-8")
+
+
 def test_the_page_on_bonds_shows_the_plot_of_its_command():
     (command,) = blocks("docs/bonds.md", "sh")
     assert tbn(*shlex.split(command)[1:], "--workers=1").status == 0

@@ -9,6 +9,7 @@ from tbnlang.model.answers import Basis, Check, Configurations, Equilibrium, Gap
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF, Monomer, Network, Site
 from tbnlang.model.polymer import Polymer
+from tests.support.running import session
 
 FIGURE1 = figure1()
 GRID = grid(3, catalysts=1)
@@ -102,6 +103,10 @@ MIXED = network(("p", "a b* c"), ("q", "b c* d"), ("r", "a* d* e e*"), ("hairpin
 MOLAR = Network(
     tuple(replace(m, concentration=Fraction(25, 10**k)) for m, k in zip(FIGURE1.monomers, (8, 7, 4, 13), strict=True))
 )
+AMPLIFIER = session(
+    "import amplifiers; use trigger(x) as x; use amplifier(x, y, 3) as amp\n"
+    "show {x.in, amp.layer[1].strand[1..3], 2 amp.layer[2].strand[1..3], 4 amp.strand[1..3]}"
+).last
 SUBJECTS = {
     "figure1": FIGURE1,
     "figure1_stable": listed(STABLE),
@@ -138,6 +143,10 @@ SUBJECTS = {
     "mixed": configuration(MIXED, "p q r s"),
     "heavy": Configuration.of(HEAVY, {Polymer.of({"long": 1, "A": 4999}): 1}),
     "grid20": grid_ends(grid(20), 20)[0],
+    "grid40": grid_ends(grid(40), 40)[0],
+    "grid4_path": session("import grid; use catalysed_grid_gate(4); path rows -> cols").last,
+    "two_gates": session("import grid; use autocatalytic_grid_gate(3); path seeded -> cols").last,
+    "amplifier": AMPLIFIER,
     "odd_network": ODD,
     "odd_configuration": configuration(ODD, ODD_NAMES[:3], ODD_NAMES[3:6], ODD_NAMES[6:9], ODD_NAMES[9:]),
     "odd_path": Pathway(

@@ -65,7 +65,7 @@ def test_a_titration_has_a_curve_for_each_polymer_and_other_parameter(tmp_path):
 
 def heights(*values):
     points = {Decimal(x): value and Decimal(value) for x, value in enumerate(values)}
-    svg = curves("n", {"y": {"": points}})
+    svg = curves("n", {"y": {"": points}}).svg()
     return [float(dot.get("cy")) for dot in found(svg, "circle")], svg
 
 
@@ -87,7 +87,7 @@ def test_what_has_no_place_breaks_the_line_and_is_counted():
 @pytest.mark.parametrize(
     ("file", "flags", "message"),
     [
-        ("t.png", ["-Dn=1..2"], "end in .svg or .csv"),
+        ("t.gif", ["-Dn=1..2"], "end in .svg, .pdf, .png or .csv"),
         ("no/t.svg", ["-Dn=1..2"], "there is no folder"),
         ("t.svg", [], "needs a sweep"),
         ("t.svg", ["-Dn=[1, 1 nM]"], "do not fit on one axis"),
