@@ -17,6 +17,7 @@ from tbnlang.terminal import outlets
 _EPILOG = """\
 With no FILE and no -e, tbn opens the REPL, or reads a script from a pipe.
 With no query anywhere, the file is answered with `stable`, or `equilibrium` if it has concentrations.
+New to this? Type :tutorial in the REPL, or run `tbn --course FOLDER`.
 
 exit status: 0 done, 1 an assertion failed, 2 bad input or usage, 3 out of time, 130 interrupted"""
 
@@ -83,10 +84,25 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="draw a sweep's numbers in an .svg, .pdf or .png file, or list them in a .csv file",
     )
-    add("--workers", type=_workers, metavar="N", help="the processes of a sweep; by default one for each core")
+    add("--workers", type=_workers, metavar="N", help="processes for a sweep or --mark; by default one a core")
     add("--scheduler", metavar="ADDRESS", help="run a sweep on this Dask cluster")
+    add("--course", metavar="FOLDER", help="copy out the lessons and exercises; it overwrites nothing")
+    add("--mark", nargs="+", metavar=("SUBMISSIONS", "EXERCISES"), help="mark a folder with a folder for each student")
+    add("--csv", metavar="FILE", help="with --mark, also write the marks as a table")
     add("--version", action="version", version=f"tbnlang {__version__}")
     return flags
+
+
+def _parsed(arguments: Sequence[str] | None) -> argparse.Namespace:
+    given = (flags := parser()).parse_args(arguments)
+    used = {name for name, value in vars(given).items() if value != flags.get_default(name)}
+    if "course" in used and len(used) > 1:
+        flags.error("--course takes its folder, and nothing else")
+    if "mark" in used and not used <= {"mark", "csv", "json", "timeout", "workers", "encoding", "safe"}:
+        flags.error("--mark goes only with --csv, --json, --timeout, --workers and --encoding, after its folders")
+    if "csv" in used and "mark" not in used:
+        flags.error("--csv goes with --mark; for the table of a sweep, give --plot FILE.csv")
+    return given
 
 
 def _abandon(*things: object) -> None:
@@ -97,7 +113,7 @@ def _abandon(*things: object) -> None:
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """The command's exit status."""
-    given = parser().parse_args(arguments)
+    given = _parsed(arguments)
     from tbnlang.command import Flags, Job, Tally, guarded, worst
     from tbnlang.terminal.console import Console
     from tbnlang.terminal.progress import showing_progress
@@ -107,6 +123,16 @@ def run(arguments: Sequence[str] | None = None) -> int:
     console, tally, started = Console(flags.json), Tally(), []
 
     def work() -> None:
+        if flags.course is not None:
+            from tbnlang.course.copying import copy_course
+
+            console.write(list(copy_course(flags.course)))
+            return
+        if flags.mark is not None:
+            from tbnlang.course.marking import mark_class
+
+            tally.status = mark_class(flags, console)
+            return
         job = Job.read(flags, console.warn)
         if (
             flags.scheduler

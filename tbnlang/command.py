@@ -47,6 +47,9 @@ class Flags:
     workers: int | None = None
     scheduler: str | None = None
     plot: str | None = None
+    course: str | None = None
+    mark: list[str] | None = None
+    csv: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Finds `grammar/`, `stdlib/` and `examples/`: inside the package once installed, beside it in a checkout."""
+"""Finds the grammar, the library, the examples and the course: in the package once installed, or in a checkout."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from pathlib import Path
 def bundled(folder: str) -> Path:
     package = Path(__file__).resolve().parent
     installed = package / "bundled" / folder
-    return installed if installed.is_dir() else package.parent / folder
+    return installed if installed.is_dir() else package.parent / ("docs/course" if folder == "course" else folder)
 
 
 def scripts(folder: str) -> dict[str, Path]:

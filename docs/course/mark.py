@@ -1,62 +1,41 @@
-"""Marks submissions: python mark.py SUBMISSIONS EXERCISE...
+"""Marks submissions through `tbn --mark`: python mark.py SUBMISSIONS EXERCISE...
 
-SUBMISSIONS has one folder for each student. An EXERCISE is your own copy of the file that was handed out.
+It prints the student, the exercise and the result. The reason for each mark goes to standard error.
 """
 
 from __future__ import annotations
 
-import io
-import json
+import importlib.util
+import os
+import shutil
 import subprocess
 import sys
-from pathlib import Path
-
-CHECKS = "# Checks: change nothing below this line."
-SECONDS_PER_QUERY = 10
-SECONDS_PER_FILE = 60
 
 
-def checks(exercise: Path) -> str:
-    return exercise.read_text(encoding="utf-8").partition(CHECKS)[2]
+def command() -> list[str]:
+    if sys.version_info >= (3, 11) and importlib.util.find_spec("tbnlang"):
+        return [sys.executable, "-P", "-m", "tbnlang"]  # without -P, it would import from the current folder
+    if found := shutil.which("tbn"):
+        return [found]
+    print("mark.py: this Python has no tbnlang, and there is no `tbn` on the PATH", file=sys.stderr)
+    sys.exit(2)
 
 
-def arguments(exercise: Path) -> list[str]:
-    """An import takes only declarations, so the assertions that run are the instructor's, not the student's."""
-    statements = [f'import "{exercise.name}"', "set weight = none, max_size = none", checks(exercise)]
-    flags = ["--safe", "--json", "--timeout", str(SECONDS_PER_QUERY)]
-    return flags + [word for statement in statements for word in ("-e", statement)]
-
-
-def mark(student: Path, exercise: Path) -> str:
-    if not (student / exercise.name).is_file():
-        return "missing"
-    # Without -P, Python would import modules from the student's folder.
-    command = [sys.executable, "-P", "-m", "tbnlang", *arguments(exercise)]
-    try:
-        run = subprocess.run(command, cwd=student, capture_output=True, timeout=SECONDS_PER_FILE)
-    except subprocess.TimeoutExpired:
-        return "out of time"
-    if run.returncode not in (0, 1):
-        return "out of time" if run.returncode == 3 else "error"
-    answers = [json.loads(line) for line in run.stdout.splitlines()]
-    holds = [answer["holds"] for answer in answers if answer["query"] == "assert"]
-    return f"{'solved' if run.returncode == 0 else 'failed'} ({holds.count(True)} of {len(holds)} checks)"
-
-
-def main(words: list[str]) -> None:
-    if len(words) < 2 or not Path(words[0]).is_dir():
+def main(words: list[str]) -> int:
+    if len(words) < 2:
         sys.exit(__doc__)
-    submissions, *given = map(Path, words)
-    exercises = [file for path in given for file in (sorted(path.glob("*.tbn")) if path.is_dir() else [path])]
-    for exercise in exercises:
-        if not exercise.is_file() or "assert" not in checks(exercise):
-            sys.exit(f"{exercise} is not an exercise: it needs to be a file with assertions below the line\n{CHECKS}")
-    for student in sorted(path for path in submissions.iterdir() if path.is_dir()):
-        for exercise in exercises:
-            print(student.name, exercise.stem, mark(student, exercise), sep="\t", flush=True)
+    environment = {**os.environ, "PYTHONUTF8": "1"}  # a student's name may not fit the system's code page
+    with subprocess.Popen([*command(), "--mark", *words], stdout=subprocess.PIPE, env=environment) as marking:
+        for line in marking.stdout or ():
+            cells = line.rstrip(b"\r\n").split(b"\t")
+            for stream, kept in ((sys.stdout, cells[:3]), (sys.stderr, cells[3:] and [b"", *cells[3:]])):
+                stream.buffer.write(b"\t".join(kept) + os.linesep.encode() * bool(kept))
+                stream.flush()
+    return marking.returncode
 
 
 if __name__ == "__main__":
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a student's name may not fit the system's code page
-        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
-    main(sys.argv[1:])
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(130)

@@ -115,7 +115,7 @@ def spreadsheet(lines: list[list[object]]) -> str:
     """Text that would begin a formula gets an apostrophe before it."""
     text = io.StringIO()
     csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@")) else cell for cell in line]
+        [f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in line]
         for line in lines
     )
     content = text.getvalue()

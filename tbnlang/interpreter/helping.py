@@ -103,7 +103,8 @@ def _overview() -> str:
         textwrap.indent("monomer top = {a, b}\nmonomer base = {a*, b*}\nstable", _CODE),
         "`help WORD` explains any of these, with an example:",
         "\n".join(wrapped(words, f"{label:11}", " " * 11) for label, words in index.items()),
-        "At the prompt, `:tutorial` teaches the model, and `:help` lists the commands.",
+        "At the prompt, `:tutorial` teaches the model, and `:help` lists the commands.\n"
+        "`help course` leads to eight lessons with exercises.",
     )
 
 

@@ -222,6 +222,13 @@ TERMS = (
         "polymers. Bonds come first. What wins is called stable.",
         FOUR, "stable",
     ),
+    topic("course, lesson, exercise, mark", "eight lessons with exercises",
+        "tbn --course FOLDER\ntbn --mark SUBMISSIONS EXERCISES",
+        "These are commands for your shell. The first copies the course into a folder, and overwrites nothing. Start "
+        "with its `README.md`. The second marks a class. An exercise is a script whose checks fail until you solve "
+        "it. At the prompt, `:load FILE` runs one.",
+        "let answer = 6 * 7  # <- change this", 'assert answer == 42, "Not yet."',
+    ),
     topic("site, complement, star, domain", "a place that binds its complement",
         "",
         "A site `a` binds one `a*`, its complement, and nothing else. A name that is not a plain word goes in "

@@ -13,7 +13,7 @@ from typing import Any
 
 from tbnlang.command import INTERNAL_ERROR, Job
 from tbnlang.model import TbnError
-from tbnlang.sweep.points import Outcome, Point
+from tbnlang.sweep.points import Outcome, Point, run_point
 from tbnlang.sweep.remote import edition
 from tbnlang.syntax.parser import Warn
 
@@ -33,7 +33,7 @@ def run_on_cluster(
     client, finished = _connect(job.flags.scheduler), queue.SimpleQueue[tuple[int, Any]]()
     try:
         name = "tbn-" + secrets.token_hex(4)
-        packed = client.submit(bytes, pickle.dumps(job), key=name)
+        packed = client.submit(bytes, pickle.dumps(partial(run_point, job)), key=name)
         scopes = [{"edition": edition(), "job": packed, "point": pickle.dumps(point)} for point in points]
         futures = client.map(eval, [_TASK] * len(points), scopes, key=[f"{name}-{i}" for i in range(len(points))])
         for index, future in enumerate(futures):
@@ -113,5 +113,5 @@ def _outcome(future: Any) -> Outcome:
     if isinstance(result, str):
         message = f"this is tbnlang {edition()}, but a worker of the cluster has {result}"
         raise TbnError(message, "install the same version on every worker, and restart them")
-    outcome: Outcome = pickle.loads(result)
+    outcome: Outcome = pickle.loads(result) if result else Outcome.died()
     return outcome

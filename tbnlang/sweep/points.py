@@ -6,10 +6,12 @@ import itertools
 import json
 import math
 import sys
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 
-from tbnlang.command import Job, Tally, guarded, worst
+from tbnlang.command import INTERNAL_ERROR, Job, Tally, guarded, worst
 from tbnlang.evaluation.values import Concentration
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.layout.errors import error_lines, warning_line
@@ -22,6 +24,7 @@ from tbnlang.queries.table import BY_ANSWER
 from tbnlang.render.json import answer_chunks
 from tbnlang.render.text import answer_lines
 from tbnlang.syntax.words import plain_letters
+from tbnlang.workers.pool import run_apart
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,11 @@ class Outcome:
         outcome = Outcome(status)
         outcome.fail(error)
         return outcome
+
+    @staticmethod
+    def died() -> Outcome:
+        error = TbnError("the process that ran this point died", "it may have run out of memory: try `set memory`")
+        return Outcome.failed(INTERNAL_ERROR, error)
 
     def fail(self, error: TbnError) -> None:
         self.rows.append(("error", error.message))
@@ -92,6 +100,10 @@ def _value(name: str, text: str) -> Choice:
     value = Interpreter(lambda *_: None, defines={name: text}).state.variables[plain_letters(name)]
     shown = number(value) if isinstance(value, int | Fraction) else text.strip()
     return Choice(text.strip(), shown, value if isinstance(value, int | Fraction | Concentration) else None)
+
+
+def run_locally(job: Job, points: Sequence[Point]) -> Generator[tuple[int, Outcome], None, None]:
+    return run_apart(partial(run_point, job), points, job.flags.workers, lambda _: Outcome.died())
 
 
 def run_point(job: Job, point: Point) -> Outcome:

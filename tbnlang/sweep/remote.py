@@ -9,7 +9,7 @@ from pathlib import Path
 
 import tbnlang
 from tbnlang import resources
-from tbnlang.sweep.worker import Worker, dismiss
+from tbnlang.workers.process import Worker, dismiss
 
 _POLL_SECONDS = 0.1
 _IDLE_SECONDS = 5.0  # a process that gets no next point within this time gives its memory back
@@ -35,7 +35,10 @@ def edition() -> str:
 
 
 def run(wanted: str, job: bytes, point: bytes) -> bytes | str:
-    """The outcome, pickled. If this is another edition of tbnlang than the one wanted, it gives which."""
+    """The outcome, pickled, or nothing if its process died.
+
+    If this is another edition of tbnlang than the one wanted, it gives which.
+    """
     from distributed import get_worker
 
     if wanted != edition():

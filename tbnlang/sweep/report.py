@@ -13,9 +13,8 @@ from tbnlang.layout.lines import Line, columns
 from tbnlang.model import TbnError
 from tbnlang.queries.table import QUERIES
 from tbnlang.sweep.cluster import run_on_cluster
-from tbnlang.sweep.local import run_locally
 from tbnlang.sweep.plot import Plot
-from tbnlang.sweep.points import Outcome, Point, points
+from tbnlang.sweep.points import Outcome, Point, points, run_locally
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 from tbnlang.terminal import outlets

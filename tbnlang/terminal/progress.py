@@ -25,13 +25,14 @@ class _LiveLine:
     def __init__(self) -> None:
         self.lock = threading.RLock()
         self.work: list[Budget] = []
-        self.last_output = 0.0
+        self.last_output, self.insistent = 0.0, False
         self._drawn = 0
 
     def keep_drawn(self, done: threading.Event) -> None:
         while not done.wait(_REDRAW_SECONDS):
             with self.lock:
-                slow = [b for b in self.work if time.monotonic() - max(b.began, self.last_output) >= _QUIET_SECONDS]
+                since = 0 if self.insistent else self.last_output
+                slow = [b for b in self.work if time.monotonic() - max(b.began, since) >= _QUIET_SECONDS]
                 if slow:
                     line = _status(slow[-1])[: shutil.get_terminal_size().columns - _ECHO - 1]
                     print("\r" + line.ljust(self._drawn), end="", file=sys.stderr, flush=True)
@@ -47,14 +48,17 @@ _LINE = _LiveLine()
 
 
 @contextmanager
-def showing_progress(budget: Budget | None = None) -> Iterator[None]:
-    """Without a budget, the line has only the time. Whatever is written meanwhile goes through `progress_hidden`."""
+def showing_progress(budget: Budget | None = None, through_output: bool = False) -> Iterator[None]:
+    """Without a budget, the line has only the time. Whatever is written meanwhile goes through `progress_hidden`.
+
+    The line waits for a pause in the output, unless it is to show `through_output`.
+    """
     if not sys.stderr.isatty():
         yield
         return
     budget, done, outer = budget or Budget(), threading.Event(), _LINE.work
     try:
-        _LINE.work = [*outer, budget]
+        _LINE.work, _LINE.insistent = [*outer, budget], through_output
         if not outer:
             threading.Thread(target=_LINE.keep_drawn, args=(done,), daemon=True).start()
         yield

@@ -16,8 +16,7 @@ import pytest
 from tbnlang.command import Flags, Job
 from tbnlang.sweep import cluster as client
 from tbnlang.sweep import report
-from tbnlang.sweep.local import run_locally
-from tbnlang.sweep.points import points
+from tbnlang.sweep.points import points, run_locally
 from tests.support.running import ENDLESS, GRID, TBN, tbn
 
 SCRIPT = "let g = 1\n" + GRID + "count G = g\n"
@@ -59,7 +58,7 @@ def runners():
     found = []
     for process in psutil.Process().children(recursive=True):
         try:
-            found += [process] if "tbnlang.sweep.worker" in " ".join(process.cmdline()) else []
+            found += [process] if "tbnlang.workers.process" in " ".join(process.cmdline()) else []
         except psutil.Error:
             continue
     return found

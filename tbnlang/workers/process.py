@@ -1,6 +1,6 @@
-"""A process that runs points, one after another. So each point has a memory cap of its own, and can be stopped.
+"""A process that runs tasks, one after another. So each task has a memory cap of its own, and can be stopped.
 
-Tasks and outcomes go through its standard input and output as pickles. The end of its input interrupts it, so it never
+Tasks and results go through its standard input and output as pickles. The end of its input interrupts it, so it never
 outlives whoever started it.
 """
 
@@ -16,13 +16,10 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any, NoReturn
 
-from tbnlang.command import INTERNAL_ERROR
-from tbnlang.model import TbnError
 from tbnlang.solve.memory import collect_rarely
-from tbnlang.sweep.points import Outcome, run_point
 
 _GRACE_SECONDS = 0.7  # to end an external engine and remove its files
-_START = "import sys; sys.path[:] = sys.argv[1:]; from tbnlang.sweep.worker import serve; serve()"
+_START = "import sys; sys.path[:] = sys.argv[1:]; from tbnlang.workers.process import serve; serve()"
 
 
 class Worker:
@@ -36,21 +33,20 @@ class Worker:
         self._job: bytes | None = None
         self.alive = True
 
-    def start(self, job: bytes, point: bytes, deliver: Callable[[bytes], object]) -> None:
-        """`deliver` gets the outcome on another thread, also if the process dies."""
-        threading.Thread(target=lambda: deliver(self._run(job, point)), daemon=True).start()
+    def start(self, job: bytes, task: bytes, deliver: Callable[[bytes], object]) -> None:
+        """`job` is a pickled function of the task. `deliver` gets its result on another thread, empty after a death."""
+        threading.Thread(target=lambda: deliver(self._run(job, task)), daemon=True).start()
 
-    def _run(self, job: bytes, point: bytes) -> bytes:
+    def _run(self, job: bytes, task: bytes) -> bytes:
         assert self.process.stdin and self.process.stdout
         try:
-            _send(self.process.stdin, (None if job == self._job else job, point))
+            _send(self.process.stdin, (None if job == self._job else job, task))
             self._job = job
-            outcome: bytes = pickle.load(self.process.stdout)
+            result: bytes = pickle.load(self.process.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.alive = False
-            error = TbnError("the process that ran this point died", "it may have run out of memory: try `set memory`")
-            return pickle.dumps(Outcome.failed(INTERNAL_ERROR, error))
-        return outcome
+            return b""
+        return result
 
 
 def dismiss(workers: Iterable[Worker]) -> None:
@@ -97,9 +93,9 @@ def serve() -> NoReturn:
     job: Any = None
     with suppress(OSError, KeyboardInterrupt):
         while True:
-            new_job, point = tasks.get()
+            new_job, task = tasks.get()
             with working:
                 job = job if new_job is None else pickle.loads(new_job)
-                outcome = run_point(job, pickle.loads(point))
-            _send(outgoing, pickle.dumps(outcome))
+                result = job(pickle.loads(task))
+            _send(outgoing, pickle.dumps(result))
     os._exit(0)

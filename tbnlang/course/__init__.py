@@ -1,0 +1,1 @@
+"""The course: copying it out for a student, and marking a class."""
