@@ -9,9 +9,10 @@ import sys
 
 import pytest
 
+from tbnlang import to_text
 from tbnlang.solve.backends import cpsat
 from tbnlang.solve.budget import Budget
-from tests.support.running import ENDLESS, FIGURE1, GRID, TBN, tbn
+from tests.support.running import ENDLESS, FIGURE1, GRID, TBN, session, tbn
 
 
 @pytest.fixture
@@ -49,6 +50,16 @@ def test_text_of_a_path_marks_each_change_and_the_peak():
         "   2       2       split  {m1, m2, m3, m4} -> {m1, m2, m3} + {m4}",
         "   3       1       split  {m1, m2, m3} -> {m1, m2} + {m3}",
     ]
+
+
+def test_a_long_step_of_a_path_wraps_between_names():
+    made = session("import grid; use catalysed_grid_gate(5); path rows -> cols")
+    narrow, wide = to_text(made.last, 70), to_text(made.last, 500)
+    assert max(map(len, narrow.splitlines())) <= 70
+    assert (
+        narrow.partition("merge")[2].partition("end")[0].split()
+        == wide.partition("merge")[2].partition("end")[0].split()
+    )
 
 
 def test_json_of_stable_with_infinite_counts():

@@ -19,7 +19,7 @@ from tbnlang.syntax.parser import Pace, Warn, parse
 from tbnlang.syntax.source import Source
 
 CHECKS = "# Checks: change nothing below this line."
-_MARK = re.compile(r"# *<- *change this")
+_MARK = re.compile(r"#\s*(?:<[-=–—]*|←)?\s*change\s+(?:this|me)\b", re.IGNORECASE)
 _NUMBERED = re.compile(r"_[1-9][0-9]*")
 _NUMBERING = ("stable", "best", "saturated", "local", "gap")
 Key = tuple[str, str]  # what a statement declares, such as `monomer` and `key`
@@ -67,6 +67,8 @@ class Exercise:
         try:
             exercise = Exercise(source, above_the_checks(source), checks, marked)
         except TbnError as error:
+            if marked and not (error.place and error.place.line in marked):  # else it is a blank to fill in
+                raise
             warn(f"{error.message}; so no line of this exercise is held fixed", error.place)
             return Exercise(source, (), checks, frozenset())
         if not any(map(exercise._is_open, exercise.setup)):

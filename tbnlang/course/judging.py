@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from tbnlang.command import INTERNAL_ERROR, OUT_OF_TIME, guarded
-from tbnlang.course.exercise import Attempt, Exercise, Slot, above_the_checks, recalls, words
+from tbnlang.course.exercise import CHECKS, Attempt, Exercise, Slot, above_the_checks, recalls, words
 from tbnlang.evaluation.state import State
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter.answering import Policy
@@ -37,6 +37,9 @@ class Mark:
     passed: int | None = None
     checks: int | None = None
 
+    def noting(self, notes: Sequence[str]) -> Mark:
+        return replace(self, reason="; ".join(filter(None, [self.reason, *notes])))
+
 
 @dataclass(frozen=True)
 class Judge:
@@ -56,6 +59,11 @@ class Judge:
             exercise, source = self.exercises[task[0]], read_source(task[1], self.encoding, _quiet)
             attempt = exercise.attempt(above_the_checks(source))
             notes.extend(_notes(attempt))
+            if _checks_differ(exercise, source):
+                notes.append("what it has below the line of the checks is not used")
+            if attempt.absent and not any(step.given for step in attempt.steps if isinstance(step, Slot)):
+                marks.append(Mark("error"))
+                return
             ran = task[0], *(tuple(map(words, step.given)) for step in attempt.steps if isinstance(step, Slot))
             mark = self._known.get(ran) or _verdict(self._answers(exercise, attempt, source))
             if exercise.marked and mark.result in ("solved", "failed") and not _imports(attempt):
@@ -65,7 +73,7 @@ class Judge:
         results: dict[int, Result] = {OUT_OF_TIME: "out of time", INTERNAL_ERROR: "not marked"}
         status = guarded(work, errors.append)
         mark = marks[0] if marks else Mark(results.get(status, "error"), "".join(_told(e, task[1]) for e in errors))
-        return replace(mark, reason="; ".join(filter(None, [mark.reason, *notes])))
+        return mark.noting(notes)
 
     def _answers(self, exercise: Exercise, attempt: Attempt, source: Source) -> Iterator[Answer]:
         """Those of the checks. Each side imports only from its own folder."""
@@ -87,6 +95,11 @@ class Judge:
 
 def _quiet(*_: object) -> None:
     pass
+
+
+def _checks_differ(exercise: Exercise, source: Source) -> bool:
+    own, theirs = (each.text.partition(CHECKS)[2].split() for each in (exercise.source, source))
+    return bool(theirs) and own != theirs
 
 
 def _imports(attempt: Attempt) -> bool:
@@ -145,6 +158,8 @@ def _falsehood(check: Assertion) -> str:
     reason = f"`{check.text}` is false"
     if check.variables:
         reason += " for " + ", ".join(f"{name} = {value}" for name, value in check.variables)
+    if check.message:
+        return f"{reason} ({check.message})"
     if values := [f"{each.question} is {each.value}" for each in check.evidence if each.value not in ("true", "false")]:
         return f"{reason}: {list_text(values, 3)}"
     examples = [each.example for each in check.evidence if isinstance(each.example, Configuration)]

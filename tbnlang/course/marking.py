@@ -1,25 +1,26 @@
-"""`--mark`: finds a class's submissions, has each marked in a worker, and reports in order."""
+"""`--mark`: has each submission marked in a worker, and reports in order."""
 
 import json
 import os
 import re
 import sys
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Generator
 from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 
 from tbnlang.command import DONE, INTERNAL_ERROR, INTERRUPTED, Flags
 from tbnlang.course.exercise import Exercise
+from tbnlang.course.folders import exercises_in, students_in, submissions_of
 from tbnlang.course.judging import Judge, Mark
 from tbnlang.formats.exports import spreadsheet
 from tbnlang.formats.locating import locate
 from tbnlang.formats.writing import write_files
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line
-from tbnlang.layout.notation import counted, list_text
-from tbnlang.model import TbnError, name_key
+from tbnlang.layout.notation import counted
+from tbnlang.model import TbnError
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.memory import capacity
 from tbnlang.terminal import outlets
@@ -31,7 +32,6 @@ _QUERY_SECONDS = 10.0
 _QUERIES_A_FILE = 6  # a whole file has the time of this many
 _LEAST_FILE_SECONDS = 5.0  # a new process has to start within it
 _LONGEST_REASON = 400
-_USAGE = "write `tbn --mark SUBMISSIONS EXERCISES`, where SUBMISSIONS has a folder for each student"
 # A spreadsheet would drop the zeros of 007, and make a date of 3-4.
 _CHANGED_AS_A_NUMBER = re.compile(r"(?![1-9][0-9]{0,10}$)[0-9.][-+0-9.,:/%eE ]*|(?i:true|false)")
 
@@ -39,11 +39,11 @@ _CHANGED_AS_A_NUMBER = re.compile(r"(?![1-9][0-9]{0,10}$)[0-9.][-+0-9.,:/%eE ]*|
 def mark_class(flags: Flags, console: Console) -> int:
     """The exit status says whether the marking worked, whatever the marks are."""
     submissions, *given = (locate(os.path.expanduser(word)) for word in flags.mark or ())
-    students, paths = _students(submissions, console), _exercises(given)
+    students, paths = students_in(submissions, console.warn), exercises_in(given)
     exercises = [Exercise.read(path, flags.encoding, console.warn) for path in paths]
     table = None if flags.csv is None else _table_file(flags.csv)
     rows = [(student, i) for student in students for i in range(len(paths))]
-    found = [_submission(student, paths[i].name) for student, i in rows]
+    found, remarks = zip(*(each for student in students for each in submissions_of(student, paths)), strict=True)
     marks = {row: each for row, each in enumerate(found) if isinstance(each, Mark)}
     tasks = {row: (rows[row][1], each) for row, each in enumerate(found) if isinstance(each, Path)}
     order, progress, printed = list(tasks), Budget(), 0
@@ -62,7 +62,7 @@ def mark_class(flags: Flags, console: Console) -> int:
         ):
             report()
             for index, mark in new:
-                marks[order[index]] = mark
+                marks[order[index]] = mark.noting([remarks[order[index]]])
                 report()
                 if outlets.ends_run(matters=table is not None):
                     return DONE
@@ -99,64 +99,11 @@ def _marks(
     )
 
 
-def _listing(folder: Path) -> list[Path]:
-    """Without what systems and archives leave behind."""
-    names = (name for name in os.listdir(folder) if not name.startswith((".", "__MACOSX")))
-    return [folder / name for name in sorted(names, key=name_key)]
-
-
-def _students(folder: Path, console: Console) -> list[Path]:
-    try:
-        entries = _listing(folder)
-    except (OSError, ValueError):
-        raise TbnError(f"there is no folder `{folder}` to read submissions from", _USAGE) from None
-    if not (students := [entry for entry in entries if os.path.isdir(entry)]):
-        raise TbnError(f"`{folder}` has no student's folder in it", _USAGE)
-    if loose := [entry.name for entry in entries if entry.suffix in (".tbn", ".zip") and entry not in students]:
-        console.warn(f"these are in no student's folder, and are not marked: {list_text(loose)}", None)
-    return students
-
-
-def _exercises(given: Sequence[Path]) -> list[Path]:
-    """A folder stands for its scripts, or a copy of the course for its exercises."""
-    if not given:
-        raise TbnError("`--mark` needs your own copies of the exercises too", _USAGE)
-    paths: dict[str, Path] = {}
-    for path in given:
-        folder = path / "exercises" if os.path.isdir(path / "exercises") else path
-        if not (
-            files := sorted(folder.glob("[!.]*.tbn"), key=lambda f: name_key(f.name)) if os.path.isdir(path) else [path]
-        ):
-            raise TbnError(f"there is no exercise in `{path}`", "an exercise is a `.tbn` file")
-        for file in files:
-            if os.path.realpath(paths.setdefault(file.name, file)) != os.path.realpath(file):
-                raise TbnError(f"two exercises are named `{file.name}`")
-    return list(paths.values())
-
-
 def _table_file(written: str) -> Path:
     path = locate(os.path.expanduser(written))
     if path.suffix.lower() != ".csv" or not os.path.isdir(path.parent):
         raise TbnError(f"`--csv` cannot write `{written}`", "give a name that ends in .csv, in a folder that exists")
     return path
-
-
-def _submission(student: Path, name: str) -> Path | Mark:
-    """It can be in `exercises`, where `--course` put it. Letter case and an editor's `.txt` are forgiven."""
-    try:
-        folders = [student, *filter(os.path.isdir, [student / "exercises"])]
-        files = [file for folder in folders for file in _listing(folder)]
-    except OSError as error:
-        return Mark("not marked", f"the folder cannot be read: {error.strerror}")
-    exact = (locate(name, str(folder)) for folder in folders)
-    near = (file for file in files if file.name.casefold().removesuffix(".txt") == name.casefold())
-    if (file := next(filter(os.path.lexists, exact), None) or next(near, None)) is None:
-        stem = Path(name).stem.casefold()
-        others = [f"`{file.name}`" for file in files if file.name.casefold().startswith(stem)]
-        return Mark("missing", f"there is no `{name}`" + f", only {list_text(others, 3)}" * bool(others))
-    if not os.path.isfile(file) or not Path(os.path.realpath(file)).is_relative_to(os.path.realpath(student)):
-        return Mark("error", f"`{file.name}` is not a file in the student's own folder")
-    return file
 
 
 def _reason(mark: Mark) -> str:

@@ -205,7 +205,7 @@ class Painter:
         entries = [
             ("site", Drawing(28, 22, bars.chip("x", False, NEUTRAL, 28)), "site"),
             ("site", Drawing(28, 22, bars.chip("x*", True, NEUTRAL, 28)), "complement"),
-            ("bead", weave.sample(), "partner of the cell beside it"),
+            ("bead", weave.sample(), "complement of the cell beside it"),
             ("bond", Drawing(6, 22, canvas.line(3, 2, 3, 20, MUTED, 2.2)), "bond"),
             ("bonds", Drawing(6, 22, canvas.line(3, 2, 3, 20, MUTED, 5.5)), "several bonds"),
             ("unbound", Drawing(14, 22, bars.flag(7, 11)), "unbound limiting site"),

@@ -9,6 +9,7 @@ from tbnlang.model import TbnError
 
 STILLS = (".svg", ".pdf", ".png")
 _FULL_CM = 17  # the width of the text on a journal's page
+_TALL_CM = 25
 _POINTS_A_CM = 72 / 2.54
 _LEAST_POINTS = 6  # the smallest label that journals take
 _NATURAL = 0.75  # points a pixel, as in a browser
@@ -37,10 +38,10 @@ class Sheet(NamedTuple):
             return canvas.PAGE
         return min(self.cm, _FULL_CM) * _POINTS_A_CM * canvas.SMALLEST / _LEAST_POINTS - 2 * _TIGHT_MARGIN - 1
 
-    def file(self, still: Still, ending: str) -> tuple[str | bytes, str | None]:
-        """The content, and a note if it is not fit to print."""
+    def file(self, still: Still, ending: str) -> tuple[str | bytes, list[str]]:
+        """The content, and what keeps it from being fit to print."""
         if ending == ".svg" and self.cm is None:
-            return still.svg(), None
+            return still.svg(), []
         drawing, margin = still.drawing, _MARGIN if self.cm is None else _TIGHT_MARGIN
         points = (self.cm or _FULL_CM) * _POINTS_A_CM
         scale = min(points / math.ceil(drawing.width + 2 * margin), _NATURAL * max(1, (self.cm or 0) / _FULL_CM))
@@ -48,21 +49,23 @@ class Sheet(NamedTuple):
             drawing = Drawing(drawing.width + slack, drawing.height, drawing.at(slack / 2, 0))
         width, height = (math.ceil(side + 2 * margin) for side in (drawing.width, drawing.height))
         scale = scale if self.cm is None else points / width
-        note = None
+        notes = []
+        if (tall := height * scale / _POINTS_A_CM) > _TALL_CM and (self.cm or 0) <= _FULL_CM:
+            notes.append(f"it is {tall:.0f} cm tall, which is more than a page; `help draw` says how to draw a part")
         if (smallest := math.floor(canvas.SMALLEST * scale * 10 + 1e-9) / 10) < _LEAST_POINTS:
-            note = f"its smallest labels are {smallest} pt, since part of it does not fit this width"
+            notes.append(f"its smallest labels are {smallest} pt, since part of it does not fit this width")
         unit, size = ("cm", scale / _POINTS_A_CM) if ending == ".svg" else ("", scale)
         svg = canvas.document(drawing, still.description, margin, [f"{n * size:.6g}{unit}" for n in (width, height)])
         if ending == ".svg":
-            return svg + "\n", note
+            return svg + "\n", notes
         try:
             import vl_convert
         except ImportError:
             hint = "run `pip install vl-convert-python`, or write an `.svg`"
             raise TbnError(f"a `{ending}` file needs a library that is not installed", hint) from None
         if ending == ".pdf":
-            return vl_convert.svg_to_pdf(svg), note
+            return vl_convert.svg_to_pdf(svg), notes
         dpi = min(_DPI, math.floor(72 / scale * math.sqrt(_MOST_PIXELS / (width * height))))
         if dpi < _DPI:
-            note = "; ".join(filter(None, [note, f"it is so large that it has {dpi} dpi, not {_DPI}"]))
-        return vl_convert.svg_to_png(svg, ppi=dpi), note
+            notes.append(f"it is so large that it has {dpi} dpi, not {_DPI}")
+        return vl_convert.svg_to_png(svg, ppi=dpi), notes

@@ -1,6 +1,6 @@
 """Draws a monomer that is a whole grid, with the rows, columns and other covers that lie across it.
 
-A cover is a string of beads. Each bead is the partner of the cell that it stands beside, so it needs no label.
+A cover is a string of beads. Each bead is the complement of the cell that it stands beside, so it needs no label.
 """
 
 from collections.abc import Collection, Mapping, Sequence

@@ -166,6 +166,8 @@ class Evaluator:
         return result
 
     def apply(self, sign: str, left: Value, right: Value) -> Value:
+        if self._in_braces and sign == "*" and isinstance(left, Polymers) and isinstance(right, Polymers):
+            raise TbnError("the polymers of a design need a comma between them")
         return values.apply(sign, left, right)
 
     def _sum(self, terms: Iterator[Value]) -> Value:
@@ -220,7 +222,7 @@ class Evaluator:
         if function == "together":
             raise TbnError("`together` takes two or more monomers", "for example: `together(G, H)`")
         if function == "free" and polymer.size != 1:
-            raise TbnError("`free` takes one monomer", "for a polymer, write `copies({G, H})`")
+            raise TbnError("`free` takes one monomer", "write `free(A) and free(B)`, or for a polymer `copies({G, H})`")
         if len(arguments) != 1 or not polymer.size:
             raise TbnError("`copies` takes one polymer", "for example: `copies({G, H})`")
         if polymer.size == 1 and self.state.monomers[polymer.monomers[0][0]].count == INF:
@@ -243,7 +245,8 @@ class Evaluator:
             if isinstance(node, ast.Name):
                 node = ast.Multiset(node.span, (ast.Item(node.span, None, node, False, ()),))
             if not isinstance(node, ast.Multiset):
-                raise node.span.error("expected a monomer, or a polymer such as `{G, H}`", "commas go between monomers")
+                hint = "write `together(A, B)`, or `free(A) and free(B)`"
+                raise node.span.error("expected a monomer, or a polymer such as `{G, H}`", hint)
             for name, n in (named or self._polymer(node)).monomers:
                 copies[name] = copies.get(name, 0) + n
         return Polymer.of(copies)

@@ -141,7 +141,10 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
         span = f"0 down to the limit of {low:,}" if name == "bond" else f"{low} to the limit of {high:,}"
         raise node.span.error(f"`{name}` is a number from {span}, but this is {describe(value)}")
     if name == "weight" and max(Fraction(number).as_integer_ratio()) > limits.WEIGHT_TERM:
-        raise node.span.error(f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}")
+        raise node.span.error(
+            f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}",
+            "write a short fraction, as in `1/3`",
+        )
     return number if isinstance(number, ByLength) and name == "bond" else Fraction(number)
 
 

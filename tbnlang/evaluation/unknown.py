@@ -15,6 +15,9 @@ _OTHER_WORDS = {
     "exists": "write `possibly(…)`",
     "bound": "write `not free(M)`, or `together(M, N)`",
     "len": "`count(stable)` counts configurations, and `copies({G, H})` polymers",
+    **dict.fromkeys(
+        ("ceil", "floor", "round", "int"), "`//` divides and rounds down; to round n/2 up, write `(n + 1) // 2`"
+    ),
     "range": "a range is written `1..3`",
     "merges": "`merges` takes no parentheses; for one configuration, write `energy(A)`",
 }

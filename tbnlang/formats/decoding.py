@@ -32,7 +32,9 @@ def read_source(path: Path, encoding: str | None, warn: Warn) -> Source:
             return read_stream(file, str(path), encoding, warn, path)
     except FileNotFoundError:
         beside = os.listdir(path.parent) if os.access(path.parent, os.R_OK) and path.parent.is_dir() else []
-        raise TbnError(f"there is no file `{path}`", suggest(path.name, beside)) from None
+        below = (path.parent / folder / path.name for folder in sorted(beside)[:100])
+        hint = next((f"did you mean `{file}`?" for file in below if os.path.isfile(file)), None)
+        raise TbnError(f"there is no file `{path}`", hint or suggest(path.name, beside)) from None
     except (OSError, ValueError) as error:
         raise TbnError(f"cannot read `{path}`: {getattr(error, 'strerror', None) or error}") from None
 

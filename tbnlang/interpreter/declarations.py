@@ -120,8 +120,9 @@ class Declarations:
         inside = "give each use of the part a name of its own: `use … as g1`" if evaluator.frame.depth else None
         self._once("monomer", name, span, inside or "choose another name, or `remove` it first")
         if name in state.monomers:
-            if state.monomers[name] != monomer:
-                self._warn(f"monomer `{name}` is redefined", None)
+            if (old := state.monomers[name]) != monomer:
+                reset = old.count != monomer.count == 1 and monomer.concentration is None
+                self._warn(f"monomer `{name}` is redefined" + ", and its count is now 1" * reset, None)
         elif len(state.monomers) >= limits.MONOMER_TYPES:
             raise too_many_monomers(span)
         if len(name) > limits.NAME_LENGTH:

@@ -30,11 +30,12 @@ def draw(node: ast.Write, evaluator: Evaluator, last: Answer | None, options: Op
         for option in node.options:
             if option.name in ("width", "captions"):
                 raise option.span.error(f"a page does not take `{option.name}`", "it is for .svg, .pdf and .png")
-        content, note = picture.html(subject), None
+        content, notes = picture.html(subject), list[str]()
     else:
         sheet = Sheet(None if options.width is None else float(options.width))
-        content, note = sheet.file(picture.still(subject, sheet.room, options.captions), ending)
-    return Written(query="draw", network=network, files=files.write(node.file, {path: content}), note=note)
+        content, notes = sheet.file(picture.still(subject, sheet.room, options.captions), ending)
+    written = files.write(node.file, {path: content})
+    return Written(query="draw", network=network, files=written, note="; ".join(notes) or None)
 
 
 def _subject(node: ast.Expression, evaluator: Evaluator, options: Options, recall: Recall) -> picture.Subject:

@@ -1,6 +1,7 @@
 """Warns of a site that binds nothing, where a near miss of it would bind."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
 
@@ -15,9 +16,12 @@ Holders = dict[Site, list[Monomer]]
 _MOST_MONOMERS = 2_000  # a program wrote a larger network, and programs make no typos
 _MOST_SITES = 5_000
 _MOST_WARNINGS = 4
+_MOST_PARTNERS = 20
 _LONGEST = 40
 _LOOKALIKES = str.maketrans("авекмнорстухіαβεζηικμνορτυχo0l1", "abekmhopctyxiabezhikmnoptyxoo11")
-_NUMBER_SIGNS = re.compile(r"(?<=[^\W\d])[-_ \[](?=\d)|(?<=\d)\]$|(?<=[^\W\d])[-_ ](?=[^\W\d])")
+_SIGNS = re.compile(r"[-_ ,\[\]]")
+_DIGITS = re.compile("[0-9]+")
+_COPIES = re.compile(r"([^\W\d]+)([2-9])")
 _SPELLED_STAR = re.compile(r"(?i)(.+?)(?:\*|[_ ]?star)")
 _LONG_WORD = re.compile(r"[A-Z]?[a-z]{3,}|[A-Z]{4,}")
 
@@ -100,16 +104,18 @@ def _meant(site: Site, holders: Holders, by_key: dict[tuple[str, bool], list[Sit
             return [partner.complement()]
     if not site.starred and (spelled := _SPELLED_STAR.fullmatch(name)) and Site(spelled[1]) in holders:
         return [Site(spelled[1], True)]
-    if len(name) > 1 and name.isalpha():  # `ab` for `a, b`
-        letters = [Site(letter, other_side) for letter in name[:_LONGEST]]
-        if any(set(letters) <= set(dict(monomer.sites)) for monomer in holders.get(letters[0], ())):
-            return [letter.complement() for letter in letters] if len(set(name)) > 1 else []
+    copies = _COPIES.fullmatch(name)  # `b2` for `b, b`, and `ab` for `a, b`
+    parts = [copies[1]] * int(copies[2]) if copies else list(name[:_LONGEST]) if name.isalpha() else []
+    wanted = Counter(Site(part, other_side) for part in parts)
+    likely = holders.get(next(iter(wanted)), [])[:_MOST_PARTNERS] if len(parts) > 1 else []
+    if any(wanted <= Counter(dict(monomer.sites)) for monomer in likely):
+        return [Site(part, site.starred) for part in parts]
     return []
 
 
 def _skeleton(name: str) -> str:
     """The same for names that differ only in case, in letters that look alike, or as `x1`, `x_1` and `x[1]` do."""
-    return _NUMBER_SIGNS.sub("", name).casefold().translate(_LOOKALIKES)
+    return _SIGNS.sub("", name).casefold().translate(_LOOKALIKES)
 
 
 def _keys(name: str) -> list[str]:
@@ -123,7 +129,7 @@ def _keys(name: str) -> list[str]:
 def _is_near(one: str, other: str, mutual: bool) -> bool:
     """They share a key. Designs have `sigx` beside `sigy`, so a wrong letter counts only if neither name binds."""
     if _skeleton(one) == _skeleton(other):
-        return True
+        return _DIGITS.sub("#", one) != _DIGITS.sub("#", other)  # not `x[1,11]` for `x[11,1]`
     short, long = sorted((one, other), key=len)
     if len(short) < len(long):
         return (short in _keys(long) and not long.startswith(short)) or (mutual and long == short + "s")

@@ -135,7 +135,8 @@ QUERIES = (
         'draw [SUBJECT] "FILE" [with width = CM, captions = false]',
         "The file ends in `.svg`, `.pdf`, `.png` or `.html`. The page works offline, and steps through a path. "
         "Without an answer it draws the network. The subject can be a configuration, a monomer, `step(2)`, or "
-        "`profile` for the energies of the last path.",
+        "`profile` for the energies of the last path. To leave out the free monomers, name the others: "
+        "`polymers P = step(2)`.",
         FOUR, "path {top, base} -> {base, p, q}", 'draw "path.svg"', 'draw step(2) "peak.pdf" with width = 8.5',
     ),
     topic("more", "continue a listing",

@@ -1,11 +1,12 @@
 """`path`: a lowest way from one configuration to another."""
 
+import re
 from collections.abc import Iterator
 from itertools import pairwise
 
 from tbnlang.drawing.captions import Caption, facts, warning, weighing
 from tbnlang.evaluation.values import Value, tidy
-from tbnlang.layout.lines import Line, unfinished, weighed_lines
+from tbnlang.layout.lines import Line, columns, unfinished, weighed_lines, wrapped
 from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
 from tbnlang.layout.objects import Facts, configuration_object, number
 from tbnlang.model import INF, Configuration, Polymer, TbnError, forbidden, monomer_totals, reaction
@@ -14,6 +15,8 @@ from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.topic import FOUR, topic
 from tbnlang.syntax.words import spell
+
+_TERM = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^ "]|(?<![,+]) )+')  # a line can end after a `,` or a `+`
 
 
 def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
@@ -51,10 +54,15 @@ def _json(answer: Pathway) -> Facts:
     return short, {"energies": map(number, answer.energies), "steps": map(configuration_object, answer.steps)}
 
 
-def _change(before: Configuration, after: Configuration) -> str:
+def _change(before: Configuration, after: Configuration, label: str, width: int) -> Iterator[Line]:
     gone, made = (sorted(s.items(), key=lambda p: (-p[0].size, p[0].sort_key)) for s in reaction(before, after))
     kind, network = "merge" if after.merges > before.merges else "split", before.network
-    return f"{kind}  {polymers_text(gone, network)} -> {polymers_text(made, network)}"
+    sides, label = [f"{polymers_text(gone, network)} ->", polymers_text(made, network)], f"{label}{kind}  "
+    if len(label) + columns(" ".join(sides)) <= width:
+        yield Line("code", label + " ".join(sides))
+        return
+    for side, lead in zip(sides, (label, " " * len(label)), strict=True):
+        yield from wrapped(_TERM.findall(side), lead, width)
 
 
 def _text(answer: Pathway, width: int) -> Iterator[Line]:
@@ -79,7 +87,7 @@ def _text(answer: Pathway, width: int) -> Iterator[Line]:
 
     yield from weighed_lines(answer.steps[0], label(0) + "start  ", weights, width)
     for i, (before, after) in enumerate(pairwise(answer.steps), 1):
-        yield Line("code", label(i) + _change(before, after))
+        yield from _change(before, after, label(i), width)
     if len(answer.steps) > 1:
         yield from weighed_lines(answer.steps[-1], " " * len(label(0)) + "end    ", weights, width)
     yield from unfinished(

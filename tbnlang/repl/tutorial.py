@@ -2,14 +2,17 @@
 
 import textwrap
 
+from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.helping import wrapped
 from tbnlang.layout.lines import Line
-from tbnlang.model import TbnError
+from tbnlang.layout.notation import monomer_text
+from tbnlang.model import Monomer, TbnError
 from tbnlang.model.answers import Shown, Written
 from tbnlang.repl.entries import PROMPT
 from tbnlang.repl.lessons import LESSONS, Step
 from tbnlang.repl.sitting import Bookmark, Checkpoint, Sitting
 from tbnlang.syntax.source import Source
+from tbnlang.syntax.words import spell
 
 _WAYS_OUT = "`hint` helps, `next` does a step for you, and `:tutorial stop` leaves."
 _ONWARD = (
@@ -69,11 +72,14 @@ class Tutorial:
             self._advance("Right. ")
         elif changed or not isinstance(sitting.last_answer, Shown | Written | None):
             undo = " `:undo` takes back a change." * bool(sitting.changes)
-            advice = step.hint or f"Type `{step.solution}`."
+            advice = self._astray() or step.hint or f"Type `{step.solution}`."
             sitting.say("\n" + wrapped(f"Not yet. {advice}{undo} `next` does this step for you."))
 
     def hint(self) -> None:
         step, here = self._step, (self._at.lesson, self._at.step)
+        if astray := self._astray():
+            self._sitting.say(wrapped(astray))
+            return
         if step.hint and self._at.hinted != here:
             self._sitting.say(wrapped(f"{step.hint} Another `hint` gives the answer."))
         else:
@@ -105,10 +111,27 @@ class Tutorial:
 
     def _restage(self) -> None:
         """Makes the network what this step expects, whatever the student has done to it."""
-        lesson, interpreter = LESSONS[self._at.lesson], self._sitting.interpreter
-        interpreter.reset()
-        script = "\n".join([lesson.network, *(step.solution for step in lesson.steps[: self._at.step])])
-        list(interpreter.run(interpreter.parse(Source.of(script))))
+        self._sitting.interpreter.reset()
+        self._stage(self._sitting.interpreter, self._at.step)
+
+    def _stage(self, interpreter: Interpreter, steps: int, only_declarations: bool = False) -> dict[str, Monomer]:
+        lesson = LESSONS[self._at.lesson]
+        script = "\n".join([lesson.network, *(step.solution for step in lesson.steps[:steps])])
+        list(interpreter.run(interpreter.parse(Source.of(script)), only_declarations))
+        return interpreter.state.monomers
+
+    def _astray(self) -> str | None:
+        """How to mend the network, if this step only asks about it and it is not the lesson's."""
+        wanted, after = (self._stage(Interpreter(lambda *_: None), self._at.step + k, True) for k in (0, 1))
+        there = self._sitting.state.monomers
+        if wanted != after:
+            return None
+        if extra := [spell(name) for name in there if name not in wanted]:
+            return f"The lesson has no `{extra[0]}`, so type `remove {', '.join(extra[:5])}` first."
+        for name, monomer in wanted.items():
+            if name not in there or (there[name].net, there[name].count) != (monomer.net, monomer.count):
+                return f"The lesson has `{monomer_text(monomer)}`, so type that first."
+        return None
 
     def _code(self, code: str) -> None:
         self._sitting.console.tell(Line("code", line) for line in textwrap.indent(code, "    ").split("\n"))

@@ -163,7 +163,8 @@ class Reader:
     def _glued(self, number: Token, word: Token) -> None:
         if self._warn and self.brackets and self.brackets[-1].type == "LBRACE":
             both = number.span.to(word.span)
-            message = f'`{both.text}` is read as {number.text} of `{word.text}`; as one name it is `"{both.text}"`'
+            advice = f'write `{number.text} {word.text}`, or as one name `"{both.text}"`'
+            message = f"`{both.text}` is read as {number.text} of `{word.text}`; {advice}"
             self._warn(message, both.place)
 
 

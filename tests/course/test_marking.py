@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 
+from tbnlang import TbnError
 from tbnlang.course.exercise import CHECKS, Exercise
 from tbnlang.course.judging import Judge
 from tbnlang.workers.pool import run_apart
@@ -52,7 +53,12 @@ def mark(tmp_path):
         ("1a", RIGHT + 'stable; assert false; draw "x.svg"; import "../other.tbn"', "solved", "not used"),
         ("1a", "monomer key = {a, b\n", "error", r"^line 1: this `{` is never closed \(add a `}`\)$"),
         ("1a", "\nmonomer key = {(n) a}", "error", "^line 2: `n` is not defined"),
-        ("1a", "monomer Key = {a, 2 b, c}", "error", "^line 12 of the exercise: .*it has no `monomer key`"),
+        ("1a", "monomer Key = {a, 2 b, c}", "error", "^it has no `monomer key`; not used"),
+        ("1a", "", "error", "^it has no `monomer key`$"),
+        ("1a", f"monomer key = {{a}}\n{CHECKS}\n{RIGHT}", "failed", "below the line of the checks is not used$"),
+        ("6b", "let length = 7", "error", "^line 9 of the exercise: .*it has no `let overlap`$"),
+        ("8b", "design {A, B}, {B, D}, {D, C}, {C, X}", "failed", "four of the five"),
+        ("8c", f"design {SWITCH} without {{G, H1, V1}}, {{G, H1, V2}}, {{G, H2, V1}}, {{G, H2, V2}}", "solved", "^$"),
         ("3b", "let answer = 0\nfor r in 0..40 do let answer = answer + 41 - r end", "solved", "^$"),
         ("3b", "let s = 0; for r in 1..41 do let s = s + r end; let bad = 1/0; let answer = s", "solved", "`let bad"),
         ("3b", "for i in 1..1 do let answer = 1; count lock = 0 end", "error", "it has no `let answer`"),
@@ -60,7 +66,7 @@ def mark(tmp_path):
         ("4b", "let armed = 1; use signal(door) as armed\n" + ALARM.replace("(armed", '("armed"'), "solved", "line 1"),
         ("4b", "def or_gate(a, b, y) end\n" + ALARM, "solved", "`def or_gate"),
         ("6b", "let overlap = 4; let length = overlap + 3", "solved", "^$"),
-        ("6c", "config right = left; config halfway = right", "failed", r"where merges == 6\) >= 1` is false$"),
+        ("6c", "config right = left; config halfway = right", "failed", r"where merges == 6\) >= 1` is false \(It is"),
         ("6c", "basis; path left -> right; config halfway = step(3)", "solved", "^$"),
         ("8a", TRIO, "solved", "^$"),
         ("8c", f"design {SWITCH} without {{G, H1, V1}}, {{G, H2, V2}}", "failed", "^`barrier"),
@@ -80,7 +86,7 @@ def test_a_part_cannot_be_used_to_redefine_a_fixed_monomer(mark):
 
 
 def test_marked_lines_with_one_name_keep_their_places(mark):
-    exercise = f"let n = 0  # <- change this\nlet first = n\nlet n = 0  # <- change this\n{CHECKS}\nassert first < n"
+    exercise = f"let n = 0  # <- change this\nlet first = n\nlet n = 0 #<-- Change this\n{CHECKS}\nassert first < n"
     assert [mark(exercise, f"let n = {a}; let n = {b}").result for a, b in ((1, 2), (2, 1))] == ["solved", "failed"]
 
 
@@ -93,6 +99,11 @@ def test_with_no_marked_statement_the_student_writes_everything_but_the_settings
     assert "imports only from" in mark(exercise, 'import "../exercise.tbn"').reason
 
 
+def test_a_typo_in_a_fixed_line_of_the_exercise_is_the_instructors_to_mend(mark):
+    with pytest.raises(TbnError, match="monmer"):
+        mark(f"monmer m = {{a}}\nlet n = 0  # <- change this\n{CHECKS}\nassert n == 1", "let n = 1")
+
+
 def test_a_query_that_is_cut_off_is_no_failure(mark):
     given = mark("6b", "let length = 7; let overlap = 4", seconds=1e-9)
     assert (given.result, given.checks) == ("out of time", None)
@@ -103,7 +114,9 @@ def submissions(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     handed_in = {
         "=1+1/1A-Key.tbn.txt": SOLVED,
-        "007/exercises/1a-key.tbn": SOLVED,
+        "007/my-course/exercises/1a-key.tbn": SOLVED,
+        "007/1a-key.txt": "",
+        "cy/solutions/1a-key.tbn": SOLVED,
         "ada/1a-key.tbn": SOLVED,
         "ben/1a-key.tbn": KEY.read_text("utf-8"),
         "ben/tbnlang.py": "",
@@ -123,6 +136,7 @@ def test_the_command_of_the_manual(submissions):
     lines = {line.partition("\t")[0]: line for line in ran.out.splitlines()}
     assert ran.status == 0 and lines["ada"] in page and lines["ben"] in page
     assert lines["cy"] == "cy\t1a-key\tmissing\tthere is no `1a-key.tbn`, only `1a-key (1).tbn`"
+    assert lines["007"].endswith("\tthis is `my-course/exercises/1a-key.tbn`, not `1a-key.txt`")
     assert ran.err == "6 students, 1 exercise: 3 solved, 1 missing, 1 error, 1 failed\nwrote marks.csv\n"
     with open("marks.csv", encoding="utf-8-sig", newline="") as file:
         rows = {row["student"]: (row["result"], row["passed"]) for row in csv.DictReader(file)}

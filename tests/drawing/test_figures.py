@@ -213,7 +213,7 @@ UNSATURATED = Check(query="check", network=FIGURE1, configuration=configuration(
         (equilibrium(("m1", 1.0), converged=False, residual=0.02), "Not converged", "cut"),
         (equilibrium(("m1", 0.0), max_size=3), "only polymers of up to 3 monomers", "%"),
         (equilibrium(count=5, listed=False), "5 polymers", "share"),
-        (SUBJECTS["grid20"], "partner of the cell beside it", "too large"),
+        (SUBJECTS["grid20"], "complement of the cell beside it", "too large"),
         (SUBJECTS["grid40"], "too large to draw with bonds", "unbound"),
         (SUBJECTS["grid40"], "and 1,597 more sites", "unbound"),
     ],

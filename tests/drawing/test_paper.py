@@ -37,10 +37,21 @@ def smallest_points(picture, cm):
 def test_labels_have_six_points_on_a_page_and_in_a_column_or_a_note_says_otherwise(name):
     assert smallest_points(still(SUBJECTS[name]).svg(), 17) >= 6 or name.startswith("odd")
     sheet = Sheet(8.5)
-    picture, note = sheet.file(still(SUBJECTS[name], sheet.room), ".svg")
+    picture, notes = sheet.file(still(SUBJECTS[name], sheet.room), ".svg")
     assert ElementTree.fromstring(picture).get("width") == "8.5cm"
-    assert (smallest_points(picture, 8.5) >= 6) == (note is None)
-    assert note is None or name.startswith("odd")
+    assert (smallest_points(picture, 8.5) < 6) == (small := any("smallest labels" in note for note in notes))
+    assert name.startswith("odd") or not small
+
+
+def test_a_picture_taller_than_a_page_says_so():
+    whole, part = session(PATH).run('draw "f.svg" with width = 8.5; draw profile "g.svg" with width = 8.5')
+    tall = float(ElementTree.parse("f.svg").getroot().get("height").removesuffix("cm"))
+    assert whole.note.startswith(f"it is {tall:.0f} cm tall") and part.note is None
+
+
+def test_a_list_of_polymers_is_drawn_without_the_free_monomers():
+    session(PATH + 'polymers part = step(1); draw part "f.svg"')
+    assert "V[1]" in said() and "V[2]" not in said()
 
 
 def test_a_name_that_cannot_fit_gets_a_note():

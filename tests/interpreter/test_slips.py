@@ -78,6 +78,9 @@ HINTS = {
     "assert always free(key)": "`always` needs parentheses",
     "assert never(free(key))": "`not possibly(…)`",
     "assert barrier({} -> {}) == 1": "with a comma",
+    "assert always(free(key and pin))": "`free(A) and free(B)`",
+    "let n = ceil(3/2)": "`(n + 1) // 2`",
+    "stable with weight = 0.3333333333333333": "as in `1/3`",
     "assert barrier == 1": "`help barrier`",
     "assert always(together(lock key))": "with a comma",
     "assert merges => 1": "write `>=`",
@@ -154,6 +157,11 @@ def warnings_of(text):
         ("{a*}", 14, "nothing binds: `lock` and `m` both have `a*`"),
         ("{lock, other}", 14, "write `config m = …`"),
         ("{inf a}", 14, "`{…} count inf`"),
+        ("{a, b2}", 17, "`b, b` would bind"),
+        ("{a, bb}", 17, "`b, b` would bind"),
+        ("{a, y111}", 17, "`y[1,11]` would bind"),
+        ("{a, y[1][11]}", 17, "`y[1,11]` would bind"),
+        ("{b, y[11,1], a2}", 0, None),
         ("{b, z}", 0, None),
         ("{b, x[2]}", 0, None),
         ("{b, toeholdB}", 0, None),
@@ -162,7 +170,7 @@ def warnings_of(text):
     ],
 )
 def test_a_site_that_nearly_binds_gets_one_warning_at_its_place(sites, column, says):
-    first = "monomer lock = {a*, b*, c, x[1]*, toehold*}; monomer other = {q}"
+    first = "monomer lock = {a*, 2 b*, c, x[1]*, y[1,11]*, toehold*}; monomer other = {q}"
     said = warnings_of(f"{first}\nmonomer m = {sites}\nstable\ncount m = 2\nassert merges >= 0")
     assert len(said) == (says is not None)
     assert says is None or (said[0].startswith(f"<input>:2:{column}: warning: ") and says in said[0])

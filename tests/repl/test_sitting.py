@@ -253,6 +253,14 @@ def test_the_tutorial_can_be_solved_and_no_step_passes_by_itself(tbn):
     assert tbn.sitting.tutorial is None
 
 
+def test_the_tutorial_says_what_is_wrong_with_the_network_and_not_to_ask_again(tbn):
+    tbn(":tutorial", "next", "monomer bottom = {a*, b*}", "monomer base = {a*, b*}")
+    assert "type `remove bottom` first" in tbn("stable") and "`remove bottom`" in tbn("hint")
+    assert "has `monomer top = {a, b}`" in tbn("remove bottom, top")
+    tbn("monomer top = {b, a}")
+    assert "Right." in tbn("stable")
+
+
 def test_hint_and_next_need_no_colon_in_the_tutorial(tbn):
     assert "did you mean `:hint`?" in tbn("hint") and "`:tutorial` starts" in tbn(":hint")
     tbn(":tutorial")
