@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tbnlang import resources
-from tbnlang.formats.locating import locate
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import counted, list_text
@@ -18,7 +18,7 @@ _ENDINGS = (".md", ".tbn", ".svg")
 def copy_course(written: str) -> Iterator[Line]:
     if not written:
         raise TbnError("`--course` needs a folder", "for example: `tbn --course course`")
-    course, folder = resources.bundled("course"), locate(os.path.expanduser(written))
+    course, folder = resources.bundled("course"), locate_from_here(written)
     names = sorted(path.relative_to(course) for path in course.rglob("*") if path.suffix in _ENDINGS)
     new, changed = 0, []
     for name in names:

@@ -11,16 +11,17 @@ from pathlib import Path
 
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter.loading import walk
+from tbnlang.interpreter.recall import NUMBERED
 from tbnlang.model import TbnError
 from tbnlang.queries.table import QUERIES
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.builder import Token
 from tbnlang.syntax.grammar import grammar
-from tbnlang.syntax.parser import Pace, Warn, parse
+from tbnlang.syntax.parser import Warn, parse
 from tbnlang.syntax.source import Source
 
 CHECKS = "# Checks: change nothing below this line."
 _MARK = re.compile(r"#\s*(?:<[-=–—]*|←)?\s*change\s+(?:this|me)\b", re.IGNORECASE)
-_NUMBERED = re.compile(r"_[1-9][0-9]*")
 _NUMBERING = ("stable", "best", "saturated", "local", "gap")
 Key = tuple[str, str]  # what a statement declares, such as `monomer` and `key`
 _PRIVATE = ("let", "config")  # a student can add these for an answer to use
@@ -45,6 +46,15 @@ class Attempt:
     steps: list[ast.Statement | Slot]
     unused: list[ast.Statement] = field(default_factory=list)
     absent: list[Key] = field(default_factory=list)
+
+    @property
+    def slots(self) -> list[Slot]:
+        return [step for step in self.steps if isinstance(step, Slot)]
+
+    @property
+    def given(self) -> ast.Block:
+        """The student's statements that run."""
+        return tuple(node for slot in self.slots for node in slot.given)
 
 
 @dataclass(frozen=True)
@@ -81,8 +91,7 @@ class Exercise:
 
     def _fixed_words(self, node: ast.Statement) -> list[str | None]:
         """None for each word on a marked line."""
-        tokens = (token for token in grammar().tokens(node.span) if token.type != "BREAK")
-        return [None if token.span.place.line in self.marked else token.text for token in tokens]
+        return [None if token.span.place.line in self.marked else token.text for token in _tokens(node)]
 
     def attempt(self, submitted: ast.Block) -> Attempt:
         if not self.marked:
@@ -127,13 +136,17 @@ class Exercise:
             raise node.span.error("this changes a line that is not marked `# <- change this`")
 
 
-def above_the_checks(source: Source, pace: Pace | None = None) -> ast.Block:
-    return parse(Source(source.name, source.text.partition(CHECKS)[0], source.folder, source.identity), None, pace)
+def above_the_checks(source: Source) -> ast.Block:
+    return parse(Source(source.name, source.text.partition(CHECKS)[0], source.folder, source.identity))
 
 
 def words(node: ast.Node) -> tuple[str, ...]:
     """Its text without spaces, comments and line ends."""
-    return tuple(token.text for token in grammar().tokens(node.span) if token.type != "BREAK")
+    return tuple(token.text for token in _tokens(node))
+
+
+def _tokens(node: ast.Node) -> Iterator[Token]:
+    return (token for token in grammar().tokens(node.span) if token.type != "BREAK")
 
 
 def keys(node: ast.Statement) -> set[Key]:
@@ -203,7 +216,7 @@ def _with_helpers(answers: list[ast.Statement], spare: list[ast.Statement]) -> l
 
 
 def _recalls(word: str) -> bool:
-    return word.lower() == "step" or bool(_NUMBERED.fullmatch(word))
+    return word.lower() == "step" or bool(NUMBERED.fullmatch(word))
 
 
 def recalls(nodes: Sequence[ast.Statement]) -> bool:

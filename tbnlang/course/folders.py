@@ -39,9 +39,8 @@ def exercises_in(given: Sequence[Path]) -> list[Path]:
     paths: dict[str, Path] = {}
     for path in given:
         folder = path / "exercises" if os.path.isdir(path / "exercises") else path
-        if not (
-            files := sorted(folder.glob("[!.]*.tbn"), key=lambda f: name_key(f.name)) if os.path.isdir(path) else [path]
-        ):
+        files = sorted(folder.glob("[!.]*.tbn"), key=lambda f: name_key(f.name)) if os.path.isdir(path) else [path]
+        if not files:
             raise TbnError(f"there is no exercise in `{path}`", "an exercise is a `.tbn` file")
         for file in files:
             if os.path.realpath(paths.setdefault(file.name, file)) != os.path.realpath(file):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -52,7 +51,6 @@ class Judge:
     _known: dict[Hashable, Mark] = field(default_factory=dict)
 
     def __call__(self, task: tuple[int, Path]) -> Mark:
-        sys.set_int_max_str_digits(0)
         marks, errors, notes = list[Mark](), list[TbnError](), list[str]()
 
         def work() -> None:
@@ -61,10 +59,10 @@ class Judge:
             notes.extend(_notes(attempt))
             if _checks_differ(exercise, source):
                 notes.append("what it has below the line of the checks is not used")
-            if attempt.absent and not any(step.given for step in attempt.steps if isinstance(step, Slot)):
+            if attempt.absent and not attempt.given:
                 marks.append(Mark("error"))
                 return
-            ran = task[0], *(tuple(map(words, step.given)) for step in attempt.steps if isinstance(step, Slot))
+            ran = task[0], *(tuple(map(words, slot.given)) for slot in attempt.slots)
             mark = self._known.get(ran) or _verdict(self._answers(exercise, attempt, source))
             if exercise.marked and mark.result in ("solved", "failed") and not _imports(attempt):
                 self._known[ran] = mark
@@ -77,9 +75,8 @@ class Judge:
 
     def _answers(self, exercise: Exercise, attempt: Attempt, source: Source) -> Iterator[Answer]:
         """Those of the checks. Each side imports only from its own folder."""
-        given = tuple(node for step in attempt.steps if isinstance(step, Slot) for node in step.given)
         enclosed = {
-            **Importer(_quiet, self.encoding, fence_around(source)).enclose([given]),
+            **Importer(_quiet, self.encoding, fence_around(source)).enclose([attempt.given]),
             **Importer(_quiet, self.encoding, fence_around(exercise.source)).enclose([exercise.setup, exercise.checks]),
         }
         interpreter = Interpreter(_quiet, Policy(self.seconds, safe=True, workers=1), enclosed=enclosed)
@@ -89,7 +86,7 @@ class Judge:
             if isinstance(step, Slot):
                 yield from _fill(step, interpreter, source)
             else:
-                yield from _declare(interpreter, Input(exercise.source, (step,)), asks)
+                yield from _declare(interpreter, exercise.source, step, asks)
         yield from interpreter.run(Input(exercise.source, exercise.checks))
 
 
@@ -104,24 +101,22 @@ def _checks_differ(exercise: Exercise, source: Source) -> bool:
 
 def _imports(attempt: Attempt) -> bool:
     """Then the same words can mean something else in another folder."""
-    given = (node for step in attempt.steps if isinstance(step, Slot) for node in step.given)
-    return any(word.lower() == "import" for node in given for word in words(node))
+    return any(word.lower() == "import" for node in attempt.given for word in words(node))
 
 
-def _declare(interpreter: Interpreter, program: Input, asks: bool) -> Iterator[Answer]:
-    """With `asks`, it runs the queries too. Only an answer that was cut off comes out."""
-    for node in program.statements:
-        answers = interpreter.run(Input(program.source, (node,)), not (asks and isinstance(node, ast.Query)))
-        yield from (answer for answer in answers if answer.cut_off)
+def _declare(interpreter: Interpreter, source: Source, node: ast.Statement, asks: bool) -> Iterator[Answer]:
+    """With `asks`, it runs a query too. Only an answer that was cut off comes out."""
+    answers = interpreter.run(Input(source, (node,)), only_declarations=not (asks and isinstance(node, ast.Query)))
+    yield from (answer for answer in answers if answer.cut_off)
 
 
 def _fill(slot: Slot, interpreter: Interpreter, source: Source) -> Iterator[Answer]:
     """Runs the student's statements. Then it takes back whatever could change the meaning of the instructor's."""
-    state = interpreter.state
+    state, asks = interpreter.state, bool(slot.asked) or recalls(slot.given)
     variables, configs, options = state.variables.copy(), state.configs.copy(), state.options.copy()
     for node in slot.given:
         monomers = state.monomers.copy() if slot.asked and "use" in map(str.lower, words(node)) else {}
-        yield from _declare(interpreter, Input(source, (node,)), asks=bool(slot.asked) or recalls(slot.given))
+        yield from _declare(interpreter, source, node, asks)
         if changed := [name for name, monomer in monomers.items() if state.monomers.get(name) != monomer]:
             raise node.span.error(f"this redefines the monomer `{changed[0]}`")
     for kind, table, before in (("let", state.variables, variables), ("config", state.configs, configs)):

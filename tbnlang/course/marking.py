@@ -15,7 +15,7 @@ from tbnlang.course.exercise import Exercise
 from tbnlang.course.folders import exercises_in, students_in, submissions_of
 from tbnlang.course.judging import Judge, Mark
 from tbnlang.formats.exports import spreadsheet
-from tbnlang.formats.locating import locate
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.formats.writing import write_files
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line
@@ -38,7 +38,7 @@ _CHANGED_AS_A_NUMBER = re.compile(r"(?![1-9][0-9]{0,10}$)[0-9.][-+0-9.,:/%eE ]*|
 
 def mark_class(flags: Flags, console: Console) -> int:
     """The exit status says whether the marking worked, whatever the marks are."""
-    submissions, *given = (locate(os.path.expanduser(word)) for word in flags.mark or ())
+    submissions, *given = (locate_from_here(word) for word in flags.mark or ())
     students, paths = students_in(submissions, console.warn), exercises_in(given)
     exercises = [Exercise.read(path, flags.encoding, console.warn) for path in paths]
     table = None if flags.csv is None else _table_file(flags.csv)
@@ -100,7 +100,7 @@ def _marks(
 
 
 def _table_file(written: str) -> Path:
-    path = locate(os.path.expanduser(written))
+    path = locate_from_here(written)
     if path.suffix.lower() != ".csv" or not os.path.isdir(path.parent):
         raise TbnError(f"`--csv` cannot write `{written}`", "give a name that ends in .csv, in a folder that exists")
     return path

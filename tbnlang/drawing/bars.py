@@ -27,7 +27,7 @@ _TIP_LENGTH = 200
 
 def chip(words: str, starred: bool, shades: Shades, width: float, alarm: bool = False, tip: str | None = None) -> str:
     """A cell: filled for a site, hollow for its complement."""
-    fill, ink = (shades.pale, INK) if starred else (shades.solid, shades.on_solid)
+    fill, ink = shades.paint(starred)
     edge, weight = (ALERT, 3) if alarm else (shades.line, 1.6)
     box = canvas.rectangle(0.8, 0.8, width - 1.6, CELL - 1.6, fill, rx=3, stroke=edge, stroke_width=weight)
     return box + canvas.text(words, width / 2, CELL / 2, 13, ink, "middle", tip=tip)
@@ -44,7 +44,7 @@ def placed(cell: Cell, palette: Palette, alarms: Collection[Site], width: float)
     site, shades, alarm = cell.site, palette(cell.site.name), bool(cell.spare) and cell.site in alarms
     if width > SMALL_CELL:
         return Drawing(width, CELL, chip(_words(site, cell.n), site.starred, shades, width, alarm, _tip(site.name)))
-    fill, edge = shades.pale if site.starred else shades.solid, ALERT if alarm else shades.line
+    fill, edge = shades.paint(site.starred)[0], ALERT if alarm else shades.line
     return Drawing(width, width, canvas.rectangle(0, 0, width, width, fill, stroke=edge, stroke_width=1.6 + alarm))
 
 

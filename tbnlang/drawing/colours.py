@@ -26,6 +26,10 @@ class Shades(NamedTuple):
     pale: str
     line: str
 
+    def paint(self, starred: bool) -> tuple[str, str]:
+        """The fill of a site or its complement, and the ink to letter it in."""
+        return (self.pale, INK) if starred else (self.solid, self.on_solid)
+
 
 NEUTRAL = Shades(MUTED, PAPER, PAPER, MUTED)
 

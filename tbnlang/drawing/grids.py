@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 from tbnlang.model import Monomer, Network, Site
@@ -48,36 +47,25 @@ class Grids:
         self._network = network
         self._made: dict[str, Grid | None] = {}
 
-    @cached_property
-    def _holders(self) -> dict[Site, list[Monomer]]:
-        holders: dict[Site, list[Monomer]] = {}
-        for monomer in self._network.monomers:
-            for site, _ in monomer.sites:
-                holders.setdefault(site, []).append(monomer)
-        return holders
-
     def shape(self, monomer: Monomer) -> Footprint | None:
         if (names := _one_sided(monomer)) is None:
             return None
         first = monomer.sites[0][0]
-        for holder in (monomer, *self._with(first.complement()), *self._with(first)):
-            if holder.name not in self._made:
-                self._made[holder.name] = self._grid(holder)
-        made = (
-            self._made[holder.name] for starred in (True, False) for holder in self._with(Site(first.name, starred))
-        )
-        for grid in filter(None, (*made, self._made[monomer.name])):
+        holders = (*self._with(Site(first.name, True)), *self._with(Site(first.name)), monomer)
+        for grid in filter(None, map(self._grid, holders)):
             if all(name in grid.spots for name in names):
                 return Footprint(grid, first.starred, {name: grid.spots[name] for name in names})
         return None
 
     def _with(self, site: Site) -> list[Monomer]:
-        return holders if len(holders := self._holders.get(site, [])) <= _MOST_HOLDERS else []
+        return holders if len(holders := self._network.holders.get(site, [])) <= _MOST_HOLDERS else []
 
     def _grid(self, monomer: Monomer) -> Grid | None:
-        if len(monomer.sites) < 4 or (names := _one_sided(monomer)) is None:
-            return None
-        return _indexed(names) or self._covered(names, not monomer.sites[0][0].starred)
+        if monomer.name not in self._made:
+            names = _one_sided(monomer) if len(monomer.sites) >= 4 else None
+            starred = monomer.sites[0][0].starred
+            self._made[monomer.name] = (_indexed(names) or self._covered(names, not starred)) if names else None
+        return self._made[monomer.name]
 
     def _covered(self, names: list[str], starred: bool) -> Grid | None:
         """`starred` is the side that the rows and columns have. Of two that cross, the first declared is a row."""

@@ -163,8 +163,7 @@ class Painter:
     def _bonded(self, polymer: Polymer, unbound: Collection[Site]) -> tuple[Drawing, bool] | None:
         """In the first layout that suits it and fits. It also says whether each unbound site has a flag."""
         network, room = self.network, self._room
-        folded = wire_folded(network, polymer)
-        shapes = {bar.name: self._grids.shape(network.monomer(bar.name)) for bar in folded or ()}
+        shapes = {name: self._grids.shape(network.monomer(name)) for name, _ in polymer.monomers}
         is_flat = all(shape is None or shape.is_row for shape in shapes.values())
         if is_flat and (wired := wire(network, polymer)):
             drawing = bars.bonded(untangle(wired), self._shades, unbound)
@@ -174,7 +173,7 @@ class Painter:
         first = network.monomer(polymer.monomers[0][0])
         if polymer.size == 1 and len(first.sites) == len({site.name for site, _ in first.sites}):
             return self._alone(first, "", unbound, room), False
-        if folded is None:
+        if (folded := wire_folded(network, polymer)) is None:
             return None
         weaves = (weave.woven(folded, shapes, self._shades, unbound, labels) for labels in self._labels)
         if stacked := next((each for each in weaves if each and each.width <= room), None):

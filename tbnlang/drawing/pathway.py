@@ -38,15 +38,21 @@ class Reaction(NamedTuple):
 
 
 def step_title(path: Pathway, step: int) -> str:
-    return _title(path, path.energies, step, f" of {len(path.steps) - 1:,}")
+    energies = path.energies
+    return _title(path, energies, step, energies[step] == _summit(energies), f" of {len(path.steps) - 1:,}")
 
 
-def _title(path: Pathway, energies: Sequence[Fraction], step: int, of: str = "") -> str:
+def _summit(energies: Sequence[Fraction]) -> Fraction | None:
+    """The highest energy, if the path climbs at all."""
+    return highest if (highest := max(energies)) > energies[0] else None
+
+
+def _title(path: Pathway, energies: Sequence[Fraction], step: int, at_peak: bool, of: str = "") -> str:
     if not step:
         return f"Start · energy {energies[0]}"
     kind = "merge" if path.steps[step].merges > path.steps[step - 1].merges else "split"
     energy = f"energy {energies[step]} ({signed(energies[step] - energies[0])})"
-    return f"Step {step:,}{of} · {kind} · {energy}" + " · peak" * (energies[0] < energies[step] == max(energies))
+    return f"Step {step:,}{of} · {kind} · {energy}" + " · peak" * at_peak
 
 
 class PathPicture:
@@ -56,6 +62,7 @@ class PathPicture:
         self._painter, self._answer = painter, answer
         self._steps = answer.steps
         self._energies = answer.energies
+        self._summit = _summit(self._energies)
         self._profile = Profile(self._energies, painter.width)
         sides = (reaction(*pair) for pair in pairwise(answer.steps))
         self._changes = [Reaction([], []), *(Reaction([*gone.elements()], [*made.elements()]) for gone, made in sides)]
@@ -66,7 +73,7 @@ class PathPicture:
     def still(self) -> Drawing:
         """Steps are drawn as reactions. If that makes a long strip, each shows only what it made."""
         last, painter = len(self._steps) - 1, self._painter
-        start = painter.titled(f"Start · energy {self._energies[0]}", self._state(0))
+        start = painter.titled(self._title(0), self._state(0))
         tried = [self._in_order(self._reaction, partial(canvas.cards, within=painter.width))]
         for each in (painter, painter.terse()):
             if tried[-1].height > _TALL:
@@ -97,7 +104,7 @@ class PathPicture:
         drawn = self._choose(0, MOST_SLIDES, SLIDES_BUDGET, lambda step: self._state(step, new=True))
         slides = []
         for before, step in pairwise([-1, *drawn]):
-            title = _title(self._answer, self._energies, step, f" of {last:,}")
+            title = self._title(step, f" of {last:,}")
             skipped = f" (after {counted(step - before - 1, 'more step')}, not drawn)" * (step > before + 1)
             detail = self._changes[step].text(self._painter.network) if step else ""
             slides.append(Slide(title + skipped, drawn[step], detail, self._profile.point(step)))
@@ -114,13 +121,14 @@ class PathPicture:
         return dict(sorted(zip(needed + optional, drawings, strict=False), key=lambda item: item[0]))
 
     def _at_peak(self, step: int) -> bool:
-        return bool(self._profile.height) and self._energies[step] == self._energies[self._profile.peak]
+        return self._energies[step] == self._summit
+
+    def _title(self, step: int, of: str = "") -> str:
+        return _title(self._answer, self._energies, step, self._at_peak(step), of)
 
     def _reaction(self, step: int) -> Drawing:
         both = self._painter.reaction(*self._changes[step])
-        return self._painter.titled(
-            _title(self._answer, self._energies, step), both, ALERT if self._at_peak(step) else INK
-        )
+        return self._painter.titled(self._title(step), both, ALERT if self._at_peak(step) else INK)
 
     def _made(self, painter: Painter, step: int) -> Drawing:
         """The smaller party to the step is named. If it is a monomer, it is not drawn too."""

@@ -121,7 +121,7 @@ class _Weave:
 
 def _disc(x: float, y: float, cell: Cell, palette: Palette, alarm: bool) -> str:
     shades = palette(cell.site.name)
-    fill, ink = (shades.pale, INK) if cell.site.starred else (shades.solid, shades.on_solid)
+    fill, ink = shades.paint(cell.site.starred)
     edge, radius = ALERT if alarm else shades.line, _BEAD if cell.n == 1 else _LARGE_BEAD
     disc = canvas.element("circle", cx=x, cy=y, r=radius, fill=fill, stroke=edge, stroke_width=1.6 + alarm)
     return disc + (canvas.text(str(cell.n), x, y, 12, ink, "middle") if cell.n > 1 else "")

@@ -27,3 +27,8 @@ def locate(written: str, folder: str = "") -> Path:
         found = spellings(path, part)
         path /= found[0] if found and part not in found else part
     return path
+
+
+def locate_from_here(written: str) -> Path:
+    """From the working directory, or from the home folder after `~`."""
+    return locate(os.path.expanduser(written))

@@ -1,6 +1,5 @@
 """`export`: chooses a writer by the file's ending."""
 
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.formats import exports
-from tbnlang.formats.locating import locate
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.formats.polymerlist import polymer_list
 from tbnlang.formats.readers import POLYMER_LIST
 from tbnlang.formats.writing import write_files
@@ -34,7 +33,7 @@ PICTURES = (".svg", ".pdf", ".png", ".html")
 
 def target(file: ast.Name, keyword: str, endings: Sequence[str]) -> tuple[Path, str]:
     with file.span.locating():
-        path = locate(os.path.expanduser(file.head))
+        path = locate_from_here(file.head)
     if (ending := path.suffix.lower()) not in endings:
         other = "export" if ending in EXPORTS else "draw" if ending in PICTURES else None
         hint = f"`{other}` writes those" if other else suggest(ending, endings, cutoff=0.7)

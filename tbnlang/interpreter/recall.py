@@ -11,7 +11,7 @@ from tbnlang.model import Configuration, Network, TbnError
 from tbnlang.model.answers import Answer, Pathway, Shown
 from tbnlang.queries.kind import Asked
 
-_NUMBERED = re.compile(r"_[1-9][0-9]{0,11}")
+NUMBERED = re.compile(r"_[1-9][0-9]{0,11}")
 
 
 class Recall:
@@ -47,7 +47,7 @@ class Recall:
 
     def earlier(self, name: str) -> Polymers | None:
         """The configuration that an answer showed as `_1`, `_2`, …"""
-        if not _NUMBERED.fullmatch(name):
+        if not NUMBERED.fullmatch(name):
             return None
         steps = None
         if self._path and self._path[1].steps and self._is_current(self._path[0]):

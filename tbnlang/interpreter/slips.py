@@ -39,12 +39,10 @@ class Slips:
         monomers = self._state.monomers.values()
         if len(monomers) > _MOST_MONOMERS or self._seen == (seen := list[object](m.sites for m in monomers)):
             return
-        self._seen, holders = seen, Holders()
+        self._seen = seen
         if sum(len(monomer.sites) for monomer in monomers) > 10 * _MOST_SITES:
             return
-        for monomer in monomers:
-            for site, _ in monomer.sites:
-                holders.setdefault(site, []).append(monomer)
+        holders = self._state.network.holders
         lonely = [site for site in holders if site.complement() not in holders and not self._state.sites.get(site.name)]
         if not lonely or len(holders) > _MOST_SITES:
             return
@@ -70,7 +68,7 @@ def _slips(lonely: list[Site], holders: Holders) -> Iterator[tuple[Site, str]]:
         for key in _keys(site.name):
             by_key.setdefault((key, site.starred), []).append(site)
     explained: set[Site] = set()
-    # Of two that miss each other, the later is the likelier slip, and most often it is the unstarred one.
+    # Two sites that miss each other get one warning, at the unstarred one.
     for site in sorted(lonely, key=lambda site: site.starred):
         if site not in explained and (meant := _meant(site, holders, by_key)):
             explained.update(each.complement() for each in meant)

@@ -133,6 +133,15 @@ class Network:
         return dict.fromkeys(site.name for monomer in self.monomers for site, _ in monomer.sites)
 
     @cached_property
+    def holders(self) -> dict[Site, list[Monomer]]:
+        """The monomers that have each site, in the order declared."""
+        holders: dict[Site, list[Monomer]] = {}
+        for monomer in self.monomers:
+            for site, _ in monomer.sites:
+                holders.setdefault(site, []).append(monomer)
+        return holders
+
+    @cached_property
     def name_of(self) -> dict[Polymer, str]:
         """The first name of each named polymer."""
         return {polymer: name for name, polymer in reversed(self.names)}

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from tbnlang.formats.locating import locate
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.helping import wrapped
@@ -75,7 +75,7 @@ def _load(sitting: Sitting, file: str) -> None:
     The file is a script, or a StableTBN, StableGen or TBN Explorer file. If it fails, nothing changes. To add a file
     to the network instead, write `import "FILE"`.
     """
-    loading.load(sitting, _path(file), f":load {file}")
+    loading.load(sitting, locate_from_here(file), f":load {file}")
 
 
 @command(":save FILE", "file")
@@ -85,7 +85,7 @@ def _save(sitting: Sitting, file: str) -> None:
     A name without an ending gets `.tbn`. It asks before it overwrites a file.
     """
     _may_write(sitting, ":save")
-    path = _path(file)
+    path = locate_from_here(file)
     if os.path.isdir(path):
         raise TbnError(f"`{path}` is a folder", "add a file name")
     path = path if path.suffix else Path(f"{path}.tbn")
@@ -108,7 +108,7 @@ def _edit(sitting: Sitting, file: str) -> None:
     if not file:
         editing.edit_network(sitting)
         return
-    editing.open_editor(path := _path(file))
+    editing.open_editor(path := locate_from_here(file))
     loading.load(sitting, path, f":edit {file}")
 
 
@@ -150,10 +150,6 @@ def _help(sitting: Sitting, name: str) -> None:
 def _quit(sitting: Sitting, _: str) -> None:
     """Leave. So do `quit`, `exit` and Ctrl-D."""
     sitting.ended = True
-
-
-def _path(file: str) -> Path:
-    return locate(os.path.expanduser(file))
 
 
 def _may_write(sitting: Sitting, name: str) -> None:

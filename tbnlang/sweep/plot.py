@@ -10,7 +10,7 @@ from tbnlang.drawing.curves import Panel, curves
 from tbnlang.drawing.paper import STILLS, Sheet
 from tbnlang.evaluation.values import Concentration
 from tbnlang.formats.exports import spreadsheet
-from tbnlang.formats.locating import locate
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.formats.writing import write_files
 from tbnlang.model import INF, TbnError
 from tbnlang.model.readings import Reading
@@ -26,7 +26,7 @@ class Plot:
     """What can be refused is refused before any point runs. The parameter with the most values is along the bottom."""
 
     def __init__(self, file: str, grid: Sequence[Point], statements: Sequence[ast.Statement]) -> None:
-        self._path = locate(os.path.expanduser(file))
+        self._path = locate_from_here(file)
         self._as_table = self._path.suffix.lower() == ".csv"
         if not self._as_table and self._path.suffix.lower() not in STILLS:
             raise TbnError(f"`--plot` writes files that end in {', '.join(STILLS)} or .csv")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import itertools
 import json
 import math
-import sys
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -108,7 +107,6 @@ def run_locally(job: Job, points: Sequence[Point]) -> Generator[tuple[int, Outco
 
 def run_point(job: Job, point: Point) -> Outcome:
     """Runs in a worker. Whatever goes wrong becomes part of the outcome."""
-    sys.set_int_max_str_digits(0)
     outcome, tally = Outcome(), Tally()
 
     def warn(message: str, place: Place | None) -> None:

@@ -90,6 +90,7 @@ def serve() -> NoReturn:
 
     threading.Thread(target=listen, daemon=True).start()
     collect_rarely()
+    sys.set_int_max_str_digits(0)  # as in the command itself
     job: Any = None
     with suppress(OSError, KeyboardInterrupt):
         while True:
