@@ -46,10 +46,10 @@ class Slips:
         lonely = [site for site in holders if site.complement() not in holders and not self._state.sites.get(site.name)]
         if not lonely or len(holders) > _MOST_SITES:
             return
-        news = (slip for slip in _slips(lonely, holders) if slip[1] not in self._told)
-        for site, message in list(islice(news, _MOST_WARNINGS)):
+        news = (slip for slip in _slips(lonely, holders) if slip[2] not in self._told)
+        for site, monomer, message in list(islice(news, _MOST_WARNINGS)):
             self._told.add(message)
-            self._warn(message, self._place(site, holders[site][-1], asked))
+            self._warn(message, self._place(site, monomer, asked))
 
     def _place(self, site: Site, monomer: Monomer, asked: Span) -> Place:
         span = self.places.get(monomer.name, asked)
@@ -62,7 +62,8 @@ class Slips:
         return (Span(span.source, *found.span()) if found else span).place
 
 
-def _slips(lonely: list[Site], holders: Holders) -> Iterator[tuple[Site, str]]:
+def _slips(lonely: list[Site], holders: Holders) -> Iterator[tuple[Site, Monomer, str]]:
+    """Each message, with the site and the monomer to point at."""
     by_key: dict[tuple[str, bool], list[Site]] = {}
     for site in holders:
         for key in _keys(site.name):
@@ -76,18 +77,19 @@ def _slips(lonely: list[Site], holders: Holders) -> Iterator[tuple[Site, str]]:
             binds = f"`{written}` would bind `{site_text(partner)}` of {_holder(partner, holders)}"
             if site.name.isascii() != partner.name.isascii():
                 binds += f"; the letter U+{ord(max(site.name + partner.name)):04X} only looks the same"
-            yield site, f"`{site_text(site)}` of {_holder(site, holders)} binds nothing, but {binds}"
+            yield site, holders[site][0], f"`{site_text(site)}` of {_holder(site, holders)} binds nothing, but {binds}"
     names = {monomer.name for held in holders.values() for monomer in held}
     for monomer in {id(m): m for site in lonely if site.name in names for m in holders[site]}.values():
         own = [site for site, _ in monomer.sites]
         if len(own) > 1 and all(site.name in names and site.complement() not in holders for site in own):
             name = spell(monomer.name)
-            yield own[0], f"the sites of `{name}` bind nothing; for a group of monomers, write `config {name} = …`"
+            advice = f"for a group of monomers, write `config {name} = …`"
+            yield own[0], monomer, f"the sites of `{name}` bind nothing; {advice}"
     shared = next((site for site in lonely if len(holders[site]) > 1), None)
     if shared and not explained and len(lonely) == len(holders):
         first, second = (f"`{spell(monomer.name)}`" for monomer in holders[shared][:2])
         both = f"{first} and {second} both have `{site_text(shared)}`"
-        yield shared, f"nothing binds: {both}, which binds only `{site_text(shared.complement())}`"
+        yield shared, holders[shared][1], f"nothing binds: {both}, which binds only `{site_text(shared.complement())}`"
 
 
 def _holder(site: Site, holders: Holders) -> str:

@@ -190,6 +190,11 @@ def test_what_is_meant_stays_quiet(text):
     assert warnings_of(text) == []
 
 
+def test_a_warning_points_at_the_monomer_that_it_names():
+    (said,) = warnings_of("monomer lock = {a*}\nmonomer first = {A}\nmonomer second = {A}\nstable")
+    assert said.startswith("<input>:2:18: warning: `A` of `first` binds nothing")
+
+
 def test_a_slip_in_the_arguments_of_a_part_is_found_too():
     said = warnings_of("import gates; use signal(P) as p; use and_gate(p, q, r) as g\nshow merges")
     assert said[0].startswith("<input>:2:1: warning: `P[1]` of `p.in` binds nothing")
