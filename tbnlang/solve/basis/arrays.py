@@ -198,15 +198,16 @@ def _sample(alive: Dense, lots: Random) -> tuple[Dense, Dense]:
 
 def _distinct(rows: Dense, reducers: Dense, bound: int) -> tuple[Dense, Dense, Dense]:
     """A few different reducers for each row, from its first to its last, and the rank of each in its row."""
-    keys = np.sort(rows * bound + reducers)
+    keys = np.sort(rows.astype(np.int64) * bound + reducers)  # in the browser, a plain integer has 32 bits
     keys = keys[np.diff(keys, prepend=-1) != 0]
     rows = keys // bound
+    rows, reducers = (part.astype(np.intp, copy=False) for part in (rows, keys - rows * bound))
     counts = np.bincount(rows)
     ranks, skipped = np.divmod(
         np.arange(len(keys)) - (np.cumsum(counts) - counts)[rows], -(-counts // _REDUCERS_A_ROW)[rows]
     )
     kept = np.flatnonzero(skipped == 0)
-    return rows[kept], (keys - rows * bound)[kept], ranks[kept]
+    return rows[kept], reducers[kept], ranks[kept]
 
 
 def _set_bits(rows: Dense) -> tuple[Dense, Dense]:

@@ -56,9 +56,10 @@ class Found:
                 yield tuple(map(shared.__getitem__, entries))
 
     def matrix(self, budget: Budget) -> Any:
-        """The same polymers as the rows of a SciPy sparse array, many times sooner than one at a time."""
+        """The same polymers as the rows of a sparse array, many times sooner than one at a time."""
         import numpy as np
-        from scipy import sparse
+
+        from tbnlang.solve.matrices import sparse
 
         pieces: dict[int, Any] = {}
         lengths, columns, entries = [], [], []

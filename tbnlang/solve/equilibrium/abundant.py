@@ -7,10 +7,10 @@ conserving each monomer. A damped Newton method finds it.
 import math
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.linear import MARGIN, Array, probes, solve
+from tbnlang.solve.matrices import sparse
 
 _CLOSE_ENOUGH = 1e-6  # from here the second stage needs a step or two for what this one can see
 _ITERATIONS = 200  # several times what a mixture takes if it can conserve its monomers at all

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.linear import Array
+from tbnlang.solve.matrices import sparse
 
 Form = dict[int, int]  # monomer -> factor. No reaction changes the sum of a form over all polymers.
 EXACT_IN_A_FLOAT = 2.0**53  # a float holds every whole number below this

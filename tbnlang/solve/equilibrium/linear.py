@@ -3,7 +3,8 @@
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+
+from tbnlang.solve.matrices import solve_sparse, sparse
 
 Array = Any
 ROUNDING = 2.0**-52  # the relative error of one operation on floats
@@ -18,9 +19,7 @@ def solve(matrix: Array, right: Array) -> Array:
     try:
         if len(right) <= _DENSE_UP_TO or _is_full(matrix):
             return np.linalg.solve(matrix.toarray(), right)
-        from scipy.sparse.linalg import splu
-
-        return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(right)
+        return solve_sparse(matrix, right)
     except (np.linalg.LinAlgError, RuntimeError):
         return np.full_like(right, np.nan)
 

@@ -9,7 +9,6 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.abundant import approach, doubts, lowered
@@ -18,6 +17,7 @@ from tbnlang.solve.equilibrium.linear import ROUNDING, Array
 from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.rare import Settled, settle
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
+from tbnlang.solve.matrices import sparse
 from tbnlang.solve.pricing.charges import Splitter
 from tbnlang.solve.pricing.cheap import LARGEST, Charges, Cheap, TooLong, splits
 from tbnlang.solve.system import Vector, size

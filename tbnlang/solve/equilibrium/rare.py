@@ -11,11 +11,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.equilibrium.components import Components
 from tbnlang.solve.equilibrium.linear import MARGIN, ROUNDING, Array, probes, product, solve
+from tbnlang.solve.matrices import sparse
 
 _NEGLIGIBLE = 1e-18  # a term that is this part of its sum changes no step
 _OVERTAKEN = 2.0  # a polymer this far above one of its components, in logarithms, calls for new components

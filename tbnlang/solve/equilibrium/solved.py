@@ -62,7 +62,7 @@ class Solved:
     @cached_property
     def _columns(self) -> tuple[Array, Array]:
         polymers = self.copies if self.whole else self.copies[: self.count]
-        return polymers.tocsc(), polymers.sum(axis=1)
+        return polymers.T.tocsr(), polymers.sum(axis=1)
 
     def matching(self, filters: Sequence[Filter], budget: Budget) -> Array:
         """The polymers that match any one of the filters, or all if there is none."""

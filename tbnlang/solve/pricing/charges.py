@@ -10,9 +10,9 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from tbnlang.solve.budget import Budget
+from tbnlang.solve.matrices import sparse
 from tbnlang.solve.pricing.cheap import Charges
 from tbnlang.solve.system import Vector
 

@@ -50,3 +50,13 @@ def test_a_time_out_holds_without_threads_or_psutil():
     )
     ran = command("sys.modules['psutil'] = None" + NO_THREADS, "-e", script)
     assert (ran.returncode, ran.stderr, ran.stdout.count("unfinished (out of time)")) == (3, "", 2)
+
+
+def test_concentrations_and_leaks_are_the_same_without_scipy():
+    script = (
+        "for i in 1..70 do monomer t[i] = {x[i], x[i+1]}; monomer b[i] = {x[i]*}; monomer u[i] = {x[i]}\n"
+        "concentration t[i] = i nM; concentration b[i] = 50 nM; concentration u[i] = 7 nM end\n"
+        "bond x[3] = -9; equilibrium above 1 fM; leak {t[1], b[1]} + {b[2], u[2]}"
+    )
+    ran = command("sys.modules['scipy'] = None", "-e", script, after="assert 'tbnlang.solve.rowwise' in sys.modules")
+    assert (ran.returncode, ran.stdout) == (0, tbn("-e", script).out) and "equilibrium at" in ran.stdout
