@@ -95,13 +95,16 @@ class Program:
             self.require([(part, 1), (above, -high)], high=0)
         return part
 
-    def verify(self, values: Sequence[int]) -> None:
-        """Check a solver's answer in exact integers."""
+    def allows(self, values: Sequence[int]) -> bool:
         good = all(low <= value <= high for (low, high), value in zip(self.bounds, values, strict=True))
         for row in self.rows:
             total = evaluate(row.terms, values)
             good = good and (row.low is None or total >= row.low) and (row.high is None or total <= row.high)
-        if not good:
+        return good
+
+    def verify(self, values: Sequence[int]) -> None:
+        """Check a solver's answer in exact integers."""
+        if not self.allows(values):
             raise SolverError("a solver returned values that break its constraints")
 
 

@@ -1,6 +1,7 @@
 """All that the searches ask of a solver library. Only this folder imports one."""
 
 from collections.abc import Callable, Generator, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from tbnlang.solve.backends import cpsat, glop, interior
@@ -39,8 +40,26 @@ class Backend(NamedTuple):
     optimum: Callable[[Program, Budget, OnSolution | None], Values | None]
     solutions: Callable[[Program, Budget], Generator[Values, None, None]]
     centre: Callable[[Sequence[float], Sequence[PricedColumn], Budget], Centre | None]
+    finds_symmetry: bool = False  # whether `optimum` does, in a program whose kind is `symmetric`
+
+
+_chosen = Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre, finds_symmetry=True)
 
 
 def chosen() -> Backend:
-    """OR-tools and Clarabel, of which each part is imported when it is first needed."""
-    return Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre)
+    """At first OR-tools and Clarabel, of which each part is imported when it is first needed."""
+    return _chosen
+
+
+def choose(backend: Backend) -> None:
+    global _chosen
+    _chosen = backend
+
+
+def on_highs(bridge: Callable[[str], str]) -> Backend:
+    """For the browser. HiGHS's own integer optimum is a claim in floating point, so it gets only linear programs."""
+    from tbnlang.solve.backends import advice, branching, highs
+
+    adviser = partial(advice.Adviser, bridge)
+    optimum, solutions = partial(branching.optimum, adviser), partial(branching.solutions, adviser)
+    return Backend(partial(highs.Model, bridge), optimum, solutions, partial(highs.centre, bridge))

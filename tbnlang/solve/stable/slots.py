@@ -5,7 +5,7 @@ from contextlib import closing
 from itertools import pairwise
 
 from tbnlang.model import TbnError, limits
-from tbnlang.solve import integer
+from tbnlang.solve import backends, integer
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.pricing.shape import Shape
@@ -86,7 +86,7 @@ class Slots:
         slots = SlotProgram(self._problem, self._budget)
         if ceiling is not None:
             slots.program.require(slots.cost, high=ceiling)
-        if not slots.program.is_modest():  # or the solver finds the symmetry by itself
+        if not (backends.chosen().finds_symmetry and slots.program.is_modest()):
             slots.sort_slots()
 
         def keep(values: list[int]) -> None:

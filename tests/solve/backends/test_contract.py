@@ -2,7 +2,7 @@
 
 import math
 import random
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from itertools import islice
 
@@ -14,6 +14,7 @@ from tbnlang.solve import backends
 from tbnlang.solve.backends import cpsat
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.program import GaveUp, Program, TooLarge, evaluate
+from tests.support.highs import highs_bridge
 from tests.support.listings import ask, assert_lists
 from tests.support.oracle import Oracle
 from tests.support.programs import random_program
@@ -23,9 +24,11 @@ from tests.support.strategies import networks, plenty, seeds
 KINDS = ["plain", "small", "symmetric", "logical"]
 
 
-@pytest.fixture(scope="module", params=["OR-tools", "OR-tools' public API", "OR-tools without threads", "second"])
+@pytest.fixture(
+    scope="module", params=["OR-tools", "OR-tools' public API", "OR-tools without threads", "second", "HiGHS"]
+)
 def backend(request):
-    with pytest.MonkeyPatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch, ExitStack() as stack:
         if "public" in request.param:
             patch.setattr(cpsat, "layer", lambda: cpsat.Public)
         if "threads" in request.param:
@@ -33,6 +36,9 @@ def backend(request):
             patch.setattr("tbnlang.solve.budget.has_threads", lambda: False)
         if request.param == "second":
             patch.setattr(backends, "chosen", lambda: SECOND)
+        if request.param == "HiGHS":
+            highs = backends.on_highs(stack.enter_context(highs_bridge()))
+            patch.setattr(backends, "chosen", lambda: highs)
         yield backends.chosen()
 
 

@@ -1,0 +1,88 @@
+"""Linear programs on HiGHS, as compiled for the browser. `web/src/highs.ts` is the other end of the bridge."""
+
+import json
+import math
+import weakref
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from tbnlang.model import SolverError
+from tbnlang.solve.backends.interior import Centre, PricedColumn
+from tbnlang.solve.budget import Budget
+
+Bridge = Callable[[str], str]  # from a request to its outcome, both in JSON
+
+_ENDLESS = 1e30  # JSON has no infinity, and HiGHS takes anything past 1e20 for it
+_SIMPLEX = {"solver": "simplex"}
+_INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}  # as for Clarabel, and why
+
+_numbers, _dropped = count(), list[int]()
+
+
+class Outcome(NamedTuple):
+    """If the status is `infeasible`, the duals are a ray that shows it, or else there are none."""
+
+    status: str
+    values: list[float]
+    reduced: list[float]
+    duals: list[float]
+
+
+class Model:
+    """Changes are sent with the next solve, which starts from the last one's basis."""
+
+    def __init__(self, bridge: Bridge, rows: Sequence[tuple[float, float]], options: dict[str, Any] = _SIMPLEX) -> None:
+        self._bridge, self._number, self._width = bridge, next(_numbers), 0
+        self._start: dict[str, Any] | None = {"rows": [list(map(_finite, ends)) for ends in rows], "options": options}
+        self._columns: list[tuple[float, float, list[int], list[float]]] = []
+        self._costs: dict[int, float] = {}
+        self._values: list[float] = []
+        weakref.finalize(self, _dropped.append, self._number)
+
+    def add(self, entries: Iterable[tuple[int, float]], cost: float, most: float = math.inf) -> int:
+        held = dict(entries)
+        self._columns.append((float(cost), _finite(most), list(held), list(map(float, held.values()))))
+        self._width += 1
+        return self._width - 1
+
+    def charge(self, column: int, cost: float) -> None:
+        self._costs[column] = float(cost)
+
+    def run(self, budget: Budget, bounds: tuple[Sequence[float], Sequence[float]] | None = None) -> Outcome:
+        """`bounds` are the least and the most of every column."""
+        while True:
+            budget.check()
+            request = {
+                "model": self._number,
+                "start": self._start,
+                "columns": self._columns,
+                "costs": list(self._costs.items()),
+                "bounds": bounds,
+                "dropped": [_dropped.pop() for _ in range(len(_dropped))],
+                "seconds": _finite(budget.seconds_left),
+            }
+            self._start, self._columns, self._costs = None, [], {}
+            if (outcome := Outcome(**json.loads(self._bridge(json.dumps(request))))).status != "interrupted":
+                return outcome
+
+    def solve(self, budget: Budget) -> list[float]:
+        if (outcome := self.run(budget)).status != "optimal":
+            raise SolverError(f"HiGHS ended with status {outcome.status}")
+        self._values = outcome.values
+        return outcome.duals
+
+    def value(self, column: int) -> float:
+        return float(self._values[column])
+
+
+def centre(bridge: Bridge, totals: Sequence[float], columns: Sequence[PricedColumn], budget: Budget) -> Centre | None:
+    model = Model(bridge, [(total, total) for total in totals], _INTERIOR)
+    for entries, cost in columns:
+        model.add(entries, cost)
+    outcome = model.run(budget)
+    return Centre(outcome.values, outcome.reduced, outcome.duals) if outcome.status == "optimal" else None
+
+
+def _finite(number: float) -> float:
+    return float(min(max(number, -_ENDLESS), _ENDLESS))
