@@ -4,6 +4,7 @@ python run.py [FILE] [FLAGS]    the `tbn` command; alone, the REPL
 python run.py test [FLAGS]      the tests
 python run.py lint              ruff, mypy and import-linter
 python run.py bench [FLAGS]     the benchmarks
+python run.py web FOLDER        builds the playground; this also needs Node.js
 """
 
 import hashlib
@@ -19,9 +20,13 @@ HOME = ROOT / ".venv"
 PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin" / "python")
 LAYERS = ["-c", "from importlinter.cli import lint_imports_command as check; check(['--no-cache'])"]
 TASKS = {
-    "test": ("test", [["-m", "pytest", "-n", "auto"]]),
-    "lint": ("lint,test,bench", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS]),
-    "bench": ("bench", [["-m", "benchmarks"]]),
+    "test": ("test,web", [["-m", "pytest", "-n", "auto"]]),
+    "lint": (
+        "lint,test,bench,web",
+        [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS],
+    ),
+    "bench": ("bench,web", [["-m", "benchmarks"]]),
+    "web": ("web", [["-m", "web"]]),
 }
 
 
@@ -50,6 +55,8 @@ def main(arguments: "list[str]") -> int:
     install(extras)
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the child
     rest = arguments[1:] if task else arguments
+    if arguments[:1] == ["web"]:  # a task runs in the project's folder, but FOLDER is meant from the user's
+        rest = [word if word.startswith("-") else os.path.abspath(word) for word in rest]
     statuses = [subprocess.call([PYTHON, *command, *rest], cwd=ROOT if task else None) for command in commands]
     return next((status for status in statuses if status), 0)
 

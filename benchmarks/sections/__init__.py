@@ -10,6 +10,7 @@ from benchmarks.sections import (
     marking,
     paper,
     path,
+    playground,
     prompt,
     published,
     scale,
@@ -34,5 +35,6 @@ _IN_ORDER = (
     growth,
     shortcuts,
     prompt,
+    playground,
 )
 SECTIONS = {module.__name__.rpartition(".")[2]: module.run for module in _IN_ORDER}

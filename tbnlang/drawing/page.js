@@ -1,8 +1,9 @@
 "use strict";
-(() => {
-  const slides = [...document.querySelectorAll("section")];
+// The root is the document of a page of its own, or a shadow root in the playground.
+function player(root) {
+  const slides = [...root.querySelectorAll("section")];
   if (slides.length < 2) return;
-  const byId = (id) => document.getElementById(id);
+  const byId = (id) => root.getElementById(id);
   const [position, play, cursor] = ["position", "play", "cursor"].map(byId);
   const last = slides.length - 1;
   const MILLISECONDS_A_STEP = 1000;
@@ -62,7 +63,7 @@
     play.addEventListener("click", toggle);
     keys[" "] = toggle;
   }
-  document.addEventListener("keydown", (event) => {
+  root.addEventListener("keydown", (event) => {
     const pressesButton = event.key === " " && event.target.tagName === "BUTTON";
     if (!keys[event.key] || pressesButton || event.altKey || event.ctrlKey || event.metaKey) return;
     event.preventDefault();
@@ -76,6 +77,6 @@
   });
 
   for (const slide of slides) slide.hidden = true;
-  document.querySelector("nav").hidden = false;
+  root.querySelector("nav").hidden = false;
   show(0);
-})();
+}

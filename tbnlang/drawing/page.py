@@ -16,6 +16,7 @@ _MARGIN = 4
 
 def page(caption: Caption, deck: Deck, key: Drawing) -> str:
     script, style = (resources.files(__package__).joinpath(f).read_text("utf-8") for f in ("page.js", "page.css"))
+    script += "player(document);"
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     body = [
         f"<h1>{escape(caption.title)}</h1>",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from tbnlang.drawing import canvas
 from tbnlang.drawing.canvas import Drawing
-from tbnlang.model import TbnError
+from tbnlang.model.errors import NotInstalled
 
 STILLS = (".svg", ".pdf", ".png")
 _FULL_CM = 17  # the width of the text on a journal's page
@@ -62,7 +62,7 @@ class Sheet(NamedTuple):
             import vl_convert
         except ImportError:
             hint = "run `pip install vl-convert-python`, or write an `.svg`"
-            raise TbnError(f"a `{ending}` file needs a library that is not installed", hint) from None
+            raise NotInstalled(f"a `{ending}` file needs a library that is not installed", hint) from None
         if ending == ".pdf":
             return vl_convert.svg_to_pdf(svg), notes
         dpi = min(_DPI, math.floor(72 / scale * math.sqrt(_MOST_PIXELS / (width * height))))

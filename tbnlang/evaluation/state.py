@@ -123,6 +123,10 @@ class State:
         self._replaced.clear()
         return len(self._journal)
 
+    def version(self) -> object:
+        """The same object for as long as nothing changes."""
+        return self._journal[-1] if self.mark() else None
+
     def rewind(self, mark: int) -> None:
         self._replaced.clear()
         while len(self._journal) > mark:

@@ -1,14 +1,17 @@
 """Answers the statements that ask for something."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from pathlib import Path
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, resolve
 from tbnlang.evaluation.state import State
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.claims import Claim
@@ -34,6 +37,13 @@ class Policy:
     safe: bool = False
     workers: int | None = None  # for a query that does not say
     json: bool = False
+    folder: Path | None = None  # with one, files are written there and nowhere else, even under `safe`
+
+    def permit(self, writer: str, file: str) -> None:
+        if self.folder is None and self.safe:
+            raise TbnError(f"`--safe` writes no file, so `{writer}` is not allowed")
+        if self.folder is not None and not Path(os.path.abspath(locate_from_here(file))).is_relative_to(self.folder):
+            raise TbnError(f"`{file}` is outside the working folder", "give just a name, and download the file")
 
     def seconds(self, asked: Fraction | None) -> float | None:
         if asked is None or self.timeout is None:
@@ -167,8 +177,7 @@ class Answerer:
         )
 
     def _write(self, node: ast.Write, evaluator: Evaluator, options: Options) -> Answer:
-        if self._policy.safe:
-            raise TbnError(f"`--safe` writes no file, so `{node.keyword}` is not allowed")
+        self._policy.permit(node.keyword, node.file.head)
         network, last = self._state.network, None
         if self.recall.drawable is not None and self.recall.drawable[0] == network:
             last = self.recall.drawable[1]

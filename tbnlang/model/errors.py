@@ -32,6 +32,10 @@ class TbnError(Exception):
         return f"{where}{self.message}" + (f" ({self.hint})" if self.hint else "")
 
 
+class NotInstalled(TbnError):
+    """It needs a program or a library that is not here. The hint says how to get that."""
+
+
 class SolverError(Exception):
     """A solver failed, or its answer did not pass the exact check. Never the user's fault."""
 

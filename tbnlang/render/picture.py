@@ -22,10 +22,10 @@ def svg(subject: Subject) -> str:
     return still(subject).svg()
 
 
-def html(subject: Subject) -> str:
+def html(subject: Subject, width: float = canvas.PAGE) -> str:
     """A whole page that works offline. Write it as UTF-8."""
-    words, painter, figure = _planned(subject, canvas.PAGE)
-    return page(words, Deck([]) if figure is None else figures.deck(painter, figure), painter.key(canvas.PAGE))
+    words, painter, figure = _planned(subject, width)
+    return page(words, Deck([]) if figure is None else figures.deck(painter, figure), painter.key(width))
 
 
 def still(subject: Subject, width: float = canvas.PAGE, captions: bool = True) -> Still:

@@ -19,11 +19,6 @@ from tbnlang.syntax.words import quote
 
 __all__ = ["COMMANDS"]
 
-_KEYS = """\
-Tab completes. Up and Ctrl-R search the history, and Right takes a suggestion.
-Enter continues an open bracket or block, and Alt-Enter always adds a line.
-Ctrl-C stops a query or drops the entry."""
-
 
 @command(":examples [NAME]", "example")
 def _examples(sitting: Sitting, name: str) -> None:
@@ -84,7 +79,7 @@ def _save(sitting: Sitting, file: str) -> None:
 
     A name without an ending gets `.tbn`. It asks before it overwrites a file.
     """
-    _may_write(sitting, ":save")
+    sitting.interpreter.policy.permit(":save", file)
     path = locate_from_here(file)
     if os.path.isdir(path):
         raise TbnError(f"`{path}` is a folder", "add a file name")
@@ -104,7 +99,7 @@ def _edit(sitting: Sitting, file: str) -> None:
 
     The editor is the one that VISUAL or EDITOR names. What you save there takes the place of the current network.
     """
-    _may_write(sitting, ":edit")
+    sitting.interpreter.policy.permit(":edit", file)
     if not file:
         editing.edit_network(sitting)
         return
@@ -137,7 +132,7 @@ def _help(sitting: Sitting, name: str) -> None:
     if not name:
         column = max(len(known.usage) for known in COMMANDS.values())
         sitting.console.tell(Line("plain", f"{known.usage:{column}}  {known.summary}") for known in COMMANDS.values())
-        sitting.say(f"\n{_KEYS}\n`help`, without the colon, explains the language and the model.")
+        sitting.say(f"\n{sitting.keys}\n`help`, without the colon, explains the language and the model.")
     elif name.startswith(":") or name in COMMANDS:
         known = find(name.removeprefix(":"))
         sitting.say(known.usage, "heading")
@@ -150,8 +145,3 @@ def _help(sitting: Sitting, name: str) -> None:
 def _quit(sitting: Sitting, _: str) -> None:
     """Leave. So do `quit`, `exit` and Ctrl-D."""
     sitting.ended = True
-
-
-def _may_write(sitting: Sitting, name: str) -> None:
-    if sitting.interpreter.policy.safe:
-        raise TbnError(f"`--safe` writes no file, so `{name}` is not allowed")

@@ -9,6 +9,7 @@ from pathlib import Path
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import showing
 from tbnlang.model import TbnError
+from tbnlang.model.errors import NotInstalled
 from tbnlang.repl.loading import replacing
 from tbnlang.repl.programs import chosen_program
 from tbnlang.repl.sitting import Sitting
@@ -21,7 +22,7 @@ def open_editor(path: Path) -> None:
     editor = next(filter(None, map(chosen_program, [setting] if setting else _FALLBACKS)), None)
     if editor is None:
         missing = f"there is no editor `{setting}`" if setting else "no editor was found"
-        raise TbnError(missing, "name one in the environment variable EDITOR")
+        raise NotInstalled(missing, "name one in the environment variable EDITOR")
     try:
         status = subprocess.call([*editor, os.path.abspath(path)])  # absolute, so that no name passes for a flag
     except (OSError, ValueError) as error:

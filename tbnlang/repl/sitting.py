@@ -48,6 +48,11 @@ class Bookmark:
 
 
 class Sitting:
+    keys = """\
+Tab completes. Up and Ctrl-R search the history, and Right takes a suggestion.
+Enter continues an open bracket or block, and Alt-Enter always adds a line.
+Ctrl-C stops a query or drops the entry."""
+
     def __init__(self, interpreter: Interpreter, console: Console, keyboard: Keyboard) -> None:
         self.interpreter, self.console, self.keyboard = interpreter, console, keyboard
         self.state = interpreter.state

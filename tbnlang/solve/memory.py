@@ -2,11 +2,16 @@
 
 import gc
 import importlib
+import sys
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import Any
+
+_IN_A_BROWSER = sys.platform == "emscripten"
+_OF_A_PAGE = 2**30  # a browser does not say how much there is, and a phone ends a page that takes much more
+_discarded: list[object] = []
 
 
 @cache
@@ -17,6 +22,8 @@ def _psutil() -> Any:
 
 
 def resident(with_children: bool = False) -> int:
+    if _IN_A_BROWSER:
+        return int(importlib.import_module("pyodide_js")._module.HEAP8.length)
     if (psutil := _psutil()) is None:
         return 0
     process = psutil.Process()
@@ -29,7 +36,18 @@ def resident(with_children: bool = False) -> int:
 @cache
 def capacity(root: Path = Path("/")) -> int:
     """The machine's memory, or the limit of a container or a batch job if that is less."""
+    if _IN_A_BROWSER:
+        return _OF_A_PAGE
     return min([int(_psutil().virtual_memory().total), *_group_limits(root)]) if _psutil() else 0
+
+
+def discard(large: object) -> None:
+    """Freeing millions of objects takes seconds. This puts it off until `release`, or until the next such thing."""
+    _discarded[:] = [large]
+
+
+def release() -> None:
+    _discarded.clear()
 
 
 def collect_rarely() -> None:

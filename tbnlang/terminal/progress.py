@@ -14,9 +14,12 @@ _REDRAW_SECONDS = 0.1
 _ECHO = len("^C^C")  # what a terminal adds to the line
 
 
+def state_of(budget: Budget) -> str:
+    return ", ".join(filter(None, [budget.phase, budget.bound, f"{budget.found:,} found" if budget.found else None]))
+
+
 def _status(budget: Budget) -> str:
-    facts = [budget.phase, budget.bound, f"{budget.found:,} found" if budget.found else None]
-    return f"{time.monotonic() - budget.began:.1f} s  {', '.join(filter(None, facts))}  (Ctrl-C stops)"
+    return f"{time.monotonic() - budget.began:.1f} s  {state_of(budget)}  (Ctrl-C stops)"
 
 
 class _LiveLine:

@@ -1,23 +1,11 @@
 """Pages and pictures in a real browser."""
 
-import os
-
 import pytest
-from playwright.sync_api import sync_playwright
 
+from benchmarks.browser import BROWSERS, chromium
 from tbnlang.render.picture import html, still, svg
 from tests.support.running import program
 from tests.support.subjects import CYCLE, FIGURE1, ODD_NAMES, STABLE, SUBJECTS, TRANSLATOR, basis, listed
-
-BROWSERS = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome", "msedge"]
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
 
 # For each picture: the labels that leave the canvas, spill out of their cell, or touch another label.
 FAULTS = """() => [...document.querySelectorAll("svg")].map((svg) => {
@@ -44,12 +32,8 @@ FAULTS = """() => [...document.querySelectorAll("svg")].map((svg) => {
 
 @pytest.fixture(scope="module")
 def browser():
-    path = program(*BROWSERS)
-    root = hasattr(os, "geteuid") and os.geteuid() == 0
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(executable_path=path, args=FLAGS + ["--no-sandbox"] * root)
+    with chromium(program(*BROWSERS)) as launched:
         yield launched
-        launched.close()
 
 
 @pytest.fixture

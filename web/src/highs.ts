@@ -4,7 +4,8 @@ import load, { type Model } from "highs";
 
 interface Request {
   model: number;
-  start: { rows: [number, number][]; options: Record<string, string | number> } | null;
+  options: Record<string, string | number> | null; // with these, the solve starts afresh
+  rows: [low: number, high: number][];
   columns: [cost: number, most: number, rows: number[], factors: number[]][];
   costs: [column: number, cost: number][];
   bounds: [least: number[], most: number[]] | null;
@@ -23,13 +24,14 @@ export async function bridge(wasm: string, stopping: () => boolean): Promise<(re
   const { modelStatus, callbackType } = highs.constants;
   const models = new Map<number, Model>();
 
-  function changed({ model: number, start, columns, costs, bounds }: Request): Model {
+  function changed({ model: number, options, rows, columns, costs, bounds }: Request): Model {
     const model = models.get(number) ?? highs.createModel();
     models.set(number, model);
-    if (start) {
-      model.options.set({ ...ALWAYS, ...start.options });
-      for (const [low, high] of start.rows) model.addRow(low, high, { indices: [], values: [] });
+    if (options) {
+      model.options.set({ ...ALWAYS, ...options });
+      model.clearSolver();
     }
+    for (const [low, high] of rows) model.addRow(low, high, { indices: [], values: [] });
     for (const [cost, most, indices, values] of columns) model.addCol(cost, 0, most, { indices, values });
     for (const [column, cost] of costs) model.changeColCost(column, cost);
     if (bounds) model.changeColsBounds({ kind: "range", from: 0, to: bounds[0].length - 1 }, ...bounds);
@@ -44,13 +46,16 @@ export async function bridge(wasm: string, stopping: () => boolean): Promise<(re
     const { numCols, numRows } = model.getDimensions();
     const listeners = { [callbackType.simplexInterrupt]: heed, [callbackType.ipmInterrupt]: heed };
     const status = model.run(numCols + numRows > SMALL ? listeners : undefined).modelStatus;
-    if (status === modelStatus.empty) return "optimal";
     return Object.entries(modelStatus).find(([, code]) => code === status)?.[0] ?? "unknown";
   }
 
   function outcome(request: Request) {
     const model = changed(request);
     const status = run(model, request.seconds);
+    if (status === "empty") {
+      const duals = new Array(model.getDimensions().numRows).fill(0);
+      return { status: "optimal", values: [], reduced: [], duals };
+    }
     if (status !== "optimal") {
       const ray = status === "infeasible" ? model.getDualRay()?.values : undefined;
       return { status, values: [], reduced: [], duals: Array.from(ray ?? []) };

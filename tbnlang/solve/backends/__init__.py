@@ -62,4 +62,4 @@ def on_highs(bridge: Callable[[str], str]) -> Backend:
 
     adviser = partial(advice.Adviser, bridge)
     optimum, solutions = partial(branching.optimum, adviser), partial(branching.solutions, adviser)
-    return Backend(partial(highs.Model, bridge), optimum, solutions, partial(highs.centre, bridge))
+    return Backend(partial(highs.Highs, bridge), optimum, solutions, partial(highs.centre, bridge))

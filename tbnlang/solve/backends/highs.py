@@ -14,7 +14,9 @@ from tbnlang.solve.budget import Budget
 Bridge = Callable[[str], str]  # from a request to its outcome, both in JSON
 
 _ENDLESS = 1e30  # JSON has no infinity, and HiGHS takes anything past 1e20 for it
-_SIMPLEX = {"solver": "simplex"}
+_LARGEST_END = 2**24  # it takes a step of some 10^9 for an endless one; and 1 beside 10^12 stays above its tolerance
+_SIMPLEX = {"solver": "simplex", "simplex_strategy": 1}  # the dual method
+_OTHER_WAYS = (_SIMPLEX, {"simplex_strategy": 4}, {"solver": "ipx"})  # then the primal one, and an interior point
 _INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}  # as for Clarabel, and why
 
 _numbers, _dropped = count(), list[int]()
@@ -34,10 +36,10 @@ class Model:
 
     def __init__(self, bridge: Bridge, rows: Sequence[tuple[float, float]], options: dict[str, Any] = _SIMPLEX) -> None:
         self._bridge, self._number, self._width = bridge, next(_numbers), 0
-        self._start: dict[str, Any] | None = {"rows": [list(map(_finite, ends)) for ends in rows], "options": options}
+        self._rows = [list(map(_finite, ends)) for ends in rows]
+        self._options: dict[str, Any] | None = options
         self._columns: list[tuple[float, float, list[int], list[float]]] = []
         self._costs: dict[int, float] = {}
-        self._values: list[float] = []
         weakref.finalize(self, _dropped.append, self._number)
 
     def add(self, entries: Iterable[tuple[int, float]], cost: float, most: float = math.inf) -> int:
@@ -55,25 +57,46 @@ class Model:
             budget.check()
             request = {
                 "model": self._number,
-                "start": self._start,
+                "options": self._options,
+                "rows": self._rows,
                 "columns": self._columns,
                 "costs": list(self._costs.items()),
                 "bounds": bounds,
                 "dropped": [_dropped.pop() for _ in range(len(_dropped))],
                 "seconds": _finite(budget.seconds_left),
             }
-            self._start, self._columns, self._costs = None, [], {}
+            self._options, self._rows, self._columns, self._costs = None, [], [], {}
             if (outcome := Outcome(**json.loads(self._bridge(json.dumps(request))))).status != "interrupted":
                 return outcome
 
+    def start_afresh(self, options: dict[str, Any]) -> None:
+        self._options = options
+
+
+class Highs:
+    """A `LinearProgram`. To HiGHS, `_unit` copies are 1."""
+
+    def __init__(self, bridge: Bridge, rows: Sequence[tuple[float, float]]) -> None:
+        largest = max((abs(end) for ends in rows for end in ends if math.isfinite(end)), default=0)
+        self._unit = 1 << (int(largest) // _LARGEST_END).bit_length()
+        self._model = Model(bridge, [(low / self._unit, high / self._unit) for low, high in rows])
+        self.charge = self._model.charge
+        self._values: list[float] = []
+
+    def add(self, entries: Iterable[tuple[int, float]], cost: float, most: float = math.inf) -> int:
+        return self._model.add(entries, cost, most / self._unit)
+
     def solve(self, budget: Budget) -> list[float]:
-        if (outcome := self.run(budget)).status != "optimal":
-            raise SolverError(f"HiGHS ended with status {outcome.status}")
-        self._values = outcome.values
-        return outcome.duals
+        """Rounding can defeat one method, or the basis that it started from, where another way does well."""
+        for options in (*_OTHER_WAYS, _SIMPLEX):
+            if (outcome := self._model.run(budget)).status == "optimal":
+                self._values = outcome.values
+                return outcome.duals
+            self._model.start_afresh(options)
+        raise SolverError(f"HiGHS ended with status {outcome.status}")
 
     def value(self, column: int) -> float:
-        return float(self._values[column])
+        return float(self._values[column] * self._unit)
 
 
 def centre(bridge: Bridge, totals: Sequence[float], columns: Sequence[PricedColumn], budget: Budget) -> Centre | None:

@@ -15,7 +15,8 @@ from itertools import compress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from tbnlang.model import SolverError, TbnError
+from tbnlang.model import SolverError
+from tbnlang.model.errors import NotInstalled
 from tbnlang.solve.basis import child, inputs
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.budget import Budget
@@ -29,7 +30,7 @@ def find(engine: str) -> Callable[[System, Budget], Packed]:
     if engine == "fourti2":
         if program := shutil.which("4ti2-zsolve") or shutil.which("zsolve"):
             return partial(_fourti2, os.path.abspath(program))
-        raise TbnError(
+        raise NotInstalled(
             "4ti2 is not installed: neither `4ti2-zsolve` nor `zsolve` is on the PATH",
             "install it with `apt install 4ti2` or `conda install -c conda-forge 4ti2`, or use `engine = builtin`",
         )
@@ -37,7 +38,7 @@ def find(engine: str) -> Callable[[System, Budget], Packed]:
         return partial(_normaliz, os.path.abspath(program))
     if importlib.util.find_spec("PyNormaliz"):
         return _pynormaliz
-    raise TbnError(
+    raise NotInstalled(
         "Normaliz is not installed: `normaliz` is not on the PATH, and there is no PyNormaliz",
         "install it with `apt install normaliz`, `conda install -c conda-forge normaliz` or `pip install PyNormaliz`, "
         "or use `engine = builtin`",

@@ -7,6 +7,7 @@ from fractions import Fraction
 from tbnlang.model import RIGID, Configuration, SolverError, Weights
 from tbnlang.model.answers import Pathway
 from tbnlang.model.condition import Condition, holds
+from tbnlang.solve import memory
 from tbnlang.solve.budget import Budget, Stopped, has_threads
 from tbnlang.solve.path.journey import Journey
 from tbnlang.solve.path.landscape import Landscape
@@ -24,18 +25,20 @@ def lowest_path(
 
     Neither end may leave a site unbound that has no weight.
     """
+    memory.release()
     bounds = _Bounds(start, goal, budget, weights)
     try:
         bounds.close()
     except Stopped as stop:
-        _release_later([stop])
+        _release_later(stop)
         return replace(bounds.answer, stopped=stop.reason)
     return replace(bounds.answer, optimal=True)
 
 
-def _release_later(held: list[Stopped]) -> None:
+def _release_later(stop: Stopped) -> None:
     """The traceback holds the whole search. Freeing millions of states takes seconds, so the answer goes first."""
-    timer = threading.Timer(_RELEASE_SECONDS, held.clear)
+    memory.discard(stop)
+    timer = threading.Timer(_RELEASE_SECONDS, memory.release)
     timer.daemon = True
     if has_threads():
         timer.start()

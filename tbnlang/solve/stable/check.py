@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
-from tbnlang.model import Configuration, forbidden
+from tbnlang.model import INF, Configuration, forbidden
 from tbnlang.model.answers import Check
 from tbnlang.solve.budget import Stopped
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.listing import Listing
 from tbnlang.solve.stable.methods import Solver
+
+_SMALL, _FEW_TIES = 20, 10  # monomers and stable configurations, which are listed in some milliseconds
 
 
 def check(solver: Solver, configuration: Configuration) -> Check:
@@ -36,6 +38,14 @@ def check(solver: Solver, configuration: Configuration) -> Check:
         answer = replace(answer, locally_stable=answer.split is None)
         lowest = Listing(solver, "stable", True, 1, False).example(beyond_stable=False)
         better = lowest if lowest and lowest.energy(weights) < configuration.energy(weights) else None
-        return replace(answer, stable=better is None, better=better)
+        return replace(answer, stable=better is None, better=better and (_first_stable(solver) or better))
     except Stopped as stop:
         return replace(answer, stopped=stop.reason)
+
+
+def _first_stable(solver: Solver) -> Configuration | None:
+    """The `_1` of `stable`, where that is quick. Otherwise the back end chooses among ties."""
+    if sum(1 if monomer.count == INF else monomer.count for monomer in solver.network.monomers) > _SMALL:
+        return None
+    listed = Listing(solver, "stable", True, _FEW_TIES, False).stable()
+    return listed.configurations[0] if listed.complete else None

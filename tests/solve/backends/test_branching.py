@@ -21,7 +21,7 @@ def liar():
 
     def bridge(text):
         request = json.loads(text)
-        height = heights.setdefault(request["model"], request["start"] and len(request["start"]["rows"]))
+        height = heights.setdefault(request["model"], len(request["rows"]))
         values = [rng.randint(2 * low - 1, 2 * high + 1) / 2 for low, high in zip(*request["bounds"], strict=True)]
         duals = [rng.choice([0, 0, 1, -1, rng.gauss(), 1e-30, 1e30]) for _ in range(height)]
         status = rng.choice(["optimal", "infeasible", "unknown"])

@@ -82,6 +82,19 @@ def test_a_column_keeps_to_its_most(backend):
     assert [*linear.solve(Budget()), linear.value(cheap), linear.value(dear)] == pytest.approx([7, 2, 3])
 
 
+def test_a_linear_program_takes_the_largest_counts_and_costs_when_it_starts_warm(backend):
+    linear = backend.linear([(10**12 - 1, 10**12 - 1), (1, 1)])
+    columns = [linear.add([(r, 1)], 8_000_000) for r in range(2)]
+    linear.solve(Budget())
+    columns += [linear.add([(0, 1)], cost) for cost in (1_000_000, 999_999)]
+    assert linear.solve(Budget()) == pytest.approx([999_999, 8_000_000], abs=1e-3)
+    assert [round(linear.value(column)) for column in columns] == [0, 1, 0, 10**12 - 1]
+
+
+def test_a_linear_program_may_be_empty(backend):
+    assert backend.linear([]).solve(Budget()) == []
+
+
 def test_a_linear_program_without_an_optimum_is_an_error(backend):
     linear = backend.linear([(5, 5)])
     linear.add([(0, -1)], 1)

@@ -1,0 +1,54 @@
+"""The working folder of a sitting: the bundled scripts, the page's files, and what `draw` and `export` write."""
+
+import shutil
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from tbnlang import resources
+from tbnlang.model.errors import NotInstalled
+
+_MOST_BYTES = 100 * 2**20  # written by one entry; the page keeps them all in memory
+_MOST_FILES = 200
+
+
+def shipped() -> dict[str, Path]:
+    """By the names that the lessons and the page use."""
+    folders = (resources.bundled("examples"), *(resources.bundled("course") / f for f in ("exercises", "solutions")))
+    files = (path for folder in folders for path in sorted(folder.iterdir()) if path.suffix in (".tbn", ".pil"))
+    return {f"{path.parent.name}/{path.name}": path for path in files}
+
+
+class WorkFolder:
+    def __init__(self, path: Path) -> None:
+        """Whatever was there is removed."""
+        self.path = path
+        shutil.rmtree(path, ignore_errors=True)
+        self._shipped = {name: file.read_text(encoding="utf-8") for name, file in shipped().items()}
+        self._texts: dict[str, str] = {}
+        self._known: dict[Path, int] = {}  # `write_files` replaces a file, so one that it wrote has a new number
+        self._bytes = self._files = 0
+
+    def hold(self, own: Mapping[str, str], opened: str | None = None) -> None:
+        """Starts an entry, with the page's files as they are. The `opened` one replaces what a script wrote there."""
+        self._bytes = self._files = 0
+        texts = {**self._shipped, **own}
+        for name in self._texts.keys() - texts.keys():
+            (self.path / name).unlink(missing_ok=True)
+        for name, text in texts.items():
+            if self._texts.get(name) != text or name == opened:
+                (file := self.path / name).parent.mkdir(parents=True, exist_ok=True)
+                file.write_bytes(text.encode(errors="replace"))
+                self._known[file] = file.stat().st_ino
+        self._texts = texts
+
+    def written(self) -> Iterator[tuple[str, bytes]]:
+        """The name and content of each file that is new since the last look."""
+        for file in sorted(filter(Path.is_file, self.path.rglob("*"))):
+            if self._known.get(file) != (status := file.stat()).st_ino:
+                self._known[file] = status.st_ino
+                self._bytes, self._files = self._bytes + status.st_size, self._files + 1
+                if self._bytes > _MOST_BYTES or self._files > _MOST_FILES:
+                    file.unlink()
+                    most = f"{_MOST_FILES} files or {_MOST_BYTES // 2**20} MB"
+                    raise NotInstalled(f"the browser takes at most {most} from one run")
+                yield file.name, file.read_bytes()

@@ -1,0 +1,134 @@
+"""Answers, errors and files as messages to the page. One entry sends only as much as a page can take."""
+
+from __future__ import annotations
+
+import base64
+from collections import deque
+from collections.abc import Callable, Iterable
+from itertools import count
+from pathlib import Path
+from typing import Any, TextIO
+
+from tbnlang.layout.lines import Line
+from tbnlang.model import Place, TbnError
+from tbnlang.model.answers import Answer, Assertion, Paged, Pathway, Shown, Written
+from tbnlang.model.errors import NotInstalled
+from tbnlang.playground.folder import WorkFolder
+from tbnlang.queries.table import BY_ANSWER
+from tbnlang.terminal.console import Console
+
+Send = Callable[[dict[str, Any]], None]
+
+_HOW_TO_INSTALL = "the installed tbnlang can do this: get its wheel under Help, and run `pip install` on that file"
+_MOST_LINES, _MOST_LETTERS = 2_000, 200_000  # of one entry on the page; all of it is then offered as a file
+_LAST_LINES = 12  # are shown even so, since an error or a tally comes last
+_LONGEST = 2_000  # of those lines
+_MOST_KEPT = 50 * 2**20  # letters in that file
+_MOST_PICTURES = _MOST_MARKS = 100
+_QUICK_TO_DRAW = 150  # monomer types; the picture of a larger network waits until it is asked for
+_MOST_MARKUP = 2_000_000  # letters; the page would stall on more, so such a picture is offered as a file
+
+
+class PageConsole(Console):
+    def __init__(self, send: Send) -> None:
+        super().__init__()
+        self._send_message, self.columns = send, 100
+        self.folder: WorkFolder | None = None
+        self._answers: dict[int, Answer] = {}
+        self._numbers = count()
+        self.begin()
+
+    def begin(self) -> None:
+        self._texts: list[str] = []
+        self._letters = self._shown = self._pictures = self._marks = 0
+        self._last_lines = deque[Line](maxlen=_LAST_LINES)
+
+    def finish(self) -> None:
+        if self._last_lines:
+            whole = "all of it" if self._letters <= _MOST_KEPT else f"its first {_MOST_KEPT // 2**20} MB"
+            self._lines([Line("note", f"... the output is too long for this page; this file has {whole}:")])
+            self.offer("output.txt", "\n".join([*self._texts, ""]).encode(errors="replace"))
+            self._lines(Line(role, text[:_LONGEST] + " ..." * bool(text[_LONGEST:])) for role, text in self._last_lines)
+        self.begin()
+
+    @property
+    def width(self) -> int:
+        return self.columns
+
+    def write(self, lines: Iterable[Line], stream: TextIO | None = None) -> None:
+        shown = []
+        try:
+            for line in lines:
+                self._letters += len(line.text) + 1
+                if self._letters <= _MOST_KEPT:
+                    self._texts.append(line.text)
+                if self._shown < _MOST_LINES and self._letters <= _MOST_LETTERS:
+                    self._shown += 1
+                    shown.append(line)
+                else:
+                    self._last_lines.append(line)
+        finally:
+            self._lines(shown)
+
+    def _lines(self, lines: Iterable[Line]) -> None:
+        if listed := list(lines):
+            self._send_message({"kind": "lines", "lines": listed})
+
+    def answer(self, answer: Answer) -> None:
+        super().answer(answer)
+        if isinstance(answer, Assertion) and answer.holds is False:
+            self._mark("error", answer.message or "this assertion is false", answer.place)
+        elif isinstance(answer, Written):
+            self.offer_written(pictures=answer.query == "draw")
+        elif _has_picture(answer) and self._pictures < _MOST_PICTURES and not self._last_lines:
+            self._pictures += 1
+            self._answers[number := next(self._numbers)] = answer
+            self._answers.pop(number - _MOST_PICTURES, None)
+            eager = len(answer.network.monomers) <= _QUICK_TO_DRAW and not answer.cut_off
+            self._send_message({"kind": "drawable", "number": number, "eager": eager})
+
+    def offer_written(self, pictures: bool = False) -> None:
+        for name, content in self.folder.written() if self.folder else ():
+            self.offer(name, content, pictures and Path(name).suffix.lower() == ".svg")
+
+    def offer(self, name: str, content: bytes, is_picture: bool = False) -> None:
+        shows = is_picture and len(content) <= _MOST_MARKUP
+        self._send_message({"kind": "file", "name": name, "base64": base64.b64encode(content).decode(), "shows": shows})
+
+    def draw(self, number: int, width: float) -> None:
+        """A path gets the player, and any other answer a still."""
+        from tbnlang.render import picture
+
+        if (answer := self._answers.get(number)) is None:
+            raise TbnError("this answer is too old to draw", "ask the query again")
+        plays = isinstance(answer, Pathway) and len(answer.steps) > 1
+        markup = picture.html(answer, width) if plays else picture.still(answer, width).svg()
+        if len(markup) > _MOST_MARKUP:
+            self.offer("picture.html" if plays else "picture.svg", markup.encode())
+        else:
+            self._send_message({"kind": "picture", "markup": markup, "plays": plays})
+
+    def error(self, error: TbnError) -> None:
+        if isinstance(error, NotInstalled):
+            error.hint = _HOW_TO_INSTALL
+        super().error(error)
+        for place in (error.place, *(place for _, place in error.trail[-1:])):
+            self._mark("error", error.message + f" ({error.hint})" * bool(error.hint), place)
+
+    def warn(self, message: str, place: Place | None) -> None:
+        super().warn(message, place)
+        self._mark("warning", message, place)
+
+    def _mark(self, severity: str, message: str, place: Place | None) -> None:
+        if place is not None and self._marks < _MOST_MARKS:
+            self._marks += 1
+            where = {"file": place.file, "line": place.line, "column": place.column, "width": place.width}
+            self._send_message({"kind": "mark", "severity": severity, "message": message[:_LONGEST], **where})
+
+
+def _has_picture(answer: Answer) -> bool:
+    if isinstance(answer, Shown):
+        return answer.subject is not None
+    if isinstance(answer, Paged) and not (answer.listed and answer.count):
+        return False
+    return type(answer) in BY_ANSWER and BY_ANSWER[type(answer)].figure(answer) is not None

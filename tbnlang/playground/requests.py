@@ -1,0 +1,122 @@
+"""Carries out what the page asks for, one request at a time."""
+
+import base64
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from functools import partial
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+from tbnlang.command import INTERRUPTED, guarded
+from tbnlang.formats.decoding import read_stream
+from tbnlang.playground.folder import shipped
+from tbnlang.playground.output import PageConsole, Send
+from tbnlang.playground.sitting import PageSitting
+from tbnlang.repl import entries
+from tbnlang.repl.dispatch import enter
+from tbnlang.solve import backends, memory
+from tbnlang.terminal.progress import state_of
+
+Request = dict[str, Any]
+_CHECK_SECONDS = 120  # for each statement of an exercise; a right answer takes one or two
+
+
+class Playground:
+    """A script from a link has a sitting and a folder of its own, so it can neither read nor change the user's."""
+
+    def __init__(self, send: Callable[[str], None], home: Path) -> None:
+        self._send: Send = lambda message: send(json.dumps(message))
+        self._home = home
+        self._console = PageConsole(self._send)
+        self._sittings: dict[bool, tuple[str, PageSitting]] = {}  # the user's and a link's, each with its name
+        self._current: PageSitting | None = None
+
+    def handle(self, text: str) -> None:
+        request = json.loads(text)
+        self._console.columns, self._current = request["columns"], None
+        if guarded(partial(self._carry_out, request), self._console.error) == INTERRUPTED and not (
+            self._current and self._current.tally.status == INTERRUPTED
+        ):
+            self._console.warn("interrupted; what was under way changed nothing", None)
+        self._console.finish()
+        if self._current is not None:
+            self._current.tell_declarations()
+
+    def report(self, *_: object) -> None:
+        if self._current is not None:
+            self._send({"kind": "progress", "text": state_of(self._current.budget) if self._current.budget else ""})
+
+    def _despite_errors(self, work: Callable[[], None]) -> None:
+        if guarded(work, self._console.error) == INTERRUPTED:
+            raise KeyboardInterrupt
+
+    def _sitting(self, request: Request) -> PageSitting:
+        name, linked = request["sitting"], request["linked"]
+        known, sitting = self._sittings.get(linked, ("", None))
+        if sitting is None or known != name:
+            sitting = PageSitting(self._console, self._send, self._home / ("linked" if linked else "own"), linked)
+        sitting.folder.hold(request["files"], request.get("name"))
+        os.chdir(sitting.folder.path)  # before anything runs, as that fixes where a link may import from
+        if known != name and request["declared"]:
+            self._despite_errors(partial(sitting.restore, request["declared"]))
+        self._sittings[linked] = name, sitting
+        self._current, self._console.folder = sitting, sitting.folder
+        return sitting
+
+    def _carry_out(self, request: Request) -> None:
+        match request["do"]:
+            case "draw":
+                self._console.draw(request["number"], request["width"])
+            case "decode":
+                content = BytesIO(base64.b64decode(request["base64"]))
+                source = read_stream(content, request["name"], None, self._console.warn)
+                self._send({"kind": "text", "text": source.text})
+            case "complete":
+                from tbnlang.repl.completion import complete
+
+                typed, offers = complete(request["before"], self._sitting(request).interpreter)
+                self._send({"kind": "offers", "typed": typed, "offers": offers})
+            case "run":
+                self._sitting(request).run_file(request["name"])
+            case "check":
+                self._check(self._sitting(request), request["name"])
+            case "enter":
+                self._enter(self._sitting(request), request)
+            case "restore":
+                self._sitting(request)
+
+    def _enter(self, sitting: PageSitting, request: Request) -> None:
+        if entries.unfinished(text := request["text"]):
+            self._send({"kind": "unfinished", "depth": entries.depth(text)})
+            return
+        if "after" in request:
+            sitting.catch_up(request["after"])
+        enter(sitting, text)
+        self._console.offer_written()
+        if sitting.ended:
+            sitting.ended = False
+            sitting.say("close the page to leave; your work stays in this browser")
+
+    def _check(self, sitting: PageSitting, name: str) -> None:
+        """The file is run, for its answers. Its mark is the one that `tbn --mark` gives."""
+        from tbnlang.course.exercise import Exercise
+        from tbnlang.course.judging import Judge
+
+        self._despite_errors(partial(sitting.run_file, name))
+        exercise = Exercise.read(shipped()[name], None, self._console.warn)
+        mark = Judge([exercise], _CHECK_SECONDS, None, None)((0, Path(name)))
+        self._send({"kind": "verdict", "result": mark.result, "reason": mark.reason})
+
+
+def start(send: Callable[[str], None], highs: Callable[[str], str]) -> Callable[[str], None]:
+    """In the browser. The worker raises SIGINT for Stop, and SIGALRM when it is time to show progress."""
+    sys.set_int_max_str_digits(0)
+    memory.collect_rarely()
+    backends.choose(backends.on_highs(highs))
+    playground = Playground(send, Path.home())
+    signal.signal(signal.SIGALRM, playground.report)
+    return playground.handle

@@ -1,0 +1,100 @@
+"""A sitting at the page's prompt. It tells the page what is declared, so that a reload or a restart loses nothing."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from tbnlang.interpreter import showing
+from tbnlang.interpreter.answering import Policy
+from tbnlang.interpreter.core import Interpreter
+from tbnlang.playground.folder import WorkFolder
+from tbnlang.playground.output import PageConsole, Send
+from tbnlang.repl.sitting import Sitting
+from tbnlang.repl.summary import size
+from tbnlang.solve.budget import Budget
+from tbnlang.syntax.source import Source
+
+LINKED_SECONDS = 20  # for each statement of a stranger's script. The page limits the whole run.
+
+
+class _NoQuestions:
+    """Entries come from the page. A file is only offered for download, so overwriting one loses nothing."""
+
+    stops_on_signal = False
+
+    def read(self, sitting: Sitting) -> str:
+        raise EOFError
+
+    def confirm(self, question: str) -> bool:
+        return True
+
+    def close(self) -> None:
+        pass
+
+
+class PageSitting(Sitting):
+    keys = """\
+Ctrl-Space completes, and so does Tab after a word. Up and Down go through the history.
+Enter continues an open bracket or block, and Shift-Enter always adds a line.
+Stop ends a query, and so does Esc."""
+
+    def __init__(self, console: PageConsole, send: Send, folder: Path, linked: bool) -> None:
+        policy = Policy(LINKED_SECONDS if linked else None, safe=linked, workers=1, folder=folder)
+        super().__init__(Interpreter(console.warn, policy), console, _NoQuestions())
+        self.folder = WorkFolder(folder)
+        self.budget: Budget | None = None
+        self.interpreter.answerer.watch = self._watching
+        self._send, self._told = send, self.state.version()
+
+    @contextmanager
+    def _watching(self, budget: Budget) -> Iterator[None]:
+        self.tell_declarations()
+        self.budget = budget
+        try:
+            yield
+        finally:
+            self.budget = None
+
+    def tell_declarations(self) -> None:
+        """Not those of the tutorial, which gives the user's own back when it ends."""
+        if self.tutorial is None and (version := self.state.version()) is not self._told:
+            self._send({"kind": "declared", "script": showing.script(self.state)})
+            self._told = version
+
+    def restore(self, script: str) -> None:
+        self._quietly(script, only_declarations=True)
+        self._told = self.state.version()
+        self.say(f"kept from before: {size(self.state)}; `show` lists them, and `:reset` forgets them", "note")
+
+    def _quietly(self, text: str, only_declarations: bool = False) -> None:
+        for answer in self.interpreter.run(self.interpreter.parse(Source.of(text)), only_declarations):
+            if answer.stopped == "interrupt":
+                raise KeyboardInterrupt
+
+    def run_file(self, name: str) -> None:
+        """As `tbn -i` does, but a file without a query is answered. One that does not parse changes nothing."""
+        self.begin_entry()
+        program = self.interpreter.read(Path(name))
+        try:
+            with self.undoable(f"run {name}"):
+                self._start_afresh()
+                self.run(program)
+                if not program.asks:
+                    self.run(self.interpreter.default_query(program.source))
+        finally:
+            self.console.tell(self.tally.lines())
+
+    def catch_up(self, blocks: Sequence[str]) -> None:
+        """To a place in a lesson, from its start."""
+        had_network = bool(self.state.monomers)
+        with self.undoable("the start of the lesson"):
+            self._start_afresh()
+            for block in blocks:
+                self._quietly(block)
+        if blocks or had_network:
+            done = "the lesson's earlier blocks have been run" if blocks else "the lesson starts afresh"
+            self.console.warn(done + "; `:undo` can bring back the network that you had" * had_network, None)
+
+    def _start_afresh(self) -> None:
+        self.tutorial = None
+        self.interpreter.reset()

@@ -1,0 +1,1 @@
+"""Builds the playground. The page's own source is in `src/`."""

@@ -1,0 +1,81 @@
+// The list of the user's scripts and of the examples, and opening a file from the user's computer.
+
+import { shipped } from "built";
+import { button, make } from "./dom";
+import { Script } from "./store";
+import type { Work } from "./work";
+
+const MOST_BYTES = 32 * 2 ** 20 + 1; // enough for Python to say that a file is past its limit
+
+export function listFiles(panel: HTMLElement, open: (script: Script, run: boolean) => void, removed: () => void): void {
+  const card = (script: Script, about: string, run: boolean): HTMLElement => {
+    const choose = button("", () => open(script, run));
+    choose.append(make("b", {}, script.name.replace("examples/", "")), make("span", {}, about));
+    return make("li", {}, choose);
+  };
+  const own = Script.kept()
+    .filter((script) => script.original === undefined)
+    .map((script) => {
+      const item = card(script, script.linked ? "from a link" : title(script.text), false);
+      const remove = button("Delete", () => {
+        if (!confirm(`Delete ${script.name} from this browser?`)) return;
+        script.remove();
+        removed();
+      });
+      remove.ariaLabel = `Delete ${script.name}`;
+      item.append(remove);
+      return item;
+    });
+  const examples = Object.keys(shipped)
+    .filter((name) => name.startsWith("examples/"))
+    .map(Script.own)
+    .map((script) =>
+      card(script, title(script.original ?? "") + (script.isKept ? " (edited)" : ""), script.name.endsWith(".tbn")),
+    );
+  const list = (items: HTMLElement[]): HTMLElement => make("ul", { className: "cards" }, ...items);
+  const add = button("New script", () => open(Script.fresh("script.tbn", ""), false));
+  panel.replaceChildren(
+    make("article", {}, make("h2", {}, "Examples"), list(examples), make("h2", {}, "Your scripts"), list(own), add),
+  );
+}
+
+function title(text: string): string {
+  return /^#? *(.{0,80})/u.exec(text)?.[1] ?? "";
+}
+
+/** All of them are kept, so that they can import one another. The first is opened. */
+export async function openFiles(files: File[], work: Work, open: (script: Script) => void): Promise<void> {
+  const contents = await Promise.all(files.map(encoded));
+  const scripts: Script[] = [];
+  const troubles: Parameters<Work["tell"]>[0] = [];
+  let left = files.length;
+  files.forEach(({ name }, i) => {
+    work.decode(name, contents[i] ?? "", (text, notes) => {
+      troubles.push(...notes);
+      if (text !== null) scripts.push(keep(name, text));
+      if (--left) return;
+      // After this job has ended, as a run stops the job in hand.
+      queueMicrotask(() => {
+        if (scripts[0]) open(scripts[0]);
+        work.tell(troubles);
+      });
+    });
+  });
+}
+
+function keep(name: string, text: string): Script {
+  const script = Script.own(name);
+  const question = `Replace the ${name} that is in this browser? Cancel keeps both.`;
+  if (script.exists && script.text !== text && !confirm(question)) return Script.fresh(name, text);
+  script.text = text;
+  return script;
+}
+
+function encoded(file: File): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "");
+    reader.onerror = () => reject(new Error(`${file.name} could not be read`));
+    reader.readAsDataURL(file.slice(0, MOST_BYTES));
+  });
+}

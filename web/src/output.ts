@@ -1,0 +1,147 @@
+// The answers: one entry for each run, with its text, its pictures and its files.
+
+import { coloured } from "./colours";
+import { button, make, save } from "./dom";
+import type { Line, Message } from "./messages";
+import { playing, still } from "./pictures";
+
+const MOST_ELEMENTS = 60_000; // past this, the oldest entries go
+const MOST_PICTURES = 8; // of one entry, that are shown without being asked for
+const MOST_COLOURED = 60_000; // letters of one entry; the rest stays plain, which a page lays out much sooner
+
+/** Draws an answer, and says whether that worked. */
+export type Draw = (number: number, into: Entry) => Promise<boolean>;
+
+export class Entry {
+  private eager: (() => void)[] = [];
+  private justAsked = false;
+  private pictures = 0;
+  private letters = 0;
+
+  constructor(
+    readonly element: HTMLElement,
+    private readonly draw: Draw,
+    private readonly grown: (error?: HTMLElement) => void,
+  ) {}
+
+  hear(message: Message): void {
+    if (message.kind === "lines") this.say(...message.lines);
+    else if (message.kind === "drawable") this.drawable(message.number, message.eager);
+    else if (message.kind === "picture") this.picture(message.markup, message.plays);
+    else if (message.kind === "file") this.file(message.name, message.base64, message.shows);
+  }
+
+  say(...lines: Line[]): void {
+    const made = lines.map(([className, text]) => {
+      this.letters += text.length;
+      const isCode = className === "code" && this.letters < MOST_COLOURED;
+      const isTable = /^\s*\^|\S {2,}\S/.test(text); // wrapping would take its columns apart
+      return make("div", { className: `line ${className}${isTable ? " table" : ""}` }, isCode ? coloured(text) : text);
+    });
+    this.element.append(...made);
+    this.grown(made.find((line) => line.classList.contains("error")));
+  }
+
+  retype(text: string): void {
+    this.element.firstElementChild?.replaceChildren(coloured(text));
+  }
+
+  /** When the text is complete, so that no picture keeps an answer waiting. */
+  showPictures(): void {
+    for (const open of this.eager.splice(0).slice(0, MOST_PICTURES)) open();
+  }
+
+  private drawable(number: number, eager: boolean): void {
+    const inner = new Entry(make("div"), this.draw, this.grown);
+    const details = make("details", {}, make("summary", {}, "Picture"), inner.element);
+    let asked = false;
+    const open = async (): Promise<void> => {
+      if (asked) return;
+      asked = details.open = true;
+      inner.element.replaceChildren();
+      asked = await this.draw(number, inner);
+      details.open &&= inner.element.hasChildNodes();
+    };
+    details.ontoggle = () => details.open && !inner.element.hasChildNodes() && open();
+    this.element.append(details);
+    if (eager) this.eager.push(open);
+    this.justAsked = eager;
+  }
+
+  private picture(markup: string, plays: boolean): void {
+    const download = button("Download", () => save(plays ? "path.html" : "picture.svg", markup), "small");
+    this.element.append(plays ? playing(markup) : still(markup), download);
+    this.grown();
+  }
+
+  private file(name: string, base64: string, shows: boolean): void {
+    const content = (): Uint8Array<ArrayBuffer> => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    if (shows && this.pictures++ < MOST_PICTURES) {
+      if (this.justAsked) this.eager.pop(); // this is most likely its picture
+      this.justAsked = false;
+      this.element.append(still(new TextDecoder().decode(content())));
+    }
+    this.element.append(
+      make(
+        "div",
+        {},
+        button(`Download ${name}`, () => save(name, content()), "small"),
+      ),
+    );
+    this.grown();
+  }
+}
+
+export class Output {
+  private following: HTMLElement | null = null;
+  private error: HTMLElement | undefined;
+  private scrolling = false;
+
+  constructor(private readonly element: HTMLElement) {
+    for (const event of ["wheel", "pointerdown", "keydown"]) {
+      element.addEventListener(event, () => Object.assign(this, { following: null }), { passive: true });
+    }
+  }
+
+  /** As many as fit, within what a terminal would have. */
+  get columns(): number {
+    const ruler = make("div", { className: "line ruler" }, "0".repeat(100));
+    this.element.append(ruler);
+    const fitting = Math.floor((100 * this.width) / ruler.offsetWidth);
+    ruler.remove();
+    return Math.max(40, Math.min(100, fitting || 100));
+  }
+
+  get width(): number {
+    return this.element.clientWidth - 40;
+  }
+
+  clear(): void {
+    this.element.replaceChildren();
+  }
+
+  begin(draw: Draw, typed?: string): Entry {
+    while (this.element.getElementsByTagName("*").length > MOST_ELEMENTS) this.element.firstElementChild?.remove();
+    const element = make("div", { className: "entry" });
+    if (typed !== undefined) element.append(make("div", { className: "typed" }, coloured(typed)));
+    this.element.append(element);
+    this.following = element;
+    this.error = undefined;
+    const grown = (error?: HTMLElement): void => {
+      if (this.following !== element) return;
+      this.error ??= error;
+      if (!this.scrolling) requestAnimationFrame(() => this.scroll());
+      this.scrolling = true;
+    };
+    grown();
+    return new Entry(element, draw, grown);
+  }
+
+  /** An entry is read from its start, unless it has an error. */
+  private scroll(): void {
+    this.scrolling = false;
+    if (!this.following) return;
+    const forError = this.error ? this.error.offsetTop - this.element.clientHeight / 2 : 0;
+    this.element.scrollTop = Math.max(this.following.offsetTop - 8, forError);
+  }
+}
