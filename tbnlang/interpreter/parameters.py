@@ -25,7 +25,8 @@ _WORKING = decimal.Context(
 def parameter(span: Span, outer: Evaluator, warn: Warn) -> Fraction | int:
     for token in grammar().tokens(span):
         if token.type == "NAME" and token.text not in outer.state.variables and token.text not in FUNCTIONS:
-            raise token.span.error(f"the parameter `{token.text}` has no value", f"give it one: `-D {token.text}=100`")
+            hint = f"give it one: `-D {token.text}=100`, or `let {token.text} = 100` and then `import` this file"
+            raise token.span.error(f"the parameter `{token.text}` has no value", hint)
         if token.text == "^":
             warn("`^` is a power here, but an exclusive or in TBN Explorer; `**` is a power in both", token.span.place)
     evaluator = _WithRoots(outer.state, outer.frame, outer.steps, outer.outside._replace(earlier=lambda _: None))

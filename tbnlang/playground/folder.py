@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from tbnlang import resources
@@ -28,17 +29,22 @@ class WorkFolder:
         self._known: dict[Path, int] = {}  # `write_files` replaces a file, so one that it wrote has a new number
         self._bytes = self._files = 0
 
-    def hold(self, own: Mapping[str, str], opened: str | None = None) -> None:
-        """Starts an entry, with the page's files as they are. The `opened` one replaces what a script wrote there."""
+    def hold(
+        self,
+        own: Mapping[str, str],
+    ) -> None:
+        """Starts an entry. The page's files are as it has them, whatever a script has written over them."""
         self._bytes = self._files = 0
         texts = {**self._shipped, **own}
         for name in self._texts.keys() - texts.keys():
-            (self.path / name).unlink(missing_ok=True)
+            with suppress(OSError):
+                (self.path / name).unlink()
         for name, text in texts.items():
-            if self._texts.get(name) != text or name == opened:
-                (file := self.path / name).parent.mkdir(parents=True, exist_ok=True)
-                file.write_bytes(text.encode(errors="replace"))
-                self._known[file] = file.stat().st_ino
+            if self._texts.get(name) != text:
+                with suppress(OSError):  # one with a folder's name must not keep the others from running
+                    (file := self.path / name).parent.mkdir(parents=True, exist_ok=True)
+                    file.write_bytes(text.encode(errors="replace"))
+                    self._known[file] = file.stat().st_ino
         self._texts = texts
 
     def written(self) -> Iterator[tuple[str, bytes]]:
@@ -46,6 +52,7 @@ class WorkFolder:
         for file in sorted(filter(Path.is_file, self.path.rglob("*"))):
             if self._known.get(file) != (status := file.stat()).st_ino:
                 self._known[file] = status.st_ino
+                self._texts.pop(file.relative_to(self.path).as_posix(), None)
                 self._bytes, self._files = self._bytes + status.st_size, self._files + 1
                 if self._bytes > _MOST_BYTES or self._files > _MOST_FILES:
                     file.unlink()

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import base64
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import count
-from pathlib import Path
 from typing import Any, TextIO
 
 from tbnlang.layout.lines import Line
@@ -35,7 +35,7 @@ class PageConsole(Console):
         self._send_message, self.columns = send, 100
         self.folder: WorkFolder | None = None
         self._answers: dict[int, Answer] = {}
-        self._numbers = count()
+        self._numbers = count(time.time_ns() // 1000)  # so that none is that of an answer before a restart
         self.begin()
 
     def begin(self) -> None:
@@ -79,17 +79,14 @@ class PageConsole(Console):
         if isinstance(answer, Assertion) and answer.holds is False:
             self._mark("error", answer.message or "this assertion is false", answer.place)
         elif isinstance(answer, Written):
-            self.offer_written(pictures=answer.query == "draw")
+            for name, content in self.folder.written() if self.folder else ():
+                self.offer(name, content, answer.query == "draw" and name.lower().endswith(".svg"))
         elif _has_picture(answer) and self._pictures < _MOST_PICTURES and not self._last_lines:
             self._pictures += 1
             self._answers[number := next(self._numbers)] = answer
             self._answers.pop(number - _MOST_PICTURES, None)
             eager = len(answer.network.monomers) <= _QUICK_TO_DRAW and not answer.cut_off
             self._send_message({"kind": "drawable", "number": number, "eager": eager})
-
-    def offer_written(self, pictures: bool = False) -> None:
-        for name, content in self.folder.written() if self.folder else ():
-            self.offer(name, content, pictures and Path(name).suffix.lower() == ".svg")
 
     def offer(self, name: str, content: bytes, is_picture: bool = False) -> None:
         shows = is_picture and len(content) <= _MOST_MARKUP

@@ -59,7 +59,7 @@ class Playground:
         known, sitting = self._sittings.get(linked, ("", None))
         if sitting is None or known != name:
             sitting = PageSitting(self._console, self._send, self._home / ("linked" if linked else "own"), linked)
-        sitting.folder.hold(request["files"], request.get("name"))
+        sitting.folder.hold(request["files"])
         os.chdir(sitting.folder.path)  # before anything runs, as that fixes where a link may import from
         if known != name and request["declared"]:
             self._despite_errors(partial(sitting.restore, request["declared"]))
@@ -96,7 +96,9 @@ class Playground:
         if "after" in request:
             sitting.catch_up(request["after"])
         enter(sitting, text)
-        self._console.offer_written()
+        for name, content in sitting.folder.written():  # by `:save`, as other files were offered with their answers
+            self._console.offer(name, content)
+            self._send({"kind": "saved", "name": name, "text": content.decode()})
         if sitting.ended:
             sitting.ended = False
             sitting.say("close the page to leave; your work stays in this browser")

@@ -11,6 +11,7 @@ from tbnlang.playground.folder import WorkFolder
 from tbnlang.playground.output import PageConsole, Send
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.summary import size
+from tbnlang.repl.tutorial import Tutorial
 from tbnlang.solve.budget import Budget
 from tbnlang.syntax.source import Source
 
@@ -58,6 +59,7 @@ Stop ends a query, and so does Esc."""
     def tell_declarations(self) -> None:
         """Not those of the tutorial, which gives the user's own back when it ends."""
         if self.tutorial is None and (version := self.state.version()) is not self._told:
+            self._send({"kind": "saving"})
             self._send({"kind": "declared", "script": showing.script(self.state)})
             self._told = version
 
@@ -76,8 +78,7 @@ Stop ends a query, and so does Esc."""
         self.begin_entry()
         program = self.interpreter.read(Path(name))
         try:
-            with self.undoable(f"run {name}"):
-                self._start_afresh()
+            with self._afresh(f"run {name}"):
                 self.run(program)
                 if not program.asks:
                     self.run(self.interpreter.default_query(program.source))
@@ -87,14 +88,18 @@ Stop ends a query, and so does Esc."""
     def catch_up(self, blocks: Sequence[str]) -> None:
         """To a place in a lesson, from its start."""
         had_network = bool(self.state.monomers)
-        with self.undoable("the start of the lesson"):
-            self._start_afresh()
+        with self._afresh("the start of the lesson"):
             for block in blocks:
                 self._quietly(block)
+        list(self.folder.written())  # what they drew is in the lesson already
         if blocks or had_network:
             done = "the lesson's earlier blocks have been run" if blocks else "the lesson starts afresh"
-            self.console.warn(done + "; `:undo` can bring back the network that you had" * had_network, None)
+            self.say(f"note: {done}" + "; `:undo` goes back to the network that you had" * had_network, "note")
 
-    def _start_afresh(self) -> None:
-        self.tutorial = None
-        self.interpreter.reset()
+    @contextmanager
+    def _afresh(self, entry: str) -> Iterator[None]:
+        if self.tutorial is not None:
+            Tutorial(self).leave("You left the tutorial.")
+        with self.undoable(entry):
+            self.interpreter.reset()
+            yield

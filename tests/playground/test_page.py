@@ -72,7 +72,7 @@ def test_the_prompt_by_keyboard_alone(visit):
     assert "gate = {a*, b*}" in visitor.wait()
     for _ in range(2):
         keys.press("ArrowUp")
-    assert visitor.text("#prompt") == "for i in 1..2 do\n  show i end"
+    assert visitor.text("#prompt") == "for i in 1..2 do\n  show 1 * i end"
     for _ in range(2):
         keys.press("ArrowDown")
     keys.type("path {gate, both} -> {both, gate}\n:undo\n")
@@ -134,6 +134,9 @@ def test_work_survives_a_reload_and_a_link(visit):
     (visitor := visit()).go()
     visitor.run(FIGURE1 + "# mine")
     visitor.ask("monomer extra = {c}")
+    visitor.go(link("show 1"))
+    visitor.page.go_back()
+    visitor.page.wait_for_selector("#editor .cm-line:has-text('# mine')")
     assert visitor.go(link('export "script.tbn"; monomer theirs = {z}; show 6 * 7')).endswith("42")
     assert "nothing is named" in visitor.ask("show extra") and "script=" not in visitor.page.url
     visitor.reload()
@@ -142,10 +145,11 @@ def test_work_survives_a_reload_and_a_link(visit):
     assert other.text().endswith("# mine") and "5 monomer types" in other.output
     assert "extra = {c}" in other.ask("show extra") and "nothing is named" in other.ask("show theirs")
     visitor.press("Keep as mine")
+    assert "theirs = {z}" in visitor.ask("show theirs") and not visitor.page.is_visible("#whose")
     visitor.press("Examples")
     visitor.page.locator("#files").get_by_text("script.tbn", exact=True).click()
     other.write("# edited beside")
-    visitor.page.wait_for_selector("#editor .cm-line:text-is('# edited beside')")
+    visitor.page.wait_for_selector("#editor .cm-line:has-text('# edited beside')")
 
 
 def test_what_an_earlier_release_kept_still_opens(visit):
@@ -156,7 +160,7 @@ def test_what_an_earlier_release_kept_still_opens(visit):
     visitor.page.locator("#prompt .cm-content").press("ArrowUp")
     assert visitor.text("#prompt") == "stable"
     visitor.press("Examples")
-    assert visitor.page.locator("#files .cards").last.locator("b").all_text_contents() == ["lock.tbn", "link.tbn"]
+    assert visitor.page.locator("#files .cards").first.locator("b").all_text_contents() == ["lock.tbn", "link.tbn"]
     visitor.go("#lesson=")
     assert "1 of 3 exercises solved" in visitor.page.get_by_role("link", name="1. Bonds").inner_text()
 
@@ -211,13 +215,49 @@ def test_a_stranger_s_script_has_limits_that_it_cannot_lift(visit):
     assert whole.split() == [str(i).encode() for i in range(1, 5001)]
 
 
+def test_a_stranger_s_script_meets_a_wall_where_no_search_looks_at_its_memory(visit):
+    visitor, worker = visit(), next(built().glob("assets/worker-*.js")).read_text(encoding="utf-8")
+    lowered = worker.replace("LINKED_BYTES = 2 ** 30", "LINKED_BYTES = 2 ** 26")
+    visitor.page.context.route("**/worker-*", lambda route: route.fulfill(body=lowered, content_type="text/javascript"))
+    visitor.go(link("monomer m = {a[1..600000]}; show 6 * 7"))
+    assert "memory" in visitor.output and "42" not in visitor.output
+    visitor.press("Keep as mine")
+    visitor.wait()
+    assert visitor.output == "42" and visitor.page.is_visible("#full")  # nor can so many sites be stored
+
+
 def test_a_lesson_can_be_joined_in_the_middle(visit):
     (visitor := visit()).go("#lesson=1")
     visitor.ask("monomer mine = {a}")
     visitor.press("Run block 4")
     assert "_1  {key, lock}" in visitor.wait() and "mine" not in visitor.wait()
+    assert visitor.page.get_by_role("button", name="Download tube.svg").count() == 0
     visitor.ask(":undo")
     assert visitor.ask("show mine") == Session().run("monomer mine = {a}; show mine")[-1].text
+
+
+def test_back_and_a_reload_return_to_the_exercise_in_hand(visit):
+    (visitor := visit()).go("#lesson=1", wait=False)
+    visitor.page.get_by_text("1b-merges").click()
+    visitor.write("let mine = 3", where := ".exercise > [open]")
+    for leave in (lambda: (visitor.press("Help"), visitor.page.go_back()), visitor.page.reload):
+        leave()
+        visitor.page.wait_for_selector(where)
+        assert visitor.text(where) == "let mine = 3"
+
+
+def test_what_is_saved_at_the_prompt_is_kept_and_can_be_renamed(visit):
+    (visitor := visit()).go()
+    first = visitor.text()
+    visitor.ask("monomer other = {z}\n:save mine")
+    visitor.ask(":save script")
+    assert visitor.trouble.pop().startswith("Replace the script.tbn") and visitor.text() == first
+    visitor.press("Examples")
+    visitor.page.evaluate("window.prompt = () => '../ours'; 0")
+    visitor.press("Rename mine.tbn")
+    visitor.reload()
+    assert visitor.page.locator(".own b").all_text_contents() == ["_._ours", "script-2.tbn", "script.tbn"]
+    assert "1 monomer type" in visitor.ask(":load _._ours")
 
 
 def test_a_download_that_fails_is_reported_and_tried_again(visit):
@@ -242,6 +282,9 @@ def test_a_phone_has_every_control_in_view_and_can_read_them(visit, scheme, widt
     }"""
     ground, *ratios = visitor.page.evaluate(contrasts)
     assert (ground < 0.2) == (scheme == "dark") and min(ratios) >= 4.5
+    half = visitor.page.locator("#output").bounding_box()["height"]
+    visitor.press("Expand")
+    assert visitor.page.locator("#output").bounding_box()["height"] > 2 * half
     for tab in ("Script", "Examples", "Lessons", "Help"):
         visitor.press(tab)
         assert visitor.page.evaluate("document.documentElement.scrollWidth") == width

@@ -41,7 +41,7 @@ def page(tmp_path):
 def test_declarations_are_told_before_a_query_and_only_when_they_change(page):
     page.run("monomer m = {a}; stable; stable; let n = 2")
     assert [each["script"] for each in page.of("declared")] == ["monomer m = {a}\n", "monomer m = {a}\n\nlet n = 2\n"]
-    assert page.heard[0]["kind"] == "declared"
+    assert [message["kind"] for message in page.heard[:3]] == ["saving", "declared", "lines"]
     page.ask("enter", text="stable")
     assert page.of("declared") == []
     page.ask("enter", text="let k = 1")
@@ -90,6 +90,23 @@ def test_a_link_cannot_raise_its_time_out(page, monkeypatch):
     assert "out of time" in page.run(ENDLESS + "stable all with timeout = 999", linked=True)
 
 
+def test_an_export_does_not_hide_a_script_of_the_page(page):
+    page.run(script := 'monomer m = {a}; export "s.tbn"; monomer n = {a}')
+    assert page.files == {"s.tbn": b"monomer m = {a}\n"} and page.of("saved") == []
+    assert "2 monomer types" in page.ask("enter", text=":load s.tbn", files={"s.tbn": script})
+
+
+def test_a_run_ends_the_tutorial_and_says_so(page):
+    page.ask("enter", text="monomer mine = {a}\n:tutorial")
+    assert page.run("show 1").startswith("You left the tutorial.")
+    assert "mine = {a}" in page.ask("enter", text=":undo\nshow mine")
+
+
+def test_a_file_with_the_name_of_a_folder_fails_alone(page):
+    assert "cannot read `examples`" in page.ask("run", name="examples", files={"examples": "show 1"})
+    assert page.run("show 2") == "2"
+
+
 def test_one_run_writes_only_so_many_files(page):
     said = page.run('monomer m = {a}; for i in 1..300 do export "x.tbn" end')
     assert len(page.of("file")) == 200 and "at most 200 files" in said and "pip install" in said
@@ -98,6 +115,12 @@ def test_one_run_writes_only_so_many_files(page):
 def test_one_long_line_goes_to_a_file_and_the_error_after_it_is_still_shown(page):
     said = page.run("monomer m = {a[1..40000]}; show m; show nothing")
     assert len(said) < 10_000 and "nothing is named `nothing`" in said and b"a[40000]" in page.files["output.txt"]
+
+
+def test_an_answer_from_before_a_restart_is_not_taken_for_a_new_one(page, tmp_path):
+    page.run(FIGURE1)
+    (again := Page(tmp_path.resolve())).run("monomer other = {a}")
+    assert "too old to draw" in again.ask("draw", number=page.of("drawable")[0]["number"], width=400)
 
 
 def test_only_answers_with_a_picture_are_offered_and_a_path_plays(page):

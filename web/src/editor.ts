@@ -92,6 +92,11 @@ export class Editor {
     if (text !== doc.toString()) this.view.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
   }
 
+  revert(): void {
+    this.replace(this.script.original ?? "");
+    this.view.focus();
+  }
+
   /** The marks that follow are for the text as it is now. */
   unmark(): void {
     this.marks = [];

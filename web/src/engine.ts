@@ -16,6 +16,8 @@ export interface Job {
   end(how: Ending): void;
   /** What the page is said to be doing. Without it, the job is not shown as work. */
   doing?: string;
+  /** Nobody asked for it, so a new run waits for it rather than stop it. */
+  unasked?: boolean;
 }
 
 export interface Status {
@@ -39,6 +41,7 @@ export class Engine {
   private loaded: number | "all" = 0;
   private queue: Job[] = [];
   private running: Running | null = null;
+  private saving = false; // to end the worker now would lose declarations
 
   constructor(
     private readonly show: (status: Status) => void,
@@ -76,9 +79,20 @@ export class Engine {
     if (running && !running.stopped) {
       running.stopped = true;
       URL.revokeObjectURL(running.alive);
-      running.timers.push(setTimeout(() => this.replace("stopped", "note", "stopped"), GRACE_MILLISECONDS));
+      let wasSaving = false;
+      const insist = (): void => {
+        if (!this.saving && !wasSaving) this.replace("stopped", "note", "stopped");
+        else running.timers.push(setTimeout(insist, GRACE_MILLISECONDS));
+        wasSaving = this.saving;
+      };
+      running.timers.push(setTimeout(insist, GRACE_MILLISECONDS));
     }
     this.report();
+  }
+
+  makeWay(): void {
+    if (this.running?.job.unasked) this.drop();
+    else this.stop();
   }
 
   private drop(): void {
@@ -103,15 +117,15 @@ export class Engine {
   }
 
   private hear(message: Message): void {
+    if (message.kind !== "progress") this.saving = message.kind === "saving";
     if (message.kind === "loading" || message.kind === "ready") {
       this.loaded = message.kind === "ready" ? "all" : message.part;
       this.next();
     } else if (message.kind === "broken") {
       this.fail(message.why);
     } else if (message.kind === "done") {
-      const how = this.running?.stopped ? "stopped" : "done";
-      if (message.swollen) this.replace(how, "note", "that took a lot of memory");
-      else this.finish(how);
+      if (message.swollen) this.replace("stopped", "note", "that took a lot of memory");
+      else this.finish(this.running?.stopped ? "stopped" : "done");
       this.next();
     } else if (message.kind === "progress") {
       if (this.running) this.running.detail = message.text;

@@ -7,23 +7,29 @@ import type { Work } from "./work";
 
 const MOST_BYTES = 32 * 2 ** 20 + 1; // enough for Python to say that a file is past its limit
 
-export function listFiles(panel: HTMLElement, open: (script: Script, run: boolean) => void, removed: () => void): void {
-  const card = (script: Script, about: string, run: boolean): HTMLElement => {
-    const choose = button("", () => open(script, run));
+interface Shelf {
+  choose(script: Script, runs: boolean): void;
+  refresh(moved?: Script): void;
+}
+
+export function listFiles(panel: HTMLElement, shelf: Shelf): void {
+  const card = (script: Script, about: string, runs: boolean): HTMLElement => {
+    const choose = button("", () => shelf.choose(script, runs));
     choose.append(make("b", {}, script.name.replace("examples/", "")), make("span", {}, about));
     return make("li", {}, choose);
+  };
+  const changing = (verb: string, script: Script, change: (script: Script) => Script | undefined): HTMLElement => {
+    const press = (): void => {
+      shelf.refresh(change(script));
+      panel.focus();
+    };
+    return Object.assign(button(verb, press), { ariaLabel: `${verb} ${script.name}` });
   };
   const own = Script.kept()
     .filter((script) => script.original === undefined)
     .map((script) => {
-      const item = card(script, script.linked ? "from a link" : title(script.text), false);
-      const remove = button("Delete", () => {
-        if (!confirm(`Delete ${script.name} from this browser?`)) return;
-        script.remove();
-        removed();
-      });
-      remove.ariaLabel = `Delete ${script.name}`;
-      item.append(remove);
+      const item = card(script, (script.linked ? "From a link: " : "") + title(script.text), false);
+      item.append(...(script.linked ? [] : [changing("Rename", script, rename)]), changing("Delete", script, remove));
       return item;
     });
   const examples = Object.keys(shipped)
@@ -32,15 +38,37 @@ export function listFiles(panel: HTMLElement, open: (script: Script, run: boolea
     .map((script) =>
       card(script, title(script.original ?? "") + (script.isKept ? " (edited)" : ""), script.name.endsWith(".tbn")),
     );
-  const list = (items: HTMLElement[]): HTMLElement => make("ul", { className: "cards" }, ...items);
-  const add = button("New script", () => open(Script.fresh("script.tbn", ""), false));
+  const list = (items: HTMLElement[], className = "cards"): HTMLElement => make("ul", { className }, ...items);
+  const add = button("New script", () => shelf.choose(Script.fresh("script.tbn", ""), false));
   panel.replaceChildren(
-    make("article", {}, make("h2", {}, "Examples"), list(examples), make("h2", {}, "Your scripts"), list(own), add),
+    make(
+      "article",
+      {},
+      make("h2", {}, "Your scripts"),
+      list(own, "cards own"),
+      add,
+      make("h2", {}, "Examples"),
+      list(examples),
+    ),
   );
 }
 
+function rename(script: Script): Script | undefined {
+  const name = prompt("New name", script.name)
+    ?.trim()
+    .replace(/[/\\\p{Cc}]|^\./gu, "_");
+  if (!name || name === script.name) return;
+  const moved = Script.fresh(name.includes(".") ? name : `${name}.tbn`, script.text);
+  script.remove();
+  return moved;
+}
+
+function remove(script: Script): undefined {
+  if (confirm(`Delete ${script.name} from this browser?`)) script.remove();
+}
+
 function title(text: string): string {
-  return /^#? *(.{0,80})/u.exec(text)?.[1] ?? "";
+  return /^#? *(.{0,120})/u.exec(text)?.[1] ?? "";
 }
 
 /** All of them are kept, so that they can import one another. The first is opened. */
@@ -63,7 +91,7 @@ export async function openFiles(files: File[], work: Work, open: (script: Script
   });
 }
 
-function keep(name: string, text: string): Script {
+export function keep(name: string, text: string): Script {
   const script = Script.own(name);
   const question = `Replace the ${name} that is in this browser? Cancel keeps both.`;
   if (script.exists && script.text !== text && !confirm(question)) return Script.fresh(name, text);

@@ -33,6 +33,7 @@ export class Lessons {
     if (page.parentElement === this.panel) return;
     this.panel.replaceChildren(page);
     this.panel.scrollTop = 0;
+    page.querySelector(".exercise > [open]")?.scrollIntoView();
   }
 
   private contents(): HTMLElement {
@@ -88,21 +89,28 @@ export class Lessons {
         end(how) {
           if (how !== "done" || script.text !== checked) return say("", "Not checked.");
           write(`solved:${name}`, mark.result === "solved" ? checked : null);
-          say(mark.result === "solved" ? "good" : "bad", `${VERDICTS[mark.result] ?? "Not checked."} ${mark.reason}`);
+          say(
+            mark.result === "solved" ? "good" : "bad",
+            `${VERDICTS[mark.result] ?? "Not checked."} ${mark.reason.replace("; not used, ", "\nNot used, ")}`,
+          );
         },
       });
       say("", "Checking…");
     };
-    const uses = { complete: this.work.complete, run: check, edited: () => say("", "") };
+    const edited = (): void => {
+      write("exercise", name, "sessionStorage");
+      say("", "");
+    };
+    const uses = { complete: this.work.complete, run: check, edited };
     const editor = new Editor(frame, script, `Exercise ${name}`, uses);
     const solution = make("pre", {}, coloured(shipped[name.replace("exercises/", "solutions/")] ?? ""));
-    const again = button("Start again", () => editor.replace(script.original ?? ""));
+    const again = button("Start again", () => editor.revert());
     const download = button("Download", () => save(name.replace("exercises/", ""), script.text));
     summary.append(" ", badge);
     say("", "");
     return make(
       "details",
-      {},
+      { open: name === read("exercise", "sessionStorage") }, // it was in hand before a reload
       summary,
       frame,
       make("div", { className: "bar" }, button("Check", check, "main"), again, download),

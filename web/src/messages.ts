@@ -42,11 +42,13 @@ export type Message =
   | { kind: "broken"; why: string }
   | { kind: "done"; swollen: boolean }
   | { kind: "progress"; text: string }
+  | { kind: "saving" } // the next message is `declared`, which takes seconds for a huge network
   | { kind: "declared"; script: string }
   | { kind: "lines"; lines: Line[] }
   | { kind: "drawable"; number: number; eager: boolean }
   | { kind: "picture"; markup: string; plays: boolean }
   | { kind: "file"; name: string; base64: string; shows: boolean }
+  | { kind: "saved"; name: string; text: string }
   | { kind: "verdict"; result: string; reason: string }
   | { kind: "unfinished"; depth: number }
   | { kind: "offers"; typed: string; offers: [text: string, note: string][] }

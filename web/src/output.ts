@@ -12,6 +12,13 @@ const MOST_COLOURED = 60_000; // letters of one entry; the rest stays plain, whi
 /** Draws an answer, and says whether that worked. */
 export type Draw = (number: number, into: Entry) => Promise<boolean>;
 
+function decoded(base64: string): Uint8Array<ArrayBuffer> {
+  const letters = atob(base64);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i); // `from` takes seconds on a large file
+  return bytes;
+}
+
 export class Entry {
   private eager: (() => void)[] = [];
   private justAsked = false;
@@ -75,7 +82,7 @@ export class Entry {
   }
 
   private file(name: string, base64: string, shows: boolean): void {
-    const content = (): Uint8Array<ArrayBuffer> => Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0));
+    const content = (): Uint8Array<ArrayBuffer> => decoded(base64);
     if (shows && this.pictures++ < MOST_PICTURES) {
       if (this.justAsked) this.eager.pop(); // this is most likely its picture
       this.justAsked = false;

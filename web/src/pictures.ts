@@ -7,7 +7,8 @@ const FITTING = `
   main { padding: 10px 12px; font: 14px/1.4 Arial, Helvetica, "Liberation Sans", sans-serif; color: #1c2330; }
   h1 { font-size: 18px; }
   nav { position: static; gap: 6px; }
-  button { padding: 5px 10px; }`;
+  button { padding: 5px 10px; }
+  @media (max-width: 480px) { #first, #last { display: none; } }`;
 
 export function still(markup: string): HTMLElement {
   const svg = new DOMParser().parseFromString(markup, "image/svg+xml").documentElement;

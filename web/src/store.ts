@@ -3,17 +3,17 @@
 import { shipped } from "built";
 
 const PREFIX = `tbn:${location.pathname.replace(/index\.html$/, "")}:`;
+const MOST_SHARED = 500_000; // letters of declarations; more stay in their tab, to leave room for scripts
 type Area = "localStorage" | "sessionStorage";
 
 /** What the browser refused to keep. It lasts as long as the page does. */
 const unkept = new Map<string, string>();
-let onRefusal = (): void => {};
+const isAtRisk = (): boolean => [...unkept.keys()].some((key) => /^(file|link):|^declared$/.test(key));
+let onWrite = (_refused: boolean): void => {};
 
-export function whenRefused(listener: () => void): void {
-  onRefusal = listener;
-  addEventListener("beforeunload", (event) => {
-    if ([...unkept.keys()].some((key) => /^(file|link):|^declared$/.test(key))) event.preventDefault();
-  });
+export function whileRefused(listener: typeof onWrite): void {
+  onWrite = listener;
+  addEventListener("beforeunload", (event) => isAtRisk() && event.preventDefault());
 }
 
 export function read(key: string, area: Area = "localStorage"): string | null {
@@ -30,10 +30,10 @@ export function write(key: string, value: string | null, area: Area = "localStor
     else window[area].setItem(PREFIX + key, value);
     unkept.delete(key);
   } catch {
-    if (!unkept.size && value !== null) onRefusal();
     if (value === null) unkept.delete(key);
     else unkept.set(key, value);
   }
+  onWrite(isAtRisk());
 }
 
 /** For what each tab has its own of. A new tab starts from the last that any tab had. */
@@ -42,8 +42,8 @@ export function recall(key: string): string | null {
 }
 
 export function remember(key: string, value: string): void {
+  write(key, value.length > MOST_SHARED ? null : value);
   write(key, value, "sessionStorage");
-  write(key, value);
 }
 
 function keys(): string[] {

@@ -12,6 +12,7 @@ interface Errand {
   hear?(message: Message): void;
   end?(how: Ending): void;
   doing?: string;
+  unasked?: boolean;
 }
 
 export class Work {
@@ -26,9 +27,10 @@ export class Work {
   constructor(
     private readonly engine: Engine,
     private readonly output: Output,
+    private readonly saved: (name: string, text: string) => void,
   ) {}
 
-  private add({ task, hear, end, doing }: Errand, link: Script | null = this.link): void {
+  private add({ task, hear, end, doing, unasked }: Errand, link: Script | null = this.link): void {
     const key = link ? `declared:${link.key}` : "declared";
     const scripts = (): Script[] => (link ? [link] : Script.kept().filter((script) => !script.linked));
     this.engine.add({
@@ -41,12 +43,14 @@ export class Work {
         ...task(),
       }),
       hear: (message) => {
-        if (message.kind !== "declared") hear?.(message);
+        if (message.kind === "saved") this.saved(message.name, message.text);
+        else if (message.kind !== "declared") hear?.(message);
         else if (link) write(key, message.script, "sessionStorage");
         else remember(key, message.script);
       },
       end: (how) => end?.(how),
       doing,
+      unasked,
     });
   }
 
@@ -83,14 +87,14 @@ export class Work {
       entry ??= this.begin();
       entry.hear(message);
     };
-    this.add({ task: () => ({ do: "restore" }), hear });
+    this.add({ task: () => ({ do: "restore" }), hear, doing: "restoring", unasked: true });
   }
 
   /** It takes the place of whatever is running. */
   run(editor: Editor, how: "run" | "check" = "run", errand: Pick<Errand, "hear" | "end"> = {}): void {
     const { script } = editor;
     const link = script.linked ? script : null;
-    this.engine.stop();
+    this.engine.makeWay();
     this.output.clear();
     if (!link) this.nextBlock = null;
     const task = (): Task => {
@@ -156,6 +160,6 @@ export class Work {
     new Promise((resolve) => {
       if (!this.engine.isFree) return resolve(null);
       const hear = (message: Message): void => void (message.kind === "offers" && resolve(message));
-      this.add({ task: () => ({ do: "complete", before }), hear, end: () => resolve(null) });
+      this.add({ task: () => ({ do: "complete", before }), hear, end: () => resolve(null), unasked: true });
     });
 }
