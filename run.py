@@ -20,7 +20,7 @@ HOME = ROOT / ".venv"
 PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin" / "python")
 LAYERS = ["-c", "from importlinter.cli import lint_imports_command as check; check(['--no-cache'])"]
 TASKS = {
-    "test": ("test,web", [["-m", "pytest", "-n", "auto"]]),
+    "test": ("test", [["-m", "pytest", "-n", "auto"]]),
     "lint": (
         "lint,test,bench,web",
         [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS],
