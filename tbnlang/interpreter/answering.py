@@ -1,17 +1,14 @@
 """Answers the statements that ask for something."""
 
-import os
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from pathlib import Path
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, resolve
 from tbnlang.evaluation.state import State
-from tbnlang.formats.locating import locate_from_here
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.claims import Claim
@@ -37,13 +34,11 @@ class Policy:
     safe: bool = False
     workers: int | None = None  # for a query that does not say
     json: bool = False
-    folder: Path | None = None  # with one, files are written there and nowhere else, even under `safe`
 
     def permit(self, writer: str, file: str) -> None:
-        if self.folder is None and self.safe:
+        """Raises an error if this statement or command may not write that file."""
+        if self.safe:
             raise TbnError(f"`--safe` writes no file, so `{writer}` is not allowed")
-        if self.folder is not None and not Path(os.path.abspath(locate_from_here(file))).is_relative_to(self.folder):
-            raise TbnError(f"`{file}` is outside the working folder", "give just a name, and download the file")
 
     def seconds(self, asked: Fraction | None) -> float | None:
         if asked is None or self.timeout is None:

@@ -21,7 +21,7 @@ from tbnlang.repl.dispatch import enter
 from tbnlang.solve import backends, memory
 from tbnlang.terminal.progress import state_of
 
-Request = dict[str, Any]
+Asking = dict[str, Any]
 _CHECK_SECONDS = 120  # for each statement of an exercise; a right answer takes one or two
 
 
@@ -54,7 +54,7 @@ class Playground:
         if guarded(work, self._console.error) == INTERRUPTED:
             raise KeyboardInterrupt
 
-    def _sitting(self, request: Request) -> PageSitting:
+    def _sitting(self, request: Asking) -> PageSitting:
         name, linked = request["sitting"], request["linked"]
         known, sitting = self._sittings.get(linked, ("", None))
         if sitting is None or known != name:
@@ -67,7 +67,7 @@ class Playground:
         self._current, self._console.folder = sitting, sitting.folder
         return sitting
 
-    def _carry_out(self, request: Request) -> None:
+    def _carry_out(self, request: Asking) -> None:
         match request["do"]:
             case "draw":
                 self._console.draw(request["number"], request["width"])
@@ -89,7 +89,7 @@ class Playground:
             case "restore":
                 self._sitting(request)
 
-    def _enter(self, sitting: PageSitting, request: Request) -> None:
+    def _enter(self, sitting: PageSitting, request: Asking) -> None:
         if entries.unfinished(text := request["text"]):
             self._send({"kind": "unfinished", "depth": entries.depth(text)})
             return

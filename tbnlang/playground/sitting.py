@@ -1,12 +1,15 @@
 """A sitting at the page's prompt. It tells the page what is declared, so that a reload or a restart loses nothing."""
 
+import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
+from tbnlang.formats.locating import locate_from_here
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.core import Interpreter
+from tbnlang.model import TbnError
 from tbnlang.playground.folder import WorkFolder
 from tbnlang.playground.output import PageConsole, Send
 from tbnlang.repl.sitting import Sitting
@@ -18,8 +21,16 @@ from tbnlang.syntax.source import Source
 LINKED_SECONDS = 20  # for each statement of a stranger's script. The page limits the whole run.
 
 
+class _InTheFolder(Policy):
+    """A file is only offered for download, so even a stranger may write one. But only in the working folder."""
+
+    def permit(self, writer: str, file: str) -> None:
+        if not Path(os.path.abspath(locate_from_here(file))).is_relative_to(Path.cwd()):
+            raise TbnError(f"`{file}` is outside the working folder", "give just a name, and download the file")
+
+
 class _NoQuestions:
-    """Entries come from the page. A file is only offered for download, so overwriting one loses nothing."""
+    """Entries come from the page, which also asks before a script of its own is replaced."""
 
     stops_on_signal = False
 
@@ -40,7 +51,7 @@ Enter continues an open bracket or block, and Shift-Enter always adds a line.
 Stop ends a query, and so does Esc."""
 
     def __init__(self, console: PageConsole, send: Send, folder: Path, linked: bool) -> None:
-        policy = Policy(LINKED_SECONDS if linked else None, safe=linked, workers=1, folder=folder)
+        policy = _InTheFolder(LINKED_SECONDS if linked else None, safe=linked, workers=1)
         super().__init__(Interpreter(console.warn, policy), console, _NoQuestions())
         self.folder = WorkFolder(folder)
         self.budget: Budget | None = None

@@ -27,7 +27,8 @@ class Linear:
 
     def solve(self, budget):
         budget.check()
-        count = len(self.rows)
+        if not (count := len(self.rows)):
+            return []
         matrix = np.hstack([[[column.get(r, 0) for column in self.columns] for r in range(count)], -np.eye(count)])
         self.solved = linprog(self.costs + [0] * count, A_eq=matrix, b_eq=[0] * count, bounds=self.bounds + self.rows)
         if not self.solved.success:

@@ -43,12 +43,12 @@ class Backend(NamedTuple):
     finds_symmetry: bool = False  # whether `optimum` does, in a program whose kind is `symmetric`
 
 
-_chosen = Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre, finds_symmetry=True)
+_chosen: Backend | None = None
 
 
 def chosen() -> Backend:
     """At first OR-tools and Clarabel, of which each part is imported when it is first needed."""
-    return _chosen
+    return _chosen or Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre, finds_symmetry=True)
 
 
 def choose(backend: Backend) -> None:

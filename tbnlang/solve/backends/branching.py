@@ -5,7 +5,7 @@ from collections.abc import Callable, Generator, Iterator
 from heapq import heapify, heappop, heappush
 
 from tbnlang.solve.backends.advice import Adviser
-from tbnlang.solve.backends.deduction import Bound, Deductions, opposite
+from tbnlang.solve.backends.deduction import Deductions, SideBound, opposite
 from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import GaveUp, OnSolution, Program, Values, evaluate, gather, scaled
 
@@ -20,7 +20,7 @@ _LOGIC_SHARE = 8  # a `logical` program spends this part of its work on a relaxa
 _FREE_WIDTH = 16  # a wider range is halved, and not tried from its end
 
 
-class _Tree:
+class _Branches:
     """A listing never leaves a branch that has had a solution until it is done with it. So nothing comes twice."""
 
     def __init__(self, program: Program, budget: Budget, adviser: NewAdviser) -> None:
@@ -103,7 +103,7 @@ class _Tree:
         better = evaluate(self._objective, values) <= self._ceiling.most
         return values if better and self._program.allows(values) else None
 
-    def _choice(self) -> Bound | None:
+    def _choice(self) -> SideBound | None:
         least, activity = self.known.least, self._activity
         if self._point is not None:
             doubts = (
@@ -162,7 +162,7 @@ class _Tree:
         self._turned.append(level)
         return True
 
-    def _retreat(self, level: int) -> Bound | None:
+    def _retreat(self, level: int) -> SideBound | None:
         """Gives the first decision that it takes back."""
         least = self.known.least
         for raised in self.known.trail[self.known.levels[level] :] if level < len(self.known.levels) else ():
@@ -190,11 +190,11 @@ class _Tree:
 
 def optimum(adviser: NewAdviser, program: Program, budget: Budget, on_solution: OnSolution | None) -> Values | None:
     best, most_work = None, math.inf if program.patience is None else program.patience * _WORK_A_UNIT
-    for best in _Tree(program, budget, adviser).solutions(True, most_work):
+    for best in _Branches(program, budget, adviser).solutions(True, most_work):
         if on_solution is not None:
             on_solution(best)
     return best
 
 
 def solutions(adviser: NewAdviser, program: Program, budget: Budget) -> Generator[Values, None, None]:
-    yield from _Tree(program, budget, adviser).solutions(False)
+    yield from _Branches(program, budget, adviser).solutions(False)

@@ -10,14 +10,14 @@ from collections.abc import Iterable
 from heapq import heapify, heappop, heappush
 from typing import NamedTuple
 
-Bound = tuple[int, int]  # a side, and what it is at least
-Clause = list[Bound]  # at least one of these holds. The first two are watched.
+SideBound = tuple[int, int]  # a side, and what it is at least
+Disjunction = list[SideBound]  # at least one of these holds. The first two are watched.
 
 _NARROW = 64  # a wider range is cut only by a good part at a time, or two rows could whittle it away one by one
 _GOOD_PART = 16  # so a range of a million takes some hundreds of cuts
 
 
-def opposite(bound: Bound) -> Bound:
+def opposite(bound: SideBound) -> SideBound:
     return bound[0] ^ 1, 1 - bound[1]
 
 
@@ -41,7 +41,7 @@ class _Raise(NamedTuple):
     after: int
     earlier: int
     level: int
-    reason: Inequality | Clause | None
+    reason: Inequality | Disjunction | None
 
 
 class Deductions:
@@ -51,11 +51,11 @@ class Deductions:
         self.least = [end for low, high in bounds for end in (low, -high)]
         self.trail: list[_Raise] = []
         self.levels: list[int] = []  # the place of each decision
-        self.clauses: list[Clause] = []
+        self.clauses: list[Disjunction] = []
         self.work = 0
         self._latest = [-1] * len(self.least)
         self._rows: list[list[tuple[Inequality, int]]] = [[] for _ in self.least]
-        self._watchers: list[list[Clause]] = [[] for _ in self.least]
+        self._watchers: list[list[Disjunction]] = [[] for _ in self.least]
         self._waiting: list[Inequality] = []
         self._watched = 0  # the length of the trail that the clauses have seen
 
@@ -72,11 +72,11 @@ class Deductions:
         row.slack, row.most, row.waits = row.slack + most - row.most, most, True
         self._waiting.append(row)
 
-    def decide(self, bound: Bound) -> None:
+    def decide(self, bound: SideBound) -> None:
         self.levels.append(len(self.trail))
         self.hold(*bound, None)
 
-    def hold(self, side: int, value: int, reason: Inequality | Clause | None) -> None:
+    def hold(self, side: int, value: int, reason: Inequality | Disjunction | None) -> None:
         """The value is within the side's range, and above its least."""
         before, self.least[side] = self.least[side], value
         self.trail.append(_Raise(side, before, value, self._latest[side], len(self.levels), reason))
@@ -156,7 +156,7 @@ class Deductions:
                 self.hold(other, value, clause)
         return None
 
-    def _against(self, clause: Clause, but: int) -> list[int]:
+    def _against(self, clause: Disjunction, but: int) -> list[int]:
         """The raises that first put each bound of a clause out of reach, but for that of one side."""
         trail, places = self.trail, []
         for side, value in clause:
@@ -202,7 +202,7 @@ class Deductions:
             return self._behind(reason, place, side ^ 1, 1 - after)
         return self._against(reason, side)
 
-    def lesson(self, clash: list[int]) -> tuple[Clause, int, set[int]]:
+    def lesson(self, clash: list[int]) -> tuple[Disjunction, int, set[int]]:
         """A clause with one bound of the last level, the level at which that one follows, and the variables met.
 
         Each raise of the last level is replaced by its causes, the latest first, until only one is left.
@@ -227,14 +227,14 @@ class Deductions:
         clause = [opposite((trail[place].side, trail[place].after)) for place in places]
         return clause, trail[places[1]].level if places[1:] else 0, {trail[place].side >> 1 for place in seen}
 
-    def learn(self, clause: Clause) -> None:
+    def learn(self, clause: Disjunction) -> None:
         """After a retreat, so that only its first bound is within reach."""
         if len(clause) > 1:
             self.clauses.append(clause)
             self._watch(clause)
         self.hold(*clause[0], clause)
 
-    def _watch(self, clause: Clause) -> None:
+    def _watch(self, clause: Disjunction) -> None:
         for side, _ in clause[:2]:
             self._watchers[side ^ 1].append(clause)
 

@@ -22,7 +22,7 @@ _INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance"
 _numbers, _dropped = count(), list[int]()
 
 
-class Outcome(NamedTuple):
+class Reply(NamedTuple):
     """If the status is `infeasible`, the duals are a ray that shows it, or else there are none."""
 
     status: str
@@ -51,7 +51,7 @@ class Model:
     def charge(self, column: int, cost: float) -> None:
         self._costs[column] = float(cost)
 
-    def run(self, budget: Budget, bounds: tuple[Sequence[float], Sequence[float]] | None = None) -> Outcome:
+    def run(self, budget: Budget, bounds: tuple[Sequence[float], Sequence[float]] | None = None) -> Reply:
         """`bounds` are the least and the most of every column."""
         while True:
             budget.check()
@@ -66,7 +66,7 @@ class Model:
                 "seconds": _finite(budget.seconds_left),
             }
             self._options, self._rows, self._columns, self._costs = None, [], [], {}
-            if (outcome := Outcome(**json.loads(self._bridge(json.dumps(request))))).status != "interrupted":
+            if (outcome := Reply(**json.loads(self._bridge(json.dumps(request))))).status != "interrupted":
                 return outcome
 
     def start_afresh(self, options: dict[str, Any]) -> None:
