@@ -1,7 +1,7 @@
 """The working folder of a sitting: the bundled scripts, the page's files, and what `draw` and `export` write."""
 
 import shutil
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -26,13 +26,9 @@ class WorkFolder:
         shutil.rmtree(path, ignore_errors=True)
         self._shipped = {name: file.read_text(encoding="utf-8") for name, file in shipped().items()}
         self._texts: dict[str, str] = {}
-        self._known: dict[Path, int] = {}  # `write_files` replaces a file, so one that it wrote has a new number
         self._bytes = self._files = 0
 
-    def hold(
-        self,
-        own: Mapping[str, str],
-    ) -> None:
+    def hold(self, own: Mapping[str, str]) -> None:
         """Starts an entry. The page's files are as it has them, whatever a script has written over them."""
         self._bytes = self._files = 0
         texts = {**self._shipped, **own}
@@ -44,18 +40,14 @@ class WorkFolder:
                 with suppress(OSError):  # one with a folder's name must not keep the others from running
                     (file := self.path / name).parent.mkdir(parents=True, exist_ok=True)
                     file.write_bytes(text.encode(errors="replace"))
-                    self._known[file] = file.stat().st_ino
         self._texts = texts
 
-    def written(self) -> Iterator[tuple[str, bytes]]:
-        """The name and content of each file that is new since the last look."""
-        for file in sorted(filter(Path.is_file, self.path.rglob("*"))):
-            if self._known.get(file) != (status := file.stat()).st_ino:
-                self._known[file] = status.st_ino
-                self._texts.pop(file.relative_to(self.path).as_posix(), None)
-                self._bytes, self._files = self._bytes + status.st_size, self._files + 1
-                if self._bytes > _MOST_BYTES or self._files > _MOST_FILES:
-                    file.unlink()
-                    most = f"{_MOST_FILES} files or {_MOST_BYTES // 2**20} MB"
-                    raise NotInstalled(f"the browser takes at most {most} from one run")
-                yield file.name, file.read_bytes()
+    def collect(self, written: Path) -> bytes:
+        """The content of a file that this entry has written, for the page."""
+        self._texts.pop((file := written.resolve()).relative_to(self.path).as_posix(), None)
+        self._bytes, self._files = self._bytes + file.stat().st_size, self._files + 1
+        if self._bytes > _MOST_BYTES or self._files > _MOST_FILES:
+            file.unlink()
+            most = f"{_MOST_FILES} files or {_MOST_BYTES // 2**20} MB"
+            raise NotInstalled(f"the browser takes at most {most} from one run")
+        return file.read_bytes()

@@ -7,6 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import count
+from pathlib import Path
 from typing import Any, TextIO
 
 from tbnlang.layout.lines import Line
@@ -36,9 +37,9 @@ class PageConsole(Console):
         self.folder: WorkFolder | None = None
         self._answers: dict[int, Answer] = {}
         self._numbers = count(time.time_ns() // 1000)  # so that none is that of an answer before a restart
-        self.begin()
+        self._begin()
 
-    def begin(self) -> None:
+    def _begin(self) -> None:
         self._texts: list[str] = []
         self._letters = self._shown = self._pictures = self._marks = 0
         self._last_lines = deque[Line](maxlen=_LAST_LINES)
@@ -47,9 +48,9 @@ class PageConsole(Console):
         if self._last_lines:
             whole = "all of it" if self._letters <= _MOST_KEPT else f"its first {_MOST_KEPT // 2**20} MB"
             self._lines([Line("note", f"... the output is too long for this page; this file has {whole}:")])
-            self.offer("output.txt", "\n".join([*self._texts, ""]).encode(errors="replace"))
+            self._offer("output.txt", "\n".join([*self._texts, ""]).encode(errors="replace"))
             self._lines(Line(role, text[:_LONGEST] + " ..." * bool(text[_LONGEST:])) for role, text in self._last_lines)
-        self.begin()
+        self._begin()
 
     @property
     def width(self) -> int:
@@ -79,8 +80,8 @@ class PageConsole(Console):
         if isinstance(answer, Assertion) and answer.holds is False:
             self._mark("error", answer.message or "this assertion is false", answer.place)
         elif isinstance(answer, Written):
-            for name, content in self.folder.written() if self.folder else ():
-                self.offer(name, content, answer.query == "draw" and name.lower().endswith(".svg"))
+            for file in map(Path, answer.files):
+                self.offer_written(file, is_picture=answer.query == "draw" and file.suffix.lower() == ".svg")
         elif _has_picture(answer) and self._pictures < _MOST_PICTURES and not self._last_lines:
             self._pictures += 1
             self._answers[number := next(self._numbers)] = answer
@@ -88,7 +89,11 @@ class PageConsole(Console):
             eager = len(answer.network.monomers) <= _QUICK_TO_DRAW and not answer.cut_off
             self._send_message({"kind": "drawable", "number": number, "eager": eager})
 
-    def offer(self, name: str, content: bytes, is_picture: bool = False) -> None:
+    def offer_written(self, file: Path, is_picture: bool = False) -> None:
+        assert self.folder is not None
+        self._offer(file.name, self.folder.collect(file), is_picture)
+
+    def _offer(self, name: str, content: bytes, is_picture: bool = False) -> None:
         shows = is_picture and len(content) <= _MOST_MARKUP
         self._send_message({"kind": "file", "name": name, "base64": base64.b64encode(content).decode(), "shows": shows})
 
@@ -101,7 +106,7 @@ class PageConsole(Console):
         plays = isinstance(answer, Pathway) and len(answer.steps) > 1
         markup = picture.html(answer, width) if plays else picture.still(answer, width).svg()
         if len(markup) > _MOST_MARKUP:
-            self.offer("picture.html" if plays else "picture.svg", markup.encode())
+            self._offer("picture.html" if plays else "picture.svg", markup.encode())
         else:
             self._send_message({"kind": "picture", "markup": markup, "plays": plays})
 

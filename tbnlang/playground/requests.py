@@ -96,9 +96,6 @@ class Playground:
         if "after" in request:
             sitting.catch_up(request["after"])
         enter(sitting, text)
-        for name, content in sitting.folder.written():  # by `:save`, as other files were offered with their answers
-            self._console.offer(name, content)
-            self._send({"kind": "saved", "name": name, "text": content.decode()})
         if sitting.ended:
             sitting.ended = False
             sitting.say("close the page to leave; your work stays in this browser")

@@ -56,7 +56,7 @@ Stop ends a query, and so does Esc."""
         self.folder = WorkFolder(folder)
         self.budget: Budget | None = None
         self.interpreter.answerer.watch = self._watching
-        self._send, self._told = send, self.state.version()
+        self._page, self._send, self._told = console, send, self.state.version()
 
     @contextmanager
     def _watching(self, budget: Budget) -> Iterator[None]:
@@ -73,6 +73,11 @@ Stop ends a query, and so does Esc."""
             self._send({"kind": "saving"})
             self._send({"kind": "declared", "script": showing.script(self.state)})
             self._told = version
+
+    def save(self, path: Path, script: str) -> None:
+        super().save(path, script)
+        self._page.offer_written(path)
+        self._send({"kind": "saved", "name": path.name, "text": script})
 
     def restore(self, script: str) -> None:
         self._quietly(script, only_declarations=True)
@@ -102,7 +107,6 @@ Stop ends a query, and so does Esc."""
         with self._afresh("the start of the lesson"):
             for block in blocks:
                 self._quietly(block)
-        list(self.folder.written())  # what they drew is in the lesson already
         if blocks or had_network:
             done = "the lesson's earlier blocks have been run" if blocks else "the lesson starts afresh"
             self.say(f"note: {done}" + "; `:undo` goes back to the network that you had" * had_network, "note")

@@ -4,7 +4,6 @@ import os
 from pathlib import Path
 
 from tbnlang.formats.locating import locate_from_here
-from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.interpreter.helping import wrapped
 from tbnlang.layout.lines import Line
@@ -89,7 +88,7 @@ def _save(sitting: Sitting, file: str) -> None:
     if os.path.exists(path) and not sitting.keyboard.confirm(f"Overwrite {path}?"):
         sitting.say("not saved")
         return
-    write_files({path: script})
+    sitting.save(path, script)
     sitting.say(f"saved {path}: {size(sitting.state)}")
 
 

@@ -6,10 +6,12 @@ import copy
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from tbnlang.command import Tally
 from tbnlang.evaluation.state import State
+from tbnlang.formats.writing import write_files
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line, Role
@@ -107,6 +109,9 @@ Ctrl-C stops a query or drops the entry."""
                 self.state.rewind(mark)
                 self.interpreter.answerer = answerer
             raise
+
+    def save(self, path: Path, script: str) -> None:
+        write_files({path: script})
 
     def undo(self) -> str:
         if not self.changes:

@@ -112,6 +112,15 @@ def test_one_run_writes_only_so_many_files(page):
     assert len(page.of("file")) == 200 and "at most 200 files" in said and "pip install" in said
 
 
+def test_only_save_adds_a_script_also_after_a_run_that_ended_early(page):
+    assert "at most 200 files" in page.run(
+        'monomer m = {a*}; monomer k = {a}; export "y.tbn"\n' + 'export "x.mat"\n' * 99
+    )
+    assert page.ask("enter", text="show 1") == "1" and page.of("saved") == [] and page.files == {}
+    page.ask("enter", text=':save mine\nexport "other.tbn"')
+    assert [each["name"] for each in page.of("saved")] == ["mine.tbn"] and {*page.files} == {"mine.tbn", "other.tbn"}
+
+
 def test_one_long_line_goes_to_a_file_and_the_error_after_it_is_still_shown(page):
     said = page.run("monomer m = {a[1..40000]}; show m; show nothing")
     assert len(said) < 10_000 and "nothing is named `nothing`" in said and b"a[40000]" in page.files["output.txt"]
