@@ -21,10 +21,7 @@ PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin
 LAYERS = ["-c", "from importlinter.cli import lint_imports_command as check; check(['--no-cache'])"]
 TASKS = {
     "test": ("test", [["-m", "pytest", "-n", "auto"]]),
-    "lint": (
-        "lint,test,bench,web",
-        [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS],
-    ),
+    "lint": ("lint,test,bench", [["-m", "ruff", "check"], ["-m", "ruff", "format", "--check"], ["-m", "mypy"], LAYERS]),
     "bench": ("bench,web", [["-m", "benchmarks"]]),
     "web": ("web", [["-m", "web"]]),
 }

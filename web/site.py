@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tbnlang import __version__
 from tbnlang.formats.writing import write_files
-from tbnlang.model import TbnError
+from tbnlang.model import TbnError, limits
 from web import catalogue, runtime
 from web.tools import HERE, ROOT, npm
 
@@ -67,6 +67,7 @@ def build(scratch: Path) -> dict[str, bytes]:
         worker=site.asset("worker.js", worker),
         shipped=catalogue.scripts(),
         lessons=catalogue.lessons(site.asset),
+        fileBytes=limits.FILE_BYTES,
         rules=catalogue.colouring(),
         playerStyle=(drawing / "page.css").read_text(encoding="utf-8"),
     )

@@ -18,6 +18,7 @@ from tbnlang.layout.lines import STOPS
 from tbnlang.layout.notation import list_text, polymers_text
 from tbnlang.model import Configuration, TbnError
 from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.errors import with_hint
 from tbnlang.queries.table import BARE
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
@@ -166,7 +167,7 @@ def _told(error: TbnError, submission: Path) -> str:
     places = [place for place in (error.place, *(place for _, place in error.trail)) if place]
     own = next((place for place in places if place.file == str(submission)), None)
     where = f"line {own.line}: " if own else f"line {places[-1].line} of the exercise: " if places else ""
-    return where + error.message + f" ({error.hint})" * bool(error.hint)
+    return where + with_hint(error)
 
 
 def _notes(attempt: Attempt) -> Iterator[str]:

@@ -29,7 +29,11 @@ class TbnError(Exception):
 
     def __str__(self) -> str:
         where = f"{self.place.file}:{self.place.line}:{self.place.column}: " if self.place else ""
-        return f"{where}{self.message}" + (f" ({self.hint})" if self.hint else "")
+        return where + with_hint(self)
+
+
+def with_hint(error: TbnError) -> str:
+    return error.message + (f" ({error.hint})" if error.hint else "")
 
 
 class NotInstalled(TbnError):

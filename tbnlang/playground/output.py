@@ -13,7 +13,7 @@ from typing import Any, TextIO
 from tbnlang.layout.lines import Line
 from tbnlang.model import Place, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Pathway, Shown, Written
-from tbnlang.model.errors import NotInstalled
+from tbnlang.model.errors import NotInstalled, with_hint
 from tbnlang.playground.folder import WorkFolder
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.terminal.console import Console
@@ -115,7 +115,7 @@ class PageConsole(Console):
             error.hint = _HOW_TO_INSTALL
         super().error(error)
         for place in (error.place, *(place for _, place in error.trail[-1:])):
-            self._mark("error", error.message + f" ({error.hint})" * bool(error.hint), place)
+            self._mark("error", with_hint(error), place)
 
     def warn(self, message: str, place: Place | None) -> None:
         super().warn(message, place)

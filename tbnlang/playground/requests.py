@@ -17,7 +17,7 @@ from tbnlang.playground.folder import shipped
 from tbnlang.playground.output import PageConsole, Send
 from tbnlang.playground.sitting import PageSitting
 from tbnlang.repl import entries
-from tbnlang.repl.dispatch import enter
+from tbnlang.repl.dispatch import TAKEN_BACK, enter
 from tbnlang.solve import backends, memory
 from tbnlang.terminal.progress import state_of
 
@@ -41,7 +41,7 @@ class Playground:
         if guarded(partial(self._carry_out, request), self._console.error) == INTERRUPTED and not (
             self._current and self._current.tally.status == INTERRUPTED
         ):
-            self._console.warn("interrupted; what was under way changed nothing", None)
+            self._console.warn(TAKEN_BACK, None)
         self._console.finish()
         if self._current is not None:
             self._current.tell_declarations()

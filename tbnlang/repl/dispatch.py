@@ -16,6 +16,7 @@ from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import MEASURES, TAKING_MIXTURES
 from tbnlang.terminal.progress import showing_progress
 
+TAKEN_BACK = "interrupted; what was under way changed nothing"
 # These could start a statement, with a sign after them. But older scripts have variables of these names.
 _FIRST_TERM = re.compile(rf"\s*((?i:{'|'.join(TAKING_MIXTURES)}))\s*[-+]")
 _FIRST_WORD = re.compile(r"\s*([^\W\d]\w*)?")
@@ -28,7 +29,7 @@ def enter(sitting: Sitting, text: str) -> None:
     sitting.begin_entry()
     status = guarded(lambda: _carry_out(sitting, text), sitting.console.error)
     if status == INTERRUPTED and sitting.tally.status != INTERRUPTED:
-        sitting.console.warn("interrupted; what was under way changed nothing", None)
+        sitting.console.warn(TAKEN_BACK, None)
     if status == DONE and sum(sitting.tally.assertions.values()) > 1:
         sitting.console.tell(sitting.tally.lines())
 

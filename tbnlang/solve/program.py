@@ -9,6 +9,7 @@ from tbnlang.model import SolverError, TbnError, limits
 Terms = list[tuple[int, int]]  # (variable, coefficient)
 Values = list[int]  # one for each variable
 OnSolution = Callable[[Values], None]
+SOLVER_LIMIT = 2**62  # CP-SAT refuses a model in which a sum could pass this, so an end beyond it says no more
 
 
 class TooLarge(TbnError):

@@ -6,6 +6,7 @@ declare module "built" {
   export const shipped: Record<string, string>;
   export const lessons: { title: string; html: string }[];
   export const rules: Record<string, { source: string; flags: string; token: string; next: string | null }[]>;
+  export const fileBytes: number;
   export const playerStyle: string;
   export function player(root: ShadowRoot): void;
 }

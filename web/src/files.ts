@@ -1,11 +1,12 @@
 // The list of the user's scripts and of the examples, and opening a file from the user's computer.
 
-import { shipped } from "built";
+import { fileBytes, shipped } from "built";
 import { button, make } from "./dom";
+import type { Message } from "./messages";
 import { Script } from "./store";
 import type { Work } from "./work";
 
-const MOST_BYTES = 32 * 2 ** 20 + 1; // enough for Python to say that a file is past its limit
+const MOST_BYTES = fileBytes + 1; // enough for Python to say that a file is past its limit
 
 interface Shelf {
   choose(script: Script, runs: boolean): void;
@@ -75,7 +76,7 @@ function title(text: string): string {
 export async function openFiles(files: File[], work: Work, open: (script: Script) => void): Promise<void> {
   const contents = await Promise.all(files.map(encoded));
   const scripts: Script[] = [];
-  const troubles: Parameters<Work["tell"]>[0] = [];
+  const troubles: Message[] = [];
   let left = files.length;
   files.forEach(({ name }, i) => {
     work.decode(name, contents[i] ?? "", (text, notes) => {

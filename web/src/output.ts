@@ -82,17 +82,16 @@ export class Entry {
   }
 
   private file(name: string, base64: string, shows: boolean): void {
-    const content = (): Uint8Array<ArrayBuffer> => decoded(base64);
     if (shows && this.pictures++ < MOST_PICTURES) {
       if (this.justAsked) this.eager.pop(); // this is most likely its picture
       this.justAsked = false;
-      this.element.append(still(new TextDecoder().decode(content())));
+      this.element.append(still(new TextDecoder().decode(decoded(base64))));
     }
     this.element.append(
       make(
         "div",
         {},
-        button(`Download ${name}`, () => save(name, content()), "small"),
+        button(`Download ${name}`, () => save(name, decoded(base64)), "small"),
       ),
     );
     this.grown();

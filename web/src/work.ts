@@ -1,19 +1,13 @@
 // Turns what the user asks for into jobs, and sends what comes of them to the page and the store.
 
 import type { Complete, Editor } from "./editor";
-import type { Ending, Engine } from "./engine";
+import type { Ending, Engine, Job } from "./engine";
 import type { Message, Task } from "./messages";
 import type { Draw, Entry, Output } from "./output";
 import type { Prompt } from "./prompt";
 import { read, recall, remember, Script, write } from "./store";
 
-interface Errand {
-  task(): Task;
-  hear?(message: Message): void;
-  end?(how: Ending): void;
-  doing?: string;
-  unasked?: boolean;
-}
+type Errand = { task(): Task } & Partial<Omit<Job, "request">>;
 
 export class Work {
   /** The script from a link whose sitting the prompt is in, or else it is in the user's own. */

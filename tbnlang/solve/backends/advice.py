@@ -10,9 +10,8 @@ from typing import NamedTuple
 from tbnlang.solve.backends.deduction import Inequality
 from tbnlang.solve.backends.highs import Bridge, Model
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.program import Constraint, Program, TooLarge, gather
+from tbnlang.solve.program import SOLVER_LIMIT, Constraint, Program, TooLarge, gather
 
-_LARGEST = 2**62  # as for CP-SAT; past it, floats would advise nothing that the exact solver does not do sooner
 _BITS = 60  # of the largest multiplier, which is more than a float has
 _CALL = 1_500  # the work of one solve, beside that for each entry
 
@@ -26,7 +25,7 @@ class Adviser:
     """The objective is not a row of the relaxation. Without one, the last row with an upper end serves as it."""
 
     def __init__(self, bridge: Bridge, program: Program) -> None:
-        if program.largest() > _LARGEST:
+        if program.largest() > SOLVER_LIMIT:  # floats would advise nothing that the exact solver does not do sooner
             raise TooLarge
         self._rows = [row for row in program.rows if row.terms]
         self._aim = gather(program.objective or [])

@@ -10,9 +10,8 @@ from typing import Any
 
 from tbnlang.model import SolverError
 from tbnlang.solve.budget import POLL_SECONDS, Background, Budget, has_threads
-from tbnlang.solve.program import GaveUp, OnSolution, Program, TooLarge, Values, gather
+from tbnlang.solve.program import SOLVER_LIMIT, GaveUp, OnSolution, Program, TooLarge, Values, gather
 
-_LARGEST = 2**62  # CP-SAT refuses a model in which a sum could pass this, so an end beyond it says no more
 _AHEAD = 1024  # solutions that may wait for their reader; more would only take memory
 _ALWAYS: dict[str, object] = {
     "num_workers": 1,
@@ -78,8 +77,9 @@ def _set_up(run: Public, program: Program, budget: Budget, listing: bool = False
             linear = constraints.add().linear
             linear.vars.extend([variable for variable, _ in row.terms])
             linear.coeffs.extend([coefficient for _, coefficient in row.terms])
-            low, high = -_LARGEST if row.low is None else row.low, _LARGEST if row.high is None else row.high
-            linear.domain.extend([min(max(end, -_LARGEST), _LARGEST) for end in (low, high)])
+            low = -SOLVER_LIMIT if row.low is None else row.low
+            high = SOLVER_LIMIT if row.high is None else row.high
+            linear.domain.extend([min(max(end, -SOLVER_LIMIT), SOLVER_LIMIT) for end in (low, high)])
         if objective := gather(program.objective or []):
             run.proto.objective.vars.extend([variable for variable, _ in objective])
             run.proto.objective.coeffs.extend([coefficient for _, coefficient in objective])

@@ -17,7 +17,8 @@ _ENDLESS = 1e30  # JSON has no infinity, and HiGHS takes anything past 1e20 for 
 _LARGEST_END = 2**24  # it takes a step of some 10^9 for an endless one; and 1 beside 10^12 stays above its tolerance
 _SIMPLEX = {"solver": "simplex", "simplex_strategy": 1}  # the dual method
 _OTHER_WAYS = (_SIMPLEX, {"simplex_strategy": 4}, {"solver": "ipx"})  # then the primal one, and an interior point
-_INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}  # as for Clarabel, and why
+# Crossover would move a centre to a corner. The gap is so small that each column ends clearly in use or clearly not.
+_INTERIOR = {"solver": "ipx", "run_crossover": "off", "ipm_optimality_tolerance": 1e-11}
 
 _numbers, _dropped = count(), list[int]()
 
