@@ -260,6 +260,19 @@ def test_what_is_saved_at_the_prompt_is_kept_and_can_be_renamed(visit):
     assert "1 monomer type" in visitor.ask(":load _._ours")
 
 
+def test_a_script_that_fills_most_of_the_store_is_still_kept_under_a_new_name(visit):
+    (visitor := visit()).go("#files", wait=False)
+    visitor.page.evaluate(
+        "(key) => { localStorage[key] = '#'.repeat(3e6) }", f"tbn:/{built().resolve().name}/:file:big.tbn"
+    )
+    visitor.page.evaluate("window.prompt = () => 'large'; 0")
+    visitor.press("Examples")
+    visitor.press("Rename big.tbn")
+    assert not visitor.page.is_visible("#full")
+    visitor.page.reload()
+    assert visitor.page.locator(".own b").all_text_contents() == ["large.tbn", "script.tbn"]
+
+
 def test_a_download_that_fails_is_reported_and_tried_again(visit):
     visitor = visit()
     visitor.page.context.route("**/packages-*", lambda route: route.fulfill(status=404), times=1)

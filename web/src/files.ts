@@ -59,9 +59,9 @@ function rename(script: Script): Script | undefined {
     ?.trim()
     .replace(/[/\\\p{Cc}]|^\./gu, "_");
   if (!name || name === script.name) return;
-  const moved = Script.fresh(name.includes(".") ? name : `${name}.tbn`, script.text);
-  script.remove();
-  return moved;
+  const { text } = script;
+  script.remove(); // first, as there may be no room for two
+  return Script.fresh(name.includes(".") ? name : `${name}.tbn`, text);
 }
 
 function remove(script: Script): undefined {
