@@ -170,13 +170,27 @@ def ticks(low: int, high: int, most: int) -> range:
 def document(drawing: Drawing, description: str, margin: float, size: Sequence[str] | None = None) -> str:
     """`size` is its width and height as shown, if not in its own pixels."""
     width, height = math.ceil(drawing.width + 2 * margin), math.ceil(drawing.height + 2 * margin)
+    markup = rectangle(0, 0, width, height, PAPER) + drawing.at(margin, margin)
+    return cutout(markup, 0, 0, width, height, size, description)
+
+
+def cutout(
+    markup: str,
+    x: float,
+    y: float,
+    width: float,
+    height: float,
+    size: Sequence[str] | None = None,
+    description: str | None = None,
+) -> str:
+    """An `<svg>` that shows this rectangle of the markup."""
     return element(
         "svg",
-        rectangle(0, 0, width, height, PAPER) + drawing.at(margin, margin),
+        markup,
         xmlns="http://www.w3.org/2000/svg",
         width=size[0] if size else width,
         height=size[1] if size else height,
-        viewBox=f"0 0 {width} {height}",
+        viewBox=" ".join(map(number, (x, y, width, height))),
         font_family=_FONTS,
         direction="ltr",
         role="img",

@@ -64,7 +64,10 @@ class Sheet(NamedTuple):
             hint = "run `pip install vl-convert-python`, or write an `.svg`"
             raise NotInstalled(f"a `{ending}` file needs a library that is not installed", hint) from None
         if ending == ".pdf":
-            return vl_convert.svg_to_pdf(svg), notes
+            from tbnlang.drawing.pdf import pdf
+
+            content, more = pdf(svg)
+            return content, notes + more
         dpi = min(_DPI, math.floor(72 / scale * math.sqrt(_MOST_PIXELS / (width * height))))
         if dpi < _DPI:
             notes.append(f"it is so large that it has {dpi} dpi, not {_DPI}")

@@ -12,7 +12,7 @@ from tbnlang import TbnError
 from tbnlang.drawing.paper import Sheet
 from tbnlang.render.picture import still
 from tests.support.pictures import placed
-from tests.support.running import FIGURE1, session, tbn
+from tests.support.running import FIGURE1, require, session, tbn
 from tests.support.subjects import STABLE, SUBJECTS, listed
 
 PATH = "import grid; use grid_gate(4); path rows -> cols\n"
@@ -71,6 +71,15 @@ def test_odd_names_stay_text_in_a_pdf():
     Path("f.pdf").write_bytes(Sheet().file(still(SUBJECTS["odd_network"]), ".pdf")[0])
     text = PdfReader("f.pdf").pages[0].extract_text()
     assert "]]>&amp;<!--" in text and "W" * 14 + "…" in text and "W" * 15 not in text
+
+
+@pytest.mark.parametrize("name", ["🧬", "a⭐<b", "#️⃣", "🇩🇪"])
+def test_a_colour_emoji_is_an_image_and_the_rest_stays_text(name):
+    (written,) = session(f'monomer "{name}" = {{α}}; monomer plain = {{α*}}').run('draw "f.pdf"')
+    (page,) = PdfReader("f.pdf").pages
+    assert "plain" in page.extract_text() and "α*" in page.extract_text()
+    require(written.note or name != "🧬", "a colour emoji font")  # other fonts have some of the older ones
+    assert ("emoji are images" in (written.note or "")) == (b"/Subtype /Image" in Path("f.pdf").read_bytes())
 
 
 def test_a_png_has_300_dots_an_inch_at_its_width():
