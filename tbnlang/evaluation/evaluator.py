@@ -12,7 +12,7 @@ from tbnlang.evaluation.names import Names
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_function, meant_value
-from tbnlang.evaluation.values import Linear, Polymers, Value, describe
+from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
 from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
 from tbnlang.model.units import MOLAR
@@ -81,9 +81,7 @@ class Evaluator:
             case ast.Prefix():
                 return values.apply("*", self.value(node.operand), -1 if node.operator == "-" else 1)
             case ast.Measured():
-                if not isinstance(amount := values.as_number(self.value(node.amount)), (int, Fraction)):
-                    raise TbnError("a unit goes after a finite number")
-                return values.measured(amount, MOLAR[node.unit])
+                return self._measured(node)
             case ast.Generator():
                 return self._sum(self.value(node.body) for _ in self.bindings(node.clauses))
             case ast.Call() if node.function.lower() not in self.outside.questions:
@@ -92,6 +90,17 @@ class Evaluator:
         if self._ask is None:
             raise TbnError("this question can only be asked in `assert` or `show`")
         return self._ask(self, node)
+
+    def _measured(self, node: ast.Measured) -> Value:
+        """In `x / n UNIT` the unit goes to n if x is a concentration, and otherwise to the quotient."""
+        unit = MOLAR[node.unit]
+        match node.amount:
+            case ast.Chain(first=first, rest=[*rest, ("/", divisor)]) if divisor.span.end == node.amount.span.end:
+                dividend = self.value(ast.Chain(node.amount.span, first, rest) if rest else first)
+                if isinstance(dividend, Concentration):
+                    return self.apply("/", dividend, values.measured(self.value(divisor), unit))
+                return values.measured(self.apply("/", dividend, self.value(divisor)), unit)
+        return values.measured(self.value(node.amount), unit)
 
     def _terms(self, term: ast.Term) -> Iterator[Value]:
         """Once for each binding. A name stands for a named polymer, or for free monomers."""

@@ -92,7 +92,9 @@ def too_long() -> TbnError:
     return TbnError(f"this number is past the limit of {limits.DIGITS:,} digits")
 
 
-def measured(amount: int | Fraction, unit: Fraction) -> Concentration:
+def measured(value: Value, unit: Fraction) -> Concentration:
+    if not isinstance(amount := as_number(value), (int, Fraction)):
+        raise TbnError("a unit goes after a finite number")
     return Concentration(_fraction(_on_numbers("*", unit, amount)))
 
 
