@@ -12,12 +12,15 @@ import os
 import signal
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 HOME = ROOT / ".venv"
 PYTHON = str(HOME / "Scripts" / "python.exe" if os.name == "nt" else HOME / "bin" / "python")
+NEWEST = (3, 14)
+WORKS = f"tbnlang works with Python 3.11 to {NEWEST[0]}.{NEWEST[1]}, on Linux with glibc, macOS, and Windows on x86-64."
 LAYERS = ["-c", "from importlinter.cli import lint_imports_command as check; check(['--no-cache'])"]
 TASKS = {
     "test": ("test", [["-m", "pytest", "-n", "auto"]]),
@@ -37,16 +40,31 @@ def install(extras: str) -> None:
     try:
         if not os.path.exists(PYTHON) or not any(HOME.glob("installed-*")):
             venv.create(HOME, with_pip=True, clear=True, symlinks=os.name != "nt")
-        pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
-        subprocess.run([*pip, f".[{extras}]" if extras else "."], cwd=ROOT, check=True, stdout=sys.stderr)
     except (OSError, subprocess.CalledProcessError) as error:
-        sys.exit(f"The installation failed: {error}\nOn Debian and Ubuntu it needs the package python3-venv.")
+        advice = "" if isinstance(error, OSError) else "\nOn Debian and Ubuntu it needs the package python3-venv."
+        sys.exit(f"Making .venv failed: {error}{advice}")
+    pip = [PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--editable"]
+    if subprocess.call([*pip, f".[{extras}]" if extras else "."], cwd=ROOT, stdout=sys.stderr):
+        sys.exit(f"The installation failed. {why_pip_failed()}")
     stamp.touch()
+
+
+def why_pip_failed() -> str:
+    """pip is tried first, as OR-tools may have gained a wheel since this was written."""
+    if sys.version_info[:2] > NEWEST:
+        lacking = f"Python {sys.version_info[0]}.{sys.version_info[1]}"
+    elif sysconfig.get_platform() == "win-arm64":
+        lacking = "Windows on ARM"
+    elif "musl" in (sysconfig.get_config_var("HOST_GNU_TYPE") or ""):
+        lacking = "Alpine, or any Linux with musl"
+    else:
+        return "pip gives the reason above."
+    return f"OR-tools 9.15, which tbnlang needs, has no wheel for {lacking}.\n{WORKS}"
 
 
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 (this file is what an older Python meets first)
-        sys.exit("tbnlang needs Python 3.11 or later.")
+        sys.exit(f"This Python is too old. {WORKS}")
     task = TASKS.get(arguments[0]) if arguments else None
     extras, commands = task or ("", [["-m", "tbnlang"]])
     install(extras)
