@@ -48,14 +48,22 @@ _N = r"[^\W\d][\w.]*(?:\[[^\]]*\])?"  # a name
 _ASKS = r"(?:stable|basis|local|saturated|best|equilibrium)"
 _CALLS = r"(?:always|possibly|free|together|copies|distance|barrier|energy)"
 _KEYWORD = "statements start with a keyword: "
+# A name and `=`, with no keyword before them. If the name is itself a keyword, it is the `=` that does not fit.
+_BARE = rf"^(?=‸|(?!(?:monomer|config|polymers?|let|count|concentration|bond|weight|sites)\b)\w+ *‸)‸?({_N}) *‸?"
 
 # A pattern for the statement, in which ‸ stands before the token that does not fit, and the hint. The first match wins.
 _SLIPS = (
     # The first word
-    (rf"^‸({_N}) *=? *(\{{[^{{}}]*[*∗][^{{}}]*\}}.*)", _KEYWORD + r"write `monomer \1 = \2`"),
-    (rf"^‸({_N}) *= *(\{{.*)", _KEYWORD + r"write `monomer \1 = \2`, or `config \1 = …` for a configuration"),
+    (_BARE + r"=? *(\{[^{}]*[*∗][^{}]*\}.*)", _KEYWORD + r"write `monomer \1 = \2`"),
+    (_BARE + r"= *((?:\w[^{}]*\{|\{[^{}]*\{|\{[^{}]*\} *(?:\+|for\b)).*)", _KEYWORD + r"write `config \1 = \2`"),
+    (_BARE + r"= *(\{[^{}]*\} *(?:count|concentration)\b.*)", _KEYWORD + r"write `monomer \1 = \2`"),
+    (_BARE + r"= *(\{.*)", _KEYWORD + r"write `monomer \1 = \2`, or `config \1 = …` for a configuration"),
     (rf"^‸({_N}?)(?:\.| +)count *=? *(\w.*)", r"write `count \1 = \2`"),
-    (rf"^‸({_N}) *= *([^=].*)", _KEYWORD + r"write `let \1 = \2` for a number, or `count \1 = \2` for a monomer"),
+    (
+        _BARE + rf"= *((?:\d+ +)?{_N} *\+ *(?:\d+ +)?{_N}.*)",
+        _KEYWORD + r"write `config \1 = \2`, or `let` for a number",
+    ),
+    (_BARE + r"= *([^=].*)", _KEYWORD + r"write `let \1 = \2` for a number, or `count \1 = \2` for a monomer"),
     (r"^‸(?:print|echo) *\(?[\"']", "`show` prints a value, as in `show merges`; nothing prints text"),
     (r"^‸(?:print|echo|display|say)\b *(?:\((.+)\)|([^(].*))$", r"write `show \1\2`"),
     (r"^‸(?:print|list|ls|dir)\b *(?:\(\))?$", "`show` prints the network"),
@@ -81,7 +89,6 @@ _SLIPS = (
     (r"^‸(?://|/\*|%|--)", "a comment starts with `#`"),
     (r"^‸`", "copy only the lines between the rows of backticks"),
     # Declarations
-    (r"^(gap|best|local|basis|path|leak|end|more|help|set|mix) *‸= *(\{.*)", r"write `monomer \1 = \2`"),
     (r"^monomer .*\{[^}]*\bcount +(\w+) *‸\}", r"the count goes after the braces: `{…} count \1`"),
     (rf"^monomer .*[{{, ](?:(\d+) *\* *‸({_N}))", r"write `\1 \2`"),
     (rf"^monomer .*?({_N}) *(?:‸\^ *(\d+)|\* *(\d+) *‸)", r"the copies of a site go in front: `\2\3 \1`"),
