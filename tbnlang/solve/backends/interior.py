@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from itertools import accumulate
+from threading import Event
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.budget import Budget
 
 PricedColumn = tuple[Sequence[tuple[int, int]], float]  # pairs of row and coefficient, and the cost
 
@@ -32,13 +33,6 @@ class Centre(NamedTuple):
 def centre(totals: Sequence[float], columns: Sequence[PricedColumn], budget: Budget) -> Centre | None:
     import clarabel
 
-    def over(_: object) -> bool:
-        try:
-            budget.check()
-        except Stopped:
-            return True
-        return False
-
     # Clarabel is given the dual, which has a variable for each row and an inequality for each column.
     rows: list[list[tuple[int, int]]] = [[] for _ in totals]
     for c, (entries, _) in enumerate(columns):
@@ -50,9 +44,10 @@ def centre(totals: Sequence[float], columns: Sequence[PricedColumn], budget: Bud
     gains, costs = [-float(total) for total in totals], [float(cost) for _, cost in columns]
     no_squares, cones = _matrix([[]] * len(rows), len(rows)), [clarabel.NonnegativeConeT(len(columns))]
     solver = clarabel.DefaultSolver(no_squares, gains, _matrix(rows, len(columns)), costs, cones, settings)
-    solver.set_termination_callback(over)
-    solution = solver.solve()
-    budget.check()
+    # Off the main thread, Ctrl-C cannot land in the callback, where Clarabel would print it and go on.
+    cancelled = Event()
+    solver.set_termination_callback(lambda _: cancelled.is_set())
+    solution = budget.call(solver.solve, cancelled.set)
     return Centre(solution.z, solution.s, solution.x) if str(solution.status) in ("Solved", "AlmostSolved") else None
 
 

@@ -60,3 +60,25 @@ def test_concentrations_and_leaks_are_the_same_without_scipy():
     )
     ran = command("sys.modules['scipy'] = None", "-e", script, after="assert 'tbnlang.solve.rowwise' in sys.modules")
     assert (ran.returncode, ran.stdout) == (0, tbn("-e", script).out) and "equilibrium at" in ran.stdout
+
+
+def test_ctrl_c_never_lands_in_clarabels_callback():
+    code = """
+import os, random, signal, clarabel
+from tbnlang.solve.backends.interior import centre
+from tbnlang.solve.budget import Budget
+class Pressed:
+    def __init__(self, *program, real=clarabel.DefaultSolver):
+        self.solver = real(*program)
+        self.solve = self.solver.solve
+    def set_termination_callback(self, over):
+        once = [signal.SIGINT]
+        self.solver.set_termination_callback(lambda info: bool(once and os.kill(os.getpid(), once.pop())) or over(info))
+clarabel.DefaultSolver, rng = Pressed, random.Random(1)
+try:
+    centre([1] * 200, [([(r, 1) for r in sorted(rng.sample(range(200), 4))], 1) for _ in range(2000)], Budget())
+except KeyboardInterrupt:
+    print("interrupted")
+"""
+    ran = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (ran.stdout, ran.stderr) == ("interrupted\n", "")
