@@ -5,11 +5,11 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING
 
 from tbnlang.formats import programs
-from tbnlang.layout.notation import polymer_text
+from tbnlang.layout.notation import counted, polymer_text
 from tbnlang.model import Network, TbnError, Weights, limits
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import share
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from tbnlang.solve.equilibrium import Mixture
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
+_COFFEE_LEAST, _COFFEE_CELSIUS = -230, 37  # it says nothing of either
 
 
 def program(network: Network, weights: Weights, ending: str, budget: Budget) -> tuple[str, str | None]:
@@ -82,17 +83,22 @@ def _plain_names(names: Iterable[str]) -> dict[str, str]:
     return plain
 
 
-def coffee(mixture: Mixture, bases: Bases, budget: Budget) -> dict[str, str]:
+def coffee(mixture: Mixture, bases: Bases, budget: Budget, warn: Callable[[str], None]) -> dict[str, str]:
     """COFFEE's input, by file ending: each basis polymer's monomers and free energy, and each monomer's mol/L."""
     found = bases.of(mixture.network, budget, engine=mixture.engine, caps=mixture.caps, breakable=mixture.bonds)
     if found.count * len(found.names) > limits.MATRIX_ENTRIES:
         raise TbnError(
             f"this basis's matrix is past the limit of {limits.MATRIX_ENTRIES:,} entries", "give a `max_size`"
         )
-    lines = []
-    for polymer, energy in zip(
-        found.vectors(budget), mixture.free_energies(found.matrix(budget)).tolist(), strict=True
-    ):
+    lines, energies = [], mixture.free_energies(found.matrix(budget)).tolist()
+    if clamped := sum(energy < _COFFEE_LEAST for energy in energies):
+        warn(
+            f"COFFEE raises any energy under {_COFFEE_LEAST} kcal/mol to that, so its concentrations will be wrong: "
+            f"this file has {counted(clamped, 'such polymer')}, down to {min(energies):.6g}"
+        )
+    if mixture.temperature != _COFFEE_CELSIUS:
+        warn(f"COFFEE assumes {_COFFEE_CELSIUS} °C; run it with `--temp {mixture.temperature:.12g}`")
+    for polymer, energy in zip(found.vectors(budget), energies, strict=True):
         copies = dict(polymer)
         lines.append(" ".join([*(str(copies.get(m, 0)) for m in range(len(found.names))), f"{energy + 0.0:.15e}\n"]))
     return {".cfe": "".join(lines), ".con": "".join(f"{float(amount):.15e}\n" for amount in mixture.amounts)}

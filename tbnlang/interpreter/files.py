@@ -86,7 +86,7 @@ def export(
             tube = replace(tube, monomers=tuple(monomer for monomer in tube.monomers if monomer.concentration))
             if not tube.monomers:
                 raise TbnError("every concentration is 0, so there is nothing to write")
-            texts, note = exports.coffee(mixture_of(tube, options), bases, budget), _columns(tube)
+            texts, note = exports.coffee(mixture_of(tube, options), bases, budget, caution), _columns(tube)
             if unused := ignored(network, options, EQUILIBRIUM.options):
                 caution(f"a `.cfe` file has no place for {unused}")
         elif ending in (".mat", ".in"):

@@ -161,6 +161,18 @@ def test_coffee_input_gives_the_same_equilibrium(tmp_path):
     assert table[:, :-1] @ fitted == pytest.approx(potentials, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("options", "says"),
+    [("bond = -230", None), ("bond = -230.5", "1 such polymer, down to -230.5"), ("temperature = 25.5", "--temp 25.5")],
+)
+def test_coffee_input_warns_of_what_coffee_would_change(options, says, tmp_path):
+    notes = []
+    session(f"monomer m = {{a}}; monomer k = {{a*}}; set copy = 1 nM, {options}", warn=notes.append).run(
+        f'export "{tmp_path / "a.cfe"}"'
+    )
+    assert ["warning: COFFEE" in note and says in note for note in notes] == [True] * bool(says)
+
+
 def test_a_time_out_is_reported():
     stages = "import gates; use and_cascade(x, y, 20); for i in 2..20 do use signal(x[i]) as s[i] end; stable limit 1"
     made = Session()
