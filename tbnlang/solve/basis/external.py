@@ -19,7 +19,7 @@ from tbnlang.model import SolverError
 from tbnlang.model.errors import NotInstalled
 from tbnlang.solve.basis import child, inputs
 from tbnlang.solve.basis.packing import Packed
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.budget import Budget, cores
 from tbnlang.solve.system import System
 
 _NORMALIZ_INTERRUPTED = 10  # its exit status after Ctrl-C
@@ -61,8 +61,13 @@ def _fourti2(program: str, system: System, budget: Budget) -> Packed:
     return attempt("gmp")
 
 
+def _threads(budget: Budget) -> int:
+    """0 leaves it to Normaliz, which would try to start as many as it is told."""
+    return min(budget.workers or 0, cores())
+
+
 def _normaliz(program: str, system: System, budget: Budget) -> Packed:
-    threads = [f"-x={budget.workers}"] if budget.workers else []
+    threads = [f"-x={_threads(budget)}"] if budget.workers else []
     command = [program, "--gen", *threads, "tbn"]
     return _solve("Normaliz", command, inputs.normaliz(system), "tbn.gen", system, budget, (_NORMALIZ_INTERRUPTED,))
 
@@ -70,7 +75,7 @@ def _normaliz(program: str, system: System, budget: Budget) -> Packed:
 def _pynormaliz(system: System, budget: Budget) -> Packed:
     """In a process of its own, as a call into PyNormaliz cannot be stopped from another thread."""
     script = Path(__file__).with_name("pynormaliz_main.py")
-    command = [sys.executable, "-P", str(script), "tbn.mat", "tbn.gen", str(budget.workers or 0)]
+    command = [sys.executable, "-P", str(script), "tbn.mat", "tbn.gen", str(_threads(budget))]
     return _solve("PyNormaliz", command, inputs.fourti2(system), "tbn.gen", system, budget)
 
 
