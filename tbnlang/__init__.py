@@ -19,6 +19,7 @@ if TYPE_CHECKING:
         Leaks,
         Pathway,
         Shown,
+        Unintended,
         Written,
     )
     from tbnlang.render.json import to_json
@@ -46,6 +47,7 @@ __all__ = [
     "Shown",
     "Site",
     "TbnError",
+    "Unintended",
     "Written",
     "load",
     "to_json",

@@ -1,6 +1,7 @@
 """What is drawn for each kind of subject: all at once for a still picture, or as slides for a page."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import groupby
 from typing import TypeVar, assert_never
 
@@ -12,9 +13,9 @@ from tbnlang.drawing.colours import MUTED
 from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import Excerpt, PathPicture
-from tbnlang.layout.reactions import by_reaction, leading
+from tbnlang.layout.reactions import bonds_text, by_reaction, leading, runs_of_one_reaction
 from tbnlang.model import Configuration, Monomer, Network, Polymer
-from tbnlang.model.answers import Basis, Check, Configurations, Design, Equilibrium, Leak, Leaks, Pathway
+from tbnlang.model.answers import Basis, Check, Configurations, Design, Equilibrium, Leak, Leaks, Pathway, Unintended
 
 T = TypeVar("T")
 Figure = Network | Configuration | Configurations | Basis | Pathway | Excerpt | Check | Equilibrium | Leaks | Design
@@ -62,10 +63,12 @@ def still(painter: Painter, subject: Figure) -> Drawing:
             chart = Chart(subject, painter.width)
             rows = chart.rows[:_MOST_ROWS]
             return canvas.stack([chart.draw(rows), canvas.rest(_size(subject) - chart.zeros - len(rows), "polymer")])
-        case Leaks() if subject.polymers:
-            groups = by_reaction(subject.polymers)[:_MOST_REACTIONS]
-            drawn = canvas.affordable(groups, lambda group: painter.titled(*_leak(painter, group)), _BUDGET)
-            left_out = (subject.total or subject.count) - sum(map(len, groups[: len(drawn)]))
+        case Leaks() if subject.polymers or subject.notable:
+            groups, total = _reactions(subject)
+            drawn = canvas.affordable(
+                groups[:_MOST_REACTIONS], lambda group: painter.titled(*_leak(painter, group, subject.unit)), _BUDGET
+            )
+            left_out = total - sum(map(len, groups[: len(drawn)]))
             return canvas.stack([*drawn, canvas.rest(left_out, "leak")], 22)
         case Configurations() | Basis() | Pathway() | Equilibrium() | Leaks():
             return Drawing()
@@ -97,10 +100,11 @@ def deck(painter: Painter, subject: Figure) -> Deck:
             return PathPicture(painter, subject).deck()
         case Equilibrium() if (chart := Chart(subject, painter.width)).rows:
             return _paged(chart.rows, _size(subject) - chart.zeros, "polymer", _ROWS_A_SLIDE, chart.draw)
-        case Leaks() if subject.polymers:
-            groups = by_reaction(subject.polymers)
-            drawn = canvas.affordable(groups[:MOST_SLIDES], lambda group: _leak(painter, group)[1], SLIDES_BUDGET)
-            slides = [Slide(_leak(painter, group)[0], drawing) for group, drawing in zip(groups, drawn, strict=False)]
+        case Leaks() if subject.polymers or subject.notable:
+            groups, _ = _reactions(subject)
+            titled = partial(_leak, painter, unit=subject.unit)
+            drawn = canvas.affordable(groups[:MOST_SLIDES], lambda group: titled(group)[1], SLIDES_BUDGET)
+            slides = [Slide(titled(group)[0], drawing) for group, drawing in zip(groups, drawn, strict=False)]
             return Deck(slides, len(groups) - len(slides), "reaction")
     drawing = still(painter, subject)
     return Deck([Slide("", drawing)] if drawing.markup else [])
@@ -177,14 +181,31 @@ def _by_size(painter: Painter, polymers: Sequence[Polymer]) -> Drawing:
     return canvas.flow(sections, painter.width, 24)
 
 
-def _leak(painter: Painter, leaks: Sequence[Leak]) -> tuple[str, Drawing]:
+def _reactions(answer: Leaks) -> tuple[Sequence[Sequence[Leak | Unintended]], int]:
+    """What is found in the tube, or else the exponents; and how many polymers there are of that kind."""
+    if answer.findings and answer.notable:
+        return runs_of_one_reaction(answer.notable), answer.findings.over_floor
+    return by_reaction(answer.polymers), answer.total or answer.count
+
+
+def _leak(painter: Painter, leaks: Sequence[Leak | Unintended], unit: str) -> tuple[str, Drawing]:
     """A title, and the reaction that they share."""
+
+    def name(leak: Leak | Unintended) -> str:
+        amount = "" if isinstance(leak, Leak) else f" at {lettering.real(leak.concentration)} {lettering.name(unit)}"
+        return lettering.polymer(leak.polymer, painter.network) + amount
+
     first, made = leaks[0], {leak.polymer for leak in leaks}
-    names = lettering.listing((lettering.polymer(leak.polymer, painter.network) for leak in leaks), len(leaks), 3)
+    names = lettering.listing(map(name, leaks), len(leaks), 3)
+    if not first.products:
+        drawn = [painter.polymer(leak.polymer, 1, True) for leak in leaks[:_POLYMERS_A_SLIDE]]
+        return f"{names} · not made from the intended polymers", canvas.flow(drawn, painter.width)
     sides = []
     for side in (first.reactants, first.products):
         terms = [painter.polymer(polymer, n, polymer in made) for polymer, n in leading(side, made)]
         sides.append(terms + [canvas.rest(len(side) - len(terms), "polymer")] * (len(terms) < len(side)))
+    if isinstance(first, Unintended):
+        return f"{names} · {bonds_text(first, lettering.name)}", painter.equation(*sides)
     flag = ", which does not fade with dilution" * (first.exponent <= 1)
     return f"Exponent {first.exponent}{flag}: {names}", painter.equation(*sides)
 

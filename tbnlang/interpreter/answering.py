@@ -139,7 +139,8 @@ class Answerer:
         if network != self._state.network:
             raise TbnError("the last listing is stale: the network has changed since", "ask the query again")
         assert isinstance(before, Paged)
-        asked.limit, asked.warn = before.count + asked.page, lambda _: None  # it has given its warnings
+        asked.limit = before.count + asked.page
+        asked.warn = asked.note = lambda _: None  # it has given its warnings
         with self._budget(asked.options) as budget:
             answer: Answer = asked.kind.continued(before, asked.run(budget))
         self.recall.keep(asked, answer)

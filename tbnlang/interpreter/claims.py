@@ -70,7 +70,8 @@ class Claim:
     def _count(self, question: Question, query: ast.Query) -> Value:
         options = resolve(vars(question.options), query.options, query.keyword, question.evaluator, TAKERS)
         counting = replace(query, clauses=(ast.Clause(query.span, "count"), *query.clauses))
-        asked = Asked(QUERIES[query.keyword], counting, question.evaluator, options, question.bases, self.notes.append)
+        kind, warn = QUERIES[query.keyword], self.notes.append
+        asked = Asked(kind, counting, question.evaluator, options, question.bases, warn, seen=False)
         if count := question.answer(asked).count:
             self._counted[len(self.evidence)] = asked
         return question.keep(count)

@@ -172,11 +172,43 @@ class Leak:
     estimate: float | None = None
 
 
+@dataclass(frozen=True)
+class Unintended:
+    """A polymer that is found at equilibrium. `diluted` is its concentration in the tube diluted ten times.
+
+    The reaction makes it from intended polymers, and is empty if none does. It `loses` and `gains` bonds, by site.
+    """
+
+    polymer: Polymer
+    concentration: float
+    diluted: float
+    reactants: tuple[tuple[Polymer, int], ...] = ()
+    products: tuple[tuple[Polymer, int], ...] = ()
+    loses: tuple[tuple[str, int], ...] = ()
+    gains: tuple[tuple[str, int], ...] = ()
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`over_floor` polymers that match are above `floor`, which is in mol/L. `found` may end before those do, or after.
+
+    Any that it lacks has at most `rest_below`. `stuck` is the share of each intended polymer that sticks to others.
+    """
+
+    found: tuple[Unintended, ...]
+    floor: Fraction
+    over_floor: int
+    rest_below: float | None
+    stuck: tuple[tuple[Polymer, float], ...]
+    too_dense: bool
+
+
 @dataclass(frozen=True, kw_only=True)
 class Leaks(Paged):
     """What the `intended` polymers can turn into, worst first. `total` is how many match, where that is known.
 
     If `rest_above` is set, any others have a higher exponent than that. The `toeholds` were left out of the model.
+    The exponents take all bonds as unbreakable, also where the network is `bonded`.
     """
 
     polymers: tuple[Leak, ...] = ()
@@ -187,6 +219,18 @@ class Leaks(Paged):
     filtered: bool = False
     copy: Fraction | None = None
     unit: str = "nM"
+    bonded: bool = False
+    findings: Findings | None = field(default=None, repr=False)
+
+    @property
+    def found(self) -> tuple[Unintended, ...] | None:
+        """What the tube holds at equilibrium besides the intended polymers and their sums, most abundant first."""
+        return None if self.findings is None else self.findings.found
+
+    @property
+    def notable(self) -> tuple[Unintended, ...]:
+        """Those of `found` that are above the floor."""
+        return self.findings.found[: self.findings.over_floor] if self.findings else ()
 
 
 @dataclass(frozen=True, kw_only=True)

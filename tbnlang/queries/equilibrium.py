@@ -33,7 +33,7 @@ from tbnlang.syntax import nodes as ast
 if TYPE_CHECKING:
     from tbnlang.solve.equilibrium import Mixture, Solved
 
-_TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
+TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
 
 
 def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
@@ -57,7 +57,7 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
             cause = "; the polymers of the cut basis may be unable to hold all monomers" * bool(_caps(answer))
             asked.warn(f"not converged: some concentrations are not settled{cause}")
         if answer.too_dense:
-            asked.warn(_TOO_DENSE)
+            asked.warn(TOO_DENSE)
         return answer
 
     return run
@@ -132,7 +132,7 @@ def _concentration(question: Question) -> Value:
     if solved.errors[row := int(rows[0])] > SETTLED:
         raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
     if solved.too_dense:
-        question.notes.append(_TOO_DENSE)
+        question.notes.append(TOO_DENSE)
     molar = amounts.estimate(solved, Fraction(0), {row: Fraction(1)})
     question.show(molar.in_unit(options.unit))
     return Concentration(molar)

@@ -92,7 +92,10 @@ class Asked(Generic[A]):
         note: Callable[[str], None] | None = None,
         seen: bool = True,
     ) -> None:
-        """`note` is for what is worth knowing but is no cause for doubt. An import's answer is not `seen`."""
+        """`note` is for what is worth knowing but is no cause for doubt.
+
+        An answer is not `seen` in an import, or where only a value is taken from it.
+        """
         self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
         self.options, self.note, self.seen = options, note or warn, seen
         self.clauses = _clauses(kind, node)
@@ -173,7 +176,7 @@ class Question:
         subjects = tuple(argument.value for argument in arguments if not argument.label)
         clauses = tuple(ast.Clause(a.span, a.label, (a.value,)) for a in arguments if a.label)
         node = ast.Query(self.node.span, kind.help.names[0], subjects, clauses)
-        return Asked(kind, node, self.evaluator, self.options, self.bases, self.notes.append)
+        return Asked(kind, node, self.evaluator, self.options, self.bases, self.notes.append, seen=False)
 
     def weigh(self, asked: Asked[A]) -> Weights:
         """A value has no answer to say where its weights came from, so a note does."""

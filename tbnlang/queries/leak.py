@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -23,6 +23,8 @@ from tbnlang.model.energy import water
 from tbnlang.model.readings import Reading
 from tbnlang.model.traces import WIDE, Trace
 from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.queries.equilibrium import EQUILIBRIUM
+from tbnlang.queries.found import UNBREAKABLE, found_lines, found_object, how_many_found, with_findings
 from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run
 from tbnlang.queries.strengths import bonds_in, sites_text
 from tbnlang.queries.topic import FOUR, topic
@@ -59,8 +61,7 @@ def _face(asked: Asked[Leaks]) -> Face:
         text = polymer_text(bare[0], face.network)
         asked.warn(f"`{text}` is left free, so it is intended too, and its unbound sites are taken for toeholds")
     if face.toeholds:
-        sites = sites_text(face.toeholds)
-        asked.note(f"`leak` leaves out the toeholds, which start unbound: {sites}; `equilibrium` counts them")
+        asked.note(f"the exponents leave out the toeholds, which start unbound: {sites_text(face.toeholds)}")
     return face
 
 
@@ -93,6 +94,11 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
     from tbnlang.solve.leak import Sought, list_leaks
 
     face, options, containing, excluded = _face(asked), asked.options, asked.containing(), asked.excluded()
+    bonded = bool(bonds_in(asked.network, options))
+    if bonded and not asked.seen:
+        asked.warn(f"{UNBREAKABLE}; `leak` on its own shows what that holds, and `concentration` tests it")
+    if asked.seen and not bonded and options.copy and (options.penalty_g or options.penalty_h):
+        asked.warn("the estimates ignore `penalty_g` and `penalty_h`; `equilibrium` counts them")
 
     def run(budget: Budget) -> Leaks:
         sought = Sought(containing, excluded, Caps(options.max_size, options.max_types), asked.limit, asked.count_only)
@@ -101,7 +107,7 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
         except Stopped as stop:
             answer = Leaks(query="leak", network=face.network, stopped=stop.reason)
         estimate = _estimator(options)
-        return replace(
+        answer = replace(
             answer,
             network=face.network,
             polymers=tuple(replace(leak, estimate=estimate(leak.exponent)) for leak in answer.polymers),
@@ -110,7 +116,9 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
             filtered=bool(containing or excluded) or sought.caps != UNCAPPED,
             copy=options.copy,
             unit=options.unit,
+            bonded=bonded,
         )
+        return with_findings(answer, asked, face, sought, budget) if bonded and asked.seen else answer
 
     return run
 
@@ -164,7 +172,10 @@ def _json(answer: Leaks) -> Facts:
         return polymer_object(leak.polymer, network) | exponent | {"estimate": leak.estimate, "reaction": reaction}
 
     short = {"count": answer.count, "total": answer.total, "unit": answer.unit, "toeholds": list(answer.toeholds)}
-    return short, {"polymers": map(entry, answer.polymers[answer.already_shown :])}
+    first, findings = answer.already_shown, answer.findings
+    found = findings and (found_object(each, network) for each in findings.found[first:])
+    long = {"found": found, "found_above": findings and findings.rest_below}
+    return short, long | {"polymers": map(entry, answer.polymers[first:])}
 
 
 def _how_many(answer: Leaks) -> str:
@@ -179,17 +190,29 @@ def _source(answer: Leaks, text: Callable[[Polymer], str]) -> str:
     return named if 0 < len(named) <= _NAMED_IN_A_HEADING else counted(len(answer.intended), "intended polymer")
 
 
+def _headings(answer: Leaks, text: Callable[[Polymer], str]) -> list[str]:
+    """That of what is found, if that is known, and that of the exponents."""
+    source = f" from {_source(answer, text)}" * bool(answer.intended)
+    if answer.findings is None:
+        return [_how_many(answer) + source + " if no bond could break" * answer.bonded]
+    none = "nothing would be made" if answer.total == 0 else "no exponent is known yet"
+    exponents = _how_many(answer) if answer.total or answer.count else none
+    return [f"{how_many_found(answer, answer.findings)},{source}", f"if no bond could break: {exponents}"]
+
+
 def _text(answer: Leaks, width: int) -> Iterator[Line]:
     network, leaks = answer.network, answer.polymers[answer.already_shown :]
+    headings = _headings(answer, lambda polymer: polymer_text(polymer, network))
+    if answer.findings is not None:
+        yield from [Line("heading", headings[0])] * (not answer.already_shown)
+        yield from found_lines(answer, answer.findings, width)
     if not answer.already_shown:
-        source = f" from {_source(answer, lambda polymer: polymer_text(polymer, network))}" * bool(answer.intended)
-        yield Line(
-            "heading", _how_many(answer) + source + ", worst first" * (len(leaks) > 1 and answer.total is not None)
-        )
+        yield Line("heading", headings[-1] + ", worst first" * (len(leaks) > 1 and answer.total is not None))
+    estimated = answer.copy is not None and not answer.bonded
     column = max([len("exponent"), *(len(str(leak.exponent)) for leak in leaks)])
 
     def figures(exponent: object, estimate: str) -> str:
-        return f"{exponent!s:>{column}}  " + f"{estimate:>12}  " * (answer.copy is not None)
+        return f"{exponent!s:>{column}}  " + f"{estimate:>12}  " * estimated
 
     if leaks:
         yield Line("note", figures("exponent", f"estimate, {answer.unit}") + "polymer")
@@ -201,10 +224,10 @@ def _text(answer: Leaks, width: int) -> Iterator[Line]:
             yield Line("code", row) if leak.exponent > 1 else Line("warning", f"{row}  (does not fade with dilution)")
         terms = reaction_terms(group[0].reactants, group[0].products, network, {leak.polymer for leak in group})
         yield from wrapped(terms, " " * len(figures("", "")) + "made by  ", width, "note")
-    if fading := next((leak.exponent for leak in leaks if leak.exponent > 1), None):
+    if fading := next((leak.exponent for leak in leaks if leak.exponent > 1 and not answer.bonded), None):
         fall = lettering.real(_amount(_power(Decimal(10), fading)))
         yield Line("note", f"an exponent of {fading} means: dilute the tube 10 times, and that leak falls {fall} times")
-    if leaks and answer.copy is not None:
+    if leaks and estimated and answer.copy:
         at = concentration_text(answer.copy)
         yield Line(
             "note",
@@ -218,18 +241,38 @@ def _text(answer: Leaks, width: int) -> Iterator[Line]:
 
 
 def _caption(answer: Leaks) -> Caption:
-    source = f" from {_source(answer, lambda polymer: lettering.polymer(polymer, answer.network))}"
+    title, *below = _headings(answer, lambda polymer: lettering.polymer(polymer, answer.network))
     toeholds = lettering.listing(map(lettering.name, answer.toeholds), len(answer.toeholds))
+    exponents = bool(answer.polymers) and not answer.notable  # whether those are what is drawn
     detail = facts(
-        bool(answer.polymers) and "with all of those at a concentration c, a leak falls as c to its exponent",
-        bool(toeholds) and f"toeholds left out: {toeholds}",
+        *below,
+        exponents and "with all of those at a concentration c, a leak falls as c to its exponent",
+        bool(toeholds) and not answer.notable and f"toeholds left out: {toeholds}",
         not answer.listed and "counted, not listed",
     )
-    title = _how_many(answer).capitalize() + source * bool(answer.intended)
-    return Caption(title, detail, warning(answer, answer.cut_off and "There may be more."))
+    return Caption(title[0].upper() + title[1:], detail, warning(answer, answer.cut_off and "There may be more."))
+
+
+def _gist(answer: Leaks) -> str | None:
+    for top in answer.notable[:1]:
+        return f"most is {polymer_text(top.polymer, answer.network)} at {top.concentration:.6g} {answer.unit}"
+    return f"the worst has exponent {answer.polymers[0].exponent}" if answer.polymers else None
+
+
+def _entries(answer: Leaks) -> Iterable[tuple[Polymer, str]]:
+    remarks = {each.polymer: [f"{each.concentration:.6g} {answer.unit}"] for each in answer.notable}
+    for leak in answer.polymers:
+        remarks.setdefault(leak.polymer, []).append(f"exponent {leak.exponent}")
+    return ((polymer, ", ".join(said)) for polymer, said in remarks.items())
 
 
 def _readings(answer: Leaks) -> list[Reading]:
+    found = (answer.found or ())[:1]
+    most = [Reading("most found", Decimal(f"{each.concentration:.6g}"), answer.unit) for each in found]
+    return most + _exponent_readings(answer)
+
+
+def _exponent_readings(answer: Leaks) -> list[Reading]:
     if answer.polymers or answer.total == 0:
         return [Reading.of("worst exponent", answer.polymers[0].exponent if answer.polymers else None)]
     return [
@@ -242,17 +285,15 @@ def _readings(answer: Leaks) -> list[Reading]:
 LEAK = QueryKind[Leaks](
     help=topic("leak, exponent, toehold", "what the intended polymers can turn into",
         "leak A [containing MONOMER, ...] [all | count | limit N]\nleak(A, POLYMER)",
-        "With each polymer of A at a small concentration c, a leak falls as c to its exponent. The list has the worst "
-        "first, each with a reaction that makes it. At 1 or less, dilution does not help. A site with a `bond` that A "
-        "leaves unbound is a toehold, and is left out. The function gives one exponent, or `inf`.",
+        "With bond energies and amounts, it first lists what else the tube holds at equilibrium. Then come exponents, "
+        "which take bonds as unbreakable and leave toeholds out. With each polymer of A at a small concentration c, a "
+        "leak falls as c to its exponent. At 1 or less, dilution does not help. The function gives one, or `inf`.",
         FOUR, "leak {top, base}", "assert leak({top, base}, {base, p, q}) == 3/2",
     ),
     answer=Leaks, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer, readings=_readings,
     examples=lambda answer: [leak.polymer for leak in answer.polymers],
-    gist=lambda answer: f"the worst has exponent {answer.polymers[0].exponent}" if answer.polymers else None,
-    entries=lambda answer: ((leak.polymer, f"exponent {leak.exponent}") for leak in answer.polymers),
-    clauses=(*PAGING, "containing", "except"), options=("bond", "max_size", "max_types", "temperature", "unit"),
+    gist=_gist, entries=_entries, clauses=(*PAGING, "containing", "except"), options=EQUILIBRIUM.options,
     amounts="either", page=POLYMERS_A_PAGE, has_subjects=True,
     functions=(Function(("leak(A, {P})",), _exponent),),
 )  # fmt: skip

@@ -146,3 +146,9 @@ def test_size_out_of_range_is_refused(module, use, capsys):
     assert run(["--json", "-e", f"import {module}; use {use}; show 1"]) == 2
     printed = capsys.readouterr()
     assert not printed.out and printed.err.startswith(f"stdlib/{module}.tbn:") and "used here" in printed.err
+
+
+@pytest.mark.parametrize(("first", "freed"), [(1, "25.5947 nM"), (2, "16.4638 nM")])
+def test_a_tree_that_is_on_is_weak_in_a_tube(first, freed, ask):
+    tree = f"import gates; use and_tree(x, y, 16); for i in {first}..16 do use signal(x[i]) as s[i] end"
+    assert ask(tree, "show concentration({out}) with copy = 100 nM")[0]["text"] == freed

@@ -11,13 +11,11 @@ from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import from_log
 from tbnlang.model.units import MOLAR
 from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.rare import exact_log
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
 
 _ROUNDING = 1e-12  # of a floor's logarithm
-_TIE = 1e-9  # in logarithms: amounts this close are taken as equal, however well they are known
 
 
 def list_equilibrium(
@@ -42,7 +40,7 @@ def list_equilibrium(
         close = rows[solved.logs[rows] - solved.errors[rows] < floor + _ROUNDING] if above else rows[:0]
         rows = np.setdiff1d(rows, [row for row in close.tolist() if falls_short(solved, row)], assume_unique=True)
         logs = solved.logs - unit
-        rows = _largest_first(solved, rows)
+        rows = solved.largest_first(rows)
         shown = rows[: 0 if count_only else limit]
         polymers, unsettled = [], set()
         for row in shown.tolist():
@@ -68,11 +66,3 @@ def list_equilibrium(
         residual=solved.residual,
         **facts,
     )
-
-
-def _largest_first(solved: Solved, rows: Array) -> Array:
-    """Concentrations that differ by less than their errors keep the canonical order."""
-    rows = rows[np.argsort(-solved.logs[rows], kind="stable")]
-    logs, errors = solved.logs[rows], np.clip(solved.errors[rows], _TIE / 2, SETTLED)
-    steps = logs[1:] + errors[1:] < logs[:-1] - errors[:-1]
-    return rows[np.lexsort((rows, np.append(0, steps.cumsum())[: len(rows)]))]

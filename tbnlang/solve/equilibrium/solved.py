@@ -16,8 +16,10 @@ from tbnlang.solve.equilibrium.components import Components, entries, value
 from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.rare import Settled
+from tbnlang.solve.system import Vector
 
 SETTLED = 1e-7  # a fifth of the least relative error that can be half a unit in the sixth digit
+_TIE = 1e-9  # in logarithms: amounts this close are taken as equal, however well they are known
 Filter = tuple[Polymer, bool]  # what a polymer has to hold, and whether it may hold nothing else
 
 
@@ -82,8 +84,21 @@ class Solved:
         """Those of the rows that may be at or above the floor, which is a logarithm."""
         return rows[~(self.logs[rows] + np.log1p(self.errors[rows]) < floor)]
 
+    def largest_first(self, rows: Array) -> Array:
+        """Concentrations that differ by less than their errors keep the canonical order."""
+        rows = rows[np.argsort(-self.logs[rows], kind="stable")]
+        logs, errors = self.logs[rows], np.clip(self.errors[rows], _TIE / 2, SETTLED)
+        steps = logs[1:] + errors[1:] < logs[:-1] - errors[:-1]
+        return rows[np.lexsort((rows, np.append(0, steps.cumsum())[: len(rows)]))]
+
+    def ranked(self, filters: Sequence[Filter], floor: float, budget: Budget) -> Array:
+        return self.largest_first(self.reaching(self.matching(filters, budget), floor))
+
+    def vector(self, row: int) -> Vector:
+        return tuple(sorted(entries(self.copies, row)))
+
     def polymer(self, row: int) -> Polymer:
-        return self.mixture.part.polymer(tuple(sorted(entries(self.copies, row))))
+        return self.mixture.part.polymer(self.vector(row))
 
     def conservation(self, row: int, budget: Budget) -> tuple[Fraction, dict[int, Fraction]] | None:
         """A component's concentration, exactly, as a constant plus multiples of those of rarer polymers."""

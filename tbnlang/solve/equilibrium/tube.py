@@ -29,11 +29,15 @@ _DESCENT = 20.0  # in logarithms, of a page's floor: about what one more merge c
 
 
 class Wanted(NamedTuple):
-    """The polymers that match any filter, down to `floor`, the logarithm of mol/L. Without one, `limit` will do."""
+    """The polymers that match any filter, down to `floor`, the logarithm of mol/L. Without one, `limit` will do.
+
+    If the caller is `hurried`, so will as much of that page as the first turn finds.
+    """
 
     filters: Sequence[Filter] = ()
     floor: float = -math.inf
     limit: int | None = None
+    hurried: bool = False
 
 
 class Tube:
@@ -56,13 +60,15 @@ class Tube:
         searchable = mixture.engine == "auto" and mixture.caps == UNCAPPED and len(mixture.present)
         with np.errstate(all="ignore"):  # a step that overflows is not taken
             if not searchable or (paged and wanted.limit is None):
-                return self._over_basis(None, budget), wanted.floor
+                return self.over_basis(None, budget), wanted.floor
             for turn in count():
+                if short and wanted.hurried:
+                    return short
                 # Only a page gains from the basis, which can count the rest. So other first turns are shorter.
                 room = tuning.small_mixture * TURN_GROWTH**turn // (1 if turn or paged else TURN_GROWTH)
                 if room > self._too_small or self._whole:
                     with suppress(TooMany):
-                        return self._over_basis(room, budget), wanted.floor
+                        return self.over_basis(room, budget), wanted.floor
                     self._too_small = room
                 if turn >= LAST_TURN and short and (wanted.limit or 0) <= SHORT_PAGE:
                     return short
@@ -83,7 +89,9 @@ class Tube:
             "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
         )
 
-    def _over_basis(self, most_bytes: int | None, budget: Budget) -> Solved:
+    @np.errstate(all="ignore")
+    def over_basis(self, most_bytes: int | None, budget: Budget) -> Solved:
+        """Raises TooMany."""
         if self._whole is not None:
             return self._whole
         mixture, present = self.mixture, self.mixture.present

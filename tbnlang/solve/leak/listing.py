@@ -32,6 +32,10 @@ class Sought(NamedTuple):
     limit: int | None = None
     count_only: bool = False
 
+    def keeps(self, polymer: Polymer) -> bool:
+        small = self.caps.covers(Caps(polymer.size, len(polymer.monomers)))
+        return small and polymer not in self.excluded and (self.containing is None or polymer.holds(self.containing))
+
 
 class _Finding(NamedTuple):
     """All that are sought and have an exponent of at most `reach`."""

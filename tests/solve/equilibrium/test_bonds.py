@@ -95,3 +95,15 @@ def test_a_tube_that_is_too_dense_gets_a_warning():
     ran = tbn("-e", PAIR.replace("nM", "M") + "equilibrium; show concentration({p, q})")
     assert ran.status == 0 and ran.err.count("grow without end") == 2
     assert not tbn("-e", PAIR + "equilibrium").err
+
+
+@pytest.mark.parametrize(("bases", "tighter"), [(5, 4), (15, 12)])
+def test_peppercorns_binding_constant(bases, tighter):
+    def constant(**options):
+        made = session(f"{PAIR}bond t = {bases} * per_base", warn=lambda _: None)
+        found = {polymer.size: molar for polymer, molar in made.equilibrium(unit="M", **options).polymers}
+        return found[2] / found[1] ** 2
+
+    theirs = constant(temperature=25, penalty_g=1.9, penalty_h=1.9)
+    assert theirs == pytest.approx(math.exp((1.7 * bases - 1.9) / (0.001987204259 * 298.15)), rel=1e-6)
+    assert round(theirs / constant()) == tighter
