@@ -11,6 +11,7 @@ from tbnlang.evaluation.options import Options, resolve
 from tbnlang.evaluation.state import State
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
+from tbnlang.interpreter.cautions import Cautions
 from tbnlang.interpreter.claims import Claim
 from tbnlang.interpreter.recall import Recall
 from tbnlang.interpreter.slips import Slips
@@ -57,6 +58,7 @@ class Answerer:
     def forget(self) -> None:
         self.recall = Recall(self._state, lambda text: self._warn(text, None))
         self.slips = Slips(self._state, self._warn)
+        self._cautions = Cautions(self._state, self._warn)
 
     def options(self, node: ast.Request, evaluator: Evaluator) -> Options:
         if isinstance(node, ast.Help | ast.More):
@@ -79,7 +81,10 @@ class Answerer:
             return self._write(node, evaluator, options)
         with self._budget(options) as budget, evaluator.steps.under(budget):
             claim = Claim(options, budget, self._bases)
-            answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
+            try:
+                answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
+            finally:  # a caution may be what explains an error
+                self._cautions.look(node.span, claim.options_used)
         if claim.evidence:
             self.slips.look(node.span)
         for note in dict.fromkeys(claim.notes):
@@ -119,6 +124,7 @@ class Answerer:
         kind: QueryKind[Answer] = QUERIES[node.keyword]
         if not kind.declares:
             self.slips.look(node.span)
+            self._cautions.look(node.span, [options], heated="bond" in kind.options)
         with self._budget(options) as budget:
             try:
                 asked = self._ask(node, evaluator, options, budget)
@@ -183,6 +189,8 @@ class Answerer:
             from tbnlang.interpreter.pictures import draw
 
             return draw(node, evaluator, last, options, self.recall)
+        if node.file.head.lower().endswith(files.OF_A_TUBE):
+            self._cautions.look(node.span, [options])
         listed = self.recall.polymers
         listing = listed[1] if listed is not None and listed[0] == network else None
         with self._budget(options) as budget:

@@ -22,11 +22,16 @@ class Claim:
     def __init__(self, options: Options, budget: Budget, bases: Bases) -> None:
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
+        self.options_used: list[Options] = []  # by its questions
         self._budget, self._shared = budget, (options, budget, bases, self.evidence, self.notes, dict[object, Any]())
         self._counted: dict[int, Asked[Any]] = {}
 
+    def _question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
+        self.options_used[:1] = [(question := Question(node, evaluator, *self._shared)).options]
+        return question
+
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:
-        question = Question(node, evaluator, *self._shared)
+        question = self._question(node, evaluator)
         if isinstance(node, ast.CountOf):
             return self._count(question, node.query)
         function = QUESTIONS[name := node.function.lower()]
@@ -48,7 +53,7 @@ class Claim:
         if any(measure.polymer.monomers for measure in value.terms):
             hint = f"compare it in `always(…)` or `possibly(…)`, as in `possibly({node.span.text[:40]} == 1)`"
             raise node.span.error("this has no value on its own: it can differ between stable configurations", hint)
-        return common_value(Question(node, evaluator, *self._shared), value)
+        return common_value(self._question(node, evaluator), value)
 
     def _always(self, evaluator: Evaluator, node: ast.Expression, condition: Condition) -> bool:
         """`merges`, `energy` and `polymers` on their own speak of the stable configurations."""
@@ -58,7 +63,7 @@ class Claim:
             raise node.span.error(
                 "this can differ between stable configurations", "put it in `always(…)` or `possibly(…)`"
             )
-        return always(Question(node, evaluator, *self._shared), condition) is True
+        return always(self._question(node, evaluator), condition) is True
 
     def add_examples(self) -> None:
         """Give each count one of the things that it counted, as far as there is time."""
@@ -69,6 +74,7 @@ class Claim:
 
     def _count(self, question: Question, query: ast.Query) -> Value:
         options = resolve(vars(question.options), query.options, query.keyword, question.evaluator, TAKERS)
+        self.options_used.append(options)
         counting = replace(query, clauses=(ast.Clause(query.span, "count"), *query.clauses))
         kind, warn = QUERIES[query.keyword], self.notes.append
         asked = Asked(kind, counting, question.evaluator, options, question.bases, warn, seen=False)

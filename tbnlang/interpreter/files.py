@@ -27,7 +27,7 @@ from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.words import spell
 
 EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv", POLYMER_LIST, ".cfe", ".con")
-_OF_A_TUBE = (".csv", ".cfe", ".con")
+OF_A_TUBE = (".csv", ".cfe", ".con")
 PICTURES = (".svg", ".pdf", ".png", ".html")
 
 
@@ -60,7 +60,7 @@ def export(
     """`listing` is the last answer that lists polymers."""
     path, ending = target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
-    for option in () if ending in _OF_A_TUBE else node.options:
+    for option in () if ending in OF_A_TUBE else node.options:
         if option.name in EQUILIBRIUM.options and option.name not in ("bond", "temperature"):
             raise option.span.error(f"a `{ending}` file does not depend on `{option.name}`")
     counted = network_in("either", network, options) if network.unmixed else network
@@ -81,7 +81,7 @@ def export(
             texts = {ending: exports.table(table)}
         elif ending == POLYMER_LIST:
             texts, note = {ending: polymer_list(_entries(listing), network)}, _partial(listing)
-        elif ending in _OF_A_TUBE:
+        elif ending in OF_A_TUBE:
             tube = network_in("concentrations", network, options)
             tube = replace(tube, monomers=tuple(monomer for monomer in tube.monomers if monomer.concentration))
             if not tube.monomers:

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 
 from tbnlang.layout.lines import Line
 from tbnlang.model import Place, TbnError
-from tbnlang.model.answers import Answer, Assertion, Paged, Pathway, Shown, Written
+from tbnlang.model.answers import Answer, Assertion, Leaks, Paged, Pathway, Shown, Written
 from tbnlang.model.errors import NotInstalled, with_hint
 from tbnlang.playground.folder import WorkFolder
 from tbnlang.queries.table import BY_ANSWER
@@ -131,6 +131,8 @@ class PageConsole(Console):
 def _has_picture(answer: Answer) -> bool:
     if isinstance(answer, Shown):
         return answer.subject is not None
+    if isinstance(answer, Leaks) and answer.notable:
+        return True
     if isinstance(answer, Paged) and not (answer.listed and answer.count):
         return False
     return type(answer) in BY_ANSWER and BY_ANSWER[type(answer)].figure(answer) is not None

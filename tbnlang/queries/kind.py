@@ -37,6 +37,7 @@ Amounts = Literal["counts", "concentrations", "either", "none"]
 PAGING = ("all", "count", "limit")
 CONFIGURATIONS_A_PAGE, POLYMERS_A_PAGE = 20, 100
 _MOST_NAMED = 50
+_MOST_MIXED = 8
 
 
 class Function(NamedTuple):
@@ -213,6 +214,19 @@ def _clauses(kind: QueryKind[A], node: ast.Query) -> dict[str, tuple[ast.Express
     return clauses
 
 
+def _likely_start(network: Network) -> list[str]:
+    """Files tend to list what is mixed before what it makes. A guess is made only if that has each strand once."""
+    chosen, held = list[str](), set[str]()
+    for name, polymer in (each for each in network.names if each[1].size > 1):
+        if not held.isdisjoint(strands := dict(polymer.monomers)):
+            break
+        chosen.append(spell(name))
+        held.update(strands)
+    alone = [network.name_of.get(Polymer(((m.name, 1),))) for m in network.monomers if m.name not in held]
+    chosen += [spell(name) for name in alone if name is not None]
+    return chosen if None not in alone and len(chosen) <= _MOST_MIXED else ["NAME", "NAME"]
+
+
 def network_in(amounts: Amounts, network: Network, options: Options) -> Network:
     if amounts == "none":
         return Network(())
@@ -220,10 +234,9 @@ def network_in(amounts: Amounts, network: Network, options: Options) -> Network:
         raise TbnError("there are no monomers yet", "declare some, as in `monomer m = {a, b*}`")
     if network.unmixed and amounts != "either":
         names = [spell(name) for name, _ in network.names]
-        bound = [spell(name) for name, polymer in network.names if polymer.size > 1]
         raise TbnError(
             f"nothing is in the tube: none of {list_text(names, _MOST_NAMED)} has an amount",
-            f"say which of them to start from, as in `mix {' + '.join((bound or names)[:2])} at 100 nM`",
+            f"say which of them to start from, as in `mix {' + '.join(_likely_start(network))} at 100 nM`",
         )
     if network.unmixed:
         network = replace(network, monomers=tuple(replace(m, count=1, concentration=None) for m in network.monomers))

@@ -23,6 +23,28 @@ from tbnlang.terminal.console import Console
 _QUERY_COLUMN = max(map(len, QUERIES))
 
 
+class _Messages:
+    """Warnings that one point after another repeats are given once, with the point where that ends."""
+
+    def __init__(self, console: Console) -> None:
+        self._console, self._last, self._until = console, list[Line](), ""
+
+    def add(self, point: Point, outcome: Outcome) -> None:
+        at = ", ".join(f"{name} = {value.text}" for name, value in point.items())
+        if outcome.messages and outcome.messages == self._last and not outcome.status:
+            self._until = at
+            return
+        self.end_run()
+        self._last = outcome.messages
+        if outcome.messages:
+            self._console.write([Line("note", harmless(f"at {at}:")), *outcome.messages], sys.stderr)
+
+    def end_run(self) -> None:
+        if self._until:
+            self._console.write([Line("note", harmless(f"the same at each point up to {self._until}"))], sys.stderr)
+        self._until = ""
+
+
 def sweep(job: Job, console: Console) -> int:
     """The exit status is the worst of any point."""
     job, nodes = _prepared(job, console)
@@ -35,6 +57,8 @@ def sweep(job: Job, console: Console) -> int:
         padded = (" " * (width - columns(cell)) + cell for cell, width in zip(cells, widths.values(), strict=True))
         return harmless("  ".join([*padded, query.ljust(_QUERY_COLUMN), result]))
 
+    messages = _Messages(console)
+
     def report(point: Point, outcome: Outcome) -> None:
         if console.as_json:
             parameters = json.dumps({name: value.shown for name, value in point.items()})
@@ -43,9 +67,7 @@ def sweep(job: Job, console: Console) -> int:
             console.write(Line("plain", row([v.text for v in point.values()], *cells)) for cells in outcome.rows)
         if plot:
             plot.add(point, outcome.readings)
-        if outcome.messages:
-            at = ", ".join(f"{name} = {value.text}" for name, value in point.items())
-            console.write([Line("note", harmless(f"at {at}:")), *outcome.messages], sys.stderr)
+        messages.add(point, outcome)
 
     early: dict[int, Outcome] = {}
     status = printed = 0
@@ -70,6 +92,7 @@ def sweep(job: Job, console: Console) -> int:
         console.error(error)
     for index in sorted(early):
         report(grid[index], early[index])
+    messages.end_run()
     if missing := len(grid) - printed - len(early):
         cause = "interrupted: " * (status == INTERRUPTED)
         console.write([Line("warning", f"{cause}{missing:,} of {len(grid):,} points have no answer")], sys.stderr)

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from tbnlang.formats.pil.domains import DomainRun, Domains, complement, named
+from tbnlang.formats.pil.domains import DomainRun, Domains, Mispairing, complement, named
+from tbnlang.formats.pil.doubts import warn_of_complements, warn_of_histories
+from tbnlang.formats.pil.helices import helices
+from tbnlang.formats.pil.letters import are_letters
 from tbnlang.formats.pil.lines import PilLine, statements
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Site, limits
@@ -32,7 +35,7 @@ def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
     for statement in statements(source, pace):
         first, *rest = statement.words
         if statement.kind in ("length", "sequence"):
-            domains.declare(first, _length(rest[0]))
+            domains.declare(first, *_sequence(rest, domains))
         elif statement.kind == "composite":
             domains.compose(rest[0], rest[1:], strand=first.type == "STRAND")
         elif statement.kind == "equal":
@@ -40,9 +43,12 @@ def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
                 domains.equate(first, other)
         else:
             written.append(statement)
+    as_written = [_complex(statement, domains) for statement in written]
+    _read_dot_parens(written, as_written, domains, warn)
     complexes: dict[str, _Complex] = {}
-    for statement in written:
-        name, found = statement.words[0].text, _complex(statement, domains)
+    for statement, each in zip(written, as_written, strict=True):
+        name = statement.words[0].text
+        found = each._replace(strands=[domains.current(run, each.span) for run in each.strands])
         before = complexes.setdefault(name, found)
         if Counter(before.strands) != Counter(found.strands) or len({before.molar, found.molar} - {None}) > 1:
             raise found.span.error(f"`{name}` is already declared as something else, at line {before.span.place.line}")
@@ -53,21 +59,58 @@ def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
     left_out = [spell(name) for name, each in complexes.items() if each.molar is None]
     if left_out and any(each.molar for each in complexes.values()):
         warn(f"these complexes have no amount, and are left at 0: {list_text(left_out, _MOST_NAMED)}", None)
-    return tuple(_declarations(domains, strands, complexes))
+    if held := [line for line in written if line.amount and "i" not in line.amount[0].text]:
+        said = list_text([f"`{spell(line.words[0].text)}`" for line in held], 4)
+        warn(f"`@constant` is taken as a starting amount, which can be used up: {said}", held[0].amount[0].span.place)
+    names, declared = _monomer_names(strands, complexes), (run for run, _ in domains.strands.values())
+    warn_of_complements(domains, [*declared, *(run for each in as_written for run in each.strands)], warn)
+    warn_of_histories(names, warn)
+    return tuple(_declarations(domains, names, strands, complexes))
 
 
-def _length(word: Token) -> int:
-    return int(exact_number(word.text, word.span)) if word.text.isdigit() else _LENGTHS.get(word.text, len(word.text))
+def _sequence(words: list[Token], domains: Domains) -> tuple[int, str]:
+    """Its length, and its letters if it gives any."""
+    if len(words) == 1 and (text := words[0].text).isdigit():
+        return int(exact_number(text, words[0].span)), ""
+    if len(words) == 1 and words[0].text in _LENGTHS:
+        return _LENGTHS[words[0].text], ""
+    names = len(words) > 1 and all(word.text in domains.lengths for word in words)
+    for word in words if len(words) > 1 else ():
+        if names or not are_letters(word.text):
+            hint = "a run of domains is written `sup-sequence X = a b`"
+            raise word.span.error(f"`{word.text[:40]}` is not the letters of a sequence", hint)
+    return len(letters := "".join(word.text for word in words)), letters
+
+
+def _read_dot_parens(lines: list[PilLine], complexes: list[_Complex], domains: Domains, warn: Warn) -> None:
+    joined, skipped = dict[frozenset[str], str](), list[tuple[str, Span]]()
+    for line, each in zip(lines, complexes, strict=True):
+        name, *strands, last = line.words
+        if last.type != "DOT_PARENS":
+            continue
+        spelled_out = [[domains.lengths[site.name] for site in run] for run in each.strands]
+        paired = helices(last.text.rpartition("\n")[2], [spelled_out, list(map(domains.widths, strands))])
+        try:
+            for one, other in domains.pair(tuple(site for run in each.strands for site in run), paired, name.span):
+                joined.setdefault(frozenset((one.name, other.name)), f"{one} with {other}")
+        except Mispairing as clash:
+            skipped.append((f"that of `{spell(name.text)}` pairs `{clash.domain}` {clash.how}", name.span))
+    if skipped:
+        said = list_text([text for text, _ in skipped], 4)
+        warn(f"a dot-paren that no domains can express is skipped: {said}", skipped[0][1].place)
+    if joined:
+        said = list_text(list(joined.values()), _MOST_NAMED)
+        warn(f"dot-parens pair these domains, so they are taken as complementary there: {said}", None)
 
 
 def _complex(statement: PilLine, domains: Domains) -> _Complex:
-    name, *words = statement.words
+    name, *words = (word for word in statement.words if word.type != "DOT_PARENS")
     runs = _kernel(words, domains) if statement.kind == "kernel" else [domains.run(w, strand=True) for w in words]
     molar = None
     if statement.amount:
-        number, unit = statement.amount
+        _, number, unit = statement.amount
         molar = exact_number(number.text, number.span) * MOLAR[unit.text]
-    return _Complex(name.span, [domains.current(run, name.span) for run in runs], molar)
+    return _Complex(name.span, runs, molar)
 
 
 def _kernel(words: list[Token], domains: Domains) -> list[DomainRun]:
@@ -111,9 +154,12 @@ def _monomer_names(
 
 
 def _declarations(
-    domains: Domains, strands: dict[str, tuple[DomainRun, Span]], complexes: dict[str, _Complex]
+    domains: Domains,
+    names: dict[DomainRun, ast.Name],
+    strands: dict[str, tuple[DomainRun, Span]],
+    complexes: dict[str, _Complex],
 ) -> Iterator[ast.Statement]:
-    names, totals = _monomer_names(strands, complexes), dict[DomainRun, Fraction]()
+    totals = dict[DomainRun, Fraction]()
     for each in complexes.values():
         for run in each.strands if each.molar else ():
             totals[run] = totals.get(run, 0) + (each.molar or Fraction(0))

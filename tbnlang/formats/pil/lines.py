@@ -18,6 +18,7 @@ _FORMS = {
     "domain": "domain a = short",
     "sequence": "sequence a = ACGT",
     "sup-sequence": "sup-sequence X = a b",
+    "supersequence": "supersequence X = a b",
     "strand": "strand top = t a b*",
     "equal": "equal a b",
     "structure": "structure gate = top + base : .((+))",
@@ -34,13 +35,13 @@ _WANTED = {
     "LETTERS": "the letters of a sequence",
     "NUMBER": "an amount",
     "UNIT": "a unit such as `nM`",
-    "_AT": "`@initial`",
+    "AT": "`@initial`",
     "_END": "the end of the line",
 }
 
 
 class PilLine(NamedTuple):
-    """`kind` is a rule of the grammar. `amount` is a number and a unit, if there is one."""
+    """`kind` is a rule of the grammar. `amount` is its `@` word, a number and a unit, if there is one."""
 
     kind: str
     words: list[Token]
@@ -59,7 +60,7 @@ def statements(source: Source, pace: Pace | None) -> Iterator[PilLine]:
 
     def word(token: Any) -> Token:
         span = Span(source, token.start_pos, token.end_pos)
-        if len(token) > limits.NAME_LENGTH and token.type != "LETTERS":
+        if len(token) > limits.NAME_LENGTH and token.type not in ("LETTERS", "DOT_PARENS"):
             raise span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
         return Token(token.type, plain_letters(token.value), span)
 
@@ -87,7 +88,9 @@ def _misfit(source: Source, text: str, at: int, fitting: set[str]) -> TbnError:
     first = before[0] if before else found
     if first not in _FORMS and "=" not in text[start:at] and (len(before) < 2 or fitting == {"_EQUALS"}):
         start = text.index(first, start)
-        hint = suggest(first, [*_FORMS, "reaction", "macrostate", "kinetic"]) if len(first) > 2 else None
+        hint = (
+            suggest(first, [*_FORMS, "reaction", "macrostate", "kinetic", "noninteracting"]) if len(first) > 2 else None
+        )
         hint = hint or f"a line starts with {', '.join(_FORMS)}, or is a complex such as `X = a b( + )`"
         return Span(source, start, start + len(first)).error(f"`{first[:40]}` starts no PIL statement", hint)
     wanted = " or ".join(dict.fromkeys(words for name, words in _WANTED.items() if name in fitting))

@@ -1,0 +1,67 @@
+"""Warnings for what a PIL file means to its own tools, and does not mean here."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from tbnlang.formats.pil.domains import DomainRun, Domains, complement
+from tbnlang.formats.pil.letters import is_definite, reverse_complement
+from tbnlang.layout.notation import list_text
+from tbnlang.model import Site
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.parser import Warn
+from tbnlang.syntax.words import spell
+
+_SHORTEST = 6  # bases; shorter domains match by chance
+_MOST_NAMED = 4
+
+
+def warn_of_complements(domains: Domains, written: Iterable[DomainRun], warn: Warn) -> None:
+    """`written` has the strands before `equal` and the dot-parens."""
+    used = dict.fromkeys(site for run in written for site in run)
+    first: dict[bytes, list[str]] = {}
+    found = []
+    for name, (bases, span) in domains.sequences.items():
+        if len(bases) < _SHORTEST or not is_definite(bases) or not {Site(name), Site(name, True)} & used.keys():
+            continue
+        own, opposite = domains.current((Site(name),), span), reverse_complement(bases)
+        if bases == opposite:
+            found.append((f"`{name}` is its own complement", span))
+        for other in first.get(opposite, ())[:1]:
+            if domains.current((Site(other),), span) != complement(own):
+                found.append((f"`{name}` is the complement of `{other}`", span))
+        for other in first.get(bases, ())[:1]:
+            facing = any(Site(name, star) in used and Site(other, not star) in used for star in (False, True))
+            if facing and domains.current((Site(other),), span) != own:
+                found.append((f"`{name}` is the complement of `{other}*`", span))
+        first.setdefault(bases, []).append(name)
+    if found:
+        said = list_text([text for text, _ in found], _MOST_NAMED)
+        warn(f"by the letters, {said}; here only names bind, unless `equal` joins them", found[0][1].place)
+
+
+def warn_of_histories(strands: Mapping[DomainRun, ast.Name], warn: Warn) -> None:
+    """Nuskell writes `h…` for a domain that may be any."""
+    sites = {site for run in strands for site in run}
+    histories = {site for site in sites if site.name.startswith("h") and site.complement() not in sites}
+    if not histories:
+        return
+    alike: dict[tuple[int, int], list[DomainRun]] = {}
+    for run in strands:
+        for key in _without_each(run):
+            alike.setdefault(key, []).append(run)
+    found = {}
+    for run in strands:
+        for i, rest in _without_each(run):
+            for other in alike[i, rest][:2] if run[i] in histories else ():
+                if other is not run and (other[:i], other[i + 1 :]) == (run[:i], run[i + 1 :]):
+                    found[run] = f"`{spell(strands[run].head)}` and `{spell(strands[other].head)}` (`{run[i]}`)"
+    if found:
+        said = list_text(list(found.values()), _MOST_NAMED)
+        meaning = "to Nuskell each pair is one signal, but here it is two strands, so add their concentrations"
+        warn(f"these differ only in a history domain: {said}; {meaning}", strands[next(iter(found))].span.place)
+
+
+def _without_each(run: DomainRun) -> Iterator[tuple[int, int]]:
+    """Each position, with a hash of all the others."""
+    hashes = [hash(item) for item in enumerate(run)] if len(run) > 1 else []
+    total = sum(hashes)
+    return ((i, total - each) for i, each in enumerate(hashes))

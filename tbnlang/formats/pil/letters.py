@@ -1,0 +1,27 @@
+"""The letters of a sequence. Each base is the set of those that it may be, as four bits."""
+
+IUPAC = "-ACMGRSVTWYHKDBN"  # by their bits, which are A, C, G and T from the lowest
+_BITS = {letter: bits for bits, letter in enumerate(IUPAC) if bits} | {"U": 8}
+_OPPOSITE = bytes(int(f"{bits % 16:04b}"[::-1], 2) for bits in range(256))
+ANY = _BITS["N"]
+
+
+def bases_of(letters: str) -> bytes:
+    return bytes(_BITS.get(letter, ANY) for letter in letters.upper())
+
+
+def are_letters(text: str) -> bool:
+    return _BITS.keys() >= set(text.upper())
+
+
+def reverse_complement(bases: bytes) -> bytes:
+    return bases[::-1].translate(_OPPOSITE)
+
+
+def in_common(one: bytes, other: bytes) -> bytes:
+    """It has a 0 where they disagree."""
+    return (int.from_bytes(one) & int.from_bytes(other)).to_bytes(len(one))
+
+
+def is_definite(bases: bytes) -> bool:
+    return {1, 2, 4, 8} >= set(bases)
