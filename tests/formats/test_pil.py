@@ -96,14 +96,16 @@ def test_amounts_add_up_and_make_the_start(read):
     amounts = {m.name: m.concentration / NM for m in made.network.monomers}
     assert amounts == {"T": 150, "G[2]": 100, "U": 20, "V": 0, "W": 0}
     assert made.run("show start")[0].text == "config start = 10 G + 5 T + 2 U"
-    assert notes == ["note: these complexes have no amount, and are left at 0: W"]
+    assert notes[0] == "note: these complexes have no amount, and are left at 0: W" and "`U`, `V`" in notes[1]
 
 
 @pytest.mark.parametrize("amount", ["", " @initial 0 M"])
 def test_without_amounts_only_some_queries_work(read, amount, tmp_path):
     made = read(EXAMPLE + f"Extra = x1{amount}\n")
     for query in ("stable", "equilibrium", "gap", "show concentration(R)", f'export "{tmp_path / "a.cfe"}"'):
-        with pytest.raises(TbnError, match=r"none of F1, F2, R, .*Extra has an amount.*`mix F1 \+ F2 at 100 nM`"):
+        with pytest.raises(
+            TbnError, match=r"none of F1, F2, R, .*Extra has an amount.*`mix F1 \+ F2 \+ R \+ In \+ Extra at 100 nM`"
+        ):
             made.run(query)
     assert made.basis().count > 0 and made.leak("F1 + F2 + R").count == 2
     for ending in ("tbn", "txt", "mat"):

@@ -9,6 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.options import CHOICES, MEANINGS
 from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.forecast import forecast
 from tbnlang.model import limits
@@ -123,3 +124,12 @@ def test_the_forecast_refuses_only_what_running_refuses(statement, most_steps, m
         except TbnError:
             with pytest.raises(TbnError):  # it ends long before a run would make a forecast of its own
                 list(interpreter.run(program))
+
+
+@pytest.mark.parametrize("option", sorted(MEANINGS.keys() - CHOICES.keys() - {"captions"}))
+def test_a_numeric_option_at_its_extremes(option):
+    queries = "stable; basis; equilibrium; leak {m1, m2}; path {m1, m2} -> {m1, m3, m4}"
+    for value in ("0", "10^11", "10^400", "1/10^400", "-(10^400)"):
+        setting = f"set copy = 1 nM, bond = -9; set {option} = ({value}){' M' * (option == 'copy')}"
+        ran = tbn("-e", f"{FIGURE1}{setting}; {queries}")
+        assert ran.status in (0, 2, 3) and "expected" not in ran.err, ran.err

@@ -258,3 +258,10 @@ def test_pynormaliz_stands_in_for_the_program(tmp_path, monkeypatch, scratch):
     budget = StopsOnceRunning("timeout")
     assert ask(cascade(10), budget, engine="normaliz").stopped == "timeout"
     assert budget.all_ended()
+
+
+@both
+def test_more_workers_than_there_are_cores(engine):
+    real(engine)
+    of = figure1()
+    assert ask(of, Budget(workers=10**11), engine=engine).polymers == ask(of).polymers
