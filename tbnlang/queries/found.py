@@ -49,7 +49,7 @@ def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought
         asked.note(f"the tube also holds {list_text([f'`{spell(m.name)}`' for m in others], 4)}, which is not intended")
     if findings.too_dense:
         asked.warn(TOO_DENSE)
-    if stuck := [f"{100 * s:.0f}% of `{polymer_text(p, tube)}`" for p, s in findings.stuck if s > _STUCK]:
+    if stuck := [f"{100 * s:.3g}% of `{polymer_text(p, tube)}`" for p, s in findings.stuck if s > _STUCK]:
         asked.note(f"intended polymers stick together, which is not listed as a leak: {list_text(stuck, 4)}")
     nothing = Fraction(0) if face.network.has_concentrations else None
     monomers = (*face.network.monomers, *(replace(m, count=0, concentration=nothing) for m in others))

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from tbnlang import Session, TbnError, load
-from tests.support.running import described, tbn
+from tests.support.running import described, tbn, whole
 
 NM = Fraction(1, 10**9)
 EXAMPLE = (Path(__file__).parents[2] / "examples" / "translator.pil").read_text(encoding="utf-8")
@@ -33,10 +33,6 @@ def strands(made):
 def complexes(made):
     sites = strands(made)
     return {name: sorted(sites[m] for m, n in p.monomers for _ in range(n)) for name, p in made.network.names}
-
-
-def whole(made):
-    return described(made.network), made.network.bonds, made.network.names
 
 
 def test_each_way_to_give_a_length(read):

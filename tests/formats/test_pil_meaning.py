@@ -3,14 +3,15 @@
 import random
 from collections import Counter
 from itertools import combinations_with_replacement
+from pathlib import Path
 
 import pytest
 
 from tbnlang import Session
 from tbnlang.model.network import PER_BASE
-from tests.formats.test_pil import EXAMPLE, whole
-from tests.support.running import tbn
+from tests.support.running import tbn, whole
 
+EXAMPLE = (Path(__file__).parents[2] / "examples" / "translator.pil").read_text(encoding="utf-8")
 PQ = "length p = 12\nlength q = 12\nstrand U = p\nstrand V = q\n"
 
 

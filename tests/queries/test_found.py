@@ -201,7 +201,7 @@ def test_without_bonds_nothing_changes():
     assert "ignore `penalty_g`" in tbn("-e", FIGURE1 + "leak {m1, m2} with copy = 1 nM, penalty_g = 2").err
 
 
-@pytest.mark.parametrize(("bond", "says"), [(-9, None), (-12, "27% of `{p}`, 27% of `{q}`")])
+@pytest.mark.parametrize(("bond", "says"), [(-9, None), (-12, "27.3% of `{p}`, 27.3% of `{q}`")])
 def test_intended_polymers_that_stick_are_no_leak(bond, says):
     ran = tbn(
         "--json", "-e", f"monomer p = {{t}}; monomer q = {{t*}}; bond t = {bond}; mix p + q at 100 nM; leak start"

@@ -72,6 +72,11 @@ def described(network):
     }
 
 
+def whole(made):
+    """All that a session's network has."""
+    return described(made.network), made.network.bonds, made.network.names
+
+
 def require(found, what):
     if not found:
         (pytest.fail if os.environ.get("TBN_REQUIRE_TOOLS") else pytest.skip)(f"{what} is not installed")

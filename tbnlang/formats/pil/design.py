@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from tbnlang.formats.pil.domains import DomainRun, Domains, Mispairing, complement, named
+from tbnlang.formats.pil.domains import Domains, named
 from tbnlang.formats.pil.doubts import warn_of_complements, warn_of_histories
 from tbnlang.formats.pil.helices import helices
 from tbnlang.formats.pil.letters import are_letters
 from tbnlang.formats.pil.lines import PilLine, statements
+from tbnlang.formats.pil.unification import DomainRun, Mispairing, complement
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Site, limits
 from tbnlang.model.network import PER_BASE, ByLength
@@ -100,7 +101,7 @@ def _read_dot_parens(lines: list[PilLine], complexes: list[_Complex], domains: D
         warn(f"a dot-paren that no domains can express is skipped: {said}", skipped[0][1].place)
     if joined:
         said = list_text(list(joined.values()), _MOST_NAMED)
-        warn(f"dot-parens pair these domains, so they are taken as complementary there: {said}", None)
+        warn(f"dot-parens pair these domains, so they are taken to bind there: {said}", None)
 
 
 def _complex(statement: PilLine, domains: Domains) -> _Complex:

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from tbnlang.formats.pil.domains import DomainRun, Domains, complement
+from tbnlang.formats.pil.domains import Domains
 from tbnlang.formats.pil.letters import is_definite, reverse_complement
+from tbnlang.formats.pil.unification import DomainRun, complement
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Site
 from tbnlang.syntax import nodes as ast

@@ -19,7 +19,7 @@ class Helix(NamedTuple):
 
 
 def helices(dot_paren: str, by_domain: Sequence[Widths]) -> list[Helix]:
-    """With one sign a base, or else by the first of these ways to count domains that fits. None if it does not fit."""
+    """With one sign a base, or else by the first of these ways to count domains that fits. Empty if none does."""
     strands = [_runs(part) for part in dot_paren.split("+")]
     signs = [sum(n for _, n in runs) for runs in strands]
     runs = [run for strand in strands for run in strand]
