@@ -92,7 +92,10 @@ def test_amounts_add_up_and_make_the_start(read):
     amounts = {m.name: m.concentration / NM for m in made.network.monomers}
     assert amounts == {"T": 150, "G[2]": 100, "U": 20, "V": 0, "W": 0}
     assert made.run("show start")[0].text == "config start = 10 G + 5 T + 2 U"
-    assert notes[0] == "note: these complexes have no amount, and are left at 0: W" and "`U`, `V`" in notes[1]
+    assert [note.rpartition("design.pil:")[2] for note in notes] == [
+        "note: these complexes have no amount, and are left at 0: W",
+        "6:7: warning: `@constant` is taken as a starting amount, which can be used up: `U`, `V`",
+    ]
 
 
 @pytest.mark.parametrize("amount", ["", " @initial 0 M"])

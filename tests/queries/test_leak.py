@@ -170,7 +170,7 @@ def test_coffee_input_warns_of_what_coffee_would_change(options, says, tmp_path)
     session(f"monomer m = {{a}}; monomer k = {{a*}}; set copy = 1 nM, {options}", warn=notes.append).run(
         f'export "{tmp_path / "a.cfe"}"'
     )
-    assert [says in note for note in notes if "warning: COFFEE" in note] == [True] * bool(says)
+    assert ["warning: COFFEE" in note and says in note for note in notes] == [True] * bool(says)
 
 
 def test_a_time_out_is_reported():
