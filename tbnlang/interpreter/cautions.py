@@ -1,13 +1,13 @@
 """Warns, once, where the model would mislead about the DNA that a question is asked of."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.state import State
-from tbnlang.layout.notation import list_text
+from tbnlang.layout.notation import names_text
 from tbnlang.model import Monomer, Network, Polymer
 from tbnlang.model.network import ByLength
 from tbnlang.queries.strengths import bonds_in
@@ -15,10 +15,8 @@ from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import Part
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span
-from tbnlang.syntax.words import spell
 
 _SECONDS = 2  # for the search for splits, which in a complex of any usual size takes no time
-_MOST_NAMED = 4
 _TEMPERATURE = "bond energies stay as they are at any temperature, though real DNA binds less as it gets warmer"
 _APART = "can fall apart without losing a bond, so answers show only the parts"
 _ITSELF = "can pair with itself, as a hairpin does; the model cannot tell it open from shut, and misses chains of it"
@@ -81,9 +79,9 @@ class Cautions:
         part = Part.of(alone, alone.ordered)
         return find_split(part.system, part.vector(polymer), budget) is not None
 
-    def _tell(self, names: Iterable[str], fault: str, asked: Span) -> None:
-        if quoted := [f"`{spell(name)}`" for name in names]:
-            self._warn(f"{'each of ' * (len(quoted) > 1)}{list_text(quoted, _MOST_NAMED)} {fault}", asked.place)
+    def _tell(self, names: Sequence[str], fault: str, asked: Span) -> None:
+        if names:
+            self._warn(f"{'each of ' * (len(names) > 1)}{names_text(names)} {fault}", asked.place)
 
 
 def _pairs_with_itself(monomer: Monomer) -> bool:

@@ -27,7 +27,8 @@ class Claim:
         self._counted: dict[int, Asked[Any]] = {}
 
     def _question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
-        self.options_used[:1] = [(question := Question(node, evaluator, *self._shared)).options]
+        question = Question(node, evaluator, *self._shared)
+        self.options_used.append(question.options)
         return question
 
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:

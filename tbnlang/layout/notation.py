@@ -109,3 +109,8 @@ def list_text(items: Sequence[str], most: int = 8, total: int | None = None) -> 
     """With `total`, the items are only the first of so many."""
     hidden = (len(items) if total is None else total) - most
     return ", ".join(items[:most]) + (f" and {hidden:,} more" if hidden > 0 else "")
+
+
+def names_text(names: Iterable[str]) -> str:
+    """The first few, quoted for a message."""
+    return list_text([f"`{spell(name)}`" for name in names], 4)

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from tbnlang.layout.lines import STOPS, Line, wrapped
-from tbnlang.layout.notation import counted, list_text, polymer_text
+from tbnlang.layout.notation import counted, list_text, names_text, polymer_text
 from tbnlang.layout.objects import Object, polymer_object, terms_object
 from tbnlang.layout.reactions import bonds_text, reaction_terms, runs_of_one_reaction
 from tbnlang.model import INF, Network, Polymer, TbnError, monomer_totals
@@ -18,7 +18,6 @@ from tbnlang.queries.equilibrium import TOO_DENSE, mixture_of
 from tbnlang.queries.kind import Asked
 from tbnlang.solve.budget import Budget, Stopped
 from tbnlang.solve.system import UNCAPPED
-from tbnlang.syntax.words import spell
 
 if TYPE_CHECKING:
     from tbnlang.solve.leak import Face, Sought
@@ -36,17 +35,18 @@ def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought
         unmixed = asked.evaluator.state.network.unmixed
         tube = (face.network if unmixed else asked.network).with_concentrations(asked.options.copy)
         findings = _findings(tube, asked, sought, budget)
-    except (Stopped, TbnError) as failure:
-        why = f"is unfinished ({STOPS[failure.reason]})" if isinstance(failure, Stopped) else "is not known"
-        cause = "" if isinstance(failure, Stopped) else f": {failure.message}"
-        asked.warn(f"{UNBREAKABLE}; its equilibrium {why}{cause}")
+    except Stopped as stop:
+        asked.warn(f"{UNBREAKABLE}; its equilibrium is unfinished ({STOPS[stop.reason]})")
+        return answer
+    except TbnError as error:
+        asked.warn(f"{UNBREAKABLE}; its equilibrium is not known: {error.message}")
         return answer
     held = face.network.by_name
     others = [m for m in tube.ordered if m.concentration and m.name not in held]
-    if absent := [f"`{spell(name)}`" for name in held if not tube.monomer(name).concentration]:
-        asked.warn(f"the tube has no {list_text(absent, 4)}, so it is not the one that these polymers would make")
+    if absent := [name for name in held if not tube.monomer(name).concentration]:
+        asked.warn(f"the tube has no {names_text(absent)}, so it is not the one that these polymers would make")
     elif others:
-        asked.note(f"the tube also holds {list_text([f'`{spell(m.name)}`' for m in others], 4)}, which is not intended")
+        asked.note(f"the tube also holds {names_text(m.name for m in others)}, which is not intended")
     if findings.too_dense:
         asked.warn(TOO_DENSE)
     if stuck := [f"{100 * s:.3g}% of `{polymer_text(p, tube)}`" for p, s in findings.stuck if s > _STUCK]:
@@ -69,9 +69,8 @@ def _findings(tube: Network, asked: Asked[Leaks], sought: Sought, budget: Budget
         return intended[polymer] * min(each)
 
     mixture = replace(mixture_of(tube, asked.options), engine="auto", caps=UNCAPPED)
-    filters = [(sought.containing, False)] if sought.containing else []
-    if any(name not in tube.by_name for polymer, _ in filters for name, _ in polymer.monomers):
-        filters = []
+    needed = sought.containing
+    filters = [(needed, False)] if needed and all(name in tube.by_name for name, _ in needed.monomers) else []
     inventory = Inventory(mixture, asked.bases, {p: amount(p) for p in intended}, filters, sought.keeps, budget)
     return inventory.findings(0 if sought.count_only else sought.limit)
 

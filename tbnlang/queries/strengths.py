@@ -5,11 +5,10 @@ from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
 
 from tbnlang.evaluation.options import Options
-from tbnlang.layout.notation import list_text
+from tbnlang.layout.notation import names_text
 from tbnlang.model import INF, Network, TbnError, Weights, name_key
 from tbnlang.model.energy import thermal_energy, water
 from tbnlang.model.network import ByLength
-from tbnlang.syntax.words import spell
 
 
 def bonds_in(network: Network, options: Options) -> dict[str, Fraction]:
@@ -64,4 +63,4 @@ def ignored(network: Network, options: Options, takes: Container[str]) -> str | 
 
 
 def sites_text(sites: Iterable[str]) -> str:
-    return list_text([f"`{spell(site)}`" for site in sorted(sites, key=name_key)], 4)
+    return names_text(sorted(sites, key=name_key))

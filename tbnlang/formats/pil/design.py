@@ -11,7 +11,7 @@ from tbnlang.formats.pil.helices import helices
 from tbnlang.formats.pil.letters import are_letters
 from tbnlang.formats.pil.lines import PilLine, statements
 from tbnlang.formats.pil.unification import DomainRun, Mispairing, complement
-from tbnlang.layout.notation import list_text
+from tbnlang.layout.notation import list_text, names_text
 from tbnlang.model import Site, limits
 from tbnlang.model.network import PER_BASE, ByLength
 from tbnlang.model.units import MOLAR, common_measure
@@ -60,8 +60,8 @@ def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
     left_out = [spell(name) for name, each in complexes.items() if each.molar is None]
     if left_out and any(each.molar for each in complexes.values()):
         warn(f"these complexes have no amount, and are left at 0: {list_text(left_out, _MOST_NAMED)}", None)
-    if held := [line for line in written if line.amount and "i" not in line.amount[0].text]:
-        said = list_text([f"`{spell(line.words[0].text)}`" for line in held], 4)
+    if held := [line for line in written if line.amount and line.amount[0].text.endswith(("c", "constant"))]:
+        said = names_text(line.words[0].text for line in held)
         warn(f"`@constant` is taken as a starting amount, which can be used up: {said}", held[0].amount[0].span.place)
     names, declared = _monomer_names(strands, complexes), (run for run, _ in domains.strands.values())
     warn_of_complements(domains, [*declared, *(run for each in as_written for run in each.strands)], warn)

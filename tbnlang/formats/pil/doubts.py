@@ -18,7 +18,7 @@ _MOST_NAMED = 4
 def warn_of_complements(domains: Domains, written: Iterable[DomainRun], warn: Warn) -> None:
     """`written` has the strands before `equal` and the dot-parens."""
     used = dict.fromkeys(site for run in written for site in run)
-    first: dict[bytes, list[str]] = {}
+    first: dict[bytes, str] = {}
     found = []
     for name, (bases, span) in domains.sequences.items():
         if len(bases) < _SHORTEST or not is_definite(bases) or not {Site(name), Site(name, True)} & used.keys():
@@ -26,14 +26,13 @@ def warn_of_complements(domains: Domains, written: Iterable[DomainRun], warn: Wa
         own, opposite = domains.current((Site(name),), span), reverse_complement(bases)
         if bases == opposite:
             found.append((f"`{name}` is its own complement", span))
-        for other in first.get(opposite, ())[:1]:
-            if domains.current((Site(other),), span) != complement(own):
-                found.append((f"`{name}` is the complement of `{other}`", span))
-        for other in first.get(bases, ())[:1]:
+        if (other := first.get(opposite)) and domains.current((Site(other),), span) != complement(own):
+            found.append((f"`{name}` is the complement of `{other}`", span))
+        if other := first.get(bases):
             facing = any(Site(name, star) in used and Site(other, not star) in used for star in (False, True))
             if facing and domains.current((Site(other),), span) != own:
                 found.append((f"`{name}` is the complement of `{other}*`", span))
-        first.setdefault(bases, []).append(name)
+        first.setdefault(bases, name)
     if found:
         said = list_text([text for text, _ in found], _MOST_NAMED)
         warn(f"by the letters, {said}; here only names bind, unless `equal` joins them", found[0][1].place)

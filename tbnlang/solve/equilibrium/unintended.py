@@ -58,13 +58,14 @@ class Inventory:
         amounts = [amount for amount in self._starting.values() if amount] or self._mixture.amounts_present
         floor = min(amounts, default=MOLAR[self._mixture.unit]) / _FLOOR
         first, level = self._tube.solve(Wanted((), exact_log(floor)), self._budget)
+        abundant = first.ranked((), level, self._budget)
         solved, reached = self._deeper(first, level, limit)
         over = sum(1 for _ in self._listed(solved, level))
         page = list(islice(self._listed(solved, reached), None if limit is None else limit + 1))
         diluted = self._diluted(solved, page[:limit])
         doubtful = (k for k, (_, error) in enumerate(diluted) if max(error, solved.errors[page[k]]) > SETTLED)
         count = next(doubtful, len(diluted))
-        if count < min(over, len(diluted)) or (first.errors[first.ranked((), level, self._budget)] > SETTLED).any():
+        if count < min(over, len(diluted)) or (first.errors[abundant] > SETTLED).any():
             raise TbnError("the concentrations did not converge")
         if count < len(page):
             reached = float(solved.logs[page[count]] + math.log1p(solved.errors[page[count]]))
@@ -76,7 +77,7 @@ class Inventory:
             each = Unintended(self._polymer(vector), amount, from_log(log - self._unit, error))
             found.append(self._made(each, reactions.making(vector, own, self._budget) or {}))
         rest = None if reached == -math.inf else from_log(reached - self._unit, 0)
-        return Findings(tuple(found), floor, over, rest, self._stuck(first, level), first.too_dense)
+        return Findings(tuple(found), floor, over, rest, self._stuck(first, abundant.tolist()), first.too_dense)
 
     def _deeper(self, solved: Solved, reached: float, limit: int | None) -> tuple[Solved, float]:
         budget = self._budget
@@ -124,9 +125,9 @@ class Inventory:
                     waiting.append((left, parts + Counter({each: times})))
         return None
 
-    def _stuck(self, solved: Solved, floor: float) -> tuple[tuple[Polymer, float], ...]:
+    def _stuck(self, solved: Solved, rows: Sequence[int]) -> tuple[tuple[Polymer, float], ...]:
         held: dict[Vector, float] = {}
-        for row in solved.ranked((), floor, self._budget).tolist():
+        for row in rows:
             if (parts := self._parts(solved.vector(row))) and parts.total() > 1:
                 for each, n in parts.items():
                     held[each] = held.get(each, 0) + n * math.exp(solved.logs[row])
@@ -168,11 +169,8 @@ def _by_sign(terms: Sequence[tuple[T, int]]) -> tuple[tuple[tuple[T, int], ...],
 
 
 def _bonds_gained(network: Network, change: Sequence[tuple[Polymer, int]]) -> list[tuple[str, int]]:
-    """Sites are conserved, so each bond more leaves two fewer without a partner."""
-    single = Counter[str]()
+    """Sites are conserved, so each bond more leaves one limiting site fewer unbound."""
+    gained = Counter[str]()
     for polymer, copies in change:
-        net = Counter[str]()
-        for name, n in polymer.monomers:
-            net.update({site: n * k for site, k in network.monomer(name).net.items()})
-        single.update({site: copies * abs(n) for site, n in net.items()})
-    return [(site, -single[site] // 2) for site in sorted(single, key=name_key)]
+        gained.subtract({site.name: copies * n for site, n in network.unbound(polymer).items()})
+    return [(site, gained[site]) for site in sorted(gained, key=name_key)]
