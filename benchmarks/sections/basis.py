@@ -24,7 +24,7 @@ from tbnlang.model.network import Monomer, Network
 from tbnlang.syntax.grammar import save_tables
 
 _THREADS = 2
-_FIRST, _AGAIN, _ALONE, _LISTED = "first use", "`builtin`", "on one core", "`basis all`"
+_FIRST, _AGAIN, _LISTED = "first use", "`builtin`", "`basis all`"
 _CYCLE, _SLOW_SECONDS = "cycle4_16", 5
 # The benchmarks hold NumPy to one thread, which shortens its import. A user does not.
 _LAUNCH = "import os, sys; del os.environ['OPENBLAS_NUM_THREADS'], os.environ['OMP_NUM_THREADS']; "
@@ -85,11 +85,10 @@ def _tbn(installed: Path, network: Network, query: str, timeout: float) -> Comma
 def _measure(bench: Bench, name: str, network: Network, installed: Path) -> dict[str, Result | None]:
     timeout = bench.limit(LONG_SECONDS)
     ours = partial(_tbn, installed, _plainly_named(network), timeout=timeout)
-    first = {_FIRST: replace(ours(f"basis count with workers = {_THREADS}"), repeats=1)}
+    first = {_FIRST: replace(ours("basis count"), repeats=1)}
     tasks: dict[str, Task | None] = {
-        _AGAIN: ours(f"basis count with workers = {_THREADS}"),
-        _ALONE: ours("basis count with workers = 1"),
-        _LISTED: ours(f"basis all with workers = {_THREADS}"),
+        _AGAIN: ours("basis count"),
+        _LISTED: ours("basis all"),
         "Normaliz": peers.normaliz(network, timeout, _THREADS),
         "4ti2": peers.fourti2(network, bench.limit(SHORT_SECONDS)),
     }
@@ -114,7 +113,7 @@ def run(bench: Bench) -> Report:
         ["network", "polymers", *ways],
         [[name, report.agree(name, row).get("polymers"), *row.values()] for name, row in rows.items()],
     )
-    pairs = [("Normaliz", _FIRST), ("Normaliz", _AGAIN), ("Normaliz", _LISTED), ("4ti2", _AGAIN), (_ALONE, _AGAIN)]
+    pairs = [("Normaliz", _FIRST), ("Normaliz", _AGAIN), ("Normaliz", _LISTED), ("4ti2", _AGAIN)]
     report.table(
         ["network", *(f"{top} ÷ {bottom}" for top, bottom in pairs)],
         [[name, *(ratio(row[top], row[bottom]) for top, bottom in pairs)] for name, row in rows.items()],

@@ -49,7 +49,7 @@ MEANINGS = {
     "per_base": "the free energy of one base pair, in kcal/mol",
     "timeout": "seconds for one query",
     "memory": "megabytes for one query",
-    "workers": "cores that an engine may use",
+    "workers": "threads that Normaliz may use",
     "max_size": "the most monomers in a basis polymer",
     "max_types": "the most monomer types in a basis polymer",
     "repeats": "the most copies of one site in a designed monomer",

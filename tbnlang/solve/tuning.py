@@ -26,9 +26,6 @@ class Tuning(NamedTuple):
     finest_scale: int = 2**20  # of prices: about a solver's tolerance, and leaves 42 of CP-SAT's bits for counts
     circuit: int = 64  # with fewer monomers, CP-SAT prices a whole network as soon as growth does
     fewest_alike: int = 4  # fewer multiply a pool by little, and a count does better without classes
-    dense: int = 10  # with more polymers for each monomer, a first page is listed depth first sooner than by tables
-    dead_ends: int = 30_000  # in a row, about a tenth of a second, after which that search gives way
-    remembered: int = 1_000_000  # dead ends, which take some 200 MB
     table_steps: int = 300  # for each polymer: a circuit takes some tens, and CP-SAT is the better bet past this
     fewest_for_corners: int = 16  # with fewer copies, tables count sooner than corners do
     by_tables: bool = True  # the other way of counting, which on a small network always ends first

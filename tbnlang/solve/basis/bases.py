@@ -165,37 +165,36 @@ def _compute(
     index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
     solved: dict[Hashable, Packed] = {}
     parts: list[Placed] = []
-    count = 0
-    with Effort(budget) as effort:
-        for group in connected(network, network.ordered):
-            part = Part.of(network, group, weak)
-            # Another program gets the part as it is, so that it is a check on all of this one.
-            alike, system = ([[m] for m in range(len(group))], part.system) if external else classes(part.system)
-            members = tuple([tuple([index[part.names[m]] for m in each]) for each in alike])
-            most = most_bytes and most_bytes // (len(group) + len(system.rows) + len(system.penalties))
-            shape, completion = (len(members), system.rows, system.penalties), None
-            try:
-                budget.check()
-                if shape not in solved and external:
-                    solved[shape] = external(system, budget)
-                elif shape not in solved:
-                    if most is not None and most < len(group):
-                        raise TooMany
-                    completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
-                    rows, corners = spans.get(part.names, ((), []))
-                    whole = not system.penalties and caps == UNCAPPED and most is None
-                    if corners and whole and rows == part.system.rows:
-                        solved[shape] = _sooner(completion, system, _in_classes(corners, alike), budget)
-                    else:
-                        solved[shape] = completion.run()
-            except Stopped as stop:
-                if completion:
-                    parts.append(Placed(members, completion.proven(), caps.types))
-                raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
-            parts.append(placed := Placed(members, solved[shape], caps.types))
-            if most is not None and not placed.plain and placed.count > most:
-                raise TooMany
-            budget.found = count = count + placed.count
+    count, effort = 0, Effort()
+    for group in connected(network, network.ordered):
+        part = Part.of(network, group, weak)
+        # Another program gets the part as it is, so that it is a check on all of this one.
+        alike, system = ([[m] for m in range(len(group))], part.system) if external else classes(part.system)
+        members = tuple([tuple([index[part.names[m]] for m in each]) for each in alike])
+        most = most_bytes and most_bytes // (len(group) + len(system.rows) + len(system.penalties))
+        shape, completion = (len(members), system.rows, system.penalties), None
+        try:
+            budget.check()
+            if shape not in solved and external:
+                solved[shape] = external(system, budget)
+            elif shape not in solved:
+                if most is not None and most < len(group):
+                    raise TooMany
+                completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
+                rows, corners = spans.get(part.names, ((), []))
+                whole = not system.penalties and caps == UNCAPPED and most is None
+                if corners and whole and rows == part.system.rows:
+                    solved[shape] = _sooner(completion, system, _in_classes(corners, alike), budget)
+                else:
+                    solved[shape] = completion.run()
+        except Stopped as stop:
+            if completion:
+                parts.append(Placed(members, completion.proven(), caps.types))
+            raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
+        parts.append(placed := Placed(members, solved[shape], caps.types))
+        if most is not None and not placed.plain and placed.count > most:
+            raise TooMany
+        budget.found = count = count + placed.count
     return Found(tuple(index), engine, tuple(parts))
 
 

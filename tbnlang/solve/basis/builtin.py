@@ -21,9 +21,7 @@ def hilbert(
 
     With `within_counts`, only those that can occur in a configuration.
     """
-    with Effort(budget) as effort:
-        completion = Completion(system, budget, effort, caps=caps, within_counts=within_counts, most=most)
-        return completion.run().vectors(budget)
+    return Completion(system, budget, Effort(), caps=caps, within_counts=within_counts, most=most).run().vectors(budget)
 
 
 class TooMany(Exception):

@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from itertools import repeat
-from math import isqrt
 from operator import add, or_
 from typing import TYPE_CHECKING
 
 from tbnlang.solve.basis.bitsets import BitSifter, Stretch
-from tbnlang.solve.basis.crew import Crew
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.budget import Budget
 
@@ -19,30 +16,13 @@ if TYPE_CHECKING:
     from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
 _LEVELS = 4_096  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
-_SLOW_START = 25  # times `load_work`: the pairs that NumPy settles while another process starts
 _PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tries
 
 
 class Effort:
-    """The work of one query, in pairs. It decides when NumPy and more processes are worth starting, and ends those."""
+    """The pairs that one query has sifted so far, which decide when NumPy is worth importing."""
 
-    def __init__(self, budget: Budget) -> None:
-        self.work, self.crew, self._load_work = 0, Crew(budget), budget.tuning.load_work
-
-    def __enter__(self) -> Effort:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.crew.dismiss()
-
-    def wants_arrays(self, pairs: int) -> bool:
-        """Whether NumPy is to take this many pairs."""
-        return self.work + pairs >= self._load_work or "numpy" in sys.modules
-
-    def shares(self, pairs: int) -> int:
-        """Every process makes its own tables, so twice as many pay only at four times the pairs."""
-        first = 1 if self.crew.is_hired else _SLOW_START
-        return 1 + isqrt(pairs // (1 + first * self._load_work))
+    work = 0
 
 
 class Sieve:
@@ -93,7 +73,7 @@ class Sieve:
         passed: list[int] = []
         plain = None
         for done, (_, start, stop) in enumerate(stretches):
-            if self._fits_arrays and self._effort.wants_arrays(pairs):
+            if self._fits_arrays and self._effort.work + pairs >= self._budget.tuning.load_work:
                 return passed + self._by_arrays(stretches[done:], partners, pairs)
             batch, work = next(plain := plain or self._plain.sums(stretches, partners))
             passed += batch
@@ -110,11 +90,8 @@ class Sieve:
         partners = partners[min(starts) : max(stops)]
         pairings = Pairings(self._lines(givens), np.array([starts, stops]).T - min(starts), self._lines(partners))
         self._effort.work += pairs
-        sums: list[int] = []
-        for found in self._effort.crew.passing(self._arrays, pairings, self._effort.shares(pairs)):
-            first, second = (self._layout.paced(row.tolist(), self._budget) for row in found)
-            sums += map(add, map(givens.__getitem__, first), map(partners.__getitem__, second))
-        return sums
+        first, second = (self._layout.paced(row.tolist(), self._budget) for row in self._arrays.passing(pairings))
+        return list(map(add, map(givens.__getitem__, first), map(partners.__getitem__, second)))
 
     def _lines(self, elements: Sequence[int]) -> Lines:
         from tbnlang.solve.basis.arrays import Lines

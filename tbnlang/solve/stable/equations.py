@@ -54,17 +54,6 @@ class PoolEquations:
             least[c] = min(max(math.floor(copies.get(polymer, 0)) - radius, 0), most[c])
         return replace(self, least=least, most=most)
 
-    def is_met(self, chosen: Sequence[tuple[int, int]]) -> bool:
-        """Whether copies of polymers that hold all the monomers also meet the sides, and use up the slack."""
-        fees = sum(self.fees[c] * n for c, n in chosen)
-        for c in range(len(self.polymers), len(self.columns)):
-            ((row, _),) = self.columns[c]
-            worth = sum(k * n for own, n in chosen for r, k in self.columns[own] if r == row)
-            if worth < self.totals[row]:
-                return False
-            fees += (worth - self.totals[row]) * self.fees[c]
-        return fees == self.slack
-
     def read(self, chosen: Iterable[tuple[int, int]]) -> Partial:
         """From pairs of column and copies."""
         polymers, bound = self.polymers, self._bound

@@ -2,22 +2,19 @@
 
 import math
 from collections.abc import Generator, Iterator, Mapping, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 
 from tbnlang.solve import integer
 from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.cheap import TooLong
 from tbnlang.solve.pricing.prices import Prices
 from tbnlang.solve.pricing.problem import Problem
 from tbnlang.solve.program import Program
 from tbnlang.solve.stable.corners import by_corners
-from tbnlang.solve.stable.cover import covers
 from tbnlang.solve.stable.equations import PoolEquations
 from tbnlang.solve.stable.tables import NUMBER, TREE, Tables, Tree, solutions
 from tbnlang.solve.system import Partial, Vector
 
 _FEW_COPIES = 3  # tables of all solutions are then hardly larger than those of the solutions near a point
-_FEW_MONOMERS = 200  # with more, a depth-first search copies long remainders, and strays far from its last choice
 _BITS_A_TURN = 5  # so that at a million copies, tables get a fifth of the turns
 _RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
 _HEAD_START = 1_000  # columns whose steps every table may take, since CP-SAT has a start-up too
@@ -55,13 +52,9 @@ class Master:
 
     def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
-        equations, monomers = self._equations, len(self._problem.system.finite)
+        equations = self._equations
         if math.gcd(equations.slack, *equations.fees) != math.gcd(*equations.fees):  # no fees add up to the slack
             return
-        if 0 < monomers <= _FEW_MONOMERS and len(equations.columns) > monomers * self._budget.tuning.dense:
-            with suppress(TooLong):
-                yield from map(equations.read, covers(equations, monomers, self._budget))
-                return
         for trees, whole in self._trees():
             if equations.slack in trees:
                 yield from map(equations.read, solutions(trees[equations.slack]))

@@ -32,7 +32,7 @@ MEANS = {
 
 
 def by(means):
-    return Budget(workers=1, tuning=MEANS[means])
+    return Budget(tuning=MEANS[means])
 
 
 def whole(of):
@@ -125,7 +125,7 @@ def test_a_small_basis_imports_nothing_heavy(pytestconfig):
 
 
 def test_numpy_takes_over_midway(pytestconfig):
-    code = "budget = Budget(workers=1, tuning=Tuning(load_work=9_000, array_pairs=0))\n"
+    code = "budget = Budget(tuning=Tuning(load_work=9_000, array_pairs=0))\n"
     code += "print(Bases().of(cycle(3, 9), budget).count, 'numpy' in sys.modules)"
     assert python(PREAMBLE + code, cwd=pytestconfig.rootpath) == "372 True\n"
 

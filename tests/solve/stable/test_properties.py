@@ -117,8 +117,6 @@ def test_check(network, seed, weight):
 
 LARGE = {
     "listing by CP-SAT": Tuning(table_steps=0),
-    "listing depth first": Tuning(dense=0, remembered=1),
-    "a listing that gets stuck": Tuning(dense=0, dead_ends=0),
     "central prices and partial pools": Tuning(small_pool=1, partial_pool=2),
     "falling back": Tuning(small_pool=1, partial_pool=1, largest_pool=0),
     "coarse prices": Tuning(finest_scale=1),
