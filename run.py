@@ -1,7 +1,7 @@
 """Sets up a private environment in `.venv`, using nothing but Python, and runs something in it.
 
 python run.py [FILE] [FLAGS]    the `tbn` command; alone, the REPL
-python run.py test [FLAGS]      the tests
+python run.py test [FLAGS]      the tests; with --quick, a minute's worth
 python run.py lint              ruff, mypy and import-linter
 python run.py bench [FLAGS]     the benchmarks
 python run.py web FOLDER        builds the playground; this also needs Node.js

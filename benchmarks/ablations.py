@@ -13,8 +13,8 @@ from tbnlang.model.configuration import Configuration
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import Network
 from tbnlang.model.polymer import Polymer
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve import backends
-from tbnlang.solve.budget import Budget
 from tbnlang.solve.program import Program, evaluate
 from tbnlang.solve.system import Part
 
@@ -113,7 +113,7 @@ def _require_order(program: Program, first: list[int], second: list[int]) -> Non
 def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget) -> None:
     """Leave only the solutions in which as many of these variables as possible are 1."""
     program.objective = objective = [(variable, -1) for variable in polymers]
-    values = backends.chosen().optimum(program, budget, None)
+    values = backends.NATIVE.optimum(program, budget, None)
     if values is None:
         raise SolverError("CP-SAT found no saturated configuration, though one polymer of everything is one")
     best = evaluate(objective, values)
@@ -124,5 +124,5 @@ def _fix_at_most_polymers(program: Program, polymers: list[int], budget: Budget)
 def _enumerate(network: Network, program: Program, read: Reader, budget: Budget) -> set[Configuration]:
     return {
         Configuration.of(network, Counter(Polymer.of(names) for names in read(values) if len(names) > 1))
-        for values in backends.chosen().solutions(program, budget)
+        for values in backends.NATIVE.solutions(program, budget)
     }

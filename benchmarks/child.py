@@ -14,8 +14,8 @@ import psutil
 
 from benchmarks.tasks import Call, Clock, Result
 from tbnlang.model.errors import TbnError
-from tbnlang.solve.budget import Stopped
-from tbnlang.solve.memory import collect_rarely
+from tbnlang.runtime.budget import Stopped
+from tbnlang.runtime.memory import collect_rarely
 
 
 def perform(call: Call, tell: Callable[[str], None]) -> Result:

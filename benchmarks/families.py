@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import random
 from collections.abc import Iterable
 from dataclasses import replace
@@ -133,6 +134,22 @@ def scaffold(sites: int, rivals: int = 10) -> Network:
     return Network(tuple(monomers))
 
 
+def scattered(monomers: int, sites: int, seed: int, copies: int = 1) -> Network:
+    """Two to four sites on each monomer, drawn by lot, of which a third are starred."""
+    rng = random.Random(seed)
+    drawn = [
+        [f"s{rng.randrange(sites)}" + rng.choice(["", "", "*"]) for _ in range(rng.randint(2, 4))]
+        for _ in range(monomers)
+    ]
+    return Network(tuple(Monomer.of(f"m{i}", each, copies) for i, each in enumerate(drawn)))
+
+
+def triples(monomers: int, count: int) -> str:
+    """A `design` of polymers of three monomers, drawn by lot."""
+    drawn = random.Random(1).sample(list(itertools.combinations(range(monomers), 3)), count)
+    return "design " + ", ".join(f"{{m{a}, m{b}, m{c}}}" for a, b, c in drawn)
+
+
 def circuit(shape: str, gates: int, inputs: bool = True, copies: int = 1) -> str:
     """A script for a `row` or a `tree` of the library's AND gates, or for a random `mixture` with OR gates.
 
@@ -143,10 +160,11 @@ def circuit(shape: str, gates: int, inputs: bool = True, copies: int = 1) -> str
     if shape != "mixture":
         lines.append(f"use {'and_cascade' if shape == 'row' else 'and_tree'}(x, y, {gates + 1}, {copies})")
     rng, signals = random.Random(0), [f"x[{i + 1}]" for i in range(gates + 1)]
-    for i in reversed(range(gates)) if shape == "mixture" else ():
-        first, second = (signals.pop(rng.randrange(len(signals))) for _ in "ab")
-        signals.append(f"w[{i}]")
-        lines.append(
-            f"use {rng.choice(['and', 'or'])}_gate({first}, {second}, w[{i}], {copies})" + f" as g[{i}]" * (i > 0)
-        )
+    if shape == "mixture":
+        for i in reversed(range(gates)):
+            first, second = (signals.pop(rng.randrange(len(signals))) for _ in "ab")
+            signals.append(f"w[{i}]")
+            lines.append(
+                f"use {rng.choice(['and', 'or'])}_gate({first}, {second}, w[{i}], {copies})" + f" as g[{i}]" * (i > 0)
+            )
     return "\n".join(lines) + "\n"

@@ -123,8 +123,9 @@ class Report:
         facts = dict(known or {})
         sources = dict.fromkeys(facts, "the known answer")
         for name, result in results.items():
-            for fact, value in result.facts.items() if result else ():
-                sources.setdefault(fact, name)
-                if facts.setdefault(fact, value) != value:
-                    self.error(f"on {subject}, {fact} is {value} by {name} but {facts[fact]} by {sources[fact]}")
+            if result:
+                for fact, value in result.facts.items():
+                    sources.setdefault(fact, name)
+                    if facts.setdefault(fact, value) != value:
+                        self.error(f"on {subject}, {fact} is {value} by {name} but {facts[fact]} by {sources[fact]}")
         return facts

@@ -10,13 +10,13 @@ from pathlib import Path
 from benchmarks import families
 from benchmarks.tasks import Clock, Facts, Result, Status, digest
 from tbnlang.model.answers import Answer
-from tbnlang.model.condition import Condition
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.energy import Weights
 from tbnlang.model.network import Network
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PLAN, Plan
 
 Maker = Callable[[], Network]
 Ends = Callable[[Network], tuple[Configuration, Configuration]]
@@ -38,27 +38,11 @@ def stable(make: Maker, method: str, limit: int | None, count_only: bool, clock:
     _import_solvers()
     network = make()
     with clock:
-        answer = Listing(Solver(network, _budget(clock), method=method), "stable", True, limit, count_only).stable()
+        answer = Listing(Solver(network, _context(clock), method=method), "stable", True, limit, count_only).stable()
     facts: Facts = {"merges": answer.merges} if answer.optimal and answer.merges is not None else {}
     if answer.complete:
         facts |= {"count": answer.count} if count_only else _listed(answer.configurations)
     return Result(_status(answer), facts=facts)
-
-
-def best(
-    make: Maker, condition: Condition, weight: Fraction | None, limit: int | None, tuning: Tuning, clock: Clock
-) -> Result:
-    from tbnlang.solve.stable import Listing, Solver
-
-    _import_solvers()
-    network = make()
-    with clock:
-        answer = Listing(
-            Solver(network, _budget(clock, tuning), Weights(weight)), "best", condition, limit, False
-        ).best()
-    return Result(
-        _status(answer), facts={} if answer.cut_off else {"energy": str(answer.energy), "count": answer.count}
-    )
 
 
 def ablation(make: Maker, name: str, clock: Clock) -> Result:
@@ -67,24 +51,24 @@ def ablation(make: Maker, name: str, clock: Clock) -> Result:
     _import_solvers()
     network = make()
     with clock:
-        found = ABLATIONS[name](network, _budget(clock))
+        found = ABLATIONS[name](network, Budget(clock.timeout))
     return Result("done", facts={"merges": max(each.merges for each in found), **_listed(found)})
 
 
-def basis(make: Maker, clock: Clock, tuning: Tuning | None = None) -> Result:
+def basis(make: Maker, clock: Clock, plan: Plan = PLAN) -> Result:
     network = make()
     with clock:
-        found = Bases().of(network, _budget(clock, tuning), engine="builtin")
+        found = Bases().of(network, _context(clock, plan), engine="builtin")
     return Result("done", facts={"polymers": found.count, "digest": digest(found.vectors(Budget()))})
 
 
-def path(make: Maker, ends: Ends, clock: Clock, weight: Fraction | None = None, tuning: Tuning | None = None) -> Result:
+def path(make: Maker, ends: Ends, clock: Clock, weight: Fraction | None = None, plan: Plan = PLAN) -> Result:
     from tbnlang.solve.path import lowest_path
 
     _import_solvers()
     start, goal = ends(make())
     with clock:
-        answer = lowest_path(start, goal, _budget(clock, tuning), Weights(weight))
+        answer = lowest_path(start, goal, _context(clock, plan), Weights(weight))
     if answer.optimal and answer.barrier is not None:
         return Result("done", facts={"barrier": str(answer.barrier)})
     above = "" if answer.barrier is None else f", at most {answer.barrier}"
@@ -96,9 +80,9 @@ def equilibrium(make: Maker, clock: Clock) -> Result:
     from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted
 
     network, bases = make().with_concentrations(COPY), Bases()
-    bases.of(network, _budget(clock))
+    bases.of(network, _context(clock))
     with clock:
-        solved, _ = Tube(Mixture(network), bases).solve(Wanted(), _budget(clock))
+        solved, _ = Tube(Mixture(network), bases).solve(Wanted(), _context(clock))
     status: Status = "done" if (solved.errors <= SETTLED).all() else "failed"
     return Result(status, facts={"polymers": len(solved.logs)}, note=f"{solved.residual:.0e}")
 
@@ -111,7 +95,7 @@ def concentrations(stages: int, excess: bool, bond: int | None, above: Fraction 
     network = families.cascade_in_a_tube(stages, excess)
     mixture = Mixture(network, bonds={site: Fraction(bond) for site in network.site_names if bond})
     with clock:
-        answer = list_equilibrium(Tube(mixture, Bases()), _budget(clock), (), above, lambda *_: False, None, True)
+        answer = list_equilibrium(Tube(mixture, Bases()), _context(clock), (), above, lambda *_: False, None, True)
     status = _status(answer) if answer.converged or answer.cut_off else "failed"
     return Result(status, facts={} if answer.cut_off else {"listed": answer.count})
 
@@ -123,7 +107,7 @@ def most_abundant(stages: int, limit: int, clock: Clock) -> Result:
     importlib.import_module("scipy.sparse.linalg")
     tube = Tube(Mixture(families.cascade(stages, signal=False).with_concentrations(COPY)), Bases())
     with clock:
-        answer = list_equilibrium(tube, _budget(clock), (), None, lambda *_: False, limit, False)
+        answer = list_equilibrium(tube, _context(clock), (), None, lambda *_: False, limit, False)
     return Result(_status(answer) if answer.converged or answer.cut_off else "failed")
 
 
@@ -132,11 +116,11 @@ def leaks(stages: int, limit: int | None, clock: Clock) -> Result:
     from tbnlang.solve.leak import Exponents, Face, Sought, list_leaks
 
     _import_solvers()
-    importlib.import_module("tbnlang.solve.pricing.charges")
+    importlib.import_module("tbnlang.solve.colgen.scaling")
     network, intended = families.cascade(stages, signal=False), dict.fromkeys(families.cascade_at_rest(stages), 1)
     with clock:
-        exponents = Exponents(Face.of(network, intended, ()), Bases(), "auto", budget := _budget(clock))
-        answer = list_leaks(exponents, Sought(limit=limit), budget)
+        exponents = Exponents(Face.of(network, intended, ()), Bases(), "auto", context := _context(clock))
+        answer = list_leaks(exponents, Sought(limit=limit), context)
     exponents_digest = digest(f"{float(leak.exponent):.6f}" for leak in answer.polymers)
     return Result(_status(answer), facts={} if answer.cut_off else {"leaks": answer.count, "digest": exponents_digest})
 
@@ -160,8 +144,8 @@ def _import_solvers() -> None:
         importlib.import_module(name)
 
 
-def _budget(clock: Clock, tuning: Tuning | None = None) -> Budget:
-    return Budget(clock.timeout, workers=1, tuning=tuning)
+def _context(clock: Clock, plan: Plan = PLAN) -> Context:
+    return Context(Budget(clock.timeout), plan, workers=1)
 
 
 def _status(answer: Answer) -> Status:

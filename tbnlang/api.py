@@ -1,24 +1,35 @@
-"""The Python API. Each method runs one statement on the interpreter that the command uses."""
+"""The Python API. Each query builds a request for the interpreter that the command uses."""
 
 import os
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from numbers import Real
 from pathlib import Path
 from typing import Literal, TypedDict, Unpack
 
+from tbnlang.interpreter import arguments
 from tbnlang.interpreter.answering import Policy
+from tbnlang.interpreter.arguments import condition, number, polymer, subjects, value_of
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
-from tbnlang.layout.notation import polymer_text, polymers_text
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Design, Equilibrium, Gap, Leaks, Pathway
-from tbnlang.queries.kind import A
-from tbnlang.queries.table import QUERIES
-from tbnlang.syntax.parser import parse_expression
-from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import quote, spell
+from tbnlang.queries.basis import BASIS
+from tbnlang.queries.check import CHECK
+from tbnlang.queries.design import DESIGN
+from tbnlang.queries.equilibrium import EQUILIBRIUM
+from tbnlang.queries.gap import GAP
+from tbnlang.queries.kind import A, QueryKind, Read
+from tbnlang.queries.leak import LEAK
+from tbnlang.queries.path import PATH
+from tbnlang.queries.reading import RequestReader, distance_of, limit_of
+from tbnlang.queries.request import Request
+from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
+from tbnlang.syntax.source import Source
 
 _Real = int | float | Fraction
 
@@ -42,45 +53,20 @@ class _Keywords(TypedDict, total=False):
     penalty_g: _Real | None
     penalty_h: _Real | None
     unit: Literal["M", "mM", "uM", "nM", "pM", "fM"]
+    explain: bool
 
 
-def _expression(text: object, keyword: str = "LET") -> str:
-    """In parentheses, once it has parsed alone, so that it cannot spill into the statement around it."""
-    source = Source.of(str(text), "<argument>")
-    return f"({parse_expression(Span(source, 0, len(source.text)), keyword).span.text})"
+def _several(values: Iterable[object]) -> list[object]:
+    return [values] if isinstance(values, str | Polymer | Configuration) else list(values)
 
 
-def _configuration(value: Configuration | str) -> str:
-    return _expression(value, "CONFIG") if isinstance(value, str) else polymers_text(value.bound)
-
-
-def _containing(value: Polymer | str | None) -> str:
-    if not isinstance(value, Polymer | str | None):
-        raise TbnError("`containing` is a monomer's name or a polymer", 'for several, write `Polymer.of(["G", "H"])`')
-    return "" if value is None else f"containing {spell(value) if isinstance(value, str) else polymer_text(value)}"
-
-
-def _except(values: Iterable[Configuration | str]) -> str:
-    excluded = ", ".join(map(_configuration, [values] if isinstance(values, str) else values))
-    return excluded and f"except {excluded}"
-
-
-def _polymers(values: Iterable[Polymer | str]) -> str:
-    listed = [values] if isinstance(values, Polymer | str) else list(values)
-    if not all(isinstance(value, Polymer | str) for value in listed):
-        raise TbnError("a polymer is a `Polymer`, or text", 'write `Polymer.of(["G", "H"])` or `"{G, H}"`')
-    return (
-        ", ".join(polymer_text(each) if isinstance(each, Polymer) else _configuration(each) for each in listed) or "{}"
-    )
-
-
-def _clauses(limit: int | None, count: bool, where: str | None = None) -> str:
-    amount = "count" if count else "all" if limit is None else f"limit {_expression(limit)}"
-    return amount if where is None else f"{amount} where {_expression(where)}"
+def _listing(reader: RequestReader, limit: int | None, count: bool, where: str | None = None) -> Request:
+    most = None if count or limit is None else limit_of(value_of(limit, reader.evaluator))
+    return Request(limit=most, count_only=count, where=condition(where, reader))
 
 
 class Session:
-    """Holds a network and whatever else has been declared. Bad input raises TbnError and changes nothing.
+    """A network and whatever else has been declared. Bad input raises TbnError and changes nothing.
 
     Ctrl-C raises KeyboardInterrupt, and leaves what had been found in `last`.
     """
@@ -100,15 +86,10 @@ class Session:
         def relay(message: str, place: Place | None) -> None:
             warn(warning_line(message, place).text)
 
-        texts = {name: str(value) for name, value in (defines or {}).items()}
+        texts = {name: str(number(v) if isinstance(v, Real) else v) for name, v in (defines or {}).items()}
         self._interpreter = Interpreter(relay, Policy(timeout, safe), texts, encoding)
         self.last: Answer | None = None
-        state, network = self._interpreter.state, network or Network(())
-        for monomer in network.monomers:
-            state.put_monomer(monomer)
-        for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
-            if declared:
-                self.run("\n".join(f"{kind} {quote(site)} = {_expression(value)}" for site, value in declared))
+        arguments.declare(network or Network(()), self._interpreter.state)
         if "IPython" in sys.modules:
             from tbnlang.render.ipython import show_as_pictures
 
@@ -137,27 +118,29 @@ class Session:
                 raise KeyboardInterrupt
             yield answer
 
-    def _ask(self, kind: type[A], keyword: str, words: str, options: _Keywords) -> A:
-        settings = "".join(f" with {spell(name)} = {_expression(value)}" for name, value in options.items())
-        (answer,) = self.stream(f"{keyword} {words}{settings}", "<query>")
-        assert isinstance(answer, kind)
+    def _ask(self, kind: QueryKind[A], options: _Keywords, read: Read, *given: object) -> A:
+        """`given` has the arguments that can name polymers."""
+        text = " ".join(each for each in given if isinstance(each, str))
+        self.last = answer = self._interpreter.ask(kind, read, partial(arguments.chosen, options), text)
+        if self._interpreter.answerer.interrupted:
+            raise KeyboardInterrupt
         return answer
 
     def stable(
         self,
         where: str | None = None,
         *,
-        limit: int | None = QUERIES["stable"].page,
+        limit: int | None = STABLE.page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Configurations:
         """`limit=None` lists all. `count=True` counts without listing."""
-        return self._ask(Configurations, "stable", _clauses(limit, count, where), options)
+        return self._ask(STABLE, options, lambda reader: _listing(reader, limit, count, where), where)
 
     def best(
-        self, where: str, *, limit: int | None = QUERIES["best"].page, count: bool = False, **options: Unpack[_Keywords]
+        self, where: str, *, limit: int | None = BEST.page, count: bool = False, **options: Unpack[_Keywords]
     ) -> Configurations:
-        return self._ask(Configurations, "best", _clauses(limit, count, where), options)
+        return self._ask(BEST, options, lambda reader: _listing(reader, limit, count, where), where)
 
     def within(
         self,
@@ -165,19 +148,27 @@ class Session:
         where: str | None = None,
         *,
         local: bool = False,
-        limit: int | None = QUERIES["saturated"].page,
+        limit: int | None = SATURATED.page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Configurations:
         """`saturated within`, or `local within`."""
-        words = f"within {_expression(distance)} {_clauses(limit, count, where)}"
-        return self._ask(Configurations, "local" if local else "saturated", words, options)
+
+        def read(reader: RequestReader) -> Request:
+            return replace(
+                _listing(reader, limit, count, where), within=distance_of(value_of(distance, reader.evaluator))
+            )
+
+        return self._ask(LOCAL if local else SATURATED, options, read, where)
 
     def check(self, configuration: Configuration | str, **options: Unpack[_Keywords]) -> Check:
-        return self._ask(Check, "check", _configuration(configuration), options)
+        def read(reader: RequestReader) -> Request:
+            return Request(subjects=subjects([configuration], "configurations", reader))
+
+        return self._ask(CHECK, options, read, configuration)
 
     def gap(self, **options: Unpack[_Keywords]) -> Gap:
-        return self._ask(Gap, "gap", "", options)
+        return self._ask(GAP, options, lambda _: Request())
 
     def basis(
         self,
@@ -185,13 +176,22 @@ class Session:
         *,
         excluding: Iterable[Configuration | str] = (),
         unsaturated: bool = False,
-        limit: int | None = QUERIES["basis"].page,
+        limit: int | None = BASIS.page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Basis:
         """`containing` is a polymer or a monomer's name, and `excluding` is the clause `except`."""
-        words = f"{_clauses(limit, count)} {_containing(containing)} {_except(excluding)}"
-        return self._ask(Basis, "basis", "unsaturated " * unsaturated + words, options)
+        excluded = _several(excluding)
+
+        def read(reader: RequestReader) -> Request:
+            return replace(
+                _listing(reader, limit, count),
+                containing=polymer(containing, reader),
+                excluded=subjects(excluded, "mixtures", reader),
+                unsaturated=unsaturated,
+            )
+
+        return self._ask(BASIS, options, read, containing, *excluded)
 
     def path(
         self,
@@ -204,21 +204,28 @@ class Session:
         """To a goal, or to any configuration that meets `where`."""
         if (goal is None) == (where is None):
             raise TbnError("`path` takes either a goal or `where`")
-        ends = f"{_configuration(start)} -> {'' if goal is None else _configuration(goal)}"
-        return self._ask(Pathway, "path", f"{ends}{'' if where is None else f' where {_expression(where)}'}", options)
+        ends = [start] if goal is None else [start, goal]
+
+        def read(reader: RequestReader) -> Request:
+            return Request(subjects=subjects(ends, "configurations", reader), where=condition(where, reader))
+
+        return self._ask(PATH, options, read, *ends, where)
 
     def equilibrium(
         self,
         containing: Polymer | str | None = None,
         *,
         above: str | None = None,
-        limit: int | None = QUERIES["equilibrium"].page,
+        limit: int | None = EQUILIBRIUM.page,
         **options: Unpack[_Keywords],
     ) -> Equilibrium:
         """`above` is text, such as `"1 pM"`."""
-        floor = "" if above is None else f"above {_expression(above)}"
-        words = f"{_clauses(limit, False)} {floor} {_containing(containing)}"
-        return self._ask(Equilibrium, "equilibrium", words, options)
+
+        def read(reader: RequestReader) -> Request:
+            floor = None if above is None else reader.floor(arguments.parsed(above))
+            return replace(_listing(reader, limit, False), containing=polymer(containing, reader), above=floor)
+
+        return self._ask(EQUILIBRIUM, options, read, containing)
 
     def leak(
         self,
@@ -226,13 +233,22 @@ class Session:
         containing: Polymer | str | None = None,
         *,
         excluding: Iterable[Configuration | str] = (),
-        limit: int | None = QUERIES["leak"].page,
+        limit: int | None = LEAK.page,
         count: bool = False,
         **options: Unpack[_Keywords],
     ) -> Leaks:
         """`intended` is a configuration, or text such as `"F1 + F2 + R"`. The rest is as in `basis`."""
-        words = f"{_configuration(intended)} {_clauses(limit, count)} {_containing(containing)} {_except(excluding)}"
-        return self._ask(Leaks, "leak", words, options)
+        excluded = _several(excluding)
+
+        def read(reader: RequestReader) -> Request:
+            return replace(
+                _listing(reader, limit, count),
+                subjects=subjects([intended], "mixtures", reader),
+                containing=polymer(containing, reader),
+                excluded=subjects(excluded, "mixtures", reader),
+            )
+
+        return self._ask(LEAK, options, read, intended, containing, *excluded)
 
     def design(
         self,
@@ -241,8 +257,14 @@ class Session:
         **options: Unpack[_Keywords],
     ) -> Design:
         """Declares a network for these polymers. Each is a Polymer, or text such as `"{G, H[1..2]}"`."""
-        words = _polymers(wanted) + ("" if without is None else f" without {_polymers(without)}")
-        return self._ask(Design, "design", words, options)
+
+        def read(reader: RequestReader) -> Request:
+            return Request(
+                subjects=subjects(_several(wanted), "wishes", reader),
+                without=None if without is None else subjects(_several(without), "wishes", reader, wanted=False),
+            )
+
+        return self._ask(DESIGN, options, read)
 
 
 def load(

@@ -11,7 +11,8 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from tbnlang import __version__
-from tbnlang.solve.memory import collect_rarely
+from tbnlang.runtime.memory import collect_rarely
+from tbnlang.runtime.threads import native_work_remains
 from tbnlang.terminal import outlets
 
 _EPILOG = """\
@@ -68,6 +69,7 @@ def parser() -> argparse.ArgumentParser:
     )
     add("-i", dest="interactive", action="store_true", help="open the REPL afterwards")
     add("--json", action="store_true", help="print one JSON object for each query")
+    add("--explain", action="store_true", help="tell on standard error which methods run, and for how long")
     add("--timeout", type=_seconds, metavar="SECONDS", help="the deadline of each query")
     add(
         "--from",
@@ -177,8 +179,7 @@ def main() -> NoReturn:
     if complaint := outlets.complaint():
         print(f"tbn: error: {complaint}", file=sys.stderr)
         status = status if status in (130, 70) else 2
-    budget = sys.modules.get("tbnlang.solve.budget")
-    if budget is not None and budget.native_work_remains():
+    if native_work_remains():
         sys.stderr.flush()
         os._exit(status)
     gc.freeze()

@@ -39,6 +39,7 @@ class Flags:
     defines: list[tuple[str, str]] = field(default_factory=list)
     interactive: bool = False
     json: bool = False
+    explain: bool = False
     timeout: float | None = None
     format: str | None = None
     encoding: str | None = None
@@ -92,7 +93,11 @@ class Job:
     def interpreter(self, warn: Warn, defines: dict[str, str], workers: int | None = None) -> Interpreter:
         flags = self.flags
         return Interpreter(
-            warn, Policy(flags.timeout, flags.safe, workers, flags.json), defines, flags.encoding, self.enclosed
+            warn,
+            Policy(flags.timeout, flags.safe, workers, flags.json, flags.explain),
+            defines,
+            flags.encoding,
+            self.enclosed,
         )
 
     def parse(self, interpreter: Interpreter) -> list[Input]:
@@ -114,8 +119,11 @@ class Job:
                     return
         if inputs and not self.opens_repl and not any(program.asks for program in inputs):
             yield from interpreter.run(interpreter.default_query(inputs[0].source))
-        for name in () if self.opens_repl else interpreter.state.unused_defines:
-            interpreter.warn(f"`-D {name}` changed nothing: it overrides only a `let {name}` outside any block", None)
+        if not self.opens_repl:
+            for name in interpreter.state.unused_defines:
+                interpreter.warn(
+                    f"`-D {name}` changed nothing: it overrides only a `let {name}` outside any block", None
+                )
 
 
 class Tally:

@@ -12,7 +12,7 @@ from tbnlang.render.text import to_text
 
 
 class CellError(Exception):
-    """Ends a cell with a message and no traceback."""
+    """The failure of a cell. It ends with a message and no traceback."""
 
     def _render_traceback_(self) -> list[str]:
         return str(self).splitlines()

@@ -4,10 +4,12 @@ import subprocess
 import sys
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import tbnlang
 from tbnlang import Configuration, Monomer, Network, Polymer, Session, TbnError
+from tbnlang.interpreter import arguments
 from tests.support.running import FIGURE1, GRID, session, tbn
 
 
@@ -82,3 +84,83 @@ def test_the_model_imports_nothing_else():
     code = "import sys, tbnlang.model.answers, tbnlang.model.condition; print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert {name.split(".")[1] for name in modules if name.startswith("tbnlang.")} == {"model"}
+
+
+@pytest.mark.parametrize(
+    ("given", "meant"),
+    [
+        (1 / 3, Fraction(1, 3)),
+        (0.1 * 3, Fraction(3, 10)),
+        (0.333, Fraction(333, 1000)),
+        (0.999999, Fraction(999_999, 10**6)),
+        (np.float32(0.1), Fraction(1, 10)),
+        (np.linspace(0, 1, 8)[3], Fraction(3, 7)),
+        (np.int64(2), 2),
+        (Fraction(5, 7), Fraction(5, 7)),
+        ("2/3", Fraction(2, 3)),
+    ],
+)
+def test_a_float_is_the_number_that_was_meant(given, meant):
+    assert session(FIGURE1).stable(weight=given).weights.others == meant
+    made = Session(defines={"w": given})
+    assert made.run(FIGURE1 + "let w = 1; stable with weight = w")[0].weights.others == meant
+
+
+def test_every_simple_fraction_survives_being_a_float():
+    fractions = {Fraction(top, bottom) for bottom in range(1, 120) for top in range(-2 * bottom, 2 * bottom)}
+    assert [each for each in fractions if arguments.number(float(each)) != each] == []
+    assert arguments.number(1e-9) == Fraction(1, 10**9) and arguments.number(1e22) == 10**22
+
+
+@pytest.mark.parametrize(
+    ("ask", "says"),
+    [
+        (lambda made: made.stable(weight=np.pi), "write a short fraction"),
+        (lambda made: made.stable(weight=float("nan")), "`nan`"),
+        (lambda made: made.stable(weight=-1), "`weight` is a number from 0"),
+        (lambda made: made.stable(method=3), "`method` is one of"),
+        (lambda made: made.stable(limit=2.5), "a limit is a whole number"),
+        (lambda made: made.within(-1), "a distance is a whole number"),
+        (lambda made: made.gap(max_size=3), "`gap` does not take `max_size`"),
+        (lambda made: made.check(3), "a configuration is"),
+        (lambda made: made.check(session(GRID).stable().configurations[0]), "no monomer `G`"),
+        (lambda made: made.leak(session(GRID).stable().configurations[0]), "no monomer `G`"),
+        (lambda made: made.equilibrium(Polymer.of(["G"]), copy="1 nM"), "no monomer `G`"),
+        (lambda made: made.design([3]), "a polymer is"),
+        (lambda made: made.basis(["m1"]), "`containing` is"),
+        (lambda made: made.design([]), "at least one polymer"),
+        (lambda made: made.design([Polymer.of([f"x{i}" for i in range(201)])]), "limit of 200 monomer types"),
+        (lambda made: made.design([Polymer.of(["x", "y"])], repeats=3), "no choice of `repeats`"),
+        (lambda made: Session(Network(made.network.monomers, bonds=(("z", -8),))), "no site `z`"),
+        (lambda made: Session(Network(made.network.monomers, weights=(("a", np.pi),))), "short fraction"),
+    ],
+)
+def test_an_error_about_a_value_has_no_place(ask, says):
+    made = session(FIGURE1)
+    before = made.network
+    with pytest.raises(TbnError, match=says) as raised:
+        ask(made)
+    assert raised.value.place is None and made.network == before
+
+
+def test_an_error_about_text_points_into_that_text():
+    with pytest.raises(TbnError) as raised:
+        session(FIGURE1).best("free(m1) and free(m9)")
+    assert (raised.value.place.text, raised.value.place.column) == ("free(m1) and free(m9)", 19)
+
+
+def test_values_reach_a_query_without_the_parser(monkeypatch):
+    made = session(GRID)
+    rows, columns = made.stable().configurations
+    monkeypatch.setattr("tbnlang.syntax.parser.Reader.read", lambda *_: pytest.fail("something was parsed"))
+    assert Session(made.network).check(rows, weight=2, timeout=60.5).stable and made.path(rows, columns).barrier == 3
+    assert made.within(1, limit=3).count == 3 and made.leak(rows, Polymer.of(["G"]), excluding=[columns]).complete
+    assert made.design([Polymer.of(["A", "B"]), Polymer.of(["B"])], [Polymer.of(["A"])]).declared
+
+
+def test_a_session_from_another_ones_network_has_all_of_it():
+    made = session(FIGURE1 + "polymer pair = {m1, m2}; bond a = 10 * per_base; bond b = -8.5; weight a = 1/3")
+    copy = Session(made.network)
+    assert copy.network == made.network and dict(copy.network.names) == {"pair": Polymer.of(["m1", "m2"])}
+    assert copy.run("show")[0].text == made.run("show")[0].text
+    assert copy.check("pair", weight=2).stable

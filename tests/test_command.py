@@ -6,12 +6,14 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
 from tbnlang import to_text
-from tbnlang.solve.backends import cpsat
-from tbnlang.solve.budget import Budget
+from tbnlang.interpreter.answering import Policy
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.backends import NATIVE
 from tests.support.running import ENDLESS, FIGURE1, GRID, TBN, session, tbn
 
 
@@ -183,7 +185,8 @@ def test_a_failed_assertion_outranks_a_time_out(stop_after):
 
 
 def test_a_wrong_solver_answer_is_never_shown(monkeypatch):
-    monkeypatch.setattr(cpsat, "solutions", lambda program, *_, **__: ([1] * len(program.bounds) for _ in "1"))
+    wrong = NATIVE._replace(solutions=lambda program, *_: ([1] * len(program.bounds) for _ in "1"))
+    monkeypatch.setattr("tbnlang.command.Policy", partial(Policy, backend=wrong))
     ran = tbn("-e", FIGURE1 + "stable with method = slots")
     assert ran.status == 70 and not ran.out and "internal error" in ran.err and "Traceback" not in ran.err
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import compileall
 import json
-import random
 import shutil
 import sys
 from collections.abc import Callable
@@ -20,7 +19,7 @@ from benchmarks.report import Report, ratio
 from benchmarks.tasks import Command, Result, Task, digest
 from tbnlang import Session
 from tbnlang.formats import exports
-from tbnlang.model.network import Monomer, Network
+from tbnlang.model.network import Network
 from tbnlang.syntax.grammar import save_tables
 
 _THREADS = 2
@@ -37,16 +36,6 @@ def _tree(inputs: int) -> Network:
     return session.network
 
 
-def _scattered(monomers: int, sites: int, seed: int) -> Network:
-    """Two to four sites on each monomer, drawn by lot, of which a third are starred."""
-    rng = random.Random(seed)
-    drawn = [
-        [f"s{rng.randrange(sites)}" + rng.choice(["", "", "*"]) for _ in range(rng.randint(2, 4))]
-        for _ in range(monomers)
-    ]
-    return Network(tuple(Monomer.of(f"m{i}", each) for i, each in enumerate(drawn)))
-
-
 def _networks(bench: Bench) -> dict[str, Callable[[], Network]]:
     if bench.small:
         return {"cycle2_6": partial(families.cycle, 2, 6)}
@@ -57,7 +46,7 @@ def _networks(bench: Bench) -> dict[str, Callable[[], Network]]:
         **{f"cascade{n}": partial(families.cascade, n) for n in (9, 10)},
         "tree9": partial(_tree, 9),
         "scaffold5": partial(families.scaffold, 5),
-        "scattered24": partial(_scattered, 24, 10, 6),
+        "scattered24": partial(families.scattered, 24, 10, 6),
     }
 
 

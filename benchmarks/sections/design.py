@@ -1,11 +1,10 @@
 """`design` as a whole command, beside the command's start-up."""
 
-import itertools
 import json
-import random
 import sys
 from pathlib import Path
 
+from benchmarks import families
 from benchmarks.bench import LONG_SECONDS, Bench
 from benchmarks.report import Report, ratio
 from benchmarks.tasks import Command, Facts, Result
@@ -18,11 +17,6 @@ def _grid(n: int) -> str:
 def _ring(n: int, without: bool = False) -> str:
     pairs = f"{{T[i], B[(i+j) % {n}]}} for i in 0..{n - 1} for j in"
     return f"design {pairs} 0..1, {{T[i]}} for i in 0..{n - 1}" + f" without {pairs} 2..{n - 1}" * without
-
-
-def _triples(monomers: int, count: int) -> str:
-    drawn = random.Random(1).sample(list(itertools.combinations(range(monomers), 3)), count)
-    return "design " + ", ".join(f"{{m{a}, m{b}, m{c}}}" for a, b, c in drawn)
 
 
 def _read(_folder: Path, output: str, seconds: float) -> Result:
@@ -45,8 +39,8 @@ def run(bench: Bench) -> Report:
             "Ring of 6": (_ring(6), {}),
             "Ring of 20": (_ring(20), {}),
             "Grid gate, 50 × 50": (_grid(50), {"sites": 2500, "extra": 0}),
-            "20 triples of 10 monomers": (_triples(10, 20), {}),
-            "30 triples of 12 monomers": (_triples(12, 30), {}),
+            "20 triples of 10 monomers": (families.triples(10, 20), {}),
+            "30 triples of 12 monomers": (families.triples(12, 30), {}),
         }
     words, timeout = (sys.executable, "-m", "tbnlang", "--json", "-e"), bench.limit(LONG_SECONDS)
     tasks = {(name,): Command((*words, text), timeout, _read, repeats=7) for name, (text, _) in requests.items()}

@@ -11,8 +11,9 @@ from benchmarks.report import Ratio, Report, ratio
 from benchmarks.tasks import Call, Clock, Result
 from tbnlang import Session
 from tbnlang.model.network import Network
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis import Bases, list_basis
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 
 ABOUT_TEN = 15
 _TYPES_IN_A_PART = 4
@@ -34,7 +35,7 @@ def _alike(types: int) -> Network:
 def _listed_basis(types: int, clock: Clock) -> Result:
     network = _alike(types)
     with clock:
-        answer = list_basis(network, Budget(clock.timeout, workers=1), Bases())
+        answer = list_basis(network, Context(Budget(clock.timeout)), Bases())
     return Result("done" if answer.complete else "timeout", facts={"polymers": answer.count})
 
 

@@ -11,7 +11,7 @@ from benchmarks.bench import LONG_SECONDS, Bench
 from benchmarks.report import Report, ratio
 from benchmarks.tasks import Call, Facts
 from tbnlang.model import Configuration, Monomer, Network
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.plan import PLAN
 
 _HARDEST = "cycle4_16"
 _A_FEW = 5
@@ -71,10 +71,10 @@ def _symmetric(bench: Bench, report: Report) -> None:
     timeout = bench.limit(LONG_SECONDS)
     results = bench.measure_series(
         [
-            {(name, way): Call(partial(call, tuning=tuning), timeout) for name, call in family.items()}
+            {(name, way): Call(partial(call, plan=plan), timeout) for name, call in family.items()}
             for family in (grids, rings, covers)
-            for way, tuning in (("path", None), ("no symmetry", Tuning(symmetries=0)))
-            if tuning is None or family is not covers  # there it would only fill the memory
+            for way, plan in (("path", PLAN), ("no symmetry", PLAN.without("automorphisms")))
+            if plan is PLAN or family is not covers  # there it would only fill the memory
         ]
     )
 

@@ -34,7 +34,7 @@ def is_read(name: str) -> bool:
 
 @dataclass
 class Unpacker:
-    """The limits hold for all that it unpacks, together."""
+    """A reader of zip files. The limits hold for all that it unpacks, together."""
 
     scratch: Path
     most_files: int

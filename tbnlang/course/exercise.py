@@ -41,7 +41,10 @@ class Slot:
 
 @dataclass
 class Attempt:
-    """`unused` are the student's declarations that take no part, and `absent` what the student left out."""
+    """A submission, fitted into its exercise.
+
+    `unused` are the student's declarations that take no part, and `absent` what the student left out.
+    """
 
     steps: list[ast.Statement | Slot]
     unused: list[ast.Statement] = field(default_factory=list)
@@ -59,7 +62,7 @@ class Attempt:
 
 @dataclass(frozen=True)
 class Exercise:
-    """If no line is `marked`, everything above the checks is the student's."""
+    """An exercise as it was handed out. If no line is `marked`, everything above the checks is the student's."""
 
     source: Source
     setup: ast.Block

@@ -20,6 +20,7 @@ from tbnlang.model import Configuration, TbnError
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import with_hint
 from tbnlang.queries.table import BARE
+from tbnlang.solve.backends import NATIVE, Backend
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import MEASURES
@@ -30,7 +31,10 @@ _BUILT_IN = (*MEASURES, *BARE, "true", "false")
 
 @dataclass(frozen=True)
 class Mark:
-    """`not marked` is a fault of the machine or of tbnlang, and says nothing about the submission."""
+    """The verdict on one submission.
+
+    `not marked` is a fault of the machine or of tbnlang, and says nothing about the submission.
+    """
 
     result: Result
     reason: str = ""
@@ -43,12 +47,16 @@ class Mark:
 
 @dataclass(frozen=True)
 class Judge:
-    """`memory` is in megabytes. Many students give one answer, so marks are remembered by the words that ran."""
+    """The marker of submissions.
+
+    `memory` is in megabytes. Many students give one answer, so marks are remembered by the words that ran.
+    """
 
     exercises: Sequence[Exercise]
     seconds: float
     memory: int | None
     encoding: str | None
+    backend: Backend = NATIVE
     _known: dict[Hashable, Mark] = field(default_factory=dict)
 
     def __call__(self, task: tuple[int, Path]) -> Mark:
@@ -80,7 +88,9 @@ class Judge:
             **Importer(_quiet, self.encoding, fence_around(source)).enclose([attempt.given]),
             **Importer(_quiet, self.encoding, fence_around(exercise.source)).enclose([exercise.setup, exercise.checks]),
         }
-        interpreter = Interpreter(_quiet, Policy(self.seconds, safe=True, workers=1), enclosed=enclosed)
+        interpreter = Interpreter(
+            _quiet, Policy(self.seconds, safe=True, workers=1, backend=self.backend), enclosed=enclosed
+        )
         state, asks = interpreter.state, recalls(exercise.setup + exercise.checks)
         state.put(state.options, "memory", self.memory)
         for step in attempt.steps:

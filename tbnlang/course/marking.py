@@ -24,8 +24,8 @@ from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import counted
 from tbnlang.model import TbnError, name_key
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.memory import capacity
+from tbnlang.runtime.memory import capacity
+from tbnlang.solve.context import Context
 from tbnlang.terminal import outlets
 from tbnlang.terminal.console import Console
 from tbnlang.terminal.progress import showing_progress
@@ -57,7 +57,7 @@ def _mark_class(flags: Flags, console: Console, scratch: Path) -> int:
     ]
     marks = {row: each.noting(remarks) for row, (each, remarks) in enumerate(found) if isinstance(each, Mark)}
     tasks = {row: (rows[row][1], each) for row, (each, _) in enumerate(found) if isinstance(each, Path)}
-    order, progress, printed = list(tasks), Budget(), 0
+    order, context, printed = list(tasks), Context(), 0
     in_scratch = re.compile(re.escape(str(scratch)) + r"[/\\]\w+[/\\]")  # a path that means nothing to the reader
 
     def report() -> None:
@@ -65,11 +65,11 @@ def _mark_class(flags: Flags, console: Console, scratch: Path) -> int:
         while printed in marks:
             console.write([_line(rows[printed][0].name, paths[rows[printed][1]].stem, marks[printed], console.as_json)])
             printed += 1
-        progress.phase = f"marked {len(marks):,} of {len(rows):,}"
+        context.progress.phase = f"marked {len(marks):,} of {len(rows):,}"
 
     try:
         with (
-            showing_progress(progress, through_output=True),
+            showing_progress(context, through_output=True),
             closing(_marks(flags, exercises, [*tasks.values()])) as new,
         ):
             report()

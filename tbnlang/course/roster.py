@@ -20,7 +20,7 @@ _OF_THE_COURSE = ("exercises", "solutions", "pictures")
 
 
 class Student(NamedTuple):
-    """`handed` are folders, zip files, and the files that Canvas or Blackboard has named."""
+    """One member of a class. `handed` are folders, zip files, and the files that Canvas or Blackboard has named."""
 
     name: str
     handed: list[Path]
@@ -125,7 +125,8 @@ def _scripts(path: Path, depth: int = DEEPEST) -> Iterator[str]:
     if is_zip(path):
         yield ".zip"
     elif os.path.isdir(path):
-        for entry in _entries(path) if depth >= 0 and path.name.lower() != "solutions" else []:
-            yield from _scripts(entry, depth - 1)
+        if depth >= 0 and path.name.lower() != "solutions":
+            for entry in _entries(path):
+                yield from _scripts(entry, depth - 1)
     elif ".tbn" in (name := path.name.lower()):
         yield re.sub(f"(?:{COPY_NUMBER})+$", "", name.partition(".tbn")[0])

@@ -21,7 +21,9 @@ _ZIPS_DEEP = 2  # a student's zip file, and one inside it
 
 
 class _File(NamedTuple):
-    """`shown` is its path as it was handed in, and `name` the student's name for it, in small letters.
+    """One file of a student.
+
+    `shown` is its path as it was handed in, and `name` the student's name for it, in small letters.
 
     `path` is None if it is not a file of the student's own.
     """

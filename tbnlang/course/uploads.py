@@ -15,7 +15,9 @@ _CANVAS = re.compile(r"(?P<who>.+?)(?P<late>_LATE|_late)?_(?P<id>[0-9]+)_(?P<tur
 
 
 class Upload(NamedTuple):
-    """`name` is the student's own for the file, and `turn` is higher for a later upload.
+    """A file as Canvas or Blackboard names it.
+
+    `name` is the student's own for the file, and `turn` is higher for a later upload.
 
     Canvas gives a student's name and `id`. Blackboard gives no `id`, and puts the assignment's title before the name.
     """
@@ -32,7 +34,10 @@ def folded(name: str) -> str:
 
 
 class FileNames:
-    """Reads names with the exercises in mind. One of those may itself look like an upload, or end in a number."""
+    """A reader of the names of uploaded files.
+
+    It reads them with the exercises in mind. One of those may itself look like an upload, or end in a number.
+    """
 
     def __init__(self, exercises: Sequence[Path]) -> None:
         self._names = [(folded(path.stem), folded(path.name)) for path in exercises]

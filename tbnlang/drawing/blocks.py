@@ -25,7 +25,7 @@ _MOST_CELLS = 400  # a column any longer fits no page
 
 
 class Plate:
-    """Without a shape, its cells are one under another, in any order."""
+    """A block of cells. Without a shape, its cells are one under another, in any order."""
 
     def __init__(self, bar: Bar, shape: Footprint | None, small: bool = False) -> None:
         self.bar, self._shape = bar, shape

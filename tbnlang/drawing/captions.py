@@ -9,7 +9,7 @@ from tbnlang.model.answers import Answer
 
 
 class Caption(NamedTuple):
-    """`warning` says what is unfinished or unproven."""
+    """The words above a picture. `warning` says what is unfinished or unproven."""
 
     title: str
     detail: str = ""

@@ -19,7 +19,10 @@ _COLUMN = 88
 
 
 class Chart:
-    """Each value is a dot, since the length of a bar means nothing on this axis. All pages share one axis."""
+    """A chart on a logarithmic axis.
+
+    Each value is a dot, since the length of a bar means nothing on this axis. All pages share one axis.
+    """
 
     def __init__(self, answer: Equilibrium, width: float) -> None:
         self._answer, self._width = answer, width

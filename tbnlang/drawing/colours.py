@@ -19,7 +19,10 @@ _Rgb = tuple[float, ...]
 
 
 class Shades(NamedTuple):
-    """A site is filled with `solid` and lettered in `on_solid`; its complement is `pale`; `line` joins them."""
+    """The colours of one site.
+
+    A site is filled with `solid` and lettered in `on_solid`; its complement is `pale`; `line` joins them.
+    """
 
     solid: str
     on_solid: str

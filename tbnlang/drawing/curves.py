@@ -22,7 +22,10 @@ _DASHES = (None, "10 4", "3 4")  # so that a curve shows through the next, if th
 
 
 class _Axis:
-    """It is logarithmic if the values span two decades, and none is negative. `drops_zero` lets it leave 0 out."""
+    """One axis of a plot.
+
+    It is logarithmic if the values span two decades, and none is negative. `drops_zero` lets it leave 0 out.
+    """
 
     def __init__(self, values: Iterable[Decimal], length: float, drops_zero: bool) -> None:
         kept = sorted(value for value in values if value.is_finite()) or [Decimal(0)]

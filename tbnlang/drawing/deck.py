@@ -9,7 +9,7 @@ SLIDES_BUDGET = 4_000_000  # characters of markup
 
 
 class Slide(NamedTuple):
-    """`point` is where on the energy profile this slide is."""
+    """One picture of a deck. `point` is where on the energy profile this slide is."""
 
     title: str
     drawing: Drawing
@@ -18,7 +18,10 @@ class Slide(NamedTuple):
 
 
 class Deck(NamedTuple):
-    """`omitted` things, each a `noun`, are on no slide. `profile` stays above the slides and `aside` below them."""
+    """Pictures to step through.
+
+    `omitted` things, each a `noun`, are on no slide. `profile` stays above the slides and `aside` below them.
+    """
 
     slides: list[Slide]
     omitted: int = 0

@@ -41,7 +41,10 @@ class Footprint(NamedTuple):
 
 
 class Grids:
-    """A monomer makes a grid if its sites are all of `x[i,j]`, or if other monomers are its rows and its columns."""
+    """The grids of sites in a network.
+
+    A monomer makes a grid if its sites are all of `x[i,j]`, or if other monomers are its rows and its columns.
+    """
 
     def __init__(self, network: Network) -> None:
         self._network = network

@@ -25,7 +25,10 @@ _MIXTURE_BUDGET = 150_000
 
 
 class Painter:
-    """It notes which marks it has used, so that the key explains those and no others."""
+    """The drawer of one picture's polymers.
+
+    It notes which marks it has used, so that the key explains those and no others.
+    """
 
     def __init__(self, network: Network, width: float) -> None:
         self.network, self.width = network, width

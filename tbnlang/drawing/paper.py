@@ -27,7 +27,10 @@ class Still(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """Without a width, a picture has its natural size, but no more than a page has room for."""
+    """The paper that a picture is on.
+
+    Without a width, a picture has its natural size, but no more than a page has room for.
+    """
 
     cm: float | None = None
 

@@ -18,7 +18,10 @@ def signed(value: Fraction) -> str:
 
 
 class Profile:
-    """Energies are plotted from the start, so that the height of the peak is the height of the path."""
+    """The energy profile of a path.
+
+    Energies are plotted from the start, so that the height of the peak is the height of the path.
+    """
 
     def __init__(self, energies: Sequence[Fraction], width: float) -> None:
         self.peak = max(range(len(energies)), key=energies.__getitem__)
@@ -50,10 +53,11 @@ class Profile:
         points = " ".join(f"{number(x)},{number(y)}" for x, y in map(self.point, self._outline()))
         style = {"fill": "none", "stroke": ACCENT, "stroke-linejoin": "round"}
         markup.append(canvas.element("polyline", points=points, stroke_width=2.4 if last < _MOST_DOTS else 1, **style))
-        for step in range(last + 1) if last < _MOST_DOTS else ():
-            x, y = self.point(step)
-            fill, edge = (ALERT, ALERT) if self._rises[step] == self._rises[self.peak] > 0 else (PAPER, INK)
-            markup.append(canvas.element("circle", cx=x, cy=y, r=3.8, fill=fill, stroke=edge, stroke_width=1.5))
+        if last < _MOST_DOTS:
+            for step in range(last + 1):
+                x, y = self.point(step)
+                fill, edge = (ALERT, ALERT) if self._rises[step] == self._rises[self.peak] > 0 else (PAPER, INK)
+                markup.append(canvas.element("circle", cx=x, cy=y, r=3.8, fill=fill, stroke=edge, stroke_width=1.5))
         if self.height:
             markup.append(self._peak(right))
         return Drawing(max(title.width, right + max(14, room / 2)), bottom + 48, "".join(markup))

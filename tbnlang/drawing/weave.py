@@ -52,7 +52,7 @@ def woven(
 
 
 class _Weave:
-    """The frame's top left corner is at (0, 0) until the end."""
+    """The layout of a grid with its covers. The frame's top left corner is at (0, 0) until the end."""
 
     def __init__(self, gate: Bar, whole: Footprint, covers: dict[Bar, Footprint], labels: Labels) -> None:
         self._gate, self._spots, self._covers, self._labels = gate, whole.spots, covers, labels

@@ -23,7 +23,10 @@ MOST_FOLDED_CELLS = 1_500
 
 @dataclass(eq=False)
 class Cell:
-    """`n` copies of a site in each copy of a bar. `spare` counts those, in all copies, that have no partner."""
+    """One box of a bar.
+
+    `n` copies of a site in each copy of a bar. `spare` counts those, in all copies, that have no partner.
+    """
 
     site: Site
     n: int
@@ -33,7 +36,10 @@ class Cell:
 
 
 class Bar:
-    """`copies` copies of a monomer, drawn once, with its first `most` cells. `omitted` counts the other sites."""
+    """One monomer of a drawn polymer.
+
+    `copies` copies of a monomer, drawn once, with its first `most` cells. `omitted` counts the other sites.
+    """
 
     def __init__(self, monomer: Monomer, copies: int = 1, repeats: int = REPEATS, most: int = MOST_CELLS) -> None:
         self.name = monomer.name

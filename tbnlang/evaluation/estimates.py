@@ -25,7 +25,9 @@ class Unknown:
 
 
 class Estimate(Fraction):
-    """Exactly `constant` plus multiples of unknowns. Where only its rough size matters, it serves as a Fraction.
+    """A number that is known up to an error.
+
+    Exactly `constant` plus multiples of unknowns. Where only its rough size matters, it serves as a Fraction.
 
     `notes` is where to say that a comparison was too close to call.
     """
@@ -93,8 +95,9 @@ def combine(parts: list[tuple[Fraction | int, Fraction]], notes: list[str]) -> E
     constant, terms = Fraction(0), dict[Unknown, Fraction]()
     for number, factor in parts:
         constant += factor * (number.constant if isinstance(number, Estimate) else number)
-        for unknown, n in number.terms.items() if isinstance(number, Estimate) else ():
-            terms[unknown] = terms.get(unknown, 0) + factor * n
+        if isinstance(number, Estimate):
+            for unknown, n in number.terms.items():
+                terms[unknown] = terms.get(unknown, 0) + factor * n
     return Estimate.of(constant, terms, notes)
 
 

@@ -333,11 +333,10 @@ class Evaluator:
         return site
 
     def whole(self, node: ast.Expression, what: str, least: int | None = None) -> int:
-        value = self.value(node)
-        if type(value) is not int or (least is not None and value < least):
-            start = "" if least is None else f" from {least} up"
-            raise node.span.error(f"{what} is a whole number{start}, but this is {describe(value)}")
-        return value
+        try:
+            return values.whole(self.value(node), what, least)
+        except TbnError as error:
+            raise node.span.locate(error) from None
 
     def condition(self, node: ast.Expression) -> Condition:
         try:

@@ -3,15 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.state import Setting
-from tbnlang.evaluation.values import Concentration, Value, as_number, describe
-from tbnlang.model import INF, limits, suggest
+from tbnlang.evaluation.state import Setting, State
+from tbnlang.evaluation.values import Concentration, Value, as_number, describe, whole
+from tbnlang.model import INF, TbnError, limits, suggest
 from tbnlang.model.network import PER_BASE, ByLength, Strength
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Span, error_at
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,15 @@ class Options:
     unit: str = DEFAULT_UNIT
     width: Fraction | None = None
     captions: bool = True
+    explain: bool | None = None
+
+
+class Choice(NamedTuple):
+    """One option that a query gives, and where, if it was written in a statement."""
+
+    name: str
+    value: Setting
+    span: Span | None = None
 
 
 CHOICES = {
@@ -60,6 +70,7 @@ MEANINGS = {
     "unit": "the unit of concentrations in answers",
     "width": "of a picture, in cm",
     "captions": "whether a picture has its title and key",
+    "explain": "whether to tell which methods run",
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
 _RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0), "width": (4, 200)}
@@ -71,62 +82,83 @@ def applies(option: str, keyword: str, takers: Mapping[str, Sequence[str]]) -> b
     return keyword in ("assert", "show") or keyword in takers.get(option, (keyword,))
 
 
+def choices(written: Sequence[ast.Option], evaluator: Evaluator) -> list[Choice]:
+    return [Choice(option.name, setting(option, evaluator), option.span) for option in written]
+
+
 def resolve(
     defaults: Mapping[str, Setting],
-    written: Sequence[ast.Option],
+    given: Sequence[Choice],
     keyword: str,
-    evaluator: Evaluator,
+    state: State,
     takers: Mapping[str, Sequence[str]],
 ) -> Options:
     chosen: dict[str, Any] = dict(defaults)
-    for i, option in enumerate(written):
-        chosen[option.name] = setting(option, evaluator)
-        if any(other.name == option.name for other in written[:i]):
-            raise option.span.error(f"`{option.name}` is given twice")
-    has_bonds = applies("bond", keyword, takers) and (evaluator.state.bonds or chosen.get("bond") is not None)
-    for option in written:
-        harmless = chosen[option.name] in (None, INF, -INF) or (has_bonds and option.name == "temperature")
-        if not harmless and not applies(option.name, keyword, takers):
-            listed = ", ".join(f"`{taker}`" for taker in takers[option.name])
-            raise option.span.error(f"`{keyword}` does not take `{option.name}`", f"it applies to {listed}")
+    for i, (name, value, span) in enumerate(given):
+        chosen[name] = value
+        if any(other.name == name for other in given[:i]):
+            raise error_at(span, f"`{name}` is given twice")
+    has_bonds = applies("bond", keyword, takers) and (state.bonds or chosen.get("bond") is not None)
+    for name, value, span in given:
+        harmless = value in (None, INF, -INF) or (has_bonds and name == "temperature")
+        if not harmless and not applies(name, keyword, takers):
+            listed = ", ".join(f"`{taker}`" for taker in takers[name])
+            raise error_at(span, f"`{keyword}` does not take `{name}`", f"it applies to {listed}")
     return Options(**{name: value for name, value in chosen.items() if value is not None})
+
+
+def require_known(name: str, state: State, span: Span | None = None) -> None:
+    if name not in MEANINGS:
+        hint = f"for a monomer, write `count {name} = …`" if name in state.monomers else None
+        raise error_at(
+            span, f"there is no option `{name}`", hint or suggest(name, MEANINGS) or "`help options` lists them"
+        )
 
 
 def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
     """The option's value. None, written `none`, restores its default."""
     name, node = option.name, option.value
-    if name not in MEANINGS:
-        hint = f"for a monomer, write `count {name} = …`" if name in evaluator.state.monomers else None
-        hint = hint or suggest(name, MEANINGS) or "`help options` lists them"
-        raise option.span.error(f"there is no option `{name}`", hint)
-    word = node.head if isinstance(node, ast.Name) and not node.tail else None
-    if word and word.lower() == "none":
+    require_known(name, evaluator.state, option.span)
+    word = node.head if isinstance(node, ast.Name) and not node.tail else ""
+    if word.lower() == "none":
         return None
+    try:
+        if name in CHOICES:
+            return choice(name, word)
+        return checked(name, _by_length(node, evaluator) if name == "bond" else evaluator.value(node))
+    except TbnError as error:
+        raise node.span.locate(error) from None
+
+
+def choice(name: str, word: str) -> str:
+    """The setting of an option that is one of some words."""
+    if (chosen := word if name == "unit" else word.lower().replace("4ti2", "fourti2")) not in CHOICES[name]:
+        listed = ", ".join(f"`{each}`" for each in CHOICES[name] if each.isascii())
+        raise TbnError(f"`{name}` is one of {listed}", suggest(word, CHOICES[name]))
+    return chosen
+
+
+def checked(name: str, value: Value) -> Setting:
+    """The setting that a value stands for."""
     if name in CHOICES:
-        choice = word if name == "unit" else word and word.lower().replace("4ti2", "fourti2")
-        if choice not in CHOICES[name]:
-            listed = ", ".join(f"`{choice}`" for choice in CHOICES[name] if choice.isascii())
-            raise node.span.error(f"`{name}` is one of {listed}", suggest(word or "", CHOICES[name]))
-        return choice
+        return choice(name, "")
     if name in ("memory", "workers", "max_size", "max_types", "repeats"):
-        whole = evaluator.whole(node, f"`{name}`", least=1)
-        if name == "repeats" and whole > limits.DESIGN_REPEATS:
-            raise node.span.error(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")
-        return min(whole, limits.COUNT)
-    value = _by_length(node, evaluator) if name == "bond" else evaluator.value(node)
-    if name == "captions":
+        if (n := whole(value, f"`{name}`", least=1)) > limits.DESIGN_REPEATS and name == "repeats":
+            raise TbnError(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")
+        return min(n, limits.COUNT)
+    if name in ("captions", "explain"):
         if not isinstance(value, bool):
-            raise node.span.error(f"`captions` is `true` or `false`, but this is {describe(value)}")
+            raise TbnError(f"`{name}` is `true` or `false`, but this is {describe(value)}")
         return value
     if name == "copy":
         if not isinstance(value, Concentration) or value.molar <= 0:
-            raise node.span.error("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
+            raise TbnError("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
         return value.molar
     number = as_number(value)
     if name in _UNBREAKABLE and number == _UNBREAKABLE[name]:
         return number
     if name in ("bond", "per_base") and number is not None and number > 0:
-        raise node.span.error(
+        raise TbnError(
             f"a bond lowers the free energy, so it cannot be positive, but this is {describe(value)}",
             "write it in kcal/mol with a minus, as in `-8.5`",
         )
@@ -134,14 +166,14 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
         if number == INF:
             return None
         if number is None or number <= 0:
-            raise node.span.error(f"`timeout` is a number of seconds above 0, but this is {describe(value)}")
+            raise TbnError(f"`timeout` is a number of seconds above 0, but this is {describe(value)}")
         return Fraction(min(number, limits.COUNT))
     low, high = _RANGES[name]
     if number is None or not low <= number <= high:
         span = f"0 down to the limit of {low:,}" if name == "bond" else f"{low} to the limit of {high:,}"
-        raise node.span.error(f"`{name}` is a number from {span}, but this is {describe(value)}")
+        raise TbnError(f"`{name}` is a number from {span}, but this is {describe(value)}")
     if name == "weight" and max(Fraction(number).as_integer_ratio()) > limits.WEIGHT_TERM:
-        raise node.span.error(
+        raise TbnError(
             f"this weight's numerator or denominator is past the limit of {limits.WEIGHT_TERM:,}",
             "write a short fraction, as in `1/3`",
         )

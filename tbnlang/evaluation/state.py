@@ -40,7 +40,7 @@ class Frame:
 
 
 class State:
-    """Change the tables only through `put` and `drop`."""
+    """Everything that has been declared. Change the tables only through `put` and `drop`."""
 
     def __init__(self) -> None:
         self.monomers: dict[str, Monomer] = {}
@@ -116,8 +116,9 @@ class State:
 
     def clear(self) -> None:
         for table in vars(self).values():
-            for key in list(table)[::-1] if isinstance(table, dict) else ():  # so that a rewind restores the order
-                self.drop(table, key)
+            if isinstance(table, dict):
+                for key in list(table)[::-1]:  # so that a rewind restores the order
+                    self.drop(table, key)
 
     def mark(self) -> int:
         self._replaced.clear()

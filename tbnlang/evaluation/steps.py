@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from tbnlang.model import limits
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
 from tbnlang.syntax.source import Span
 
 T = TypeVar("T")

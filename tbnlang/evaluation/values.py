@@ -70,6 +70,13 @@ def as_number(value: Value) -> Number | None:
     return value if isinstance(value, _NUMBER) and not isinstance(value, bool) else None
 
 
+def whole(value: Value, what: str, least: int | None = None) -> int:
+    if type(value) is not int or (least is not None and value < least):
+        start = "" if least is None else f" from {least} up"
+        raise TbnError(f"{what} is a whole number{start}, but this is {describe(value)}")
+    return value
+
+
 def truth(value: Value) -> Condition:
     """A number is true when it is above 0."""
     if isinstance(value, bool | AtLeast | Not | AllOf):
@@ -152,8 +159,9 @@ def total(values: list[Value]) -> Value:
     if values and all(isinstance(value, Polymers) for value in values):
         copies: dict[Polymer, Count] = {}
         for value in values:
-            for polymer, n in value.copies.items() if isinstance(value, Polymers) else ():
-                copies[polymer] = copies.get(polymer, 0) + n
+            if isinstance(value, Polymers):
+                for polymer, n in value.copies.items():
+                    copies[polymer] = copies.get(polymer, 0) + n
         return Polymers(copies, any(isinstance(value, Polymers) and value.plain_list for value in values))
     if any(isinstance(value, Linear) for value in values) and not any(isinstance(value, float) for value in values):
         terms: dict[Measure, Fraction] = {}

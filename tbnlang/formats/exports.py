@@ -14,7 +14,7 @@ from tbnlang.model import Network, TbnError, Weights, limits
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import share
 from tbnlang.solve.basis import Bases, inputs
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.program import gather
 from tbnlang.solve.system import Part
 from tbnlang.syntax.words import spell
@@ -26,13 +26,13 @@ _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 _COFFEE_LEAST, _COFFEE_CELSIUS = -230, 37  # it says nothing of either
 
 
-def program(network: Network, weights: Weights, ending: str, budget: Budget) -> tuple[str, str | None]:
+def program(network: Network, weights: Weights, ending: str, context: Context) -> tuple[str, str | None]:
     """The slots program, as `.lp` or `.mps`, and a note. Names appear only in comments, and there in ASCII."""
-    from tbnlang.solve.pricing.problem import Problem
+    from tbnlang.solve.problem import Problem
     from tbnlang.solve.stable.slots import SlotProgram
 
     part = Part.of(network, network.present, weights)
-    slots = SlotProgram(Problem.within(part.system), budget).program
+    slots = SlotProgram(Problem.within(part.system), context.budget).program
     if not gather(slots.objective or []):  # readers refuse an empty objective
         slots.objective = [(slots.variable(0, label="zero"), 1)]
         slots.require(slots.objective, 0, 0)
@@ -43,7 +43,7 @@ def program(network: Network, weights: Weights, ending: str, budget: Budget) -> 
     ]
     lines = []
     for line in (programs.lp if ending == ".lp" else programs.mps)(slots, comments):
-        budget.check()
+        context.check()
         lines.append(line + "\n")
     note = "it has numbers above 2^53, which a solver that reads floating point will round"
     return "".join(lines), note if slots.largest() > 2**53 else None
@@ -83,14 +83,14 @@ def _plain_names(names: Iterable[str]) -> dict[str, str]:
     return plain
 
 
-def coffee(mixture: Mixture, bases: Bases, budget: Budget, warn: Callable[[str], None]) -> dict[str, str]:
+def coffee(mixture: Mixture, bases: Bases, context: Context, warn: Callable[[str], None]) -> dict[str, str]:
     """COFFEE's input, by file ending: each basis polymer's monomers and free energy, and each monomer's mol/L."""
-    found = bases.of(mixture.network, budget, engine=mixture.engine, caps=mixture.caps, breakable=mixture.bonds)
+    found = bases.of(mixture.network, context, engine=mixture.engine, caps=mixture.caps, breakable=mixture.bonds)
     if found.count * len(found.names) > limits.MATRIX_ENTRIES:
         raise TbnError(
             f"this basis's matrix is past the limit of {limits.MATRIX_ENTRIES:,} entries", "give a `max_size`"
         )
-    lines, energies = [], mixture.free_energies(found.matrix(budget)).tolist()
+    lines, energies = [], mixture.free_energies(found.matrix(context.budget)).tolist()
     if clamped := sum(energy < _COFFEE_LEAST for energy in energies):
         warn(
             f"COFFEE raises any energy under {_COFFEE_LEAST} kcal/mol to that, so its concentrations will be wrong: "
@@ -98,7 +98,7 @@ def coffee(mixture: Mixture, bases: Bases, budget: Budget, warn: Callable[[str],
         )
     if mixture.temperature != _COFFEE_CELSIUS:
         warn(f"COFFEE assumes {_COFFEE_CELSIUS} °C; run it with `--temp {mixture.temperature:.12g}`")
-    for polymer, energy in zip(found.vectors(budget), energies, strict=True):
+    for polymer, energy in zip(found.vectors(context.budget), energies, strict=True):
         copies = dict(polymer)
         lines.append(" ".join([*(str(copies.get(m, 0)) for m in range(len(found.names))), f"{energy + 0.0:.15e}\n"]))
     return {".cfe": "".join(lines), ".con": "".join(f"{float(amount):.15e}\n" for amount in mixture.amounts)}

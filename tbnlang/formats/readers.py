@@ -9,14 +9,14 @@ from tbnlang.formats.mistaken import refuse_other_lists
 from tbnlang.model import TbnError, limits
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Pace, Warn, parse
-from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.source import Source, Span, error_at
 
 POLYMER_LIST = ".tbnpolys"  # no network, so only `import` reads it
 _MONOMER = re.compile(r'(?:^|;)[ \t]*+(monomer)\s|[#"“„‘].*', re.MULTILINE | re.IGNORECASE)
 
 
-def too_many_monomers(span: Span) -> TbnError:
-    return span.error(f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
+def too_many_monomers(span: Span | None) -> TbnError:
+    return error_at(span, f"this network is past the limit of {limits.MONOMER_TYPES:,} monomer types")
 
 
 def _script(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
@@ -40,7 +40,7 @@ def _pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
 
 
 class Format(NamedTuple):
-    """A file with the `ending` is read so, whatever its content."""
+    """A kind of input file. A file with the `ending` is read so, whatever its content."""
 
     title: str
     read: Callable[[Source, Warn, Pace | None], ast.Block]

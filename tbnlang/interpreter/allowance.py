@@ -6,8 +6,8 @@ from contextlib import contextmanager
 
 from tbnlang.model import TbnError
 from tbnlang.model.answers import StopReason
-from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.memory import resident
+from tbnlang.runtime.budget import Budget, Stopped
+from tbnlang.runtime.memory import MemoryCap, resident
 
 
 class Exhausted(TbnError):
@@ -18,15 +18,18 @@ class Exhausted(TbnError):
 
 
 class Allowance(Budget):
-    """Each statement has the whole time-out. All share the memory cap, since what they declare stays."""
+    """The budget of statements.
+
+    Each has the whole time-out. All share the memory cap, since what they declare stays.
+    """
 
     def __init__(self) -> None:
-        super().__init__(may_raise_memory=False)
+        super().__init__(cap=MemoryCap(may_exceed_default=False))
         self._grown = 0
 
     def renew(self, timeout: float | None, memory_mb: int | None) -> None:
-        self.reason, self._memory_mb = None, memory_mb
-        self._deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
+        self.reason, self.cap.megabytes = None, memory_mb
+        self.deadline = time.monotonic() + (float("inf") if timeout is None else timeout)
 
     def check(self) -> None:
         try:
@@ -37,15 +40,15 @@ class Allowance(Budget):
     @contextmanager
     def running(self) -> Iterator[None]:
         """Only growth in here counts, and not that of work which fails, as that is taken back."""
-        self._baseline = resident() - self._grown
+        self.cap.baseline = resident() - self._grown
         yield
-        self._grown = max(resident() - self._baseline, 0)
+        self._grown = max(resident() - self.cap.baseline, 0)
 
     @contextmanager
     def paused(self) -> Iterator[None]:
         """For a query, which has a budget of its own."""
-        left, self._grown = self._deadline - time.monotonic(), max(resident() - (self._baseline or 0), 0)
+        left, self._grown = self.deadline - time.monotonic(), max(resident() - (self.cap.baseline or 0), 0)
         try:
             yield
         finally:
-            self._deadline, self._baseline = time.monotonic() + left, resident() - self._grown
+            self.deadline, self.cap.baseline = time.monotonic() + left, resident() - self._grown

@@ -1,14 +1,15 @@
 """Answers the statements that ask for something."""
 
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic
 
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.options import Options, resolve
+from tbnlang.evaluation.options import Choice, Options, choices, resolve
 from tbnlang.evaluation.state import State
 from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.allowance import Exhausted
@@ -17,17 +18,23 @@ from tbnlang.interpreter.claims import Claim
 from tbnlang.interpreter.importing import fence_around
 from tbnlang.interpreter.recall import Recall
 from tbnlang.interpreter.slips import Slips
+from tbnlang.layout.notation import stage_text
 from tbnlang.model import Network, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Shown
-from tbnlang.queries.kind import Asked, QueryKind
+from tbnlang.queries.kind import A, Asked, Occasion, QueryKind, Read
 from tbnlang.queries.table import QUERIES, TAKERS
+from tbnlang.runtime.budget import Budget, Stopped
+from tbnlang.runtime.memory import MemoryCap
+from tbnlang.runtime.signals import catching_interrupts
+from tbnlang.solve.backends import NATIVE, Backend
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PLAN, Plan
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
-from tbnlang.syntax.source import Source
+from tbnlang.syntax.source import Source, Span
 
-Watch = Callable[[Budget], AbstractContextManager[object]]
+Watch = Callable[[Context], AbstractContextManager[object]]
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,9 @@ class Policy:
     safe: bool = False
     workers: int | None = None  # for a query that does not say
     json: bool = False
+    explain: bool = False  # for a query that does not say
+    backend: Backend = NATIVE
+    plan: Plan = PLAN
 
     def permit(self, writer: str, file: str) -> None:
         """Raises an error if this statement or command may not write that file."""
@@ -48,13 +58,34 @@ class Policy:
         """Under `safe`, files are imported only from this folder and below."""
         return fence_around(script)
 
+    def explains(self, options: Options) -> bool:
+        return self.explain if options.explain is None else options.explain
+
     def seconds(self, asked: Fraction | None) -> float | None:
         if asked is None or self.timeout is None:
             return self.timeout if asked is None else float(asked)
         return min(float(asked), self.timeout) if self.safe else float(asked)
 
 
+@dataclass(frozen=True)
+class Asking(Generic[A]):
+    """A query on its way to an answer.
+
+    That of a statement has a `span`. One from Python has the `text` of its arguments.
+    """
+
+    kind: QueryKind[A]
+    read: Read
+    evaluator: Evaluator
+    options: Options
+    given: Sequence[Choice]
+    span: Span | None = None
+    text: str = ""
+
+
 class Answerer:
+    """What answers one session's requests, and keeps what later ones can refer to."""
+
     def __init__(self, state: State, policy: Policy, warn: Warn) -> None:
         self._state, self._policy, self._warn = state, policy, warn
         self.watch: Watch = nullcontext
@@ -65,16 +96,19 @@ class Answerer:
     def forget(self) -> None:
         self.recall = Recall(self._state, lambda text: self._warn(text, None))
         self.slips = Slips(self._state, self._warn)
-        self._cautions = Cautions(self._state, self._warn)
+        self._cautions = Cautions(self._state, self._warn, self._policy.backend)
 
-    def options(self, node: ast.Request, evaluator: Evaluator) -> Options:
-        if isinstance(node, ast.Help | ast.More):
-            return Options()
-        keyword = "assert" if isinstance(node, ast.Assert) else "show" if isinstance(node, ast.Show) else node.keyword
-        takers = {} if isinstance(node, ast.Query) and node.from_a_file else TAKERS
-        return resolve(self._state.options, node.options, keyword, evaluator, takers)
+    def options(self, keyword: str, given: Sequence[Choice], from_a_file: bool = False) -> Options:
+        return resolve(self._state.options, given, keyword, self._state, {} if from_a_file else TAKERS)
 
-    def answer(self, node: ast.Request, evaluator: Evaluator, options: Options) -> Answer:
+    def asking(self, node: ast.Query, evaluator: Evaluator) -> Asking[Answer]:
+        kind, given = QUERIES[node.keyword], choices(node.options, evaluator)
+        options = self.options(node.keyword, given, node.from_a_file)
+        return Asking(kind, kind.reading(node), evaluator, options, given, node.span)
+
+    def answer(
+        self, node: ast.Assert | ast.Show | ast.Write | ast.Help | ast.More, evaluator: Evaluator, options: Options
+    ) -> Answer:
         self.interrupted = False
         if isinstance(node, ast.Help):
             from tbnlang.interpreter.helping import help_on
@@ -82,12 +116,10 @@ class Answerer:
             return Shown(query="help", network=Network(()), text=help_on(node.topic, self._state))
         if isinstance(node, ast.More):
             return self._more()
-        if isinstance(node, ast.Query):
-            return self._query(node, evaluator, options)
         if isinstance(node, ast.Write):
             return self._write(node, evaluator, options)
-        with self._budget(options) as budget, evaluator.steps.under(budget):
-            claim = Claim(options, budget, self._bases)
+        with self._context(options) as context, evaluator.steps.under(context.budget):
+            claim = Claim(options, context, self._bases)
             try:
                 answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
             finally:  # a caution may be what explains an error
@@ -98,51 +130,60 @@ class Answerer:
             self._warn(note, node.span.place)
         if isinstance(answer, Shown):
             self.recall.keep_shown(answer)
-        return answer
+        return self._routed(answer, options, context)
 
-    def declare(self, node: ast.Query, evaluator: Evaluator, options: Options) -> None:
+    def declare(self, asking: Asking[Answer]) -> None:
         """Runs a query for what it declares, where nobody sees its answer."""
         try:
-            with self._budget(options) as budget:
-                self._ask(node, evaluator, options, budget, seen=False).run(budget)
+            with self._context(asking.options) as context:
+                self._asked(asking, context, seen=False).run(context)
         except Stopped as stop:
             raise _unanswered(stop) from None
         if self.interrupted:
             raise KeyboardInterrupt
 
-    @contextmanager
-    def _budget(self, options: Options) -> Iterator[Budget]:
-        policy = self._policy
-        workers = options.workers or policy.workers
-        budget = Budget(policy.seconds(options.timeout), options.memory, workers, not policy.safe)
-        budget.prints_all = policy.json
-        with budget.catching_interrupts(), self.watch(budget):
-            yield budget
-        self.interrupted = budget.reason == "interrupt"
-
-    def _ask(
-        self, node: ast.Query, evaluator: Evaluator, options: Options, budget: Budget, seen: bool = True
-    ) -> Asked[Answer]:
-        warn, note = lambda text: self._warn(text, node.span.place), lambda text: self._warn(text, None)
-        with evaluator.steps.under(budget):
-            return Asked(QUERIES[node.keyword], node, evaluator, options, self._bases, warn, note, seen)
-
-    def _query(self, node: ast.Query, evaluator: Evaluator, options: Options) -> Answer:
-        kind: QueryKind[Answer] = QUERIES[node.keyword]
+    def query(self, asking: Asking[A]) -> A:
+        kind, options, self.interrupted = asking.kind, asking.options, False
         if not kind.declares:
-            self.slips.look(node.span)
-            self._cautions.look(node.span, [options], heated="bond" in kind.options)
-        with self._budget(options) as budget:
+            self.slips.look(asking.span)
+            self._cautions.look(asking.span, [options], "bond" in kind.options, asking.text)
+        with self._context(options) as context:
             try:
-                asked = self._ask(node, evaluator, options, budget)
+                asked = self._asked(asking, context, seen=True)
             except Stopped as stop:
                 if kind.blank is None:
                     raise _unanswered(stop) from None
-                known: dict[str, Any] = {"query": node.keyword, "network": self._state.network, "stopped": stop.reason}
-                return kind.answer(**(known | kind.blank(options)))
-            answer = asked.run(budget)
-        self.recall.keep(asked, answer)
-        return answer
+                known: dict[str, Any] = {"query": kind.keyword, "network": self._state.network, "stopped": stop.reason}
+                answer = kind.answer(**(known | kind.blank(options)))
+            else:
+                answer = asked.run(context)
+                self.recall.keep(asked, answer)
+            _complete(context, answer)
+        return self._routed(answer, options, context)
+
+    def _asked(self, asking: Asking[A], context: Context, seen: bool) -> Asked[A]:
+        span, evaluator = asking.span, asking.evaluator
+        warn, note = lambda text: self._warn(text, span and span.place), lambda text: self._warn(text, None)
+        occasion = Occasion(evaluator, asking.options, self._bases, warn, note, seen, self._policy.json, asking.given)
+        with evaluator.steps.under(context.budget):
+            return Asked(asking.kind, asking.read, occasion)
+
+    @contextmanager
+    def _context(self, options: Options) -> Iterator[Context]:
+        policy = self._policy
+        budget = Budget(policy.seconds(options.timeout), MemoryCap(options.memory, not policy.safe))
+        context = Context(budget, policy.plan, policy.backend, options.workers or policy.workers)
+        try:
+            with catching_interrupts(budget), self.watch(context):
+                yield context
+        finally:  # the route may be what explains an error
+            if policy.explains(options):
+                for stage in context.route.stages:
+                    self._warn(stage_text(stage), None)
+        self.interrupted = budget.reason == "interrupt"
+
+    def _routed(self, answer: A, options: Options, context: Context) -> A:
+        return replace(answer, route=context.route.stages) if self._policy.explains(options) else answer
 
     def _more(self) -> Answer:
         """Runs the last query again with a higher limit, and answers with what is new."""
@@ -152,12 +193,13 @@ class Answerer:
         if network != self._state.network:
             raise TbnError("the last listing is stale: the network has changed since", "ask the query again")
         assert isinstance(before, Paged)
-        asked.limit = before.count + asked.page
+        asked.request = replace(asked.request, limit=before.count + asked.page)
         asked.warn = asked.note = lambda _: None  # it has given its warnings
-        with self._budget(asked.options) as budget:
-            answer: Answer = asked.kind.continued(before, asked.run(budget))
+        with self._context(asked.options) as context:
+            answer: Answer = asked.kind.continued(before, asked.run(context))
+            _complete(context, answer)
         self.recall.keep(asked, answer)
-        return replace(answer, already_shown=before.count)
+        return self._routed(replace(answer, already_shown=before.count), asked.options, context)
 
     def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, options: Options) -> Answer:
         network, stopped, holds = Network(()), None, None
@@ -200,8 +242,18 @@ class Answerer:
             self._cautions.look(node.span, [options])
         listed = self.recall.polymers
         listing = listed[1] if listed is not None and listed[0] == network else None
-        with self._budget(options) as budget:
-            return files.export(node, evaluator, last, listing, options, budget, self._bases, self._warn)
+        with self._context(options) as context:
+            written = files.export(node, evaluator, last, listing, options, context, self._bases, self._warn)
+        return self._routed(written, options, context)
+
+
+def _complete(context: Context, answer: Answer) -> None:
+    """Gives a route its last stage, if no method made the answer, or none was running at a stop."""
+    stages, seconds = context.route.stages, time.monotonic() - context.progress.began
+    if answer.cut_off and all(stage.outcome != "stopped" for stage in stages):
+        context.route.add("work between methods", "stopped", max(seconds - sum(stage.seconds for stage in stages), 0))
+    elif not stages:
+        context.route.add("inspection", "answered", seconds)
 
 
 def _claimed(node: ast.Assert) -> str:

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.options import Options, resolve
+from tbnlang.evaluation.options import Options, choices, resolve
 from tbnlang.evaluation.values import Linear, Value
 from tbnlang.model.answers import Evidence
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms
@@ -12,18 +12,18 @@ from tbnlang.queries.kind import Asked, Question
 from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 
 
 class Claim:
-    """A question that is cut off raises Stopped."""
+    """One `assert` or `show` under way. A question that is cut off raises Stopped."""
 
-    def __init__(self, options: Options, budget: Budget, bases: Bases) -> None:
+    def __init__(self, options: Options, context: Context, bases: Bases) -> None:
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
         self.options_used: list[Options] = []  # by its questions
-        self._budget, self._shared = budget, (options, budget, bases, self.evidence, self.notes, dict[object, Any]())
+        self._context, self._shared = context, (options, context, bases, self.evidence, self.notes, dict[object, Any]())
         self._counted: dict[int, Asked[Any]] = {}
 
     def _question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
@@ -69,16 +69,17 @@ class Claim:
     def add_examples(self) -> None:
         """Give each count one of the things that it counted, as far as there is time."""
         for position, asked in self._counted.items():
-            asked.count_only, asked.limit = False, 1
-            for example in asked.kind.examples(asked.run(self._budget)):
+            asked.request = replace(asked.request, count_only=False, limit=1)
+            for example in asked.kind.examples(asked.run(self._context)):
                 self.evidence[position] = replace(self.evidence[position], example=example)
 
     def _count(self, question: Question, query: ast.Query) -> Value:
-        options = resolve(vars(question.options), query.options, query.keyword, question.evaluator, TAKERS)
+        given = choices(query.options, question.evaluator)
+        options = resolve(vars(question.options), given, query.keyword, question.evaluator.state, TAKERS)
         self.options_used.append(options)
         counting = replace(query, clauses=(ast.Clause(query.span, "count"), *query.clauses))
-        kind, warn = QUERIES[query.keyword], self.notes.append
-        asked = Asked(kind, counting, question.evaluator, options, question.bases, warn, seen=False)
+        kind = QUERIES[query.keyword]
+        asked = Asked(kind, kind.reading(counting), replace(question.occasion, options=options))
         if count := question.answer(asked).count:
             self._counted[len(self.evidence)] = asked
         return question.keep(count)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator, Outside
+from tbnlang.evaluation.options import Choice, Options, choices
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
@@ -16,11 +17,12 @@ from tbnlang.formats.constraints import read_constraints
 from tbnlang.formats.decoding import read_source
 from tbnlang.interpreter import loading
 from tbnlang.interpreter.allowance import Allowance
-from tbnlang.interpreter.answering import Answerer, Policy
+from tbnlang.interpreter.answering import Answerer, Asking, Policy
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.importing import Enclosed, Importer
 from tbnlang.interpreter.runner import Runner
 from tbnlang.model.answers import Answer
+from tbnlang.queries.kind import A, QueryKind, Read
 from tbnlang.queries.table import BARE, QUERIES, QUESTIONS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn, parse_expression
@@ -174,11 +176,43 @@ class Interpreter:
 
     def _answer(self, node: ast.Request, evaluator: Evaluator, seen: bool) -> Iterator[Answer]:
         """The allowance stays paused while the answer is shown. If it is not `seen`, the query only declares."""
-        if not seen and not (isinstance(node, ast.Query) and QUERIES[node.keyword].declares):
-            return
-        options = self.answerer.options(node, evaluator)
-        with self._allowance.paused() if self._allowance else nullcontext():
-            if isinstance(node, ast.Query) and not seen:
-                self.answerer.declare(node, evaluator, options)
-            else:
-                yield self.answerer.answer(node, evaluator, options)
+        answerer = self.answerer
+        if isinstance(node, ast.Query):
+            if seen or QUERIES[node.keyword].declares:
+                asking = answerer.asking(node, evaluator)
+                with self._paused():
+                    if seen:
+                        yield answerer.query(asking)
+                    else:
+                        answerer.declare(asking)
+        elif seen:
+            options = Options()
+            if not isinstance(node, ast.Help | ast.More):
+                keyword = (
+                    node.keyword
+                    if isinstance(node, ast.Write)
+                    else "assert"
+                    if isinstance(node, ast.Assert)
+                    else "show"
+                )
+                options = answerer.options(keyword, choices(node.options, evaluator))
+            with self._paused():
+                yield answerer.answer(node, evaluator, options)
+
+    def _paused(self) -> AbstractContextManager[None]:
+        return self._allowance.paused() if self._allowance else nullcontext()
+
+    def ask(self, kind: QueryKind[A], read: Read, choose: Callable[[Evaluator], list[Choice]], text: str) -> A:
+        """A query that is no statement. As with one, an error or Ctrl-C changes nothing."""
+        mark, evaluator = self.state.mark(), self._evaluator()
+        try:
+            with self._running():
+                options = self.answerer.options(kind.keyword, given := choose(evaluator))
+                with self._paused():
+                    answer = self.answerer.query(Asking(kind, read, evaluator, options, given, text=text))
+        except (Exception, KeyboardInterrupt):
+            self.state.rewind(mark)
+            raise
+        if self.answerer.interrupted:
+            self.state.rewind(mark)
+        return answer

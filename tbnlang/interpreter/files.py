@@ -17,11 +17,13 @@ from tbnlang.layout.notation import list_text
 from tbnlang.model import Configuration, Network, Polymer, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
 from tbnlang.queries.equilibrium import EQUILIBRIUM, mixture_of
-from tbnlang.queries.kind import Asked, network_in
+from tbnlang.queries.kind import Asked, Occasion, network_in
+from tbnlang.queries.request import Request
 from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.queries.table import BY_ANSWER
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.words import spell
@@ -53,16 +55,17 @@ def export(
     last: Answer | None,
     listing: Answer | None,
     options: Options,
-    budget: Budget,
+    context: Context,
     bases: Bases,
     warn: Warn,
 ) -> Written:
     """`listing` is the last answer that lists polymers."""
     path, ending = target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
-    for option in () if ending in OF_A_TUBE else node.options:
-        if option.name in EQUILIBRIUM.options and option.name not in ("bond", "temperature"):
-            raise option.span.error(f"a `{ending}` file does not depend on `{option.name}`")
+    if ending not in OF_A_TUBE:
+        for option in node.options:
+            if option.name in EQUILIBRIUM.options and option.name not in ("bond", "temperature"):
+                raise option.span.error(f"a `{ending}` file does not depend on `{option.name}`")
     counted = network_in("either", network, options) if network.unmixed else network
 
     def caution(text: str) -> None:
@@ -74,10 +77,9 @@ def export(
         elif ending == ".csv":
             table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
             if table is None:
-                whole = ast.Query(file.span, "equilibrium", clauses=(ast.Clause(file.span, "all"),))
-                asked = Asked(EQUILIBRIUM, whole, evaluator, options, bases, caution)
-                table = asked.run(budget)
-                budget.check()
+                occasion = Occasion(evaluator, options, bases, caution, caution)
+                table = Asked(EQUILIBRIUM, lambda _: Request(), occasion).run(context)
+                context.check()
             texts = {ending: exports.table(table)}
         elif ending == POLYMER_LIST:
             texts, note = {ending: polymer_list(_entries(listing), network)}, _partial(listing)
@@ -86,7 +88,7 @@ def export(
             tube = replace(tube, monomers=tuple(monomer for monomer in tube.monomers if monomer.concentration))
             if not tube.monomers:
                 raise TbnError("every concentration is 0, so there is nothing to write")
-            texts, note = exports.coffee(mixture_of(tube, options), bases, budget, caution), _columns(tube)
+            texts, note = exports.coffee(mixture_of(tube, options), bases, context, caution), _columns(tube)
             if unused := ignored(network, options, EQUILIBRIUM.options):
                 caution(f"a `.cfe` file has no place for {unused}")
         elif ending in (".mat", ".in"):
@@ -98,7 +100,7 @@ def export(
             note = f"renamed, as StableTBN's names are letters, digits and _: {list_text(renamed)}" if renamed else None
         else:
             weights = weights_in(network, options, caution)
-            text, note = exports.program(network_in("counts", counted, options), weights, ending, budget)
+            text, note = exports.program(network_in("counts", counted, options), weights, ending, context)
             texts, note = {ending: text}, note or (from_bonds_text(weights) if weights.from_bonds else None)
         if network.unmixed and ending in (".txt", ".lp", ".mps"):
             caution("nothing has an amount, so this has one copy of each monomer; `mix` sets others")

@@ -25,7 +25,7 @@ Known = dict[str, Value | None]  # None for a variable whose value is not known
 
 
 class _Enough(Exception):
-    """The forecast has cost as much as it may."""
+    """The signal that ends a forecast, once it has cost as much as it may."""
 
 
 class _Least(NamedTuple):

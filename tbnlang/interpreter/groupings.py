@@ -12,7 +12,7 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 
 
-def _put(state: State, kind: str, name: str, copies: dict[Polymer, Count]) -> None:
+def put(state: State, kind: str, name: str, copies: dict[Polymer, Count]) -> None:
     sites = {held: state.monomers[held].sites for polymer in copies for held, _ in polymer.monomers}
     if kind == "config" and all(state.monomers[held].concentration is None for held in sites):
         check_supply(copies, state.monomers.__getitem__)
@@ -25,14 +25,14 @@ def declare(node: ast.Config, evaluator: Evaluator) -> None:
         raise node.value.span.error("`polymer` names one polymer", "for several, write `polymers` or `config`")
     name = evaluator.names.own(node.name)
     try:
-        _put(evaluator.state, node.kind, name, copies)
+        put(evaluator.state, node.kind, name, copies)
     except TbnError as error:
         raise node.value.span.locate(error) from None
 
 
 def listed(node: ast.PolymerList, evaluator: Evaluator, warn: Warn) -> None:
     copies = read_polymers(node.span.source, evaluator.state.network, warn, evaluator.steps.tick)
-    _put(evaluator.state, "polymers", evaluator.names.own(node.name), copies)
+    put(evaluator.state, "polymers", evaluator.names.own(node.name), copies)
 
 
 def mix(node: ast.Mix, evaluator: Evaluator) -> None:
@@ -51,4 +51,4 @@ def mix(node: ast.Mix, evaluator: Evaluator) -> None:
             held = totals.get(monomer.name, 0)
             count, molar = (held, None) if each is None else (1, int(held) * each)
             state.put_monomer(replace(monomer, count=count, concentration=molar))
-        _put(state, "config", evaluator.frame.prefix + "start", copies)
+        put(state, "config", evaluator.frame.prefix + "start", copies)

@@ -26,7 +26,10 @@ def fence_around(script: Source) -> Path:
 
 @dataclass(frozen=True)
 class Importer:
-    """With a `fence`, files are imported only from that folder and below. With `enclosed`, no file is read."""
+    """The finder of imported files.
+
+    With a `fence`, files are imported only from that folder and below. With `enclosed`, no file is read.
+    """
 
     warn: Warn
     encoding: str | None = None

@@ -15,7 +15,7 @@ NUMBERED = re.compile(r"_[1-9][0-9]{0,11}")
 
 
 class Recall:
-    """Each thing is kept with the network that it was found in."""
+    """The memory of the last answers. Each thing is kept with the network that it was found in."""
 
     def __init__(self, state: State, note: Callable[[str], None]) -> None:
         self._state, self._note = state, note

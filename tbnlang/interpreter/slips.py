@@ -27,7 +27,10 @@ _LONG_WORD = re.compile(r"[A-Z]?[a-z]{3,}|[A-Z]{4,}")
 
 
 class Slips:
-    """It looks when a network is asked about, since until then the partner may be still to come."""
+    """The warnings about sites that are likely mistyped.
+
+    It looks when a network is asked about, since until then the partner may be still to come.
+    """
 
     def __init__(self, state: State, warn: Warn) -> None:
         self._state, self._warn = state, warn
@@ -35,7 +38,7 @@ class Slips:
         self._seen: list[object] = []
         self._told: set[str] = set()
 
-    def look(self, asked: Span) -> None:
+    def look(self, asked: Span | None) -> None:
         monomers = self._state.monomers.values()
         if len(monomers) > _MOST_MONOMERS or self._seen == (seen := list[object](m.sites for m in monomers)):
             return
@@ -51,10 +54,10 @@ class Slips:
             self._told.add(message)
             self._warn(message, self._place(site, monomer, asked))
 
-    def _place(self, site: Site, monomer: Monomer, asked: Span) -> Place:
+    def _place(self, site: Site, monomer: Monomer, asked: Span | None) -> Place | None:
         span = self.places.get(monomer.name, asked)
-        if span.source.library:
-            return asked.place
+        if span is None or span.source.library:
+            return asked and asked.place
         end = span.source.text.find("\n", span.end)
         word = re.compile(rf"(?<![\w.]){re.escape(site.name)}(?!\w)")
         start = span.end if span.text == monomer.name else span.start

@@ -348,5 +348,9 @@ OPTIONS = {
         "`false` leaves them out, for a paper that has its own. A line that says what is unproven stays.",
         f'{FOUR}\ndraw "network.png" with captions = false',
     ),
+    "explain": (
+        "It names each method, with its time, and says why one gave way to the next. The answer is the same.",
+        f"{FOUR}\nstable with explain = true",
+    ),
     "unit": ("The default is `nM`.", f"{MIXTURE}\nequilibrium with unit = uM"),
 }

@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 
 from tbnlang.model import Count, Monomer, Network, Polymer, Site
+from tbnlang.model.answers import Stage
 from tbnlang.model.network import ByLength, Strength
 from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.syntax.grammar import grammar
@@ -114,3 +115,10 @@ def list_text(items: Sequence[str], most: int = 8, total: int | None = None) -> 
 def names_text(names: Iterable[str]) -> str:
     """The first few, quoted for a message."""
     return list_text([f"`{spell(name)}`" for name in names], 4)
+
+
+def stage_text(stage: Stage) -> str:
+    """One line of `--explain`."""
+    outcome = {"answered": "answered in", "gave up": "gave up after", "stopped": "was stopped after"}[stage.outcome]
+    runs = f", over {stage.runs:,} runs" * (stage.runs > 1)
+    return f"route: {stage.method} {outcome} {stage.seconds:.3f} s{runs}" + (stage.reason and f": {stage.reason}")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.energy import RIGID, Weights
@@ -15,19 +15,34 @@ from tbnlang.model.polymer import Polymer
 from tbnlang.model.readings import Reading
 
 StopReason = Literal["limit", "timeout", "memory", "interrupt"]
+Outcome = Literal["answered", "gave up", "stopped"]
+
+
+class Stage(NamedTuple):
+    """One method of a route: how it ended and why, and its time over all `runs`, with that of the methods it called."""
+
+    method: str
+    outcome: Outcome
+    reason: str
+    seconds: float
+    runs: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Answer:
-    """`query` is the statement's keyword. `stopped` says why a search ended early, or is None.
+    """The result of one statement.
 
-    In an answer to `more`, the first `already_shown` items are those of the answer before.
+    `query` is the statement's keyword. `stopped` says why a search ended early, or is None.
+
+    In an answer to `more`, the first `already_shown` items are those of the answer before. Under the option
+    `explain`, `route` has the methods that ran.
     """
 
     query: str
     network: Network = field(repr=False)
     stopped: StopReason | None = None
     already_shown: int = field(default=0, repr=False)
+    route: tuple[Stage, ...] | None = field(default=None, repr=False, compare=False)
 
     @property
     def complete(self) -> bool:
@@ -160,7 +175,9 @@ class Equilibrium(Paged):
 
 @dataclass(frozen=True)
 class Leak:
-    """The mole fraction of `polymer` falls as (c/ρ) to the `exponent`. The reaction makes it from intended polymers.
+    """One unintended polymer with its exponent.
+
+    The mole fraction of `polymer` falls as (c/ρ) to the `exponent`. The reaction makes it from intended polymers.
 
     `estimate` is ρ times that, in the answer's unit, if `copy` gives c.
     """
@@ -190,7 +207,9 @@ class Unintended:
 
 @dataclass(frozen=True)
 class Findings:
-    """`over_floor` polymers that match are above `floor`, which is in mol/L. `found` may end before those do, or after.
+    """What a real tube holds besides the intended polymers.
+
+    `over_floor` polymers that match are above `floor`, which is in mol/L. `found` may end before those do, or after.
 
     Any that it lacks has at most `rest_below`. `stuck` is the share of each intended polymer that sticks to others.
     """
@@ -235,7 +254,9 @@ class Leaks(Paged):
 
 @dataclass(frozen=True, kw_only=True)
 class Design(Answer):
-    """`network` has the monomers that were designed, and none if the search was stopped before it had any.
+    """The answer to `design`.
+
+    `network` has the monomers that were designed, and none if the search was stopped before it had any.
 
     It has `sites` site types, and no network can do with fewer than `lower_bound`. `unwanted` is None for the tightest
     network. `extra` is then the rest of its basis, unless the search for that was stopped.
@@ -264,7 +285,9 @@ class Design(Answer):
 
 @dataclass(frozen=True, kw_only=True)
 class Assertion(Answer):
-    """`holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it.
+    """The answer to `assert`.
+
+    `holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it.
 
     One with a `message` of its own gives no evidence.
     """

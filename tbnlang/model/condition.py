@@ -50,7 +50,7 @@ def fails(polymer: Iterable[tuple[M, int]], ways: Iterable[Iterable[Iterable[tup
 
 @dataclass(frozen=True)
 class AtLeast:
-    """The sum of coefficient × measure is at least `bound`, or more than it if `strict`."""
+    """A linear inequality. The sum of coefficient × measure is at least `bound`, or more than it if `strict`."""
 
     terms: tuple[tuple[Measure, Fraction], ...]
     bound: Fraction

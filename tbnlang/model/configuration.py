@@ -15,7 +15,10 @@ from tbnlang.model.polymer import Polymer
 
 @dataclass(frozen=True, slots=True)
 class Configuration:
-    """`bound` holds the polymers of two or more monomers, with their copies. Every other monomer is free."""
+    """A partition of a network into polymers.
+
+    `bound` holds the polymers of two or more monomers, with their copies. Every other monomer is free.
+    """
 
     network: Network = field(compare=False, repr=False)
     bound: tuple[tuple[Polymer, int], ...]
@@ -94,6 +97,7 @@ def reaction(before: Configuration, after: Configuration) -> tuple[Counter[Polym
     change = Counter(dict(after.bound))
     change.subtract(dict(before.bound))
     for polymer, copies in list(change.items()):
-        for name, n in polymer.monomers if copies else ():
-            change[Polymer(((name, 1),))] -= n * copies
+        if copies:
+            for name, n in polymer.monomers:
+                change[Polymer(((name, 1),))] -= n * copies
     return -change, +change

@@ -9,7 +9,9 @@ from functools import cached_property
 
 @dataclass(frozen=True)
 class Weights:
-    """A site has its `own` weight, or else `others`. One with no weight cannot be left unbound.
+    """The energies of missing bonds.
+
+    A site has its `own` weight, or else `others`. One with no weight cannot be left unbound.
 
     The sites `from_bonds` got theirs from a bond energy. Solvers work in costs: energies times `per_merge`, which
     makes them whole.

@@ -37,7 +37,10 @@ def with_hint(error: TbnError) -> str:
 
 
 class NotInstalled(TbnError):
-    """It needs a program or a library that is not here. The hint says how to get that."""
+    """The refusal of a query that this machine is not set up for.
+
+    It needs a program or a library that is not here. The hint says how to get that.
+    """
 
 
 class SolverError(Exception):

@@ -68,7 +68,10 @@ def _at_least(more: Counter[str], less: Counter[str]) -> Row:
 
 
 class _Rules(NamedTuple):
-    """`taken` sites are in a fixed pair, or `unpaired`. `apart` holds each forbidden pair in both orders."""
+    """The constraints on one site's pairs.
+
+    `taken` sites are in a fixed pair, or `unpaired`. `apart` holds each forbidden pair in both orders.
+    """
 
     network: Network
     taken: set[Label]

@@ -12,7 +12,10 @@ _DIGITS = 12  # of a fraction, as in JSON's concentrations
 
 
 class Reading(NamedTuple):
-    """`value` has only digits that are right. It is None for a number that is not proven, or not settled."""
+    """One number of an answer, for a plot.
+
+    `value` has only digits that are right. It is None for a number that is not proven, or not settled.
+    """
 
     label: str
     value: Decimal | None

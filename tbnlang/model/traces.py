@@ -11,7 +11,10 @@ _FEWEST_DIGITS, _MOST_DIGITS = 6, 12
 
 
 class Trace(float):
-    """As a float it is 0, or nearly. It is formatted with its true digits, which `decimal` holds."""
+    """A concentration too small for a float.
+
+    As a float it is 0, or nearly. It is formatted with its true digits, which `decimal` holds.
+    """
 
     decimal: Decimal
 

@@ -11,14 +11,15 @@ from tbnlang.model.errors import with_hint
 from tbnlang.playground.folder import shipped
 from tbnlang.playground.output import PageConsole
 from tbnlang.playground.sitting import PageSitting
+from tbnlang.solve.backends import Backend
 
 _SECONDS = 120  # for each statement of an exercise; a right answer takes one or two
 _WHAT_COUNTS = "note: the mark is for the exercise as it was handed out, with your lines that are to change"
 
 
-def mark(name: str) -> Mark:
+def mark(name: str, backend: Backend) -> Mark:
     exercise = Exercise.read(shipped()[name], None, lambda *_: None)
-    return Judge([exercise], _SECONDS, None, None)((0, Path(name)))
+    return Judge([exercise], _SECONDS, None, None, backend)((0, Path(name)))
 
 
 def check(sitting: PageSitting, console: PageConsole, name: str, stamp: str) -> Mark:
@@ -29,7 +30,7 @@ def check(sitting: PageSitting, console: PageConsole, name: str, stamp: str) -> 
             raise KeyboardInterrupt
         for error in errors:
             console.error(error)
-        verdict, passes = mark(name), worst(status, sitting.tally.status) == DONE
+        verdict, passes = mark(name, sitting.interpreter.policy.backend), worst(status, sitting.tally.status) == DONE
         agrees = {"solved": passes, "failed": sitting.tally.assertions[False] > 0}.get(verdict.result, not passes)
         if not agrees:
             discard()

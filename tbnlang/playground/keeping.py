@@ -11,7 +11,10 @@ _ALLOWANCE = 200_000  # letters that one request tells ahead of loops, parts and
 
 
 class Keeper:
-    """The origin is changed through the state's journal, so `:undo` takes it back with the declarations."""
+    """The sender of the declarations that the page keeps.
+
+    The origin is changed through the state's journal, so `:undo` takes it back with the declarations.
+    """
 
     def __init__(self, state: State, send: Send) -> None:
         self._state, self._send = state, send

@@ -8,7 +8,9 @@ _MOST_ENTRIES, _MOST_LETTERS = 200, 100_000  # more would fit neither a link nor
 
 
 class Origin(NamedTuple):
-    """`name` is a script's, or such as `lesson 3`, or empty if all was typed. `stamp` tells its versions apart.
+    """Where the prompt's network came from.
+
+    `name` is a script's, or such as `lesson 3`, or empty if all was typed. `stamp` tells its versions apart.
 
     It is `whole` if it ran to its end. `entries` have been typed since, or are None if they are too many to keep.
     It is `altered` if one of them has changed something.

@@ -20,19 +20,22 @@ from tbnlang.playground.output import PageConsole, Send
 from tbnlang.playground.sitting import PageSitting
 from tbnlang.repl import entries
 from tbnlang.repl.dispatch import TAKEN_BACK, enter
-from tbnlang.solve import backends, memory
-from tbnlang.terminal.progress import state_of
+from tbnlang.runtime import memory
+from tbnlang.solve import backends
 
 Asking = dict[str, Any]
 _NOT_ABOUT_THE_NETWORK = re.compile(r"\s*(?:$|[:?]|help\b)", re.IGNORECASE)
 
 
 class Playground:
-    """A script from a link has a sitting and a folder of its own, so it can neither read nor change the user's."""
+    """The Python side of the page.
 
-    def __init__(self, send: Callable[[str], None], home: Path) -> None:
+    A script from a link has a sitting and a folder of its own, so it can neither read nor change the user's.
+    """
+
+    def __init__(self, send: Callable[[str], None], home: Path, backend: backends.Backend = backends.NATIVE) -> None:
         self._send: Send = lambda message: send(json.dumps(message))
-        self._home = home
+        self._home, self._backend = home, backend
         self._console = PageConsole(self._send)
         self._sittings: dict[bool, tuple[str, PageSitting]] = {}  # the user's and a link's, each with its name
         self._current: PageSitting | None = None
@@ -50,7 +53,7 @@ class Playground:
 
     def report(self, *_: object) -> None:
         if self._current is not None:
-            self._send({"kind": "progress", "text": state_of(self._current.budget) if self._current.budget else ""})
+            self._send({"kind": "progress", "text": str(self._current.progress or "")})
 
     def _despite_errors(self, work: Callable[[], None]) -> None:
         if guarded(work, self._console.error) == INTERRUPTED:
@@ -60,7 +63,9 @@ class Playground:
         name, linked = request["sitting"], request["linked"]
         known, sitting = self._sittings.get(linked, ("", None))
         if sitting is None or known != name:
-            sitting = PageSitting(self._console, self._send, self._home / ("linked" if linked else "own"), linked)
+            sitting = PageSitting(
+                self._console, self._send, self._home / ("linked" if linked else "own"), linked, self._backend
+            )
         sitting.folder.hold(request["files"])
         os.chdir(sitting.folder.path)  # before anything runs, as that fixes where a link may import from
         if known != name:
@@ -88,7 +93,11 @@ class Playground:
                 from tbnlang.playground.checking import check, mark
 
                 sitting, name = self._sitting(request), request["name"]
-                verdict = mark(name) if how == "mark" else check(sitting, self._console, name, request["stamp"])
+                verdict = (
+                    mark(name, self._backend)
+                    if how == "mark"
+                    else check(sitting, self._console, name, request["stamp"])
+                )
                 self._send({"kind": "verdict", "result": verdict.result, "reason": verdict.reason})
             case "explore":
                 self._sitting(request).explore(request["name"], request["stamp"])
@@ -125,7 +134,6 @@ def start(send: Callable[[str], None], highs: Callable[[str], str]) -> Callable[
     """In the browser. The worker raises SIGINT for Stop, and SIGALRM when it is time to show progress."""
     sys.set_int_max_str_digits(0)
     memory.collect_rarely()
-    backends.choose(backends.on_highs(highs))
-    playground = Playground(send, Path.home())
+    playground = Playground(send, Path.home(), backends.on_highs(highs))
     signal.signal(signal.SIGALRM, playground.report)
     return playground.handle

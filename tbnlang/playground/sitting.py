@@ -19,7 +19,9 @@ from tbnlang.repl.dispatch import enter
 from tbnlang.repl.sitting import Sitting
 from tbnlang.repl.summary import size
 from tbnlang.repl.tutorial import Tutorial
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.progress import Progress
+from tbnlang.solve.backends import Backend
+from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 
@@ -28,7 +30,10 @@ _GOING_BACK = "; `:undo` goes back to the network that you had"
 
 
 class _InTheFolder(Policy):
-    """A file is only offered for download, so even a stranger may write one. But only in the working folder."""
+    """The policy of the playground.
+
+    A file is only offered for download, so even a stranger may write one. But only in the working folder.
+    """
 
     def permit(self, writer: str, file: str) -> None:
         if not Path(os.path.abspath(locate_from_here(file))).is_relative_to(Path.cwd()):
@@ -39,7 +44,10 @@ class _InTheFolder(Policy):
 
 
 class _NoQuestions:
-    """Entries come from the page, which also asks before a script of its own is replaced."""
+    """The keyboard of the playground.
+
+    Entries come from the page, which also asks before a script of its own is replaced.
+    """
 
     stops_on_signal = False
 
@@ -60,23 +68,23 @@ Enter continues an open bracket or block, and Shift-Enter always adds a line.
 Stop ends a query, and so does Esc."""
     lacks = ("edit",)
 
-    def __init__(self, console: PageConsole, send: Send, folder: Path, linked: bool) -> None:
-        policy = _InTheFolder(LINKED_SECONDS if linked else None, safe=linked, workers=1)
+    def __init__(self, console: PageConsole, send: Send, folder: Path, linked: bool, backend: Backend) -> None:
+        policy = _InTheFolder(LINKED_SECONDS if linked else None, safe=linked, workers=1, backend=backend)
         super().__init__(Interpreter(console.warn, policy), console, _NoQuestions())
         self.folder = WorkFolder(folder)
-        self.budget: Budget | None = None
+        self.progress: Progress | None = None
         self.interpreter.answerer.watch, self.before = self._watching, self._before
         self._page, self._send, self._keeper = console, send, Keeper(self.state, send)
         self._entry: str | None = None  # the typed one that is under way
         self._last_notice = ""
 
     @contextmanager
-    def _watching(self, budget: Budget) -> Iterator[None]:
-        self.budget = budget
+    def _watching(self, context: Context) -> Iterator[None]:
+        self.progress = context.progress
         try:
             yield
         finally:
-            self.budget = None
+            self.progress = None
 
     def _before(self, node: ast.Statement) -> None:
         if self.tutorial is None:

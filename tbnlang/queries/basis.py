@@ -9,25 +9,26 @@ from tbnlang.layout.notation import caps_text, counted, polymer_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model.answers import Basis
 from tbnlang.model.readings import Reading
-from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, QueryKind, Run
+from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
+from tbnlang.queries.reading import PAGING
 from tbnlang.queries.topic import FOUR, topic
 from tbnlang.solve.basis import list_basis
 from tbnlang.solve.system import Caps
 
 
 def _prepare(asked: Asked[Basis]) -> Run[Basis]:
-    containing, excluded = asked.containing(), asked.excluded()
-    return lambda budget: list_basis(
+    containing, excluded = asked.request.containing, asked.excluded()
+    return lambda context: list_basis(
         asked.network,
-        budget,
-        asked.bases,
+        context,
+        asked.occasion.bases,
         engine=asked.options.engine,
         caps=Caps(asked.options.max_size, asked.options.max_types),
-        unsaturated="unsaturated" in asked.clauses,
+        unsaturated=asked.request.unsaturated,
         containing=containing,
         excluded=excluded,
-        limit=asked.limit,
-        count_only=asked.count_only,
+        limit=asked.request.limit,
+        count_only=asked.request.count_only,
     )
 
 

@@ -18,8 +18,8 @@ from tbnlang.queries.topic import FOUR, topic
 def _prepare(asked: Asked[Check]) -> Run[Check]:
     from tbnlang.solve.stable.check import check
 
-    subject = asked.configuration(asked.node.subjects[0])
-    return lambda budget: check(asked.solver(budget), subject)
+    subject = asked.configuration(asked.request.subjects[0])
+    return lambda context: check(asked.solver(context), subject)
 
 
 def _stable(question: Question) -> Value:
@@ -28,12 +28,13 @@ def _stable(question: Question) -> Value:
 
 
 def _subject(question: Question) -> Configuration:
-    return question.ask(CHECK, question.arguments).configuration(question.arguments[0].value)
+    asked = question.ask(CHECK, question.arguments)
+    return asked.configuration(asked.request.subjects[0])
 
 
 def _energy(question: Question) -> Value:
     asked = question.ask(CHECK, question.arguments)
-    return question.keep(tidy(asked.configuration(question.arguments[0].value).energy(question.weigh(asked))))
+    return question.keep(tidy(asked.configuration(asked.request.subjects[0]).energy(question.weigh(asked))))
 
 
 def _json(answer: Check) -> Facts:
@@ -89,7 +90,7 @@ CHECK = QueryKind[Check](
     ),
     answer=Check, prepare=_prepare, text=_text, json=_json, caption=_caption,
     readings=lambda answer: [Reading.of("energy", answer.configuration.energy(answer.weights))],
-    figure=lambda answer: answer, options=("weight", "bond"), has_subjects=True,
+    figure=lambda answer: answer, options=("weight", "bond"), subjects="configurations",
     functions=(
         Function(("stable(A)",), _stable),
         Function(("saturated(A)",), lambda asked: asked.keep(not _subject(asked).unbound)),

@@ -14,7 +14,8 @@ from tbnlang.model.answers import Design
 from tbnlang.model.readings import Reading
 from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.topic import topic
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.context import Context
 
 
 def _prepare(asked: Asked[Design]) -> Run[Design]:
@@ -23,14 +24,16 @@ def _prepare(asked: Asked[Design]) -> Run[Design]:
 
     wishes = Wishes(asked)
 
-    def run(budget: Budget) -> Design:
+    def run(context: Context) -> Design:
         with wishes.explaining():
-            answer = design(wishes.brief, budget, asked.bases, asked.options.engine if asked.seen else None)
-        stopped = "interrupt" if budget.reason == "interrupt" else answer.stopped
+            answer = design(
+                wishes.brief, context, asked.occasion.bases, asked.options.engine if asked.occasion.seen else None
+            )
+        stopped = "interrupt" if context.budget.reason == "interrupt" else answer.stopped
         answer = replace(answer, stopped=stopped, strict=wishes.strict)
         if answer.declared:
             wishes.declare(answer.network)
-        if stopped and not asked.seen:
+        if stopped and not asked.occasion.seen:
             if not answer.declared:
                 raise Stopped(stopped)
             asked.warn(f"`design` ran {STOPS[stopped]}: {_doubt(answer)}")
@@ -121,6 +124,6 @@ DESIGN = QueryKind[Design](
     ),
     answer=Design, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer if answer.sites else None, entries=_entries, readings=_readings, gist=_extras,
-    clauses=("without",), options=("repeats",), amounts="none", has_subjects=True, declares=True,
+    clauses=("without",), options=("repeats",), amounts="none", subjects="wishes", declares=True,
     blank=lambda _: {"network": Network(())},
 )  # fmt: skip

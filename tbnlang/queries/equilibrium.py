@@ -13,7 +13,7 @@ from tbnlang.drawing import lettering
 from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.evaluation.estimates import Estimate, Unknown, order
 from tbnlang.evaluation.options import Options
-from tbnlang.evaluation.values import Concentration, Value, describe
+from tbnlang.evaluation.values import Concentration, Value
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import caps_text, counted, polymer_text
 from tbnlang.layout.objects import Facts, polymer_object
@@ -22,13 +22,13 @@ from tbnlang.model.answers import Equilibrium
 from tbnlang.model.readings import Reading
 from tbnlang.model.traces import WIDE, share
 from tbnlang.model.units import MOLAR, concentration_text
-from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
+from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
+from tbnlang.queries.reading import PAGING
 from tbnlang.queries.strengths import bonds_in, ignored
 from tbnlang.queries.topic import MIXTURE, topic
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps
-from tbnlang.syntax import nodes as ast
 
 if TYPE_CHECKING:
     from tbnlang.solve.equilibrium import Mixture, Solved
@@ -37,22 +37,22 @@ TOO_DENSE = "the tube is so dense that polymers would grow without end; only tho
 
 
 def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
-    filters = [(polymer, False)] if (polymer := asked.containing()) else []
-    for line in asked.lines("matching"):
-        filters.append((asked.evaluator.polymer([name.value for name in line.arguments]), line.function == "EXACTLY"))
-    above = _floor(asked.clauses["above"][0], asked) if "above" in asked.clauses else None
+    containing, above = asked.request.containing, asked.request.above
+    filters = [*([(containing, False)] if containing else []), *asked.request.matching]
 
-    def run(budget: Budget) -> Equilibrium:
+    def run(context: Context) -> Equilibrium:
         from tbnlang.solve.equilibrium import list_equilibrium
 
-        amounts = _Estimates(asked.network, asked.options, asked.bases, budget, [])
+        amounts = _Estimates(asked.network, asked.options, asked.occasion.bases, context, [])
 
         def falls_short(solved: Solved, row: int) -> bool:
             if solved.errors[row] == INF:
                 return False
             return order(amounts.estimate(solved, Fraction(0), {row: Fraction(1)}), above or 0) == -1
 
-        answer = list_equilibrium(amounts.tube, budget, filters, above, falls_short, asked.limit, asked.count_only)
+        answer = list_equilibrium(
+            amounts.tube, context, filters, above, falls_short, asked.request.limit, asked.request.count_only
+        )
         if not answer.converged and not answer.cut_off:
             cause = "; the polymers of the cut basis may be unable to hold all monomers" * bool(_caps(answer))
             asked.warn(f"not converged: some concentrations are not settled{cause}")
@@ -61,15 +61,6 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
         return answer
 
     return run
-
-
-def _floor(node: ast.Expression, asked: Asked[Equilibrium]) -> Fraction:
-    value = asked.evaluator.value(node)
-    if not isinstance(value, Concentration):
-        raise node.span.error(f"`above` takes a concentration, but this is {describe(value)}", "as in `above 1 pM`")
-    if value.molar <= 0:
-        raise node.span.error("a floor has to be above 0", "`equilibrium all` lists every polymer")
-    return Fraction(*value.molar.as_integer_ratio())
 
 
 def mixture_of(network: Network, options: Options) -> Mixture:
@@ -84,23 +75,23 @@ def mixture_of(network: Network, options: Options) -> Mixture:
 class _Estimates:
     """The concentrations of one statement. Each is one Unknown however often it is used, so that it cancels exactly."""
 
-    def __init__(self, network: Network, options: Options, bases: Bases, budget: Budget, notes: list[str]) -> None:
+    def __init__(self, network: Network, options: Options, bases: Bases, context: Context, notes: list[str]) -> None:
         from tbnlang.solve.equilibrium import Tube
 
         self.tube = Tube(mixture_of(network, options), bases)
-        self._budget, self._notes = budget, notes
+        self._context, self._notes = context, notes
         self._unknowns: dict[tuple[Solved, int], Unknown] = {}
 
     def estimate(self, solved: Solved, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
         """A constant plus multiples of the concentrations in these rows."""
 
         def rewrite(row: int) -> Estimate | None:
-            found = solved.conservation(row, self._budget)
+            found = solved.conservation(row, self._context.budget)
             return None if found is None else self.estimate(solved, *found)
 
         terms = {}
         for row, factor in factors.items():
-            self._budget.check()
+            self._context.check()
             if solved.logs[row] > -INF:
                 if (solved, row) not in self._unknowns:
                     middle = WIDE.exp(Decimal(solved.logs[row]))
@@ -113,18 +104,18 @@ class _Estimates:
 def _concentration(question: Question) -> Value:
     from tbnlang.solve.equilibrium import SETTLED, Wanted
 
-    node, options, budget = question.arguments[0].value, question.options, question.budget
+    node, options, context = question.arguments[0].value, question.options, question.context
     filters = [(question.evaluator.polymer([node], named_first=True), True)]
     if "equilibrium" not in question.memo:
         network = network_in("concentrations", question.evaluator.state.network, options)
-        question.memo["equilibrium"] = _Estimates(network, options, question.bases, budget, question.notes)
+        question.memo["equilibrium"] = _Estimates(network, options, question.bases, context, question.notes)
         if caps := caps_text(options.max_size, options.max_types):
             question.notes.append(f"the basis was cut: only polymers of {caps} take part")
         if unused := ignored(network, options, EQUILIBRIUM.options):
             question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
     amounts: _Estimates = question.memo["equilibrium"]
-    solved, _ = amounts.tube.solve(Wanted(filters), budget)
-    if not len(rows := solved.matching(filters, budget)):
+    solved, _ = amounts.tube.solve(Wanted(filters), context)
+    if not len(rows := solved.matching(filters, context.budget)):
         listing = "basis unsaturated" if amounts.tube.mixture.bonds else "basis"
         raise node.span.error(
             "this is not a basis polymer, so it has no concentration", f"`{listing}` lists those that are"

@@ -16,7 +16,8 @@ from tbnlang.model.answers import Findings, Leaks, Unintended
 from tbnlang.model.units import concentration_text
 from tbnlang.queries.equilibrium import TOO_DENSE, mixture_of
 from tbnlang.queries.kind import Asked
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import UNCAPPED
 
 if TYPE_CHECKING:
@@ -26,15 +27,15 @@ UNBREAKABLE = "bonds were taken as unbreakable, so a real tube may leak more"
 _STUCK = 0.01  # of an intended polymer
 
 
-def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought, budget: Budget) -> Leaks:
+def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought, context: Context) -> Leaks:
     """The answer as it was, and a warning, if the equilibrium cannot be had."""
     if asked.options.copy is None and not asked.network.has_concentrations:
         asked.warn(f"{UNBREAKABLE}; to see what it holds, `mix` it `at` a concentration, or give `copy`")
         return answer
     try:
-        unmixed = asked.evaluator.state.network.unmixed
+        unmixed = asked.state.network.unmixed
         tube = (face.network if unmixed else asked.network).with_concentrations(asked.options.copy)
-        findings = _findings(tube, asked, sought, budget)
+        findings = _findings(tube, asked, sought, context)
     except Stopped as stop:
         asked.warn(f"{UNBREAKABLE}; its equilibrium is unfinished ({STOPS[stop.reason]})")
         return answer
@@ -56,11 +57,11 @@ def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought
     return replace(answer, findings=findings, network=replace(face.network, monomers=monomers))
 
 
-def _findings(tube: Network, asked: Asked[Leaks], sought: Sought, budget: Budget) -> Findings:
+def _findings(tube: Network, asked: Asked[Leaks], sought: Sought, context: Context) -> Findings:
     from tbnlang.solve.equilibrium import Inventory
 
-    budget.check()
-    intended = {p: 1 if n == INF else int(n) for p, n in asked.contents(asked.node.subjects[0]).items()}
+    context.check()
+    intended = {p: 1 if n == INF else int(n) for p, n in asked.contents(asked.request.subjects[0]).items()}
     totals = monomer_totals(intended)
 
     def amount(polymer: Polymer) -> Fraction:
@@ -71,7 +72,9 @@ def _findings(tube: Network, asked: Asked[Leaks], sought: Sought, budget: Budget
     mixture = replace(mixture_of(tube, asked.options), engine="auto", caps=UNCAPPED)
     needed = sought.containing
     filters = [(needed, False)] if needed and all(name in tube.by_name for name, _ in needed.monomers) else []
-    inventory = Inventory(mixture, asked.bases, {p: amount(p) for p in intended}, filters, sought.keeps, budget)
+    inventory = Inventory(
+        mixture, asked.occasion.bases, {p: amount(p) for p in intended}, filters, sought.keeps, context
+    )
     return inventory.findings(0 if sought.count_only else sought.limit)
 
 

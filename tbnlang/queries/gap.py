@@ -17,7 +17,7 @@ from tbnlang.queries.topic import FOUR, topic
 def _prepare(asked: Asked[Gap]) -> Run[Gap]:
     from tbnlang.solve.stable.gap import gap
 
-    return lambda budget: gap(asked.solver(budget))
+    return lambda context: gap(asked.solver(context))
 
 
 def _value(question: Question) -> Value:

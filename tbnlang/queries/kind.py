@@ -11,19 +11,21 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, TypeVar
 
 from tbnlang.drawing.captions import Caption
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.options import Choice, Options
 from tbnlang.evaluation.values import Value
 from tbnlang.layout.lines import Line, from_bonds_text
 from tbnlang.layout.notation import list_text, number_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model import RIGID, Configuration, Count, Network, Polymer, TbnError, Weights, limits, monomer_totals
 from tbnlang.model.answers import Answer, Evidence, Pathway
-from tbnlang.model.condition import Condition
 from tbnlang.model.readings import Reading
+from tbnlang.queries.reading import RequestReader, Subjects
+from tbnlang.queries.request import Request, Subject
 from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.queries.topic import Topic
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import spell
 
@@ -32,9 +34,9 @@ if TYPE_CHECKING:
     from tbnlang.solve.stable import Solver
 
 A = TypeVar("A", bound=Answer)
-Run = Callable[[Budget], A]  # gives what it has if it is stopped, and can be called again after `Asked.limit` has risen
+Run = Callable[[Context], A]  # gives what it has if it is stopped, and can be called again with a higher limit
 Amounts = Literal["counts", "concentrations", "either", "none"]
-PAGING = ("all", "count", "limit")
+Read = Callable[[RequestReader], Request]  # builds a request, with the reader for whatever is given as text
 CONFIGURATIONS_A_PAGE, POLYMERS_A_PAGE = 20, 100
 _MOST_NAMED = 50
 _MOST_MIXED = 8
@@ -54,11 +56,11 @@ class Function(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class QueryKind(Generic[A]):
-    """The type check fails if a field without a default is left out, so no renderer can lack a query."""
+    """One query's row of the table. The type check fails if a field is left out, so no renderer can lack a query."""
 
     help: Topic  # its title is the keyword
     answer: type[A]
-    prepare: Callable[[Asked[A]], Run[A]]  # reads the clauses, and raises TbnError before any search begins
+    prepare: Callable[[Asked[A]], Run[A]]  # checks the request, and raises TbnError before any search begins
     text: Callable[[A, int], Iterable[Line]]  # within a width
     json: Callable[[A], Facts]
     caption: Callable[[A], Caption]
@@ -67,7 +69,7 @@ class QueryKind(Generic[A]):
     options: tuple[str, ...] = ()  # of those that only some queries take
     functions: tuple[Function, ...] = ()
     amounts: Amounts = "counts"
-    has_subjects: bool = False  # configurations right after the keyword
+    subjects: Subjects | None = None  # what comes right after the keyword
     declares: bool = False  # then it also runs, unseen, where other queries are skipped, as in an import
     page: int = 0  # how many it lists by default
     numbered: Callable[[A], tuple[Configuration, ...] | None] = lambda _: None  # `_1`, …; None leaves them as they were
@@ -78,61 +80,73 @@ class QueryKind(Generic[A]):
     readings: Callable[[A], Iterable[Reading]] = lambda _: ()  # for a sweep's plot
     blank: Callable[[Options], dict[str, Any]] | None = lambda _: {}  # an answer's fields if `prepare` is stopped
 
+    @property
+    def keyword(self) -> str:
+        return self.help.names[0]
+
+    def reading(self, node: ast.Query) -> Read:
+        return lambda reader: reader.statement(node, self.clauses, self.subjects, self.page)
+
+
+@dataclass
+class Occasion:
+    """Where a query is asked. `note` is for what is worth knowing but is no cause for doubt.
+
+    An answer is not `seen` in an import, or where only a value is taken from it.
+    """
+
+    evaluator: Evaluator
+    options: Options
+    bases: Bases
+    warn: Callable[[str], None]
+    note: Callable[[str], None]
+    seen: bool = False
+    as_json: bool = False
+    given: Sequence[Choice] = ()  # the options that the query itself gives
+
 
 class Asked(Generic[A]):
-    """One query with its clauses read. `network` has the amounts that it needs."""
+    """One query, ready to `run`: its request, and the network with the amounts that it needs."""
 
-    def __init__(
-        self,
-        kind: QueryKind[A],
-        node: ast.Query,
-        evaluator: Evaluator,
-        options: Options,
-        bases: Bases,
-        warn: Callable[[str], None],
-        note: Callable[[str], None] | None = None,
-        seen: bool = True,
-    ) -> None:
-        """`note` is for what is worth knowing but is no cause for doubt.
-
-        An answer is not `seen` in an import, or where only a value is taken from it.
-        """
-        self.kind, self.node, self.evaluator, self.bases, self.warn = kind, node, evaluator, bases, warn
-        self.options, self.note, self.seen = options, note or warn, seen
-        self.clauses = _clauses(kind, node)
-        self.network = network_in(kind.amounts, evaluator.state.network, options)
-        self.count_only, self.page = "count" in self.clauses, kind.page
-        self.limit = None if self.count_only or "all" in self.clauses else self.page
-        for limit in self.clauses.get("limit", ()):
-            self.limit = min(evaluator.whole(limit, "a limit", least=0), limits.COUNT)
-            self.page = self.limit or self.page
-        self.condition: Condition = evaluator.where(self.clauses["where"][0]) if "where" in self.clauses else True
+    def __init__(self, kind: QueryKind[A], read: Read, occasion: Occasion) -> None:
+        self.kind, self.occasion, self.options, self.state = kind, occasion, occasion.options, occasion.evaluator.state
+        self.warn, self.note = occasion.warn, occasion.note
+        self.network = network_in(kind.amounts, self.state.network, self.options)
+        self.request = request = read(RequestReader(occasion.evaluator, self.network))
+        if request.containing:
+            for name, _ in request.containing.monomers:
+                self.network.monomer(name)
+        self.page = request.limit or kind.page
         self.run = kind.prepare(self)
-        if not self._weighs and (unused := ignored(self.network, options, kind.options)):
-            why = "lets every bond break" if "unsaturated" in self.clauses else "is about saturated configurations"
-            warn(f"`{node.keyword}` {'uses bonds only' if 'bond' in kind.options else why}, so it ignores {unused}")
+        if not self._weighs and (unused := ignored(self.network, self.options, kind.options)):
+            why = "lets every bond break" if request.unsaturated else "is about saturated configurations"
+            self.warn(
+                f"`{kind.keyword}` {'uses bonds only' if 'bond' in kind.options else why}, so it ignores {unused}"
+            )
 
     @property
     def _weighs(self) -> bool:
         """A constraints file can give a weight to any query about configurations."""
-        return "weight" in self.kind.options or (self.node.from_a_file and self.kind.amounts == "counts")
+        return "weight" in self.kind.options or (self.request.from_a_file and self.kind.amounts == "counts")
 
     @cached_property
     def weights(self) -> Weights:
         return weights_in(self.network, self.options, self.warn) if self._weighs else RIGID
 
-    def configuration(self, node: ast.Expression) -> Configuration:
-        with node.span.locating():
-            return Configuration.of(self.network, self.evaluator.polymers(node).copies)
+    def configuration(self, subject: Subject) -> Configuration:
+        with subject.locating():
+            return Configuration.of(self.network, subject.polymers.copies)
 
-    def contents(self, node: ast.Expression) -> dict[Polymer, Count]:
-        """The polymers as written, and the monomers that they leave free. A named polymer need not fit the counts."""
-        written, network = self.evaluator.mixture(node), self.evaluator.state.network
+    def contents(self, subject: Subject) -> dict[Polymer, Count]:
+        """The polymers as given, and the monomers that they leave free. A named polymer need not fit the counts."""
+        written, network = subject.polymers, self.state.network
+        for name in (held := monomer_totals(written.copies)):
+            network.monomer(name)
         if written.plain_list or network.has_concentrations:
             return written.copies
-        with node.span.locating():
+        with subject.locating():
             Configuration.of(network, {p: n for p, n in written.copies.items() if p not in network.name_of})
-        held, polymers = monomer_totals(written.copies), dict(written.copies)
+        polymers = dict(written.copies)
         for monomer in network.ordered:
             if (free := monomer.count - min(held.get(monomer.name, 0), limits.COUNT)) > 0:
                 alone = Polymer(((monomer.name, 1),))
@@ -140,19 +154,14 @@ class Asked(Generic[A]):
         return polymers
 
     def excluded(self) -> frozenset[Polymer]:
-        return frozenset(polymer for node in self.clauses.get("except", ()) for polymer in self.contents(node))
+        return frozenset(polymer for subject in self.request.excluded for polymer in self.contents(subject))
 
-    def containing(self) -> Polymer | None:
-        return self.evaluator.polymer(self.clauses["containing"]) if "containing" in self.clauses else None
-
-    def lines(self, clause: str) -> list[ast.Call]:
-        """Those of a constraints file."""
-        return [value for value in self.clauses.get(clause, ()) if isinstance(value, ast.Call)]
-
-    def solver(self, budget: Budget) -> Solver:
+    def solver(self, context: Context) -> Solver:
         from tbnlang.solve.stable import Solver
 
-        return Solver(self.network, budget, self.weights, self.options.method, self.options.engine, self.bases)
+        return Solver(
+            self.network, context, self.weights, self.options.method, self.options.engine, self.occasion.bases
+        )
 
 
 @dataclass(frozen=True)
@@ -162,7 +171,7 @@ class Question:
     node: ast.Expression
     evaluator: Evaluator
     options: Options
-    budget: Budget
+    context: Context
     bases: Bases
     evidence: list[Evidence]
     notes: list[str]
@@ -176,8 +185,11 @@ class Question:
         """A query whose subjects are these arguments, and whose clauses are those with a label."""
         subjects = tuple(argument.value for argument in arguments if not argument.label)
         clauses = tuple(ast.Clause(a.span, a.label, (a.value,)) for a in arguments if a.label)
-        node = ast.Query(self.node.span, kind.help.names[0], subjects, clauses)
-        return Asked(kind, node, self.evaluator, self.options, self.bases, self.notes.append, seen=False)
+        return Asked(kind, kind.reading(ast.Query(self.node.span, kind.keyword, subjects, clauses)), self.occasion)
+
+    @property
+    def occasion(self) -> Occasion:
+        return Occasion(self.evaluator, self.options, self.bases, self.notes.append, self.notes.append)
 
     def weigh(self, asked: Asked[A]) -> Weights:
         """A value has no answer to say where its weights came from, so a note does."""
@@ -187,7 +199,7 @@ class Question:
 
     def answer(self, asked: Asked[A]) -> A:
         self.weigh(asked)
-        if (answer := asked.run(self.budget)).stopped is not None:
+        if (answer := asked.run(self.context)).stopped is not None:
             raise Stopped(answer.stopped)
         return answer
 
@@ -198,20 +210,6 @@ class Question:
 
     def show(self, value: str, example: Configuration | Pathway | None = None) -> None:
         self.evidence.append(Evidence(" ".join(self.node.span.text.split()), value, example))
-
-
-def _clauses(kind: QueryKind[A], node: ast.Query) -> dict[str, tuple[ast.Expression, ...]]:
-    clauses: dict[str, tuple[ast.Expression, ...]] = {}
-    for clause in node.clauses:
-        if clause.keyword not in kind.clauses and not node.from_a_file:
-            takes = ", ".join(f"`{keyword}`" for keyword in (*kind.clauses, "with"))
-            raise clause.span.error(f"`{node.keyword}` does not take `{clause.keyword}`", f"it takes {takes}")
-        if clause.keyword in clauses:
-            raise clause.span.error(f"`{clause.keyword}` is given twice")
-        if clause.keyword in PAGING and not clauses.keys().isdisjoint(PAGING):
-            raise clause.span.error("a query takes only one of `all`, `count` and `limit`")
-        clauses[clause.keyword] = clause.values
-    return clauses
 
 
 def _likely_start(network: Network) -> list[str]:

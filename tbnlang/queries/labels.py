@@ -12,9 +12,10 @@ from tbnlang.syntax.words import plain_letters
 
 def pairings_of(lines: Sequence[ast.Call], state: State, network: Network) -> list[Pairing]:
     declared: dict[str, list[tuple[Label, Span]]] = {}
-    for monomer in state.labels.keys() & state.monomers.keys() if lines else ():
-        for label, span in state.labels[monomer]:
-            declared.setdefault(label.name, []).append((label, span))
+    if lines:
+        for monomer in state.labels.keys() & state.monomers.keys():
+            for label, span in state.labels[monomer]:
+                declared.setdefault(label.name, []).append((label, span))
     copies: dict[str, set[int]] = {}
 
     def labelled(word: Span) -> Label:

@@ -25,10 +25,12 @@ from tbnlang.model.traces import WIDE, Trace
 from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.found import UNBREAKABLE, found_lines, found_object, how_many_found, with_findings
-from tbnlang.queries.kind import PAGING, POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run
+from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run
+from tbnlang.queries.reading import PAGING
 from tbnlang.queries.strengths import bonds_in, sites_text
 from tbnlang.queries.topic import FOUR, topic
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import UNCAPPED, Caps
 from tbnlang.syntax.words import spell
 
@@ -42,16 +44,16 @@ _IN_A_FLOAT = 300  # decades
 def _face(asked: Asked[Leaks]) -> Face:
     from tbnlang.solve.leak import Face
 
-    (node,) = asked.node.subjects
-    if not (polymers := asked.contents(node)):
-        raise node.span.error("`leak` needs at least one intended polymer", "as in `leak {G, H} + {V}`")
-    with node.span.locating():
+    (subject,) = asked.request.subjects
+    if not (polymers := asked.contents(subject)):
+        raise subject.error("`leak` needs at least one intended polymer", "as in `leak {G, H} + {V}`")
+    with subject.locating():
         face = Face.of(asked.network, polymers, bonds_in(asked.network, asked.options))
-    left_free = polymers.keys() - asked.evaluator.mixture(node).copies.keys()
+    left_free = polymers.keys() - subject.polymers.copies.keys()
     for polymer in face.intended:
         for site in face.unbound(polymer):
             text = polymer_text(polymer, face.network)
-            raise node.span.error(
+            raise subject.error(
                 f"`{text}` is not a basis polymer: its limiting site `{site}` is unbound",
                 "a monomer that is left free is intended too; bind it, or give it a count of 0"
                 if polymer in left_free
@@ -65,45 +67,51 @@ def _face(asked: Asked[Leaks]) -> Face:
     return face
 
 
-def _exponents(face: Face, asked: Asked[Leaks], around: Polymer | None, budget: Budget) -> Exponents:
+def _exponents(face: Face, asked: Asked[Leaks], around: Polymer | None, context: Context) -> Exponents:
     """Once the intended polymers are known to be in the basis, and in balance."""
     from tbnlang.solve.leak import Exponents, Unbalanced, sides
 
-    span = asked.node.subjects[0].span
+    (subject,) = asked.request.subjects
     for polymer in face.intended:
-        if halves := face.halves(polymer, budget):
+        if halves := face.halves(polymer, context):
             whole, first, second = (polymer_text(each, face.network) for each in (polymer, *halves))
-            raise span.error(
+            raise subject.error(
                 f"`{whole}` is not a basis polymer: it can split into `{first} + {second}`",
                 "no bond but a toehold holds them together; list them apart" if face.toeholds else "list them apart",
             )
     try:
-        exponents = Exponents(face, asked.bases, asked.options.engine, budget)
+        exponents = Exponents(face, asked.occasion.bases, asked.options.engine, context)
     except Unbalanced as unbalanced:
         fewer, more = sorted(sides(face, unbalanced.change), key=lambda side: sum(n for _, n in side))
-        raise span.error(
+        raise subject.error(
             f"the intended polymers are not in balance: {' '.join(reaction_terms(fewer, more, face.network))}",
             "dilution drives this reaction, as it makes more polymers than it takes; leave out one on its left",
         ) from None
     if around is None or (part := face.around(around)) is face:
         return exponents
-    return Exponents(part, asked.bases, asked.options.engine, budget)
+    return Exponents(part, asked.occasion.bases, asked.options.engine, context)
 
 
 def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
     from tbnlang.solve.leak import Sought, list_leaks
 
-    face, options, containing, excluded = _face(asked), asked.options, asked.containing(), asked.excluded()
+    face, options, containing, excluded = _face(asked), asked.options, asked.request.containing, asked.excluded()
     bonded = bool(bonds_in(asked.network, options))
-    if bonded and not asked.seen:
+    if bonded and not asked.occasion.seen:
         asked.warn(f"{UNBREAKABLE}; `leak` on its own shows what that holds, and `concentration` tests it")
-    if asked.seen and not bonded and options.copy and (options.penalty_g or options.penalty_h):
+    if asked.occasion.seen and not bonded and options.copy and (options.penalty_g or options.penalty_h):
         asked.warn("the estimates ignore `penalty_g` and `penalty_h`; `equilibrium` counts them")
 
-    def run(budget: Budget) -> Leaks:
-        sought = Sought(containing, excluded, Caps(options.max_size, options.max_types), asked.limit, asked.count_only)
+    def run(context: Context) -> Leaks:
+        sought = Sought(
+            containing,
+            excluded,
+            Caps(options.max_size, options.max_types),
+            asked.request.limit,
+            asked.request.count_only,
+        )
         try:
-            answer = list_leaks(_exponents(face, asked, containing, budget), sought, budget)
+            answer = list_leaks(_exponents(face, asked, containing, context), sought, context)
         except Stopped as stop:
             answer = Leaks(query="leak", network=face.network, stopped=stop.reason)
         estimate = _estimator(options)
@@ -118,7 +126,7 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
             unit=options.unit,
             bonded=bonded,
         )
-        return with_findings(answer, asked, face, sought, budget) if bonded and asked.seen else answer
+        return with_findings(answer, asked, face, sought, context) if bonded and asked.occasion.seen else answer
 
     return run
 
@@ -144,20 +152,21 @@ def _amount(value: Decimal) -> float:
 def _exponent(question: Question) -> Value:
     from tbnlang.solve.leak import exponent_of
 
-    asked, node, budget = question.ask(LEAK, question.arguments[:1]), question.arguments[1].value, question.budget
+    asked, node, context = question.ask(LEAK, question.arguments[:1]), question.arguments[1].value, question.context
     face, polymer = _face(asked), question.evaluator.polymer([node], named_first=True)
     if not polymer.monomers:
         raise node.span.error("`leak` takes a polymer after the intended ones", "as in `leak(start, {out})`")
     if (key := (face.intended, face.around(polymer).intended)) not in question.memo:
-        question.memo[key] = _exponents(face, asked, polymer, budget)
+        question.memo[key] = _exponents(face, asked, polymer, context)
     text = polymer_text(polymer, face.network)
     if not face.holds(polymer):
-        for site in face.unbound(polymer)[:1] if face.has_monomers(polymer) else ():
-            question.notes.append(f"`{text}` leaves the limiting site `{site}` unbound, so `leak` never makes it")
+        if face.has_monomers(polymer):
+            for site in face.unbound(polymer)[:1]:
+                question.notes.append(f"`{text}` leaves the limiting site `{site}` unbound, so `leak` never makes it")
         return question.keep(INF)
-    if face.halves(polymer, budget):
+    if face.halves(polymer, context):
         question.notes.append(f"`{text}` can split, so it is no basis polymer; this is the sum of its parts' exponents")
-    return question.keep(tidy(exponent_of(question.memo[key], polymer, budget)))
+    return question.keep(tidy(exponent_of(question.memo[key], polymer, context)))
 
 
 def _json(answer: Leaks) -> Facts:
@@ -294,6 +303,6 @@ LEAK = QueryKind[Leaks](
     figure=lambda answer: answer, readings=_readings,
     examples=lambda answer: [leak.polymer for leak in answer.polymers],
     gist=_gist, entries=_entries, clauses=(*PAGING, "containing", "except"), options=EQUILIBRIUM.options,
-    amounts="either", page=POLYMERS_A_PAGE, has_subjects=True,
+    amounts="either", page=POLYMERS_A_PAGE, subjects="mixtures",
     functions=(Function(("leak(A, {P})",), _exponent),),
 )  # fmt: skip

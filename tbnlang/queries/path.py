@@ -22,17 +22,17 @@ _TERM = re.compile(r'(?:"(?:[^"\\]|\\.)*"|[^ "]|(?<![,+]) )+')  # a line can end
 def _prepare(asked: Asked[Pathway]) -> Run[Pathway]:
     from tbnlang.solve.path import lowest_path
 
-    subjects, weights = asked.node.subjects, asked.weights
-    if len(subjects) + ("where" in asked.clauses) != 2:
+    subjects, where, weights = asked.request.subjects, asked.request.where, asked.weights
+    if len(subjects) + (where is not None) != 2:
         raise TbnError("a path has one goal", "write `path A -> B` or `path A -> where CONDITION`")
-    start, *goal = ends = [asked.configuration(node) for node in subjects]
-    for node, end in zip(subjects, ends, strict=True):
+    start, *goal = ends = [asked.configuration(subject) for subject in subjects]
+    for subject, end in zip(subjects, ends, strict=True):
         for polymer, site in forbidden(end, weights):
-            raise node.span.error(
+            raise subject.error(
                 f"this configuration is not saturated: `{site}` is unbound in `{polymer_text(polymer, asked.network)}`",
                 _spare(end, polymer) or "bind it, or allow broken bonds: `with weight = 2`",
             )
-    return lambda budget: lowest_path(start, goal[0] if goal else asked.condition, budget, weights)
+    return lambda context: lowest_path(start, goal[0] if where is None else where, context, weights)
 
 
 def _spare(end: Configuration, polymer: Polymer) -> str | None:
@@ -114,6 +114,6 @@ PATH = QueryKind[Pathway](
     ),
     answer=Pathway, prepare=_prepare, text=_text, json=_json, caption=_caption,
     readings=lambda answer: [Reading.of("barrier", answer.barrier, answer.optimal)],
-    figure=lambda answer: answer, clauses=("where",), options=("weight", "bond"), has_subjects=True,
+    figure=lambda answer: answer, clauses=("where",), options=("weight", "bond"), subjects="configurations",
     functions=(Function(("barrier(A, B)", "barrier(A, where CONDITION)"), _barrier),),
 )  # fmt: skip

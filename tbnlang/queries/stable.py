@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import TYPE_CHECKING
 
 from tbnlang.drawing.captions import Caption, facts, warning, weighing
@@ -16,38 +17,65 @@ from tbnlang.model import INF, Configuration, TbnError
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import Condition, Number, negate
 from tbnlang.model.readings import Reading
-from tbnlang.queries.kind import CONFIGURATIONS_A_PAGE, PAGING, Asked, Function, QueryKind, Question, Run
-from tbnlang.queries.labels import pairings_of
+from tbnlang.queries.kind import CONFIGURATIONS_A_PAGE, Asked, Function, QueryKind, Question, Run
+from tbnlang.queries.reading import PAGING
 from tbnlang.queries.topic import FOUR, FUELLED, topic
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.context import Context
 
 if TYPE_CHECKING:
     from tbnlang.solve.stable import Listing, Solver
+
+_PRINTED_AT_ONCE = 300_000  # polymers and monomers in a listing: about half a second of printing
+_FREE_IN_TEXT = 100  # monomers that are looked at for the one line that text gives them
+_SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6
 
 
 def _listing(asked: Asked[Configurations], search: Callable[[Listing], Configurations]) -> Run[Configurations]:
     from tbnlang.solve.stable import Listing, with_pairings
 
-    def listed(solver: Solver, condition: Condition) -> Configurations:
-        return search(Listing(solver, asked.node.keyword, condition, asked.limit, asked.count_only))
+    def run(context: Context) -> Configurations:
+        request, keyword = asked.request, asked.kind.keyword
+        condition = True if request.where is None else request.where
 
-    if pairings := pairings_of(asked.lines("pairing"), asked.evaluator.state, asked.network):
-        return lambda budget: with_pairings(asked.solver(budget), asked.condition, pairings, listed)
-    return lambda budget: listed(asked.solver(budget), asked.condition)
+        def listed(solver: Solver, condition: Condition) -> Configurations:
+            on_found = _time_to_print(context.budget, asked.occasion.as_json)
+            return search(Listing(solver, keyword, condition, request.limit, request.count_only, on_found))
+
+        solver = asked.solver(context)
+        return (
+            with_pairings(solver, condition, request.pairings, listed)
+            if request.pairings
+            else listed(solver, condition)
+        )
+
+    return run
+
+
+def _time_to_print(budget: Budget, as_json: bool) -> Callable[[Configuration], None]:
+    """A long listing takes its printing off the time-out, so that the printing ends in time too."""
+    found = count(1)
+
+    def reserve(configuration: Configuration) -> None:
+        free = len(configuration.network.monomers)
+        entries = len(configuration.bound) + (free if as_json else min(free, _FREE_IN_TEXT))
+        if entries * next(found) > _PRINTED_AT_ONCE:
+            budget.deadline -= entries * _SECONDS_TO_PRINT_AN_ENTRY
+
+    return reserve
 
 
 def _within(asked: Asked[Configurations], local: bool = False) -> Run[Configurations]:
-    if "within" not in asked.clauses:
-        raise TbnError(f"`{asked.node.keyword}` needs a distance", f"for example: `{asked.node.keyword} within 1`")
-    (node,) = asked.clauses["within"]
-    distance = None if asked.evaluator.value(node) == INF else asked.evaluator.whole(node, "a distance", least=0)
-    return _listing(asked, lambda listing: listing.within(distance, local))
+    if (within := asked.request.within) is None:
+        raise TbnError(f"`{asked.kind.keyword}` needs a distance", f"for example: `{asked.kind.keyword} within 1`")
+    return _listing(asked, lambda listing: listing.within(None if within == INF else int(within), local))
 
 
 def _best(question: Question, condition: Condition, beyond_stable: bool) -> Listing:
     from tbnlang.solve.stable import Listing
 
     question.weigh(asked := question.ask(STABLE))
-    solver = asked.solver(question.budget)
+    solver = asked.solver(question.context)
     solver = replace(solver, method="auto") if beyond_stable and solver.method == "basis" else solver
     return Listing(solver, "best", condition, 1, False)
 

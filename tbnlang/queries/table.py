@@ -15,7 +15,7 @@ from tbnlang.syntax import words
 
 _KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM, LEAK, DESIGN]
 
-QUERIES = {kind.help.names[0]: kind for kind in _KINDS}
+QUERIES = {kind.keyword: kind for kind in _KINDS}
 BY_ANSWER = {kind.answer: kind for kind in _KINDS}  # queries with one type of answer are rendered alike
 QUESTIONS = {each.forms[0].partition("(")[0]: each for kind in _KINDS for each in kind.functions}
 BARE = tuple(name for name, function in QUESTIONS.items() if function.takes([]))  # questions without arguments

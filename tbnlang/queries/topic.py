@@ -4,7 +4,10 @@ from typing import NamedTuple
 
 
 class Topic(NamedTuple):
-    """`names` lead to the topic, and the first is its title. `forms` has one way to write it on each line."""
+    """One page of help.
+
+    `names` lead to the topic, and the first is its title. `forms` has one way to write it on each line.
+    """
 
     names: tuple[str, ...]
     summary: str

@@ -33,6 +33,9 @@ def _lazy(answer: answers.Answer) -> Object:
     }
     if answer.stopped == "memory":
         ending["out_of_memory"] = True
+    if answer.route is not None:
+        stages = answer.route
+        ending["route"] = [{"method": s.method, "outcome": s.outcome, "seconds": round(s.seconds, 6)} for s in stages]
     facts, long_facts = _facts(answer)
     return {"query": answer.query, **facts, **ending, **long_facts}
 

@@ -41,11 +41,13 @@ def _legend(answer: answers.Answer) -> Iterator[Line]:
     """How to read the names that PIL's unnamed strands were given."""
     network, entries = answer.network, BY_ANSWER[type(answer)].entries
     named = dict(network.names)
-    for polymer, _ in entries(answer) if entries and named and not answer.already_shown else ():
-        for monomer, _ in () if polymer in network.name_of else polymer.monomers:
-            if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and match[1] in named:
-                strand = f"{spell(monomer)} is strand {match[2]} of {spell(match[1])}"
-                yield Line("note", f"braces list the strands of a complex that has no name; {strand}")
+    if entries and named and not answer.already_shown:
+        for polymer, _ in entries(answer):
+            if polymer not in network.name_of:
+                for monomer, _ in polymer.monomers:
+                    if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and match[1] in named:
+                        strand = f"{spell(monomer)} is strand {match[2]} of {spell(match[1])}"
+                        yield Line("note", f"braces list the strands of a complex that has no name; {strand}")
 
 
 def _flipped(answer: answers.Answer) -> list[str]:

@@ -17,7 +17,7 @@ from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.layout import notation
 from tbnlang.model import Site, TbnError
 from tbnlang.model.units import MOLAR
-from tbnlang.queries.kind import PAGING
+from tbnlang.queries.reading import PAGING
 from tbnlang.queries.table import BARE, BOUNDS, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS
 from tbnlang.repl.commands import COMMANDS
 from tbnlang.repl.lessons import LESSONS
@@ -38,7 +38,7 @@ _BEFORE_A_CONFIGURATION = (
     "polymers",
     "mix",
     "draw",
-    *(keyword for keyword, kind in QUERIES.items() if kind.has_subjects),
+    *(keyword for keyword, kind in QUERIES.items() if kind.subjects),
 )
 _OF_CONFIGURATIONS = [name for name, function in QUESTIONS.items() if function.forms[0].startswith(f"{name}(A")]
 _NOTE_WIDTH = 50

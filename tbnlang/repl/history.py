@@ -26,7 +26,10 @@ def history_path() -> Path:
 
 
 class History(FileHistory):
-    """If its file cannot be read or written, the history lasts for this session only."""
+    """The earlier entries at the prompt.
+
+    If its file cannot be read or written, the history lasts for this session only.
+    """
 
     def __init__(self) -> None:
         self._path = history_path()

@@ -15,7 +15,10 @@ _AGAIN_SECONDS = 0.02
 
 
 class Interrupts:
-    """A key that is held down must neither end the REPL nor break into the clean-up after its first press."""
+    """The REPL's handler of Ctrl-C.
+
+    A key that is held down must neither end the REPL nor break into the clean-up after its first press.
+    """
 
     def __init__(self) -> None:
         self._allowed_from = float("inf")

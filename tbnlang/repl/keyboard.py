@@ -22,7 +22,7 @@ def _wait_for_a_line() -> None:
 
 
 class LineKeyboard:
-    """Prompts go to standard error, and only if someone is typing."""
+    """A keyboard that reads plain lines. Prompts go to standard error, and only if someone is typing."""
 
     stops_on_signal = True
 

@@ -11,7 +11,10 @@ Test = Callable[[State, Answer | None], bool]
 
 
 class Step(NamedTuple):
-    """`text` is said before the step and `moral` after it. Without a `hint`, the solution is shown to be typed."""
+    """One step of the tutorial.
+
+    `text` is said before the step and `moral` after it. Without a `hint`, the solution is shown to be typed.
+    """
 
     text: str
     solution: str

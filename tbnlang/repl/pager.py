@@ -27,7 +27,10 @@ _ROWS_KEPT_FREE = 2  # for the entry above and the question below
 
 
 class PagedConsole(Console):
-    """Errors and warnings are always shown. With PAGER set, that program gets each answer that fills the screen."""
+    """A console that pages long answers.
+
+    Errors and warnings are always shown. With PAGER set, that program gets each answer that fills the screen.
+    """
 
     def start_afresh(self) -> None:
         super().start_afresh()

@@ -15,7 +15,7 @@ _LINE = re.compile(r""":\s*(\S*)\s*(?:"([^"]*)"|'([^']*)'|(.*?))\s*(?:(?<=\s)#.*
 
 
 class Command(NamedTuple):
-    """`takes` tells completion what the argument is. In `usage`, brackets mark it as optional."""
+    """One `:` command. `takes` tells completion what the argument is. In `usage`, brackets mark it as optional."""
 
     usage: str
     summary: str

@@ -40,7 +40,10 @@ def steer(sitting: Sitting, argument: str) -> None:
 
 
 class Tutorial:
-    """To `:undo`, the whole tutorial is one change once it is over. While it runs, `:undo` stays within a step."""
+    """The tutorial under way.
+
+    To `:undo`, the whole tutorial is one change once it is over. While it runs, `:undo` stays within a step.
+    """
 
     def __init__(self, sitting: Sitting) -> None:
         assert sitting.tutorial is not None

@@ -15,7 +15,9 @@ _REHEARSAL = "monomer g = {a*, b*}; monomer m = {a, b}; monomer n = {a}; stable;
 
 
 class WarmUp:
-    """Two threads that import the same package can each get it half made, so the prompt waits for what it needs.
+    """The imports that are done while the prompt waits.
+
+    Two threads that import the same package can each get it half made, so the prompt waits for what it needs.
 
     Colours, completion and Enter need `parser_ready`; running an entry needs `finish`. A failure here is left for the
     entry that needs the thing to meet again and report.

@@ -1,81 +1,83 @@
-"""Solves integer programs, on the back end or on our own exact solver, whichever suits.
+"""Solves integer programs, on the back end or by Lenstra's algorithm, whichever suits.
 
 CP-SAT can narrow a huge range one unit at a time, and cannot be stopped while it does. So a small program with such a
-range goes to the exact solver first. That gives way after an amount of work, never of time, to keep output repeatable.
+range goes to Lenstra's algorithm first. That pauses at its allowance, and goes on if the back end cannot hold the
+numbers.
 """
 
-from collections.abc import Generator, Iterator
-from contextlib import closing, suppress
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing
+from functools import partial
 
-from tbnlang.solve import backends, wide
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.backends import lenstra
+from tbnlang.solve.context import Context
+from tbnlang.solve.portfolio import Attempt, stream_in_turn
 from tbnlang.solve.program import OnSolution, Program, TooLarge, Values
 
-_WIDE = 10_000  # CP-SAT steps through a smaller range sooner than the exact solver starts
-_MOST_ENTRIES = 20_000  # of the exact solver's dense tableau; with more, it does not finish
-_PATIENCE = 10_000_000  # entries that it may update before it gives way: a few seconds
 
+def _attempts(
+    program: Program, context: Context, on_exact: OnSolution, by_backend: Callable[[], Iterable[Values]]
+) -> Iterator[Attempt[Iterable[Values]]]:
+    plan, entries = context.plan, len(program.bounds) * (len(program.bounds) + len(program.rows))
+    work, too_large = 0, False
 
-class _Exact:
-    """A search that can be paused, and taken up again if the back end cannot hold the numbers."""
+    def tick() -> None:
+        nonlocal work
+        context.check()
+        work += entries
 
-    def __init__(self, program: Program, budget: Budget) -> None:
-        self._program, self._budget, self._work = program, budget, 0
-        self._entries = len(program.bounds) * (len(program.bounds) + len(program.rows))
-        self._search = wide.search(program, self._tick)
-        self._possible = self._entries <= _MOST_ENTRIES
-        self.done = False
+    search = lenstra.search(program, tick)
 
-    def _tick(self) -> None:
-        self._budget.check()
-        self._work += self._entries
-
-    def first(self) -> Iterator[Values]:
-        if self._possible and self._program.widest() > _WIDE:
-            yield from self._run(_PATIENCE)
-
-    def rest(self) -> Iterator[Values]:
-        if not self._possible:
-            raise TooLarge
-        return self._run(None)
-
-    def _run(self, patience: int | None) -> Iterator[Values]:
-        for values in self._search:
+    def exactly(allowance: float) -> Iterator[Values]:
+        for values in search:
             if values is not None:
-                self._program.verify(values)
+                program.verify(values)
+                on_exact(values)
                 yield values
-            if patience is not None and self._work > patience:
-                return
-        self.done = True
+            if work > allowance:
+                raise GaveUp("it ran out of steps")
+
+    def on_backend() -> Iterator[Values]:
+        nonlocal too_large
+        try:
+            yield from by_backend()
+        except TooLarge:
+            if not (too_large := plan.big_numbers.suits(entries=entries)):
+                raise
+            raise GaveUp("the numbers are past 62 bits") from None
+
+    if plan.lenstra.suits(entries=entries) and plan.lenstra.suits(range=program.widest()):
+        yield plan.lenstra, partial(exactly, plan.lenstra.allowance)
+    yield plan.backend, on_backend
+    if too_large:
+        yield plan.big_numbers, partial(exactly, math.inf)
 
 
-def solve(program: Program, budget: Budget, on_solution: OnSolution | None = None) -> Values | None:
-    """A proven optimum (any solution, without an objective), or None if there is provably none."""
-    exact, best = _Exact(program, budget), None
-    for stage in (exact.first, exact.rest):
-        for best in stage():
-            if on_solution is not None:
-                on_solution(best)
-            if program.objective is None:
-                return best
-        if exact.done:
-            break
-        with suppress(TooLarge):
-            if (best := backends.chosen().optimum(program, budget, on_solution)) is not None:
-                program.verify(best)
-            break
-    return best
+def solve(program: Program, context: Context, on_solution: OnSolution | None = None) -> Values | None:
+    """A proven optimum (any solution, without an objective), or None if there is provably none.
 
+    It may give up if the program has a `patience`.
+    """
 
-def solutions(program: Program, budget: Budget) -> Generator[Values, None, None]:
-    """Every solution, once each, as it is found. Closing the generator ends the search."""
-    exact, seen = _Exact(program, budget), set()
-    for stage in (exact.first, exact.rest):
-        for values in stage():
-            seen.add(tuple(values))
+    def optimum() -> Iterator[Values]:
+        if (values := context.backend.optimum(program, context.budget, on_solution)) is not None:
+            program.verify(values)
             yield values
-        if exact.done:
-            return
-        with suppress(TooLarge), closing(backends.chosen().solutions(program, budget)) as found:
+
+    with closing(
+        stream_in_turn(context, _attempts(program, context, on_solution or (lambda _: None), optimum))
+    ) as better:
+        return next(better, None) if program.objective is None else [None, *better][-1]
+
+
+def solutions(program: Program, context: Context) -> Generator[Values, None, None]:
+    """Every solution, once each, as it is found. Closing the generator ends the search."""
+    seen: set[tuple[int, ...]] = set()
+
+    def others() -> Iterator[Values]:
+        with closing(context.backend.solutions(program, context.budget)) as found:
             yield from (values for values in found if not seen or tuple(values) not in seen)
-            return
+
+    return stream_in_turn(context, _attempts(program, context, lambda values: seen.add(tuple(values)), others))

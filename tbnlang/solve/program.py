@@ -13,17 +13,17 @@ SOLVER_LIMIT = 2**62  # CP-SAT refuses a model in which a sum could pass this, s
 
 
 class TooLarge(TbnError):
+    """The refusal of numbers that no solver can hold."""
+
     def __init__(self) -> None:
         message = "the numbers in this query are past the solver's limit of 62 bits"
         super().__init__(message, "use smaller counts, or `inf`")
 
 
-class GaveUp(Exception):
-    """A program has used up its `patience`. That proves nothing."""
-
-
 @dataclass
 class Constraint:
+    """One row: a sum between two ends, of which None is open."""
+
     terms: Terms
     low: int | None
     high: int | None
@@ -31,7 +31,9 @@ class Constraint:
 
 @dataclass
 class Program:
-    """Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised.
+    """An integer linear program.
+
+    Variables are numbered from 0 and have finite bounds. The objective, if any, is minimised.
 
     `kind` is a hint that changes no optimum: a `small` one is solved often, a `symmetric` one repeats its parts, and
     a `logical` one is mostly choices, of which its linear relaxation says little. `patience` is an amount of work,

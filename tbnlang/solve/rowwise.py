@@ -1,4 +1,7 @@
-"""The part of `scipy.sparse` that the solvers use, on NumPy alone. SciPy has no wheel for the browser."""
+"""The part of `scipy.sparse` that the solvers use, on NumPy alone, for the browser.
+
+Pyodide's own index has SciPy. But it is a large download, and the playground's build takes only from npm and PyPI.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,10 @@ _AT_ONCE = 1_000_000  # products of two entries that are held at a time, which t
 
 
 class RowMatrix:
-    """Row r has `data[indptr[r] : indptr[r + 1]]`, in the columns that `indices` has there."""
+    """A sparse matrix in compressed rows (CSR).
+
+    Row r has `data[indptr[r] : indptr[r + 1]]`, in the columns that `indices` has there.
+    """
 
     __array_ufunc__ = None  # so that NumPy leaves `vector @ matrix` to this class
 

@@ -35,6 +35,12 @@ def size(polymer: Vector) -> int:
     return sum(n for _, n in polymer)
 
 
+def holds(polymer: Vector, other: Vector) -> bool:
+    """Whether every monomer of the other is in it, at least as often."""
+    copies = dict(polymer) if other else {}
+    return all(copies.get(m, 0) >= n for m, n in other)
+
+
 def combine(terms: Iterable[tuple[Vector, int]]) -> Vector:
     """The sum of vector × factor."""
     total: dict[int, int] = {}
@@ -46,7 +52,9 @@ def combine(terms: Iterable[tuple[Vector, int]]) -> Vector:
 
 @dataclass(frozen=True)
 class System:
-    """`counts` holds None for infinite. Rows are distinct and each has a negative entry.
+    """The counts and the site matrix of some monomers.
+
+    `counts` holds None for infinite. Rows are distinct and each has a negative entry.
 
     A row that may go below 0 is in `penalties`, with what each unit below costs. A merge costs `per_merge`.
     """
@@ -159,9 +167,10 @@ class Part:
                 sharing.setdefault(tuple((m, n // divisor) for m, n in row), []).append((site, divisor))
         rows = tuple(sorted(sharing))
         sites, penalties = tuple([tuple(sharing[row]) for row in rows]), []
-        for r, shared in () if weights.rigid else enumerate(sites):
-            costs = [n * weights.cost(weight) for site, n in shared if (weight := weights.of(site)) is not None]
-            penalties += [(r, sum(costs))] if len(costs) == len(shared) else []  # its sites break all or none
+        if not weights.rigid:
+            for r, shared in enumerate(sites):
+                costs = [n * weights.cost(weight) for site, n in shared if (weight := weights.of(site)) is not None]
+                penalties += [(r, sum(costs))] if len(costs) == len(shared) else []  # its sites break all or none
         counts = tuple(None if monomer.count == INF else int(monomer.count) for monomer in monomers)
         return Part(tuple(m.name for m in monomers), System(counts, rows, tuple(penalties), weights.per_merge), sites)
 

@@ -70,7 +70,7 @@ def _lost() -> TbnError:
 
 
 class _Waiter:
-    """Waits for points, but not for a cluster that cannot run them."""
+    """A wait for points, but not for a cluster that cannot run them."""
 
     def __init__(self, client: Any, patience: float, warn: Warn) -> None:
         self._client, self._patience, self._warn = client, patience, warn

@@ -40,7 +40,10 @@ Point = dict[str, Choice]
 
 @dataclass
 class Outcome:
-    """`rows` pairs each query with its result in a few words. `objects` are JSON. `messages` are for standard error."""
+    """The result of one point.
+
+    `rows` pairs each query with its result in a few words. `objects` are JSON. `messages` are for standard error.
+    """
 
     status: int = 0
     rows: list[tuple[str, str]] = field(default_factory=list)

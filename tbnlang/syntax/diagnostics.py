@@ -26,7 +26,7 @@ _SIGNS = {
 
 
 class Unfinished(TbnError):
-    """The text is right so far, but a bracket or a block is still open."""
+    """The error for an entry that has not ended. The text is right so far, but a bracket or a block is still open."""
 
 
 def unexpected(

@@ -138,7 +138,7 @@ _SLIPS = (
         "a statement goes on to the next line only inside brackets: put the condition in `(…)`",
     ),
     (
-        r"^(?!set)(?:(?!\bwith\b).)*‸(weight|timeout|copy|width|captions) *=",
+        r"^(?!set)(?:(?!\bwith\b).)*‸(weight|timeout|copy|width|captions|explain) *=",
         r"an option goes after `with`: `with \1 = …`",
     ),
     (r"\bwith +(\w+) +‸([\w.].*)", r"write `with \1 = \2`"),

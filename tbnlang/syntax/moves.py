@@ -19,7 +19,10 @@ _KEPT = 5_000  # stacks; the whole manual meets a few hundred, and the deepest t
 
 @dataclass(slots=True)
 class Transition:
-    """A terminal that does not fit can still cause reductions, and `then` is where they lead."""
+    """One remembered move of the parser.
+
+    A terminal that does not fit can still cause reductions, and `then` is where they lead.
+    """
 
     reductions: tuple[Reduction, ...]
     then: Stack
@@ -45,7 +48,7 @@ class Stack(dict[str, Transition]):
 
 
 class _Reduced(dict[Any, Any]):
-    """Stands in for Lark's callbacks, and notes the rules that it asks for."""
+    """A stand-in for Lark's callbacks, which notes the rules that it asks for."""
 
     def __init__(self) -> None:
         super().__init__({None: None})  # Lark skips callbacks that are empty

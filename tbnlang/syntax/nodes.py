@@ -31,7 +31,10 @@ class Index(Node):
 
 @dataclass(slots=True)
 class Name(Node):
-    """`g[1].out` has the head `g` and the tail `[1]`, `out`. A quoted head is never a variable."""
+    """A name, with its indices and parts.
+
+    `g[1].out` has the head `g` and the tail `[1]`, `out`. A quoted head is never a variable.
+    """
 
     head: str
     tail: tuple[Index | str, ...] = ()
@@ -78,7 +81,7 @@ class Collection(Node):
 
 @dataclass(slots=True)
 class Prefix(Node):
-    """`-`, `+`, `not`, or `*` for the complement of a site."""
+    """An operator before its operand. `-`, `+`, `not`, or `*` for the complement of a site."""
 
     operator: str
     operand: Expression
@@ -112,7 +115,7 @@ class Generator(Node):
 
 @dataclass(slots=True)
 class Argument(Node):
-    """`label` is a parameter's name, or `where`."""
+    """One argument of a call or a `use`. `label` is a parameter's name, or `where`."""
 
     value: Expression
     label: str | None = None
@@ -138,7 +141,7 @@ Expression = (
 
 @dataclass(slots=True)
 class Sites(Node):
-    """If `strict`, any site that is not declared is an error from here on."""
+    """The statement `sites`. If `strict`, any site that is not declared is an error from here on."""
 
     names: tuple[Name, ...]
     strict: bool = True
@@ -146,7 +149,7 @@ class Sites(Node):
 
 @dataclass(slots=True)
 class Amount(Node):
-    """`kind` is `count` or `concentration`."""
+    """A monomer's amount. `kind` is `count` or `concentration`."""
 
     kind: str
     name: Name
@@ -155,7 +158,7 @@ class Amount(Node):
 
 @dataclass(slots=True)
 class SiteEnergy(Node):
-    """`kind` is `bond` or `weight`."""
+    """The strength of some sites. `kind` is `bond` or `weight`."""
 
     kind: str
     sites: tuple[Name, ...]
@@ -171,7 +174,7 @@ class MonomerDeclaration(Node):
 
 @dataclass(slots=True)
 class Config(Node):
-    """`kind` is `config`, `polymer` or `polymers`."""
+    """A declaration that names polymers. `kind` is `config`, `polymer` or `polymers`."""
 
     kind: str
     name: Name
@@ -261,7 +264,9 @@ class Clause(Node):
 
 @dataclass(slots=True)
 class Query(Node):
-    """`subjects` are the configuration of `check` or `leak`, and the ends of `path`.
+    """A query with its clauses.
+
+    `subjects` are the configuration of `check` or `leak`, and the ends of `path`.
 
     One `from_a_file` of constraints has clauses and options that no statement could.
     """
@@ -288,7 +293,7 @@ class Show(Node):
 
 @dataclass(slots=True)
 class Write(Node):
-    """`keyword` is `export` or `draw`."""
+    """A statement that writes a file. `keyword` is `export` or `draw`."""
 
     keyword: str
     file: Name

@@ -20,7 +20,9 @@ _LINE_END = re.compile("\r+\n|[\r\x85\u2028\u2029]")
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """`folder` is where its imports are looked for, and `identity` is the same under every name of one file.
+    """One text of input.
+
+    `folder` is where its imports are looked for, and `identity` is the same under every name of one file.
 
     Both are plain text, so that a source can be sent to another kind of system. `library` marks the standard library.
     """
@@ -82,3 +84,8 @@ class Span(NamedTuple):
             yield
         except TbnError as error:
             raise self.locate(error) from None
+
+
+def error_at(span: Span | None, message: str, hint: str | None = None) -> TbnError:
+    """What a Python caller gives as a value has no place."""
+    return TbnError(message, hint, span and span.place)

@@ -15,7 +15,10 @@ _READER_LEFT = (errno.EPIPE, errno.ECONNRESET, errno.EINVAL)  # the last is how 
 
 
 class _Outlet(io.BufferedIOBase):
-    """It sits above the buffer. Below it, a Ctrl-C right after a write would make the buffer write the same again."""
+    """A standard stream that can be lost.
+
+    It sits above the buffer. Below it, a Ctrl-C right after a write would make the buffer write the same again.
+    """
 
     def __init__(self, descriptor: int | None) -> None:
         self._file = None if descriptor is None else io.BufferedWriter(io.FileIO(descriptor, "w", closefd=False))

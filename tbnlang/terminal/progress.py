@@ -7,27 +7,27 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.progress import Progress
+from tbnlang.solve.context import Context
 
 _QUIET_SECONDS = 0.5
 _REDRAW_SECONDS = 0.1
 _ECHO = len("^C^C")  # what a terminal adds to the line
 
 
-def state_of(budget: Budget) -> str:
-    return ", ".join(filter(None, [budget.phase, budget.bound, f"{budget.found:,} found" if budget.found else None]))
-
-
-def _status(budget: Budget) -> str:
-    return f"{time.monotonic() - budget.began:.1f} s  {state_of(budget)}  (Ctrl-C stops)"
+def _status(progress: Progress) -> str:
+    return f"{time.monotonic() - progress.began:.1f} s  {progress}  (Ctrl-C stops)"
 
 
 class _LiveLine:
-    """There is one, as there is one standard error. Work nests: a script, and the query that it is at."""
+    """The line of progress.
+
+    There is one, as there is one standard error. Work nests: a script, and the query that it is at.
+    """
 
     def __init__(self) -> None:
         self.lock = threading.RLock()
-        self.work: list[Budget] = []
+        self.work: list[Progress] = []
         self.last_output, self.insistent = 0.0, False
         self._drawn = 0
 
@@ -51,28 +51,28 @@ _LINE = _LiveLine()
 
 
 @contextmanager
-def showing_progress(budget: Budget | None = None, through_output: bool = False) -> Iterator[None]:
-    """Without a budget, the line has only the time. Whatever is written meanwhile goes through `progress_hidden`.
+def showing_progress(context: Context | None = None, through_output: bool = False) -> Iterator[None]:
+    """Without a context, the line has only the time. Whatever is written meanwhile goes through `progress_hidden`.
 
     The line waits for a pause in the output, unless it is to show `through_output`.
     """
     if not sys.stderr.isatty():
         yield
         return
-    budget, done, outer = budget or Budget(), threading.Event(), _LINE.work
+    context, done, outer = context or Context(), threading.Event(), _LINE.work
     try:
-        _LINE.work, _LINE.insistent = [*outer, budget], through_output
+        _LINE.work, _LINE.insistent = [*outer, context.progress], through_output
         if not outer:
             threading.Thread(target=_LINE.keep_drawn, args=(done,), daemon=True).start()
         yield
     except KeyboardInterrupt:
-        budget.reason = "interrupt"
+        context.budget.reason = "interrupt"
         raise
     finally:
         _LINE.work = outer
         done.set()
         with _LINE.lock:
-            _LINE.erase(budget.reason == "interrupt")
+            _LINE.erase(context.budget.reason == "interrupt")
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
-from tbnlang.solve.budget import POLL_SECONDS, cores
+from tbnlang.runtime.threads import POLL_SECONDS, cores
 from tbnlang.workers.process import Worker, dismiss
 
 T = TypeVar("T")

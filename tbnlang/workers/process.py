@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import IO, Any, NoReturn
 
-from tbnlang.solve.memory import collect_rarely
+from tbnlang.runtime.memory import collect_rarely
 
 _GRACE_SECONDS = 0.7  # to end an external engine and remove its files
 _START = "import sys; sys.path[:] = sys.argv[1:]; from tbnlang.workers.process import serve; serve()"

@@ -437,7 +437,7 @@ def test_every_message_has_a_bad_input(tmp_path_factory, monkeypatch):
 
     def recording(self, *arguments):
         frame = sys._getframe(1)
-        reached.update((Path(f.f_code.co_filename), f.f_lineno) for f in (frame, frame.f_back))
+        reached.update((Path(f.f_code.co_filename), f.f_lineno) for f in (frame, frame.f_back, frame.f_back.f_back))
         make(self, *arguments)
 
     monkeypatch.setattr(TbnError, "__init__", recording)
@@ -448,11 +448,12 @@ def test_every_message_has_a_bad_input(tmp_path_factory, monkeypatch):
         p
         for folder in ("syntax", "evaluation", "queries", "interpreter", "formats")
         for p in (package / folder).rglob("*.py")
+        if p.name != "arguments.py"  # only the API reaches it, so test_api has its errors
     ]:
         source = path.read_text(encoding="utf-8")
         for node in ast.walk(ast.parse(source)):
             name = getattr(node.func, "id", getattr(node.func, "attr", "")) if isinstance(node, ast.Call) else ""
-            if name in ("TbnError", "Unfinished", "error"):
+            if name in ("TbnError", "Unfinished", "error", "error_at"):
                 lines, call = range(node.lineno, node.end_lineno + 1), ast.unparse(node)
                 if not any((path, line) in reached for line in lines) and not any(words in call for words in ELSEWHERE):
                     missed.append(f"{path.name}:{node.lineno}: {call}")

@@ -25,7 +25,7 @@ def test_the_example_on_each_page_runs_as_printed(title, tmp_path, monkeypatch):
     interpreter = Interpreter(lambda message, _: warnings.append(message))
     answers = list(interpreter.run(interpreter.parse(Source.of(example))))
     assert answers
-    assert not warnings
+    assert bool(warnings) == (title == "explain") and all(each.startswith("route: ") for each in warnings)
     assert not any(answer.cut_off or (isinstance(answer, Assertion) and not answer.holds) for answer in answers)
 
 

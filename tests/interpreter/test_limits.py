@@ -126,7 +126,7 @@ def test_the_forecast_refuses_only_what_running_refuses(statement, most_steps, m
                 list(interpreter.run(program))
 
 
-@pytest.mark.parametrize("option", sorted(MEANINGS.keys() - CHOICES.keys() - {"captions"}))
+@pytest.mark.parametrize("option", sorted(MEANINGS.keys() - CHOICES.keys() - {"captions", "explain"}))
 def test_a_numeric_option_at_its_extremes(option):
     queries = "stable; basis; equilibrium; leak {m1, m2}; path {m1, m2} -> {m1, m3, m4}"
     for value in ("0", "10^11", "10^400", "1/10^400", "-(10^400)"):

@@ -13,10 +13,11 @@ from benchmarks import child, families, page, peers, work
 from benchmarks.ablations import ABLATIONS
 from benchmarks.bench import Bench
 from benchmarks.report import Report, geometric_mean, ratio
-from benchmarks.sections import SECTIONS
-from benchmarks.tasks import Call, Command, Result
+from benchmarks.sections import SECTIONS, shortcuts
+from benchmarks.tasks import Call, Clock, Command, Result
 from tbnlang.model.errors import TbnError
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.plan import PLAN
 from tbnlang.solve.system import Part, connected
 from tests.support.oracle import Oracle
 from tests.support.strategies import networks
@@ -82,11 +83,7 @@ def test_all_different_parts_differ():
         ("design", "site types", ["–", "9", "3"]),
         ("marking", "solved", ["2"] * 3),
         ("growth", "N", ["4"] * 7),
-        (
-            "shortcuts",
-            "shortcut",
-            ["small basis first", "exchanges", "patterns, then slots", "many copies at a stroke"],
-        ),
+        ("shortcuts", "shortcut", ["column generation over a small basis", "trying every split"]),
     ],
 )
 def test_a_section_gives_answers_in_even_tables(section, name, answers):
@@ -95,6 +92,11 @@ def test_a_section_gives_answers_in_even_tables(section, name, answers):
     assert report.sound and not bench.failures
     assert column(report.text, name) == answers
     assert all(len(row) == len(table[0]) for table in tables(report.text) for row in table)
+
+
+@pytest.mark.parametrize("key", [key for key, method in PLAN.methods.items() if method.shortcut])
+def test_every_shortcut_runs_on_its_benchmark(key):
+    assert shortcuts.answer(key, True, Clock(AMPLE, lambda: None, lambda: None)).done
 
 
 def test_the_paper_section_writes_its_tables_and_plot(tmp_path):

@@ -31,7 +31,7 @@ def stop_at_the_first_network(monkeypatch):
 
         def stop_after(self):
             complete(self)
-            self._budget.reason = reason
+            self._context.budget.reason = reason
 
         monkeypatch.setattr(Fewest, "_complete", stop_after)
 

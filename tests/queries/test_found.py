@@ -11,12 +11,14 @@ from hypothesis import given
 
 from tbnlang import Polymer, to_json, to_svg, to_text
 from tbnlang.render.picture import html
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import Inventory, Mixture
 from tbnlang.solve.equilibrium.reactions import Reactions
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.plan import PLAN
 from tests.support import precise
+from tests.support.routes import Way, ways
 from tests.support.running import FIGURE1, session, tbn
 from tests.support.strategies import seeds
 
@@ -103,15 +105,17 @@ def test_it_is_the_rest_of_the_equilibrium_with_true_reactions(seed):
         assert (dict(each.loses), dict(each.gains)) == (before - after, after - before)
 
 
+@ways(
+    Way(PLAN.changing("whole_basis", allowance=0).changing("growth", allowance=1000), "growth", never=["whole_basis"])
+)
 @given(seeds)
-def test_the_search_finds_what_the_basis_does(seed):
+def test_the_search_finds_what_the_basis_does(way, seed):
     made, start = random_design(seed)
     made.run(f"mix {start} at 100 nM")
     whole = made.leak(limit=6)
     starting = dict.fromkeys(whole.intended, whole.findings.floor * 10**6)
-    budget = Budget(tuning=Tuning(small_mixture=0, search_steps=1000))
     mixture = Mixture(made.network, bonds=dict(made.network.bonds))
-    searched = Inventory(mixture, Bases(), starting, [], lambda _: True, budget).findings(6)
+    searched = Inventory(mixture, Bases(), starting, [], lambda _: True, way.context()).findings(6)
     assert searched.over_floor == whole.findings.over_floor and len(searched.found) >= len(whole.notable)
     for field in ("concentration", "diluted"):
         right = [getattr(each, field) for each in whole.found[: len(searched.found)]]
@@ -124,9 +128,9 @@ def test_a_reaction_needs_no_candidates():
     gate, left, right, both, leaked = (
         part.vector(Polymer.of(names.split())) for names in ("m1 m2", "m3", "m4", "m2", "m1 m3 m4")
     )
-    made = Reactions(part.system, [gate, left, right], {}).making(both, 0, Budget())
+    made = Reactions(part.system, [gate, left, right], {}).making(both, 0, Context())
     assert made == {gate: -1, left: -1, right: -1, both: 1, leaked: 1}
-    assert Reactions(part.system, [gate, left], {}).making(both, 0, Budget()) is None
+    assert Reactions(part.system, [gate, left], {}).making(both, 0, Context()) is None
 
 
 def test_the_reaction_is_the_one_that_makes_most_of_a_polymer():

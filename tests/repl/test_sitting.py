@@ -114,8 +114,8 @@ def test_a_load_that_fails_changes_nothing(tbn, tmp_path, text):
 
 
 def test_stopping_a_query_of_a_file_keeps_what_it_has_declared(tbn, tmp_path, monkeypatch):
-    def interrupt(budget):
-        budget.reason = "interrupt"
+    def interrupt(context):
+        context.budget.reason = "interrupt"
         return nullcontext()
 
     (tmp_path / "long.tbn").write_text(f"{TWO_WAYS}\nstable\nmonomer late = {{a}}")

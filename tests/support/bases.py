@@ -3,13 +3,14 @@
 import random
 from dataclasses import replace
 
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis import Bases, list_basis
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps, System, vector
 
 
-def ask(of, budget=None, cache=None, max_size=None, max_types=None, **options):
-    return list_basis(of, budget or Budget(), cache or Bases(), caps=Caps(max_size, max_types), **options)
+def ask(of, context=None, cache=None, max_size=None, max_types=None, **options):
+    return list_basis(of, context or Context(), cache or Bases(), caps=Caps(max_size, max_types), **options)
 
 
 def system(*rows):

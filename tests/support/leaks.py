@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from tbnlang.model import Monomer, Network, Polymer
 from tbnlang.solve.basis import Bases, list_basis
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tests.support.listings import ask
 
 
@@ -23,7 +23,7 @@ def random_design(seed):
         own = rng.choices(sites, k=rng.randint(1, 4))
         monomers.append(Monomer.of(f"m{i}", [s + "*" * (rng.random() < 0.5 if mixed else starred) for s in own]))
     network = Network(tuple(monomers))
-    basis = list_basis(network, Budget(), Bases()).polymers
+    basis = list_basis(network, Context(), Bases()).polymers
     if seed % 3:  # a stable configuration, whose leaks mostly fade
         alone = Network(tuple(replace(m, count=1 + (m.name == "spare") * 4) for m in monomers))
         if not alone.flipped:

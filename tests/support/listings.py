@@ -1,16 +1,16 @@
 """Listings of configurations, straight from the solver."""
 
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.stable import Listing, Solver, lowest
 from tests.support.oracle import Oracle
 from tests.support.strategies import as_weights, plenty
 
 
-def ask(network, method, query, condition=True, weight=None, distance=0, limit=None, tuning=None):
+def ask(network, method, query, condition=True, weight=None, distance=0, limit=None, context=None):
     """The listing, after checking that counting agrees with it."""
 
     def run(count_only):
-        solver = Solver(network, Budget(tuning=tuning), as_weights(weight), method)
+        solver = Solver(network, context or Context(), as_weights(weight), method)
         listing = Listing(solver, query, condition, limit, count_only)
         return getattr(listing, query)() if query in ("stable", "best") else listing.within(distance, query == "local")
 
@@ -34,5 +34,5 @@ def oracle_for(network, weight=None, spare=0):
 
 def oracle_meeting(network, condition, weight=None):
     """With enough of the infinite monomer for anything as low as what the product finds."""
-    found = lowest(network, condition, Budget(), as_weights(weight))
+    found = lowest(network, condition, Context(), as_weights(weight))
     return Oracle(network, weight, max(plenty(network) + 4, 2 * int(found.energy(weight)) + 1 if found else 0))

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from tbnlang.model import SolverError
-from tbnlang.solve import wide
-from tbnlang.solve.backends import Backend, interior
+from tbnlang.solve.backends import Backend, clarabel, lenstra
 
 
 class Linear:
@@ -40,7 +39,7 @@ class Linear:
 
 
 def solutions(program, budget):
-    yield from (values for values in wide.search(program, budget.check) if values is not None)
+    yield from (values for values in lenstra.search(program, budget.check) if values is not None)
 
 
 def optimum(program, budget, on_solution):
@@ -53,4 +52,4 @@ def optimum(program, budget, on_solution):
     return best
 
 
-SECOND = Backend(Linear, optimum, solutions, interior.centre)
+SECOND = Backend(Linear, optimum, solutions, clarabel.centre)

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbnlang import Session
-from tbnlang.solve.memory import capacity
+from tbnlang.runtime.memory import capacity
 from tbnlang.terminal import outlets
 from tests.support.running import ENDLESS, FIGURE1, TBN, described, session, tbn
 

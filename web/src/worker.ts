@@ -43,7 +43,7 @@ async function start(): Promise<void> {
   ]);
   pyodide.unpackArchive(packages, "zip", { extractDir: pyodide.runPython("import site; site.getsitepackages()[0]") });
   const handle = pyodide.pyimport("tbnlang.playground.requests").start((text: string) => postMessage(text), highs);
-  const release = pyodide.pyimport("tbnlang.solve.memory").release;
+  const release = pyodide.pyimport("tbnlang.runtime.memory").release;
   pyodide.setInterruptBuffer(signals as unknown as Int32Array);
 
   self.onmessage = ({ data: { request, alive } }: MessageEvent<Order>) => {

@@ -76,10 +76,11 @@ def _sequence(words: list[Token], domains: Domains) -> tuple[int, str]:
     if len(words) == 1 and words[0].text in _LENGTHS:
         return _LENGTHS[words[0].text], ""
     names = len(words) > 1 and all(word.text in domains.lengths for word in words)
-    for word in words if len(words) > 1 else ():
-        if names or not are_letters(word.text):
-            hint = "a run of domains is written `sup-sequence X = a b`"
-            raise word.span.error(f"`{word.text[:40]}` is not the letters of a sequence", hint)
+    if len(words) > 1:
+        for word in words:
+            if names or not are_letters(word.text):
+                hint = "a run of domains is written `sup-sequence X = a b`"
+                raise word.span.error(f"`{word.text[:40]}` is not the letters of a sequence", hint)
     return len(letters := "".join(word.text for word in words)), letters
 
 
@@ -162,8 +163,9 @@ def _declarations(
 ) -> Iterator[ast.Statement]:
     totals = dict[DomainRun, Fraction]()
     for each in complexes.values():
-        for run in each.strands if each.molar else ():
-            totals[run] = totals.get(run, 0) + (each.molar or Fraction(0))
+        if each.molar:
+            for run in each.strands:
+                totals[run] = totals.get(run, 0) + (each.molar or Fraction(0))
     start = Span(next(iter(names.values())).span.source, 0, 0)
     sites = {site.name: ast.Name(start, site.name, quoted=True) for run in names for site in run}
     yield ast.Sites(start, tuple(sites.values()), strict=False)

@@ -19,7 +19,7 @@ def named(word: Token) -> Site:
 
 
 class Domains(Unifier):
-    """A name stands for a run of domains."""
+    """The domains of a PIL file. A name stands for a run of domains."""
 
     def __init__(self) -> None:
         super().__init__()

@@ -51,9 +51,10 @@ def warn_of_histories(strands: Mapping[DomainRun, ast.Name], warn: Warn) -> None
     found = {}
     for run in strands:
         for i, rest in _without_each(run):
-            for other in alike[i, rest][:2] if run[i] in histories else ():
-                if other is not run and (other[:i], other[i + 1 :]) == (run[:i], run[i + 1 :]):
-                    found[run] = f"`{spell(strands[run].head)}` and `{spell(strands[other].head)}` (`{run[i]}`)"
+            if run[i] in histories:
+                for other in alike[i, rest][:2]:
+                    if other is not run and (other[:i], other[i + 1 :]) == (run[:i], run[i + 1 :]):
+                        found[run] = f"`{spell(strands[run].head)}` and `{spell(strands[other].head)}` (`{run[i]}`)"
     if found:
         said = list_text(list(found.values()), _MOST_NAMED)
         meaning = "to Nuskell each pair is one signal, but here it is two strands, so add their concentrations"

@@ -11,7 +11,10 @@ _MOST_DIGITS = 12  # of a repeat; no strand is that long
 
 
 class Helix(NamedTuple):
-    """The `bases` from `first` on pair with those from `second` on, in reverse. They count through all strands."""
+    """A run of paired bases.
+
+    The `bases` from `first` on pair with those from `second` on, in reverse. They count through all strands.
+    """
 
     first: int
     second: int

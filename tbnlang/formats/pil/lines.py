@@ -41,7 +41,10 @@ _WANTED = {
 
 
 class PilLine(NamedTuple):
-    """`kind` is a rule of the grammar. `amount` is its `@` word, a number and a unit, if there is one."""
+    """One parsed line.
+
+    `kind` is a rule of the grammar. `amount` is its `@` word, a number and a unit, if there is one.
+    """
 
     kind: str
     words: list[Token]

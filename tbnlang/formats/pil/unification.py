@@ -31,7 +31,10 @@ class Mispairing(Exception):
 
 
 class Unifier:
-    """It replaces domains by runs of others, and `current` applies all of that."""
+    """The solver of equations between runs of domains.
+
+    It replaces domains by runs of others, and `current` applies all of that.
+    """
 
     def __init__(self) -> None:
         self.lengths: dict[str, int] = {}

@@ -4,14 +4,14 @@ from collections.abc import Callable, Generator, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple, Protocol
 
-from tbnlang.solve.backends import cpsat, glop, interior
-from tbnlang.solve.backends.interior import Centre, PricedColumn
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.backends import clarabel, cpsat, glop
+from tbnlang.solve.backends.clarabel import Centre, PricedColumn
 from tbnlang.solve.program import OnSolution, Program, Values
 
 
 class LinearProgram(Protocol):
-    """Minimises over columns from 0 up, in floating point. It is changed and solved again, so it may start warm."""
+    """A linear program over columns from 0 up, minimised in floating point. It may start warm after a change."""
 
     def add(self, entries: Iterable[tuple[int, float]], cost: float, most: float = ...) -> int:
         """A column, from pairs of row and coefficient. Columns are numbered from 0."""
@@ -26,7 +26,9 @@ class LinearProgram(Protocol):
 
 
 class Backend(NamedTuple):
-    """Equal input gives equal output. A budget that ends raises Stopped, and numbers that do not fit TooLarge.
+    """The four things that the searches ask of a solver library.
+
+    Equal input gives equal output. A budget that ends raises Stopped, and numbers that do not fit TooLarge.
 
     `linear` takes the two ends of each row. `optimum` gives a proven optimum (any solution, without an objective), or
     None if there is provably none; it reports solutions on the way, the optimum last. It may raise GaveUp if the
@@ -43,23 +45,14 @@ class Backend(NamedTuple):
     finds_symmetry: bool = False  # whether `optimum` does, in a program whose kind is `symmetric`
 
 
-_chosen: Backend | None = None
-
-
-def chosen() -> Backend:
-    """At first OR-tools and Clarabel, of which each part is imported when it is first needed."""
-    return _chosen or Backend(glop.Glop, cpsat.optimum, cpsat.solutions, interior.centre, finds_symmetry=True)
-
-
-def choose(backend: Backend) -> None:
-    global _chosen
-    _chosen = backend
+# OR-tools and Clarabel, of which each part is imported when it is first needed.
+NATIVE = Backend(glop.Glop, cpsat.optimum, cpsat.solutions, clarabel.centre, finds_symmetry=True)
 
 
 def on_highs(bridge: Callable[[str], str]) -> Backend:
     """For the browser. HiGHS's own integer optimum is a claim in floating point, so it gets only linear programs."""
-    from tbnlang.solve.backends import advice, branching, highs
+    from tbnlang.solve.backends import cdcl, cuts, highs
 
-    adviser = partial(advice.Adviser, bridge)
-    optimum, solutions = partial(branching.optimum, adviser), partial(branching.solutions, adviser)
+    adviser = partial(cuts.Adviser, bridge)
+    optimum, solutions = partial(cdcl.optimum, adviser), partial(cdcl.solutions, adviser)
     return Backend(partial(highs.Highs, bridge), optimum, solutions, partial(highs.centre, bridge))

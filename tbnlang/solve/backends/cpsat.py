@@ -9,8 +9,10 @@ from itertools import count
 from typing import Any
 
 from tbnlang.model import SolverError
-from tbnlang.solve.budget import POLL_SECONDS, Background, Budget, has_threads
-from tbnlang.solve.program import SOLVER_LIMIT, GaveUp, OnSolution, Program, TooLarge, Values, gather
+from tbnlang.runtime.budget import Budget
+from tbnlang.runtime.route import GaveUp
+from tbnlang.runtime.threads import POLL_SECONDS, Background, has_threads, stoppable
+from tbnlang.solve.program import SOLVER_LIMIT, OnSolution, Program, TooLarge, Values, gather
 
 _AHEAD = 1024  # solutions that may wait for their reader; more would only take memory
 _ALWAYS: dict[str, object] = {
@@ -111,10 +113,10 @@ def _solved(status: str, budget: Budget) -> bool:
 
 def optimum(program: Program, budget: Budget, on_solution: OnSolution | None = None) -> Values | None:
     run = _set_up(layer()(), program, budget)
-    status, values = budget.call(lambda: run.solve(on_solution), run.solver.stop_search)
+    status, values = stoppable(lambda: run.solve(on_solution), run.solver.stop_search, budget)
     if status in ("FEASIBLE", "UNKNOWN") and program.patience is not None:
         budget.check()
-        raise GaveUp
+        raise GaveUp("its patience ran out")
     return values if _solved(status, budget) else None
 
 

@@ -5,12 +5,15 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from tbnlang.model import SolverError
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.runtime.threads import stoppable
 
 _INLINE_COLUMNS = 500  # with fewer, beyond one a row, a solve ends too soon to be worth a thread that can stop it
 
 
 class Glop:
+    """A `LinearProgram` on GLOP, the simplex solver of OR-tools."""
+
     def __init__(self, rows: Sequence[tuple[float, float]]) -> None:
         from ortools.linear_solver import pywraplp
 
@@ -33,7 +36,9 @@ class Glop:
     def solve(self, budget: Budget) -> list[float]:
         budget.check()
         solver, small = self._solver, len(self._columns) - len(self._rows) < _INLINE_COLUMNS
-        if (status := solver.Solve() if small else budget.call(solver.Solve, solver.InterruptSolve)) != solver.OPTIMAL:
+        if (
+            status := solver.Solve() if small else stoppable(solver.Solve, solver.InterruptSolve, budget)
+        ) != solver.OPTIMAL:
             raise SolverError(f"GLOP ended with status {status}")
         return [row.dual_value() for row in self._rows]
 

@@ -8,8 +8,8 @@ from itertools import count
 from typing import Any, NamedTuple
 
 from tbnlang.model import SolverError
-from tbnlang.solve.backends.interior import Centre, PricedColumn
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.backends.clarabel import Centre, PricedColumn
 
 Bridge = Callable[[str], str]  # from a request to its outcome, both in JSON
 
@@ -24,7 +24,10 @@ _numbers, _dropped = count(), list[int]()
 
 
 class Reply(NamedTuple):
-    """If the status is `infeasible`, the duals are a ray that shows it, or else there are none."""
+    """The outcome of one solve.
+
+    If the status is `infeasible`, the duals are a ray that shows it, or else there are none.
+    """
 
     status: str
     values: list[float]
@@ -33,7 +36,7 @@ class Reply(NamedTuple):
 
 
 class Model:
-    """Changes are sent with the next solve, which starts from the last one's basis."""
+    """A linear program held by HiGHS. Changes are sent with the next solve, which starts from the last one's basis."""
 
     def __init__(self, bridge: Bridge, rows: Sequence[tuple[float, float]], options: dict[str, Any] = _SIMPLEX) -> None:
         self._bridge, self._number, self._width = bridge, next(_numbers), 0

@@ -40,7 +40,10 @@ class Lines(NamedTuple):
 
 
 class Pairings(NamedTuple):
-    """Each given element is to be added to the partners from the start to the stop in its line of `ranges`."""
+    """The sums that are to be tested.
+
+    Each given element is to be added to the partners from the start to the stop in its line of `ranges`.
+    """
 
     givens: Lines
     ranges: Dense
@@ -51,7 +54,9 @@ class Pairings(NamedTuple):
 
 
 class ArraySifter:
-    """A level is a field and a value above 0. It is a demand if some reducer holds just that value there.
+    """The reducibility test on NumPy arrays.
+
+    A level is a field and a value above 0. It is a demand if some reducer holds just that value there.
 
     The demands that a sum does not meet are written as digits of a few bits. For each digit, a table has the reducers
     that make none of them. Reducers are tried in tiers, as far as half the size of the sum.

@@ -1,5 +1,6 @@
 """The basis of a whole network, from those of its parts, and the cache that keeps it."""
 
+import math
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -9,17 +10,20 @@ from operator import itemgetter
 from typing import Any
 
 from tbnlang.model import Network, Polymer, Weights
-from tbnlang.solve.basis.alike import Placed, classes, in_order
+from tbnlang.runtime.budget import Budget, Stopped
+from tbnlang.solve.alike import Alike
 from tbnlang.solve.basis.bitsets import Memo
-from tbnlang.solve.basis.builtin import Completion, TooMany
+from tbnlang.solve.basis.completion import Completion, too_many
+from tbnlang.solve.basis.expansion import Placed, in_order
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
-from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.system import UNCAPPED, Caps, Part, System, Vector, combine, connected
+from tbnlang.solve.context import Context
+from tbnlang.solve.portfolio import Racer, Resumable, beside, running, sharing
+from tbnlang.solve.system import UNCAPPED, Caps, Part, System, Vector, connected
 
 _KEPT = 4  # bases: enough to go back and forth between a few variants, each of which can take 100 MB
 _SHARED_ENTRIES = 2**16  # pairs of monomer and copies; real bases have far fewer different ones
-_Spans = dict[tuple[str, ...], tuple[tuple[Vector, ...], list[Vector]]]  # by a part's monomers: its rows and corners
+_Spans = dict[tuple[str, ...], tuple[tuple[Vector, ...], list[Vector]]]  # by a part's monomers: its rows and generators
 
 
 @dataclass(frozen=True)
@@ -101,7 +105,7 @@ class PartlyFound(Stopped):
 
 
 class Bases:
-    """Keeps the last few bases. One depends on the monomers, the limiting sides and the sites that can break."""
+    """A cache of the last few bases. One depends on the monomers, the limiting sides and the sites that can break."""
 
     def __init__(self) -> None:
         self._kept: list[tuple[object, Caps, Found]] = []
@@ -111,13 +115,13 @@ class Bases:
         """The self-saturated polymers are just the whole points of the cone of these, none of which can split."""
         for group in connected(network, network.ordered):
             part = Part.of(network, group)
-            corners = [part.vector(polymer) for polymer in polymers if polymer.monomers[0][0] in part.index]
-            self._spans[part.names] = part.system.rows, corners
+            generators = [part.vector(polymer) for polymer in polymers if polymer.monomers[0][0] in part.index]
+            self._spans[part.names] = part.system.rows, generators
 
     def of(
         self,
         network: Network,
-        budget: Budget,
+        context: Context,
         *,
         engine: str = "auto",
         caps: Caps = UNCAPPED,
@@ -126,20 +130,21 @@ class Bases:
     ) -> Found:
         """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first.
 
-        The built-in engine raises TooMany if the polymers of one part come to more than about `most_bytes`.
+        The built-in engine gives up if the polymers of one part come to more than about `most_bytes`.
         """
         weak = Weights(own=dict.fromkeys(breakable, Fraction(0)))
         key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped, set(weak.own))
         for i, (known, cut, found) in enumerate(self._kept):
             if engine in ("auto", found.engine) and cut.covers(caps) and known == key:
                 self._kept.insert(0, self._kept.pop(i))
+                context.route.add(context.plan.kept_basis.name, "answered", 0)
                 break
         else:
             # The built-in engine is the quickest. It alone can stop at a size.
             engine = "builtin" if engine == "auto" else engine
             cut = caps if engine == "builtin" else UNCAPPED
             try:
-                found = _compute(network, weak, budget, engine, cut, most_bytes, self._spans)
+                found = _compute(network, weak, context, engine, cut, most_bytes, self._spans)
             except PartlyFound as stop:
                 stop.found = _up_to(stop.found, caps)
                 raise
@@ -153,7 +158,7 @@ def _up_to(found: Found, caps: Caps) -> Found:
 
 
 def _compute(
-    network: Network, weak: Weights, budget: Budget, engine: str, caps: Caps, most_bytes: int | None, spans: _Spans
+    network: Network, weak: Weights, context: Context, engine: str, caps: Caps, most_bytes: int | None, spans: _Spans
 ) -> Found:
     """Solve each unconnected part, and equal parts only once."""
     external = None
@@ -161,54 +166,47 @@ def _compute(
         from tbnlang.solve.basis.external import find  # most sessions never start a process
 
         external = find(engine)
-    budget.phase, budget.found = f"computing the basis ({engine})", 0
+    progress, plan = context.progress, context.plan
+    progress.phase, progress.found = f"computing the basis ({engine})", 0
     index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
     solved: dict[Hashable, Packed] = {}
     parts: list[Placed] = []
-    count, effort = 0, Effort()
+    count, effort = 0, Effort(context)
     for group in connected(network, network.ordered):
         part = Part.of(network, group, weak)
         # Another program gets the part as it is, so that it is a check on all of this one.
-        alike, system = ([[m] for m in range(len(group))], part.system) if external else classes(part.system)
-        members = tuple([tuple([index[part.names[m]] for m in each]) for each in alike])
+        alike = Alike(replace(part.system, counts=(None,) * len(group)), math.inf if external else 2)
+        system, members = alike.system, tuple([tuple([index[part.names[m]] for m in each]) for each in alike.members])
         most = most_bytes and most_bytes // (len(group) + len(system.rows) + len(system.penalties))
         shape, completion = (len(members), system.rows, system.penalties), None
         try:
-            budget.check()
+            context.check()
             if shape not in solved and external:
-                solved[shape] = external(system, budget)
+                with running(context, plan.external):
+                    solved[shape] = external(system, context)
             elif shape not in solved:
                 if most is not None and most < len(group):
-                    raise TooMany
-                completion = Completion(system, budget, effort, caps=caps, counting=True, most=most)
-                rows, corners = spans.get(part.names, ((), []))
-                whole = not system.penalties and caps == UNCAPPED and most is None
-                if corners and whole and rows == part.system.rows:
-                    solved[shape] = _sooner(completion, system, _in_classes(corners, alike), budget)
-                else:
-                    solved[shape] = completion.run()
+                    raise too_many(most)
+                rows, generators = spans.get(part.names, ((), []))
+                spanned = not system.penalties and caps == UNCAPPED and most is None and rows == part.system.rows
+                side = Racer(plan.triangulation, _triangulating(system, map(alike.merging, generators), context.budget))
+                shared = sharing(context, side) if generators and spanned else context
+                completion = Completion(system, shared, effort, caps=caps, counting=True, most=most)
+                solved[shape] = beside(context, (plan.completion, completion.run), side)
         except Stopped as stop:
             if completion:
                 parts.append(Placed(members, completion.proven(), caps.types))
             raise PartlyFound(stop, Found(tuple(index), engine, tuple(parts))) from None
         parts.append(placed := Placed(members, solved[shape], caps.types))
         if most is not None and not placed.plain and placed.count > most:
-            raise TooMany
-        budget.found = count = count + placed.count
+            raise too_many(most)
+        progress.found = count = count + placed.count
     return Found(tuple(index), engine, tuple(parts))
 
 
-def _in_classes(polymers: Sequence[Vector], alike: Sequence[Sequence[int]]) -> list[Vector]:
-    class_of = {m: ((c, 1),) for c, members in enumerate(alike) for m in members}
-    return list(dict.fromkeys(combine((class_of[m], n) for m, n in polymer) for polymer in polymers))
+def _triangulating(system: System, generators: Iterable[Vector], budget: Budget) -> Resumable[Packed]:
+    """It races the completion, as each can take exponentially longer than the other."""
+    from tbnlang.solve.basis.triangulation import by_triangulation  # most sessions design nothing
 
-
-def _sooner(completion: Completion, system: System, corners: Sequence[Vector], budget: Budget) -> Packed:
-    """By completion or from the corners. Each can take exponentially longer than the other."""
-    from tbnlang.solve.basis.spanned import Overtaken, racing, spanned_basis  # most sessions design nothing
-
-    try:
-        with racing(spanned_basis(system, corners), budget):
-            return completion.run()
-    except Overtaken as won:
-        return Packed.of(system, won.basis, budget).ordered(budget)
+    basis = yield from by_triangulation(system, list(dict.fromkeys(generators)))
+    return Packed.of(system, basis, budget).ordered(budget)

@@ -6,8 +6,8 @@ from operator import getitem, or_
 from struct import Struct
 from typing import TypeVar
 
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis.packing import Layout
-from tbnlang.solve.budget import Budget
 
 K = TypeVar("K")
 V = TypeVar("V")
@@ -34,7 +34,10 @@ class Memo(dict[K, V]):
 
 
 class Table:
-    """Elements by field, numbered from the highest. In a set of them, the first element is the highest bit."""
+    """An index of elements by the values of their fields.
+
+    Fields are numbered from the highest. In a set of them, the first element is the highest bit.
+    """
 
     def __init__(self, layout: Layout, elements: Sequence[int], budget: Budget) -> None:
         self._width, self._stride = layout.width, layout.stride
@@ -53,7 +56,9 @@ class Table:
 
 
 class BitSifter:
-    """Finds a reducer for one sum, and then rules out every partner whose sum the same reducer fits under.
+    """The reducibility test on bit sets.
+
+    It finds a reducer for one sum, and then rules out every partner whose sum the same reducer fits under.
 
     Sums repeat themselves over a few fields at a time, so the reducers that a group of fields excludes are remembered.
     """

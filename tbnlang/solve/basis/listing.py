@@ -1,17 +1,21 @@
 """The `basis` query."""
 
+import sys
 from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
 
 from tbnlang.model import Network, Polymer
 from tbnlang.model.answers import Basis, StopReason
+from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
 from tbnlang.solve.basis.bases import Bases, Found, PartlyFound
-from tbnlang.solve.budget import GRACE_SECONDS, Budget, Stopped
-from tbnlang.solve.system import UNCAPPED, Caps, Vector
+from tbnlang.solve.context import Context
+from tbnlang.solve.system import UNCAPPED, Caps, Vector, holds
 
 
 def list_basis(
     network: Network,
-    budget: Budget,
+    context: Context,
     bases: Bases,
     *,
     engine: str = "auto",
@@ -23,25 +27,24 @@ def list_basis(
     count_only: bool = False,
 ) -> Basis:
     """The basis polymers that hold `containing` and are not `excluded`. A stop is reported in the answer."""
-    for name, _ in containing.monomers if containing else ():
-        network.monomer(name)
     stopped: StopReason | None = None
     try:
-        found = bases.of(network, budget, engine=engine, caps=caps, breakable=network.site_names if unsaturated else ())
+        found = bases.of(
+            network, context, engine=engine, caps=caps, breakable=network.site_names if unsaturated else ()
+        )
     except PartlyFound as stop:
-        found, stopped, budget = stop.found, stop.reason, Budget(timeout=GRACE_SECONDS)
-    budget.phase, budget.found = "listing the basis", 0
+        found, stopped, context = stop.found, stop.reason, replace(context, budget=Budget(GRACE_SECONDS))
+    context.progress.phase, context.progress.found = "listing the basis", 0
     filtered = containing is not None or bool(excluded)
     wanted = 0 if count_only else found.count if limit is None else limit
     polymers: list[Polymer] = []
     matched = 0
     try:
-        for entries in _matching(found, budget, containing, excluded) if wanted or filtered else ():
-            budget.found = matched = matched + 1
+        matching = _matching(found, context.budget, containing, excluded)
+        for entries in islice(matching, None if filtered else min(wanted, sys.maxsize)):
+            context.progress.found = matched = matched + 1
             if matched <= wanted:
                 polymers.append(found.polymer(entries))
-            if matched >= wanted and not filtered:
-                break
     except Stopped as stop:
         stopped = stopped or stop.reason
     if not filtered:
@@ -66,9 +69,7 @@ def _matching(
     found: Found, budget: Budget, containing: Polymer | None, excluded: frozenset[Polymer]
 ) -> Iterator[Vector]:
     index = {name: m for m, name in enumerate(found.names)}
-    needed = [(index[name], n) for name, n in containing.monomers] if containing else []
+    needed = tuple((index[name], n) for name, n in containing.monomers) if containing else ()
     unwanted = {tuple((index.get(name), n) for name, n in polymer.monomers) for polymer in excluded}
-    for entries in found.vectors(budget):
-        copies = dict(entries) if needed else {}
-        if all(copies.get(m, 0) >= n for m, n in needed) and not (unwanted and entries in unwanted):
-            yield entries
+    vectors = found.vectors(budget)
+    return (each for each in vectors if each not in unwanted and holds(each, needed)) if needed or unwanted else vectors

@@ -9,20 +9,23 @@ from functools import cached_property
 from itertools import chain, compress, repeat
 from typing import TypeVar
 
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.exact.fields import Fields
 from tbnlang.solve.system import Caps, System, Vector
 
 T = TypeVar("T")
 _SORTED_AT_ONCE = 16  # times the pace, which takes about a tenth of a second
-_SPARE = 2  # fields, in which `Cut` keeps the value of the row that it imposes, once for each sign
+_SPARE = 2  # fields, in which `CompletionStep` keeps the value of the row that it imposes, once for each sign
 
 
 class TooNarrow(Exception):
-    """A value has outgrown its field. The work is done again in a wider layout, so nothing ever overflows."""
+    """The signal that a value has outgrown its field. The work is done again in a wider layout."""
 
 
-class Layout:
-    """Fields of `width` bytes. From the low end: two spare ones, the rows, their shortfalls, the monomers last to
+class Layout(Fields):
+    """The fields of a packed polymer.
+
+    Each has `width` bytes. From the low end: two spare ones, the rows, their shortfalls, the monomers last to
     first, and the size.
 
     The size has no upper end. Every other value stays below `half`, which leaves room for a sum of two and for a
@@ -33,22 +36,16 @@ class Layout:
     def __init__(self, system: System, width: int) -> None:
         self.system = system
         self.width = width
-        self.bits = 8 * width
-        self.full = (1 << self.bits) - 1
+        self.fields = _SPARE + len(system.rows) + len(system.breakable) + len(system.counts)
+        super().__init__(self.fields, 8 * width)
         self.half = 1 << (self.bits - 2)
         self.shortfalls = {r: self.row_shift(k) for k, r in enumerate(system.breakable, len(system.rows))}
-        self.fields = _SPARE + len(system.rows) + len(self.shortfalls) + len(system.counts)
         self.stride = self.fields * width
         self.size_shift = self.fields * self.bits
-        self.body = (1 << self.size_shift) - 1
-        self.ones = self.body // self.full
-        self.guards = self.ones << (self.bits - 1)
         self.rows = (1 << self.row_shift(len(system.rows))) - (1 << self.row_shift(0))
         self.monomers = self.body + 1 - (1 << self.row_shift(len(system.rows) + len(self.shortfalls)))
         self.bias = self.rows & (self.guards >> 1)
-        self.rigid = self.bias - sum(
-            self.half << self.row_shift(r) for r in self.shortfalls
-        )  # of rows that cannot break
+        self.rigid = self.bias - self.of((_SPARE + r, self.half) for r in self.shortfalls)  # of rows that cannot break
         self.pace = 1 + 2**20 // (self.stride + 100)  # elements between checks of the budget: about a megabyte
 
     def row_shift(self, r: int) -> int:
@@ -77,7 +74,7 @@ class Layout:
         return packed + (short << self.row_shift(r)) + (short << self.shortfalls[r]) if short > 0 else packed
 
     def types(self, packed: int) -> int:
-        return (((packed | self.guards) - self.ones) & self.guards & self.monomers).bit_count()
+        return (self.nonzero(packed) & self.monomers).bit_count()
 
     def unpack(self, packed: int) -> Vector:
         return tuple(self.entries(packed, range(len(self.system.counts))))
@@ -94,7 +91,7 @@ class Layout:
 
     def support(self, packed: int) -> int:
         """A mask of the fields that are not 0."""
-        return ((((packed | self.guards) - self.ones) & self.guards) >> (self.bits - 1)) * self.full
+        return (self.nonzero(packed) >> self.bits - 1) * self.full
 
     def joined(self, elements: Sequence[int], budget: Budget) -> bytes:
         """The elements as a matrix, a line each, with the highest field first and without the size."""

@@ -8,30 +8,38 @@ from itertools import repeat
 from operator import add, or_
 from typing import TYPE_CHECKING
 
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis.bitsets import BitSifter, Stretch
 from tbnlang.solve.basis.packing import Layout
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
+from tbnlang.solve.portfolio import running, stream_in_turn
 
 if TYPE_CHECKING:
     from tbnlang.solve.basis.arrays import ArraySifter, Lines
 
-_LEVELS = 4_096  # NumPy's tables have a row for each value of each field; with more, plain Python takes less memory
 _PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tries
 
 
 class Effort:
-    """The pairs that one query has sifted so far, which decide when NumPy is worth importing."""
+    """The pairs that one query has sifted so far, and the sizes in its plan that they are held against."""
 
-    work = 0
+    def __init__(self, context: Context) -> None:
+        self.context, self.work, plan = context, 0, context.plan
+        self.fewest_comparisons, self.fewest_pairs = (
+            plan.bit_sets.range("comparisons")[0],
+            plan.arrays.range("pairs")[0],
+        )
+        self.fewest_in_all = plan.arrays.range("pairs_in_all")[0]
 
 
 class Sieve:
-    """Judges the sums whose size is above `low` and at most `high`."""
+    """The reducibility test for the sums whose size is above `low` and at most `high`."""
 
     def __init__(
         self, layout: Layout, budget: Budget, effort: Effort, reducers: list[int], low: int, high: int
     ) -> None:
         self._layout, self._budget, self._effort = layout, budget, effort
+        self._context = effort.context
         self._reducers, self._low, self._high = reducers, low, high
 
     def sums(self, first: list[int], second: list[int]) -> list[int]:
@@ -50,11 +58,12 @@ class Sieve:
             if start < stop:
                 stretches += zip(alike, repeat(start), repeat(stop))
                 pairs += (stop - start) * len(alike)
-        if not stretches or pairs * (len(self._reducers) + 1) <= budget.tuning.scan_tests:
+        if not stretches or pairs * (len(self._reducers) + 1) < self._effort.fewest_comparisons:
             return self._scan(stretches, partners)
-        if pairs + len(self._reducers) < budget.tuning.array_pairs:
+        if pairs + len(self._reducers) >= self._effort.fewest_pairs:
+            return self._sift(stretches, partners, pairs)
+        with running(self._context, self._context.plan.bit_sets):
             return [total for batch, _ in self._plain.sums(stretches, partners) for total in batch]
-        return self._sift(stretches, partners, pairs)
 
     def _scan(self, stretches: list[Stretch], partners: list[int]) -> list[int]:
         guards, passed = self._layout.guards, []
@@ -70,14 +79,15 @@ class Sieve:
 
     def _sift(self, stretches: list[Stretch], partners: list[int], pairs: int) -> list[int]:
         """In plain Python until NumPy takes over, which it may do after any stretch."""
-        passed: list[int] = []
-        plain = None
+        context, effort, passed = self._context, self._effort, list[int]()
+        plain = stream_in_turn(context, [(context.plan.bit_sets, lambda: self._plain.sums(stretches, partners))])
         for done, (_, start, stop) in enumerate(stretches):
-            if self._fits_arrays and self._effort.work + pairs >= self._budget.tuning.load_work:
-                return passed + self._by_arrays(stretches[done:], partners, pairs)
-            batch, work = next(plain := plain or self._plain.sums(stretches, partners))
+            if self._fits_arrays and effort.work + pairs >= effort.fewest_in_all:
+                with running(context, context.plan.arrays):
+                    return passed + self._by_arrays(stretches[done:], partners, pairs)
+            batch, work = next(plain)
             passed += batch
-            self._effort.work += _PAIRS_A_TRY * work
+            effort.work += _PAIRS_A_TRY * work
             pairs -= stop - start
         return passed
 
@@ -102,7 +112,9 @@ class Sieve:
     def _fits_arrays(self) -> bool:
         layout = self._layout
         used = reduce(or_, layout.paced(self._reducers, self._budget), 0) & layout.body
-        return layout.width <= 2 and 0 < sum(layout.values(used.to_bytes(layout.stride))) <= _LEVELS
+        return layout.width <= 2 and self._context.plan.arrays.suits(
+            levels=sum(layout.values(used.to_bytes(layout.stride)))
+        )
 
     @cached_property
     def _arrays(self) -> ArraySifter:

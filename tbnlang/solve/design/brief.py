@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tbnlang.model import Monomer, Network, Polymer, Site, SolverError, monomer_totals, name_key
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.design.cone import Nets
-from tbnlang.solve.echelon import Echelon
+from tbnlang.solve.exact.echelon import Echelon
 from tbnlang.solve.split import find_split
 from tbnlang.solve.system import Part, System, Vector, size
 
@@ -19,7 +19,10 @@ Demand = tuple[Vector, ...]  # an unwanted polymer, or the halves of a wanted on
 
 @dataclass(frozen=True)
 class Brief:
-    """`fresh` gives names for the sites. `unwanted` is None for the tightest network, which ignores `repeats`."""
+    """A design problem.
+
+    `fresh` names the sites. `unwanted` is None for the tightest network, which ignores `repeats`.
+    """
 
     wanted: tuple[Polymer, ...]
     unwanted: tuple[Polymer, ...] | None
@@ -58,23 +61,23 @@ class Brief:
         named = zip(self.names, sites, strict=True)
         return Network(tuple(Monomer(name, tuple(own) or inert, counts.get(name, 0)) for name, own in named))
 
-    def splits(self, network: Network, budget: Budget) -> Iterator[Demand]:
+    def splits(self, network: Network, context: Context) -> Iterator[Demand]:
         """One for each wanted polymer that can split. All else about a network has to be right already."""
         if network.flipped:
             raise SolverError("a design has a limiting site without a star")
         for unwanted in self.unwanted or ():
-            budget.check()
+            context.check()
             if not network.unbound(unwanted):
                 raise SolverError("a design lets an unwanted polymer form")
         if self.unwanted is not None and any(n > self.repeats for m in network.monomers for _, n in m.sites):
             raise SolverError("a design repeats a site too often")
         system = Part.of(network, network.ordered).system
         for polymer in self.vectors:
-            budget.check()
+            context.check()
             if not system.allows(polymer):
                 raise SolverError("a design leaves a site of a wanted polymer unbound")
             if size(polymer) > 1 and not _on_an_edge(system, polymer):
-                yield from filter(None, [find_split(system, polymer, budget)])
+                yield from filter(None, [find_split(system, polymer, context)])
 
 
 def _rank(row: Nets) -> tuple[list[int], list[int], Nets]:

@@ -1,28 +1,28 @@
 """The inequalities and equations of the cone that some polymers span, in whole numbers.
 
-This is the double description method. It starts from the cone of no polymer, in which every coordinate is an equation,
-and takes the polymers in one at a time.
+This is the double description method (Motzkin et al., 1953). It starts from the cone of no polymer, in which every
+coordinate is an equation, and takes the polymers in one at a time.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from tbnlang.solve.basis.spanned import greatest
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.basis.triangulation import greatest
+from tbnlang.solve.context import Context
+from tbnlang.solve.exact.lattice import isolate
 from tbnlang.solve.program import evaluate
 from tbnlang.solve.system import Vector, size
-from tbnlang.solve.wide.lattice import isolate
 
 Nets = tuple[int, ...]  # dense: for each monomer, its unstarred copies of one site less its starred ones
 
 
 class TooManyFacets(Exception):
-    """More than `most` were in hand."""
+    """The signal that more than `most` facets were in hand."""
 
 
 class Facet(NamedTuple):
-    """Bit i of `holds` is set if the row is 0 on polymer i."""
+    """One inequality. Bit i of `holds` is set if the row is 0 on polymer i."""
 
     row: Nets
     holds: int
@@ -46,22 +46,22 @@ def mixed(times: int, row: Nets, other_times: int, other: Nets) -> Nets:
     return tuple(entries if (divisor := math.gcd(*entries)) < 2 else [n // divisor for n in entries])
 
 
-def cone_of(polymers: Sequence[Vector], monomers: int, most: int, budget: Budget) -> Cone:
+def cone_of(polymers: Sequence[Vector], monomers: int, most: int, context: Context) -> Cone:
     """Every monomer is in some polymer. Small polymers go first, as the others often lie among them."""
     polymers = sorted(polymers, key=lambda polymer: (size(polymer), polymer))
     equations = [tuple(int(m == i) for m in range(monomers)) for i in range(monomers)]
     facets: list[Facet] = []
     for i, polymer in enumerate(polymers):
-        budget.check()
+        context.check()
         if any(evaluate(polymer, equation) for equation in equations):
             equations, facets = _widened(equations, facets, polymer, 1 << i)
             continue
         before, facets = facets, []
-        for facet in _around(before, polymer, 1 << i, monomers - len(equations), budget):
+        for facet in _around(before, polymer, 1 << i, monomers - len(equations), context):
             facets.append(facet)
             if len(facets) > most + monomers:
                 raise TooManyFacets
-        budget.found = len(facets)
+        context.progress.found = len(facets)
     lacking = [(1 << len(polymers)) - 1] * monomers
     for i, polymer in enumerate(polymers):
         for m, _ in polymer:
@@ -85,7 +85,7 @@ def _widened(equations: list[Nets], facets: list[Facet], polymer: Vector, bit: i
     return [tuple(column[1:]) for column in kept], [*tilted, Facet(base, bit - 1)]
 
 
-def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, budget: Budget) -> Iterator[Facet]:
+def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, context: Context) -> Iterator[Facet]:
     """The facets that the polymer obeys stay. Each ridge between such a one and a broken one gives a new facet."""
     values = [evaluate(polymer, facet.row) for facet in facets]
     every, fewest = [facet.holds for facet in facets], dimension - 2  # polymers in a ridge
@@ -93,7 +93,7 @@ def _around(facets: list[Facet], polymer: Vector, bit: int, dimension: int, budg
         if values[f] >= 0:
             yield Facet(row, holds if values[f] else holds | bit)
             continue
-        budget.check()
+        context.check()
         near = {holds & other: g for g, other in enumerate(every) if (holds & other).bit_count() >= fewest and g != f}
         for ridge in greatest(near):
             if values[g := near[ridge]] > 0:

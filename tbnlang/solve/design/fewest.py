@@ -7,18 +7,22 @@ turns out to allow it. Too few demands only make the task easier, so a lower bou
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from functools import partial
+from itertools import islice
 from typing import NoReturn
 
 from tbnlang.model import Network, limits
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve import integer
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.design.brief import Brief, Demand
 from tbnlang.solve.design.cone import Nets, weight
 from tbnlang.solve.design.reasons import refuse_if_forced
 from tbnlang.solve.design.rows import RowProgram, meets
-from tbnlang.solve.program import GaveUp, Values
+from tbnlang.solve.portfolio import Attempt, in_turn, turns
+from tbnlang.solve.program import Values
 from tbnlang.solve.split import all_halves
-from tbnlang.solve.system import Vector, combine, size
+from tbnlang.solve.system import Vector, combine, holds, size
 
 _GLANCE = 0.02  # patience for a program whose answer would only be a help
 _GROWTH = 4  # of patience in each round, so that those before it cost little beside it
@@ -27,43 +31,49 @@ _TRIES = 5  # at a lighter row, each of which can turn out to allow a split; a h
 
 
 class FewRepeats(Exception):
-    """No site meets `demand` unless some monomer has it `least` times. That is None if it is past the limit."""
+    """The refusal when no site meets `demand` unless a monomer has it `least` times, or None for past the limit."""
 
     def __init__(self, demand: Demand, least: int | None) -> None:
         self.demand, self.least = demand, least
 
 
 class Fewest:
-    """`best` and `lower` are true at any moment, so a search that is stopped can report them."""
+    """A search with lazy constraints. `best` and `lower` are true at any moment, so a stopped one can report them."""
 
-    def __init__(self, brief: Brief, budget: Budget) -> None:
-        self._brief, self._budget = brief, budget
+    def __init__(self, brief: Brief, context: Context) -> None:
+        self._brief, self._context = brief, context
         self._demands: dict[Demand, None] = {(brief.vector(polymer),): None for polymer in brief.unwanted or ()}
         self._rows: list[Nets] = []
         self.best: Network | None = None
         self.lower = 1
 
     def run(self) -> None:
-        self._budget.phase = "seeking a first network"
-        self._demands |= dict.fromkeys(_first_splits(self._brief.vectors, self._budget))
+        self._context.progress.phase = "seeking a first network"
+        self._demands |= dict.fromkeys(_first_splits(self._brief.vectors, self._context))
         self._complete()
-        self._budget.phase = "seeking fewer site types"
-        apart, patience = self._apart(), _GLANCE
-        while self.lower < len(self._rows):  # from both ends, as either can be out of reach
-            patience *= _GROWTH
-            with suppress(GaveUp):
-                while self.lower < len(self._rows) - 1:
-                    self._try(self.lower, apart, patience)
-            with suppress(GaveUp):
-                while self.lower < len(self._rows):
-                    self._try(len(self._rows) - 1, apart, patience if self.lower < len(self._rows) - 1 else None)
-        self._budget.phase = "seeking fewer copies of the sites"
+        self._context.progress.phase = "seeking fewer site types"
+        in_turn(self._context, self._turns(self._apart()))
+        self._context.progress.phase = "seeking fewer copies of the sites"
         self._lighten()
+
+    def _turns(self, apart: Sequence[Demand]) -> Iterator[Attempt[None]]:
+        """From both ends, as either can be out of reach. The last open number is tried to its end."""
+
+        def closing_in(below: bool, patience: float) -> None:
+            while self.lower < len(self._rows) - 1:
+                self._try(self.lower if below else len(self._rows) - 1, apart, patience)
+            while self.lower < len(self._rows):
+                self._try(len(self._rows) - 1, apart, patience if self.lower < len(self._rows) - 1 else None)
+
+        plan = self._context.plan
+        for _, times in islice(turns(_GROWTH), 1, None):
+            yield plan.fewer_from_below, partial(closing_in, True, _GLANCE * times)
+            yield plan.fewer_from_above, partial(closing_in, False, _GLANCE * times)
 
     def _offer(self, rows: list[Nets]) -> bool:
         """Keeps the rows if they make a network. If they do not, there are more demands."""
         network = self._brief.network(rows)
-        if splits := [tuple(sorted(halves)) for halves in self._brief.splits(network, self._budget)]:
+        if splits := [tuple(sorted(halves)) for halves in self._brief.splits(network, self._context)]:
             self._demands |= dict.fromkeys(splits)
         else:
             self._rows, self.best = rows, network
@@ -72,7 +82,7 @@ class Fewest:
     def _unmet(self, rows: Sequence[Nets]) -> list[Demand]:
         unmet = list(self._demands)
         for row in rows:
-            self._budget.check()
+            self._context.check()
             unmet = [demand for demand in unmet if not meets(row, demand)]
         return unmet
 
@@ -87,7 +97,7 @@ class Fewest:
         found: list[Values] = []
         sites.program.patience = _GLANCE
         with suppress(GaveUp):
-            integer.solve(sites.program, self._budget, found.append)
+            integer.solve(sites.program, self._context, found.append)
         for values in found[-1:]:
             sites.program.verify(values)
             return sites.rows(values)[0]
@@ -100,7 +110,7 @@ class Fewest:
             if not unmet:
                 continue
             sites = self._one(unmet[:1])
-            if (values := integer.solve(sites.program, self._budget)) is None:
+            if (values := integer.solve(sites.program, self._context)) is None:
                 self._refuse(unmet)
             (row,), sites.program.objective = sites.rows(values), []
             for demand in unmet[1:]:
@@ -110,10 +120,10 @@ class Fewest:
     def _refuse(self, unmet: Sequence[Demand]) -> NoReturn:
         """No row meets the first. One that is forced is the better reason, as no number of repeats helps there."""
         for demand in unmet:
-            refuse_if_forced(demand, self._brief.vectors, self._budget)
+            refuse_if_forced(demand, self._brief.vectors, self._context)
 
         def enough(repeats: int) -> bool:
-            return integer.solve(self._one(unmet[:1], repeats).program, self._budget) is not None
+            return integer.solve(self._one(unmet[:1], repeats).program, self._context) is not None
 
         least = bisect_left(range(limits.DESIGN_REPEATS + 1), True, self._brief.repeats + 1, key=enough)
         raise FewRepeats(unmet[0], least if least <= limits.DESIGN_REPEATS else None)
@@ -125,13 +135,13 @@ class Fewest:
         def clash(pair: tuple[Demand, Demand]) -> bool:
             sites = self._one(pair, patience=_GLANCE)
             with suppress(GaveUp):
-                if (values := integer.solve(sites.program, self._budget)) is None:
+                if (values := integer.solve(sites.program, self._context)) is None:
                     return True
                 known.extend(sites.rows(values))
             return False
 
         for demand in sorted(self._demands, key=lambda demand: sum(meets(row, demand) for row in self._rows)):
-            self._budget.check()
+            self._context.check()
             if len(apart) == len(self._rows):
                 break
             shared = any(meets(row, other) for row in known if meets(row, demand) for other in apart)
@@ -142,10 +152,10 @@ class Fewest:
 
     def _try(self, count: int, apart: Sequence[Demand], patience: float | None) -> None:
         """Raises the bound, or finds a better network, or learns more demands. It can also give up."""
-        self._budget.bound = f"{self.lower} to {len(self._rows)} site types"
+        self._context.progress.bound = f"{self.lower} to {len(self._rows)} site types"
         sites = RowProgram(self._brief, count, self._brief.repeats, patience)
         sites.meet_all(list(self._demands), apart)
-        if (values := integer.solve(sites.program, self._budget)) is None:
+        if (values := integer.solve(sites.program, self._context)) is None:
             self.lower = count + 1
         else:
             self._offer(sites.rows(values))
@@ -161,14 +171,13 @@ class Fewest:
                     break
 
 
-def _first_splits(wanted: Sequence[Vector], budget: Budget) -> Iterator[Demand]:
+def _first_splits(wanted: Sequence[Vector], context: Context) -> Iterator[Demand]:
     """All those of small polymers, while there is room. Else those that take off a monomer or a wanted polymer."""
     room = _SPLITS_AT_ONCE
     for polymer in sorted(wanted, key=size):
-        budget.check()
+        context.check()
         if room <= 0 or (halves := all_halves(polymer)) is None:
-            copies, singles = dict(polymer), [((m, 1),) for m, _ in polymer]
-            halves = (p for p in (*singles, *wanted) if p != polymer and all(copies.get(m, 0) >= n for m, n in p))
+            halves = (p for p in (*(((m, 1),) for m, _ in polymer), *wanted) if p != polymer and holds(polymer, p))
         for half in halves:
             room -= 1
             yield tuple(sorted([half, combine([(polymer, 1), (half, -1)])]))

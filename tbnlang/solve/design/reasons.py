@@ -4,25 +4,26 @@ A sum of self-saturated polymers is self-saturated, and so is a polymer of which
 of the wanted polymers' cone is forced. Any other can be ruled out, by a site with enough repeats.
 """
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
-from fractions import Fraction
+from itertools import chain
 from typing import NamedTuple
 
 from tbnlang.model import SolverError
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve import integer
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.design.brief import Demand
-from tbnlang.solve.echelon import Affine, over, subtract
-from tbnlang.solve.program import GaveUp, Program, Terms, TooLarge
+from tbnlang.solve.exact.echelon import in_integers
+from tbnlang.solve.exact.simplex import Infeasible, Tableau
+from tbnlang.solve.program import Program, Terms, TooLarge
 from tbnlang.solve.system import Vector, combine
 
 _PATIENCE = 0.2  # for a plainer reason, where a true one is in hand
 
 
 class Sum(NamedTuple):
-    """`times` copies of `polymer` hold the same monomers as these copies of wanted polymers."""
+    """An identity: `times` copies of `polymer` hold the same monomers as these copies of wanted polymers."""
 
     polymer: Vector
     times: int
@@ -30,18 +31,18 @@ class Sum(NamedTuple):
 
 
 class Forced(Exception):
-    """The polymers of `demand` are self-saturated in every network. `sums` make up the whole, or else each half."""
+    """The refusal when `demand` is self-saturated in every network. `sums` make up the whole, or else each half."""
 
     def __init__(self, demand: Demand, sums: Sequence[Sum]) -> None:
         self.demand, self.sums = demand, sums
 
 
-def refuse_if_forced(demand: Demand, wanted: Sequence[Vector], budget: Budget) -> None:
-    if len(sums := [each for half in demand if (each := _in_fractions(half, wanted, budget))]) < len(demand):
+def refuse_if_forced(demand: Demand, wanted: Sequence[Vector], context: Context) -> None:
+    if len(sums := [each for half in demand if (each := _in_fractions(half, wanted, context))]) < len(demand):
         return
     whole = combine((half, 1) for half in demand)
     others = [polymer for polymer in wanted if polymer != whole or len(demand) == 1]
-    if plain := _in_whole_numbers(whole, others, budget):
+    if plain := _in_whole_numbers(whole, others, context):
         sums = [plain]
     if any(combine(each.terms) != combine([(each.polymer, each.times)]) for each in sums):
         raise SolverError("a sum of wanted polymers is wrong")
@@ -53,7 +54,7 @@ def _within(polymer: Vector, wanted: Sequence[Vector]) -> list[Vector]:
     return [each for each in wanted if all(m in held for m, _ in each)]
 
 
-def _in_whole_numbers(polymer: Vector, wanted: Sequence[Vector], budget: Budget) -> Sum | None:
+def _in_whole_numbers(polymer: Vector, wanted: Sequence[Vector], context: Context) -> Sum | None:
     parts, copies, program = _within(polymer, wanted), dict(polymer), Program(patience=_PATIENCE)
     if polymer in parts:
         return Sum(polymer, 1, ((polymer, 1),))
@@ -65,29 +66,21 @@ def _in_whole_numbers(polymer: Vector, wanted: Sequence[Vector], budget: Budget)
     for m, terms in uses.items():
         program.require(terms, copies[m], copies[m])
     with suppress(GaveUp, TooLarge):
-        if all(uses.values()) and (values := integer.solve(program, budget)):
+        if all(uses.values()) and (values := integer.solve(program, context)):
             return Sum(polymer, 1, tuple((part, n) for part, n in zip(parts, values, strict=True) if n))
     return None
 
 
-def _in_fractions(polymer: Vector, wanted: Sequence[Vector], budget: Budget) -> Sum | None:
-    """The first phase of the simplex method, with Bland's rule. Row i says how monomer i is made up."""
+def _in_fractions(polymer: Vector, wanted: Sequence[Vector], context: Context) -> Sum | None:
+    """A vertex of the shares of wanted polymers that make it up. There is an equation for each monomer."""
     parts = _within(polymer, wanted)
-    copies, total = [dict(part) for part in parts], len(parts)  # `total` is the key of the right-hand side
-    rows: list[Affine] = [{total: n, **{j: of[m] for j, of in enumerate(copies) if m in of}} for m, n in polymer]
-    basic, short = [-1 - i for i in range(len(rows))], Affine()  # a row starts on a slack of its own, below 0
-    for row in rows:
-        subtract(short, row, -1)
-    while total in short:
-        budget.check()
-        if (j := min(key for key, gain in short.items() if gain > 0)) == total:
-            return None
-        limiting = (i for i, row in enumerate(rows) if row.get(j, 0) > 0)
-        i = min(limiting, key=lambda i: (Fraction(rows[i].get(total, 0), rows[i][j]), basic[i]))
-        rows[i], basic[i] = {key: over(n, rows[i][j]) for key, n in rows[i].items()}, j
-        for row in (*rows[:i], *rows[i + 1 :], short):
-            if j in row:
-                subtract(row, rows[i], row[j])
-    shares = {j: row[total] for j, row in zip(basic, rows, strict=True) if total in row}
-    times = math.lcm(*(share.denominator for share in shares.values()))
-    return Sum(polymer, times, tuple((parts[j], int(shares[j] * times)) for j in sorted(shares)))
+    copies = [dict(part) for part in parts]
+    equations = dict(enumerate(([*(-of.get(m, 0) for of in copies), n] for m, n in polymer), len(parts)))
+    tableau = Tableau(equations.copy(), list(range(len(parts))))
+    try:
+        for _ in chain(tableau.eliminate(equations), tableau.minimise([(0, None)] * len(parts))):
+            context.check()
+    except Infeasible:
+        return None
+    times, *shares = in_integers([tableau.scale, *map(tableau.value, range(len(parts)))])
+    return Sum(polymer, times, tuple((part, n) for part, n in zip(parts, shares, strict=True) if n))

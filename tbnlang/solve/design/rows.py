@@ -13,6 +13,8 @@ def meets(row: Nets, demand: Demand) -> bool:
 
 
 class RowProgram:
+    """An integer program whose unknowns are `count` rows, none of which is negative on a wanted polymer."""
+
     def __init__(self, brief: Brief, count: int, repeats: int, patience: float | None = None) -> None:
         self.program, self._repeats = Program(kind="logical", patience=patience), repeats
         self._rows = [[self.program.variable(repeats, -repeats) for _ in brief.names] for _ in range(count)]

@@ -4,29 +4,32 @@ from dataclasses import replace
 
 from tbnlang.model import Network, SolverError
 from tbnlang.model.answers import Design
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget, Stopped
+from tbnlang.solve.context import Context
 from tbnlang.solve.design.brief import Brief
 from tbnlang.solve.design.fewest import Fewest
 from tbnlang.solve.design.tightest import tightest
+from tbnlang.solve.portfolio import running
 
 
-def design(brief: Brief, budget: Budget, bases: Bases, engine: str | None = "auto") -> Design:
+def design(brief: Brief, context: Context, bases: Bases, engine: str | None = "auto") -> Design:
     """A stop is reported in the answer. Without an engine, the extra polymers are not sought.
 
     A request that no network can meet raises Forced or FewRepeats.
     """
     answer = Design(query="design", network=Network(()), wanted=brief.wanted, unwanted=brief.unwanted)
     if brief.unwanted is not None:
-        return _fewest(answer, Fewest(brief, budget))
+        return _fewest(answer, Fewest(brief, context))
     try:
-        network = tightest(brief, budget)
+        with running(context, context.plan.double_description):
+            network = tightest(brief, context)
         answer = replace(answer, network=network, lower_bound=len(network.site_names))
         bases.learn(network, brief.wanted)
         if engine is None:
             return answer
-        found, wanted = bases.of(network, budget, engine=engine), set(brief.vectors)
-        extra = tuple(found.polymer(polymer) for polymer in found.vectors(budget) if polymer not in wanted)
+        found, wanted = bases.of(network, context, engine=engine), set(brief.vectors)
+        extra = tuple(found.polymer(polymer) for polymer in found.vectors(context.budget) if polymer not in wanted)
     except Stopped as stop:
         return replace(answer, stopped=stop.reason)
     if found.count != len(wanted) + len(extra):

@@ -10,8 +10,9 @@ import numpy as np
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.traces import from_log
 from tbnlang.model.units import MOLAR
-from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.equilibrium.rare import exact_log
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.context import Context
+from tbnlang.solve.equilibrium.refinement import exact_log
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
 
@@ -20,7 +21,7 @@ _ROUNDING = 1e-12  # of a floor's logarithm
 
 def list_equilibrium(
     tube: Tube,
-    budget: Budget,
+    context: Context,
     filters: Sequence[Filter],
     above: Fraction | None,
     falls_short: Callable[[Solved, int], bool],
@@ -35,8 +36,8 @@ def list_equilibrium(
     floor = -math.inf if above is None else exact_log(above)
     facts["above"] = None if above is None else from_log(floor - unit, 0)
     try:
-        solved, reached = tube.solve(Wanted(filters, floor - _ROUNDING, limit), budget)
-        rows = solved.reaching(solved.matching(filters, budget), reached)
+        solved, reached = tube.solve(Wanted(filters, floor - _ROUNDING, limit), context)
+        rows = solved.reaching(solved.matching(filters, context.budget), reached)
         close = rows[solved.logs[rows] - solved.errors[rows] < floor + _ROUNDING] if above else rows[:0]
         rows = np.setdiff1d(rows, [row for row in close.tolist() if falls_short(solved, row)], assume_unique=True)
         logs = solved.logs - unit
@@ -44,7 +45,7 @@ def list_equilibrium(
         shown = rows[: 0 if count_only else limit]
         polymers, unsettled = [], set()
         for row in shown.tolist():
-            budget.check()
+            context.check()
             polymer, error = solved.polymer(row), float(solved.errors[row])
             polymers.append((polymer, from_log(float(logs[row]), error)))
             if error > SETTLED:

@@ -11,8 +11,8 @@ import numpy as np
 from tbnlang.model import Network, TbnError, Weights
 from tbnlang.model.energy import thermal_energy, water
 from tbnlang.model.units import DEFAULT_UNIT
+from tbnlang.solve.colgen.scaling import matrix
 from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.pricing.charges import matrix
 from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector
 
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # so that Newton's method stays inside the range of a float
@@ -20,7 +20,9 @@ _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # so that Newton's meth
 
 @dataclass(frozen=True)
 class Mixture:
-    """`penalty` is the free energy at 37 °C and the enthalpy of one association. It and `bonds` are in kcal/mol.
+    """A network in a tube.
+
+    `penalty` is the free energy at 37 °C and the enthalpy of one association. It and `bonds` are in kcal/mol.
 
     A matrix of `copies` has a row for each polymer, and a column for each monomer in canonical order.
     """

@@ -1,7 +1,7 @@
 """Equilibrium without the basis: solve over a pool, search for what is above a floor and not in it, and repeat.
 
-A polymer's price is `per_merge` less the logarithm of its mole fraction, so a floor is a ceiling for `Cheap`. What lies
-under the floor is not ignored. Each monomer has two stand-ins for it, one that holds a copy and one that gives one
+A polymer's price is `per_merge` less the logarithm of its mole fraction, so a floor is a ceiling for `Growth`. What
+lies under the floor is not ignored. Each monomer has two stand-ins for it, one that holds a copy and one that gives one
 back. They cancel at the prices of the search, and keep the prices near those. All of each counts as error.
 """
 
@@ -10,22 +10,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.equilibrium.abundant import approach, doubts, lowered
+from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.colgen.growth import LARGEST, TOO_LARGE, Charges, Growth, splits
+from tbnlang.solve.colgen.scaling import IterativeScaling
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import spans
+from tbnlang.solve.equilibrium.dual_newton import doubts, dual_newton, lowered
 from tbnlang.solve.equilibrium.linear import ROUNDING, Array
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.rare import Settled, settle
+from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
 from tbnlang.solve.matrices import sparse
-from tbnlang.solve.pricing.charges import Splitter
-from tbnlang.solve.pricing.cheap import LARGEST, Charges, Cheap, TooLong, splits
+from tbnlang.solve.portfolio import running
 from tbnlang.solve.system import Vector, size
 
 # Depths are in natural logarithms, under each monomer's total.
 _ROUGH_DEPTH = 8.0  # what is rarer than this seldom moves the prices enough to need the deep search twice
 _FIRST_DEPTH = 29.0  # seven digits, of polymers a hundredth of the totals, with a thousand left out of each
-_FLOAT_DEPTH = 42.0  # to here the stand-ins outweigh rounding, so that the second stage would add nothing
 _LEAST_FELT = 1e-14  # of a total: the least stand-in that a sum in floats does not lose
 _SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search
 _FIRST_SIZE = 3.5  # monomers in a polymer while there are no prices: most designs can hold everything in three
@@ -37,11 +38,11 @@ _ROUNDS = 60  # of one call; designs take fewer than ten
 
 
 class Pool:
-    """Keeps its polymers and prices from one call to the next, also after one that raised TooLong."""
+    """Column generation for the dual Newton method. Polymers and prices last from call to call, even if it gives up."""
 
     def __init__(self, mixture: Mixture) -> None:
         self._mixture, self._polymers = mixture, set[Vector]()
-        self._splitter = Splitter(mixture.rows[:, mixture.present], mixture.costs, mixture.closed)
+        self._scaling = IterativeScaling(mixture.rows[:, mixture.present], mixture.costs, mixture.closed)
         self._own_prices = mixture.per_merge - np.log(mixture.totals)  # of a polymer that held all of a monomer
         every = sparse.eye_array(len(mixture.amounts), format="csr")[mixture.present]
         self._stand_ins = sparse.vstack([every, -every], format="csr")
@@ -53,11 +54,11 @@ class Pool:
         self._confirmed = False  # whether that search is exhaustive at the prices of `_solved` too
         self.runs_away = True  # whether the prices so far leave room for very large polymers
 
-    def solve(self, filters: Sequence[Filter], floor: float, most_steps: int, budget: Budget) -> Solved:
+    def solve(self, filters: Sequence[Filter], floor: float, most_steps: int, context: Context) -> Solved:
         """Every polymer that matches and is at or above the floor, the logarithm of mol/L, is there and is settled."""
         mixture = self._mixture
-        budget.phase = "searching for polymers"
-        self._rough(most_steps, budget)
+        context.progress.phase = "searching for polymers"
+        self._rough(most_steps, context)
         roots = np.full(len(mixture.amounts), not filters)
         for polymer, exactly in filters:
             vector = mixture.part.vector(polymer)
@@ -67,60 +68,62 @@ class Pool:
                 roots[vector[0][0] if vector else slice(None)] = True
         ceiling = np.where(roots[mixture.present], mixture.per_merge + math.log(mixture.water) - floor, -math.inf)
         for _ in range(_ROUNDS):
-            solved = self._deep(np.maximum(self._own_prices + self._depth, ceiling), most_steps, budget)
-            error = solved.errors[solved.reaching(solved.matching(filters, budget), floor)].max(initial=0) / SETTLED
+            solved = self._deep(np.maximum(self._own_prices + self._depth, ceiling), most_steps, context)
+            error = (
+                solved.errors[solved.reaching(solved.matching(filters, context.budget), floor)].max(initial=0) / SETTLED
+            )
             # A polymer that was not found could rise over the floor only by taking up what the stand-ins hold, and
             # only while some price is loose.
             left_out = _UNDER_THE_FLOOR * np.exp(solved.logs[solved.count :] - floor).sum()
-            if error <= 1 < left_out and np.isfinite(ceiling).any() and not self._pins_all(solved, budget):
+            if error <= 1 < left_out and np.isfinite(ceiling).any() and not self._pins_all(solved, context):
                 error = left_out
             if error > 1:
                 self._depth += min(math.log(error) + _SPARE, self._depth / 3)
             elif self._confirmed:
                 return solved
-        raise TooLong
+        raise GaveUp("its digits did not settle")
 
     def _admit(self, polymer: Vector) -> None:
         system = self._mixture.part.system
         if size(polymer) > LARGEST:
-            raise TooLong
+            raise GaveUp(TOO_LARGE)
         if polymer and polymer not in self._polymers and system.allows(polymer) and not splits(system.columns, polymer):
             self._polymers.add(polymer)
             self._solved = None
 
-    def _pins_all(self, solved: Solved, budget: Budget) -> bool:
+    def _pins_all(self, solved: Solved, context: Context) -> bool:
         """Whether every polymer that is possible is a combination of ones that are well known."""
         known = (solved.errors < _PINNED) & np.isfinite(solved.logs)
         mixture, polymers = self._mixture, solved.copies[np.flatnonzero(known[: solved.count])]
         rows = sparse.vstack([polymers, mixture.rows[np.flatnonzero(mixture.closed)]], format="csr")
-        return spans(rows[:, mixture.present], budget)
+        return spans(rows[:, mixture.present], context.budget)
 
-    def _rough(self, most_steps: int, budget: Budget) -> None:
+    def _rough(self, most_steps: int, context: Context) -> None:
         """While prices are poor, charges are raised so that only small polymers come under the ceiling."""
         mixture, ceilings = self._mixture, self._own_prices + _ROUGH_DEPTH
         if self._own_prices.min() <= 0:
-            raise TooLong
+            raise GaveUp("the tube is too dense")
         slack = False
         while self._size is not None:
             if self._size > LARGEST:
-                raise TooLong
+                raise GaveUp(TOO_LARGE)
             least = ceilings.min() / self._size
             if self._potentials is None:
                 free = np.where(mixture.closed, math.inf, 0).tolist()
                 charges = Charges(ceilings - ceilings.min() + least, free, mixture.costs.tolist())
             else:
-                charges = self._splitter.split(-self._potentials, budget)
-            raised = charges._replace(monomers=np.maximum(charges.monomers, least))
+                charges = self._scaling.charges(-self._potentials, context.budget)
+            raised = charges.raised(least)
             self.runs_away = min(raised.monomers) < _LEAST_CHARGE
-            grew, _ = self._search(raised, ceilings, most_steps, budget)
+            grew, _ = self._search(raised, ceilings, most_steps, context)
             if grew or not slack:
-                slack = self._approach(budget)
+                slack = self._newton(context)
             elif min(charges.monomers) >= least:
                 self._size = None
                 break
             self._size += 1 + self._size // 8
 
-    def _approach(self, budget: Budget) -> bool:
+    def _newton(self, context: Context) -> bool:
         """Move the prices, and say whether the pool holds nearly all of every monomer."""
         mixture, log_totals = self._mixture, np.log(self._mixture.totals)
         copies = mixture.matrix(tuple(self._polymers))
@@ -131,57 +134,62 @@ class Pool:
         loose = self._stand_ins[:, mixture.present] / _LOOSE
         centred = loose @ centre - np.tile(log_totals - _ROUGH_DEPTH, 2)
         every = sparse.vstack([copies, loose], format="csr")
-        self._potentials = approach(every, mixture.totals, np.concatenate([energies, centred]), centre, budget)
+        self._potentials = dual_newton(every, mixture.totals, np.concatenate([energies, centred]), centre, context)
         return bool(np.abs(self._potentials - centre).max() < _LOOSE * _ROUGH_DEPTH / 2)
 
-    def _deep(self, ceilings: Array, most_steps: int, budget: Budget) -> Solved:
+    def _deep(self, ceilings: Array, most_steps: int, context: Context) -> Solved:
         """One search, and then the solution, unless the last one has been confirmed."""
         if self._solved is not None and (ceilings <= self._ceilings).all():
             ceilings = self._ceilings
             if self._confirmed:
                 return self._solved
-        while min((charges := self._splitter.split(-self._potentials, budget)).monomers) <= 0:
+        while min((charges := self._scaling.charges(-self._potentials, context.budget)).monomers) <= 0:
             self._size, self._solved = _FIRST_SIZE, None
-            self._rough(most_steps, budget)
+            self._rough(most_steps, context)
         before, self.runs_away = self._potentials, min(charges.monomers) < _LEAST_CHARGE
-        grew, tried = self._search(charges, ceilings + _SPARE, most_steps, budget)
+        grew, tried = self._search(charges, ceilings + _SPARE, most_steps, context)
         if grew or self._solved is None or ceilings is not self._ceilings:
-            self._solved = self._settle(np.log(tried) + self._mixture.per_merge - ceilings, budget)
+            self._solved = self._solution(np.log(tried) + self._mixture.per_merge - ceilings, context)
         # No polymer's price has fallen by a larger part of itself than the charge of some monomer has.
         fallen = ((self._potentials - before) / charges.monomers).max()
         self._ceilings, self._confirmed = ceilings, fallen * (ceilings.max() + _SPARE) <= _SPARE
         return self._solved
 
-    def _search(self, charges: Charges, ceilings: Array, most_steps: int, budget: Budget) -> tuple[bool, Array]:
+    def _search(self, charges: Charges, ceilings: Array, most_steps: int, context: Context) -> tuple[bool, Array]:
         """Whether the pool grew, and how many polymers were tried with each monomer."""
         mixture = self._mixture
         each, tops = np.full(len(mixture.amounts), math.inf), np.full(len(mixture.amounts), -math.inf)
         each[mixture.present], tops[mixture.present] = charges.monomers, ceilings
-        search = Cheap(mixture.part.system, charges._replace(monomers=each.tolist()), tops.tolist(), budget)
-        self._polymers.update(found := search.run(self._polymers, most_steps))
-        budget.found = len(self._polymers)
+        search = Growth(mixture.part.system, charges._replace(monomers=each.tolist()), context.budget, self._polymers)
+        self._polymers.update(found := search.run(tops.tolist(), most_steps))
+        context.progress.found = len(self._polymers)
         return bool(found), np.array(search.tried)[mixture.present]
 
-    def _settle(self, left_out: Array, budget: Budget) -> Solved:
+    def _solution(self, left_out: Array, context: Context) -> Solved:
         """`left_out` has the logarithm of the mole fraction of each monomer's stand-ins."""
         mixture, present = self._mixture, self._mixture.present
         ordered = sorted(self._polymers, key=lambda polymer: (size(polymer), [(m, -n) for m, n in polymer]))
         polymers = mixture.matrix(tuple(ordered))
         possible = mixture.possible(polymers)
         copies = sparse.vstack([polymers, self._stand_ins], format="csr")
-        totals, before, in_floats = mixture.totals, self._potentials, self._depth <= _FLOAT_DEPTH
+        totals, before, in_floats = (
+            mixture.totals,
+            self._potentials,
+            not context.plan.refinement.suits(depth=self._depth),
+        )
         left_out = np.maximum(left_out, np.log(totals * _LEAST_FELT)) if in_floats else left_out
         centred = self._stand_ins[:, present] @ before - np.tile(left_out, 2)
         energies = np.concatenate([mixture.energies(polymers[possible]), centred])
         possible = np.concatenate([possible, np.arange(len(ordered), copies.shape[0])])
         live, guessed = copies[possible][:, present], len(centred)
         close = np.exp(left_out) / totals if in_floats else None
-        after = approach(live, totals, energies, before, budget, close)
+        after = dual_newton(live, totals, energies, before, context, close)
         logs = live @ after - energies
         if in_floats:
             rounding = ROUNDING * (abs(live) @ np.abs(after) + np.abs(energies))
-            settled = Settled(logs, doubts(live, totals, logs, rounding, guessed), np.arange(len(logs)), None)
+            settled = Refined(logs, doubts(live, totals, logs, rounding, guessed), np.arange(len(logs)), None)
         else:
-            settled = settle(live, mixture.amounts_present, mixture.water, energies, logs, budget, guessed)
+            with running(context, context.plan.refinement):
+                settled = refine(live, mixture.amounts_present, mixture.water, energies, logs, context, guessed)
         self._potentials = before + settled.logs[-guessed:][: len(present)] - left_out
         return Solved.of(mixture, copies, len(ordered), possible, settled)

@@ -9,9 +9,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 
 from tbnlang.model import SolverError
-from tbnlang.solve import backends
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.echelon import Echelon, Rational, unknowns
+from tbnlang.solve.context import Context
+from tbnlang.solve.exact.echelon import Echelon, Rational, in_integers, unknowns
 from tbnlang.solve.split import find_split
 from tbnlang.solve.system import System, Vector, combine, size
 
@@ -24,7 +23,10 @@ _RENEWED = 200  # each polymer leaves a column behind, so after this many the pr
 
 
 class Reactions:
-    """`products` are the candidates, most abundant first, with the logarithms of their concentrations."""
+    """A linear program for the reactions that make polymers.
+
+    `products` are the candidates, most abundant first, with the logarithms of their concentrations.
+    """
 
     def __init__(self, system: System, intended: Sequence[Vector], products: Mapping[Vector, float]) -> None:
         self._system, self._products = system, products
@@ -32,21 +34,21 @@ class Reactions:
         self._supplies = {each: self._supply(each) for each in intended if system.allows(each)}
         self._asked = 0
 
-    def making(self, polymer: Vector, log: float, budget: Budget) -> NetChange | None:
+    def making(self, polymer: Vector, log: float, context: Context) -> NetChange | None:
         """None if there is no such reaction. `log` is that of the polymer's concentration."""
-        if (taken := self._cover(polymer, budget)) is None:
+        if (taken := self._cover(polymer, context)) is None:
             return None
         with suppress(SolverError):
-            if change := _exact(polymer, self._suggest(polymer, log, budget)):
+            if change := _exact(polymer, self._suggest(polymer, log, context)):
                 return change
-        made = Counter([polymer, *self._pieces(combine([*taken.items(), (polymer, -1)]), budget)])
+        made = Counter([polymer, *self._pieces(combine([*taken.items(), (polymer, -1)]), context)])
         made.subtract(taken)
         return {each: n for each, n in made.items() if n}
 
-    def _suggest(self, polymer: Vector, log: float, budget: Budget) -> list[tuple[Vector, int]]:
+    def _suggest(self, polymer: Vector, log: float, context: Context) -> list[tuple[Vector, int]]:
         """A product that is scarcer than the polymer cannot be what most of that is made with, so it costs more."""
         if self._asked % _RENEWED == 0:
-            self._program = backends.chosen().linear([(0, 0)] * len(self._system.counts))
+            self._program = context.backend.linear([(0, 0)] * len(self._system.counts))
             self._costs = [float(size(each)) for each, _ in self._columns]
             for (each, sign), cost in zip(self._columns, self._costs, strict=True):
                 self._program.add([(m, sign * n) for m, n in each], cost)
@@ -59,16 +61,16 @@ class Reactions:
                 self._costs[k] = cost
         target = program.add(polymer, -_REWARD * size(polymer), 1)
         try:
-            program.solve(budget)
+            program.solve(context.budget)
             return [column for k, column in enumerate(self._columns) if program.value(k) > _USED]
         finally:
             program.charge(target, _REWARD * size(polymer))
 
-    def _cover(self, polymer: Vector, budget: Budget) -> Counter[Vector] | None:
+    def _cover(self, polymer: Vector, context: Context) -> Counter[Vector] | None:
         """Intended polymers that hold this one, and leave a rest that is short of no bond which cannot break."""
         taken = Counter[Vector]()
         for key, needed in self._supply(polymer).items():
-            budget.check()
+            context.check()
             if (short := needed - sum(n * self._supplies[each].get(key, 0) for each, n in taken.items())) > 0:
                 if (source := next((each for each, has in self._supplies.items() if key in has), None)) is None:
                     return None
@@ -79,13 +81,13 @@ class Reactions:
         """Its monomers, and under negative keys what it exposes of the rows that cannot break."""
         return dict(polymer) | {~r: n for r, n in self._system.exposure(polymer) if r not in self._system.breakable}
 
-    def _pieces(self, rest: Vector, budget: Budget) -> Iterator[Vector]:
+    def _pieces(self, rest: Vector, context: Context) -> Iterator[Vector]:
         """What it falls into without losing a bond."""
         rigid, waiting = System(self._system.counts, self._system.rows), [rest] * bool(rest)
         while waiting:
-            budget.check()
+            context.check()
             piece = waiting.pop()
-            if size(piece) > 1 and (halves := find_split(rigid, piece, budget)):
+            if size(piece) > 1 and (halves := find_split(rigid, piece, context)):
                 waiting += halves
             else:
                 yield piece
@@ -103,6 +105,5 @@ def _exact(polymer: Vector, used: Sequence[tuple[Vector, int]]) -> NetChange | N
         if factor * sign > 0:
             return None
         made[each] = made.get(each, 0) - factor
-    scale = math.lcm(*(n.denominator for n in made.values()))
-    change = {each: int(n * scale) for each, n in made.items() if n}
+    change = {each: n for each, n in zip(made, in_integers(made.values()), strict=True) if n}
     return None if combine(change.items()) else change

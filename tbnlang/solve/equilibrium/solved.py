@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 
 from tbnlang.model import Polymer
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.equilibrium.components import Components, entries, value
 from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.rare import Settled
+from tbnlang.solve.equilibrium.refinement import Refined
 from tbnlang.solve.system import Vector
 
 SETTLED = 1e-7  # a fifth of the least relative error that can be half a unit in the sixth digit
@@ -25,7 +25,9 @@ Filter = tuple[Polymer, bool]  # what a polymer has to hold, and whether it may 
 
 @dataclass(frozen=True, eq=False)
 class Solved:
-    """The first `count` rows of `copies` are polymers, in canonical order. Any others stand in for those left out.
+    """An equilibrium over some polymers.
+
+    The first `count` rows of `copies` are polymers, in canonical order. Any others stand in for those left out.
 
     `logs` are the natural logarithms of concentrations in mol/L, and `errors` bound their errors. `components` are over
     the rows `live` and the monomers that are present. `residual` is the largest relative error in a monomer's total.
@@ -41,7 +43,7 @@ class Solved:
     components: Components | None
 
     @staticmethod
-    def of(mixture: Mixture, copies: Array, count: int, possible: Array, settled: Settled) -> Solved:
+    def of(mixture: Mixture, copies: Array, count: int, possible: Array, settled: Refined) -> Solved:
         """`settled` is over the rows `possible`."""
         logs, errors = np.full(copies.shape[0], -math.inf), np.zeros(copies.shape[0])
         logs[possible], errors[possible] = settled.logs, settled.errors

@@ -14,16 +14,16 @@ from tbnlang.model import Network, Polymer, TbnError, name_key
 from tbnlang.model.answers import Findings, Unintended
 from tbnlang.model.traces import from_log
 from tbnlang.model.units import MOLAR
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.basis.builtin import TooMany
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.rare import exact_log
 from tbnlang.solve.equilibrium.reactions import NetChange, Reactions
+from tbnlang.solve.equilibrium.refinement import exact_log
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
-from tbnlang.solve.system import Vector, combine, size
-from tbnlang.solve.tuning import SHORT_PAGE, TURN_GROWTH
+from tbnlang.solve.plan import SHORT_PAGE, TURN_GROWTH
+from tbnlang.solve.system import Vector, combine, holds, size
 
 T = TypeVar("T")
 _FLOOR = 10**6  # times less than the scarcest intended polymer: what is rarer still is not worth a reader's time
@@ -32,7 +32,10 @@ _PRODUCTS = 300, 8  # candidates for a reaction: at least, and for each monomer;
 
 
 class Inventory:
-    """`starting` has the intended polymers, with their amounts in mol/L. `keeps` and `filters` say what is listed."""
+    """The unintended polymers of a tube, as `keeps` and `filters` choose them.
+
+    `starting` has the intended, in mol/L.
+    """
 
     def __init__(
         self,
@@ -41,9 +44,9 @@ class Inventory:
         starting: Mapping[Polymer, Fraction],
         filters: Sequence[Filter],
         keeps: Callable[[Polymer], bool],
-        budget: Budget,
+        context: Context,
     ) -> None:
-        self._mixture, self._bases, self._budget = mixture, bases, budget
+        self._mixture, self._bases, self._context = mixture, bases, context
         self._starting, self._filters, self._keeps = starting, filters, keeps
         self._tube, self._unit = Tube(mixture, bases), math.log(MOLAR[mixture.unit])
         self._places = {mixture.part.vector(polymer): k for k, polymer in enumerate(starting)}
@@ -57,8 +60,8 @@ class Inventory:
         """All above the floor is known. Under it, the list goes on as far as that takes little time."""
         amounts = [amount for amount in self._starting.values() if amount] or self._mixture.amounts_present
         floor = min(amounts, default=MOLAR[self._mixture.unit]) / _FLOOR
-        first, level = self._tube.solve(Wanted((), exact_log(floor)), self._budget)
-        abundant = first.ranked((), level, self._budget)
+        first, level = self._tube.solve(Wanted((), exact_log(floor)), self._context)
+        abundant = first.ranked((), level, self._context.budget)
         solved, reached = self._deeper(first, level, limit)
         over = sum(1 for _ in self._listed(solved, level))
         page = list(islice(self._listed(solved, reached), None if limit is None else limit + 1))
@@ -75,25 +78,25 @@ class Inventory:
             vector, own = solved.vector(row), float(solved.logs[row])
             amount = from_log(own - self._unit, float(solved.errors[row]))
             each = Unintended(self._polymer(vector), amount, from_log(log - self._unit, error))
-            found.append(self._made(each, reactions.making(vector, own, self._budget) or {}))
+            found.append(self._made(each, reactions.making(vector, own, self._context) or {}))
         rest = None if reached == -math.inf else from_log(reached - self._unit, 0)
         return Findings(tuple(found), floor, over, rest, self._stuck(first, abundant.tolist()), first.too_dense)
 
     def _deeper(self, solved: Solved, reached: float, limit: int | None) -> tuple[Solved, float]:
-        budget = self._budget
+        context = self._context
         if limit is None:
-            with suppress(TooMany):
-                solved = self._tube.over_basis(budget.tuning.small_mixture * TURN_GROWTH, budget)
+            with suppress(GaveUp):
+                solved = self._tube.whole(context.plan.whole_basis.allowance * TURN_GROWTH, context)
         page = SHORT_PAGE if limit is None else limit
         while not solved.whole:
             if (lacking := page - sum(1 for _ in islice(self._listed(solved, reached), page))) <= 0:
                 return solved, reached
-            more = len(solved.ranked(self._filters, reached, budget)) + 2 * lacking
-            deeper, lower = self._tube.solve(Wanted(self._filters, limit=more, hurried=True), budget)
+            more = len(solved.ranked(self._filters, reached, context.budget)) + 2 * lacking
+            deeper, lower = self._tube.solve(Wanted(self._filters, limit=more, hurried=True), context)
             if lower >= reached:
                 return solved, reached
             solved, reached = deeper, lower
-            if len(solved.ranked(self._filters, reached, budget)) < more:
+            if len(solved.ranked(self._filters, reached, context.budget)) < more:
                 break
         return solved, -math.inf if solved.whole else reached
 
@@ -103,7 +106,7 @@ class Inventory:
                 yield row
 
     def _unintended(self, solved: Solved, filters: Sequence[Filter], floor: float) -> Iterator[int]:
-        for row in solved.ranked(filters, floor, self._budget).tolist():
+        for row in solved.ranked(filters, floor, self._context.budget).tolist():
             if solved.logs[row] > -math.inf and not self._parts(solved.vector(row)):
                 yield row
 
@@ -111,12 +114,12 @@ class Inventory:
         """Intended polymers of which this one is the sum."""
         waiting, seen = [(polymer, Counter[Vector]())], {polymer}
         while waiting:
-            self._budget.check()
+            self._context.check()
             rest, parts = waiting.pop()
             if not rest:
                 return parts
-            (m, copies), has = rest[0], dict(rest)
-            fitting = [each for each in self._holders.get(m, ()) if all(has.get(k, 0) >= n for k, n in each)]
+            m, copies = rest[0]
+            fitting = [each for each in self._holders.get(m, ()) if holds(rest, each)]
             for each in fitting:
                 times = copies // dict(each)[m] if len(fitting) == 1 else 1
                 left = combine([(rest, 1), (each, -times)])
@@ -139,19 +142,19 @@ class Inventory:
         """The logarithm and the error of each."""
         if not rows:
             return []
-        network, budget = self._mixture.network, self._budget
+        network, context = self._mixture.network, self._context
         monomers = (replace(m, concentration=(m.concentration or Fraction(0)) / _DILUTION) for m in network.monomers)
         tube = Tube(replace(self._mixture, network=replace(network, monomers=tuple(monomers))), self._bases)
         if solved.whole:
-            weaker = tube.over_basis(None, budget)
+            weaker = tube.whole(None, context)
         else:
             named = [(solved.polymer(row), True) for row in rows]
-            weaker, _ = tube.solve(Wanted(named), budget)
-            rows = [int(weaker.matching([each], budget)[0]) for each in named]
+            weaker, _ = tube.solve(Wanted(named), context)
+            rows = [int(weaker.matching([each], context.budget)[0]) for each in named]
         return [(float(weaker.logs[row]), float(weaker.errors[row])) for row in rows]
 
     def _reactions(self, solved: Solved) -> Reactions:
-        self._budget.phase, (least, each) = "finding reactions", _PRODUCTS
+        self._context.progress.phase, (least, each) = "finding reactions", _PRODUCTS
         rows = islice(self._unintended(solved, (), -math.inf), max(least, each * len(self._mixture.present)))
         products = {solved.vector(row): float(solved.logs[row]) for row in rows}
         return Reactions(self._mixture.part.system, list(self._places), products)

@@ -12,15 +12,15 @@ from fractions import Fraction
 from functools import cache, cached_property
 
 from tbnlang.model import INF, Count, Network, Polymer, Site, limits, monomer_totals, name_key
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.echelon import Echelon
+from tbnlang.solve.context import Context
+from tbnlang.solve.exact.echelon import Echelon
 from tbnlang.solve.split import find_split
 from tbnlang.solve.system import Part, System, Vector, connected
 
 
 @dataclass(frozen=True)
 class Face:
-    """`network` has the monomers of the intended polymers, in the amounts that those hold."""
+    """A face of the cone. `network` has the monomers of the intended polymers, in the amounts that those hold."""
 
     network: Network
     intended: tuple[Polymer, ...]
@@ -90,9 +90,9 @@ class Face:
     def unbound(self, polymer: Polymer) -> list[Site]:
         return [site for site in self.network.unbound(polymer) if site.name not in self.toeholds]
 
-    def halves(self, polymer: Polymer, budget: Budget) -> list[Polymer]:
+    def halves(self, polymer: Polymer, context: Context) -> list[Polymer]:
         """Two that it can split into, or none."""
-        found = find_split(self.part.system, self.part.vector(polymer), budget) if polymer.size > 1 else None
+        found = find_split(self.part.system, self.part.vector(polymer), context) if polymer.size > 1 else None
         return list(map(self.polymer, found or ()))
 
     def has_monomers(self, polymer: Polymer) -> bool:

@@ -9,14 +9,16 @@ A level is right if its reaction is, and if at the final prices no polymer that 
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 from tbnlang.model import INF, SolverError
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.echelon import CONSTANT, Affine, Echelon, Rational, over, subtract, unknowns
+from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.context import Context
+from tbnlang.solve.exact.echelon import CONSTANT, Affine, Echelon, Rational, in_integers, over, subtract, unknowns
 from tbnlang.solve.leak import lowest
 from tbnlang.solve.leak.face import Face
+from tbnlang.solve.portfolio import Attempt, in_turn
 from tbnlang.solve.system import Vector, combine
 
 Turnover = dict[Vector, int]  # a reaction: its products above 0, and its reactants below
@@ -24,41 +26,56 @@ _Open = list[tuple[Vector, Affine]]  # polymers, each with its exponent in terms
 
 
 class Unbalanced(Exception):
-    """A reaction among the intended polymers changes their number."""
+    """The refusal when a reaction among the intended polymers changes their number."""
 
     def __init__(self, change: Turnover) -> None:
         self.change = change
 
 
 class Levels:
-    """The levels up to `reach`, and often some more. If `complete`, they determine every polymer of the face."""
+    """A lexicographic max-min optimum, by successive linear programs as for the nucleolus (Kopelowitz, 1967).
+
+    It has the levels up to `reach`, and often some more. If `complete`, they determine every polymer of the face.
+    """
 
     @staticmethod
-    def of(face: Face, pool: Sequence[Vector], reach: Rational, budget: Budget) -> "Levels":
+    def of(face: Face, pool: Sequence[Vector], reach: Rational, context: Context) -> "Levels":
         """Guided by floating point, unless that misleads."""
-        with suppress(SolverError, OverflowError):
-            return Levels(face, pool, reach, budget, budget.tuning.exact_forms)
-        return Levels(face, pool, reach, budget, INF)
+        plan = context.plan
 
-    def __init__(self, face: Face, pool: Sequence[Vector], reach: Rational, budget: Budget, exact_up_to: float) -> None:
+        def guided() -> Levels:
+            try:
+                return Levels(face, pool, reach, context, plan.float_levels.range("polymers")[0])
+            except (SolverError, OverflowError):
+                raise GaveUp("floating point misled it") from None
+
+        exact: Attempt[Levels] = plan.exact_levels, partial(Levels, face, pool, reach, context, INF)
+        floats: list[Attempt[Levels]] = (
+            [(plan.float_levels, guided)] if plan.float_levels.suits(polymers=len(pool)) else []
+        )
+        return in_turn(context, [*floats, exact])
+
+    def __init__(
+        self, face: Face, pool: Sequence[Vector], reach: Rational, context: Context, exact_under: float
+    ) -> None:
         self.reach, self._equations, self._intended = reach, Echelon(), face.places
         self._fixed: list[Vector] = []  # one for each equation
         self._heights: list[Rational | float] = []  # and its level
         self._makers: list[tuple[range, Vector, Affine]] = []  # each level's equations, last product and other terms
         for polymer in face.places:
-            budget.check()
+            context.check()
             if not self._fix(polymer, 1, -INF) and self._equations.reduced(polymer)[0].get(CONSTANT) != 1:
                 raise Unbalanced(self._whole(polymer, 1, self._without(polymer)))
         free, cap = Affine(), 2 * reach + 1  # well past the reach, which saves rounds and leaves room for rounding
-        waiting = list(self._blocks(((polymer, dict(polymer)) for polymer in pool), budget))
+        waiting = list(self._blocks(((polymer, dict(polymer)) for polymer in pool), context))
         while waiting:
             block = waiting.pop()
-            solve = lowest.in_fractions if len(block) <= exact_up_to else lowest.in_floats
-            mixed, values = solve([form for _, form in block], cap, budget)
+            solve = lowest.in_fractions if len(block) < exact_under else lowest.in_floats
+            mixed, values = solve([form for _, form in block], cap, context)
             free |= values
             if not values:
                 self._level([block[j] for j in mixed])
-                waiting += self._blocks(block, budget) if len(self._equations) < face.dimension else ()
+                waiting += self._blocks(block, context) if len(self._equations) < face.dimension else ()
         self.complete, self.top = len(self._equations) == face.dimension, max(self._heights)
         solution = self._equations.solution(free)
         self.scale = math.lcm(*(price.denominator for price in solution.values()))
@@ -66,7 +83,7 @@ class Levels:
         self._sure = math.floor(reach * self.scale) + 1
         if self.complete and self._makers:
             self._sure = min(self._sure, int(self.top * self.scale))
-        if next(self.refuting(pool, budget), None):
+        if next(self.refuting(pool, context), None):
             raise SolverError("the leak exponents did not pass the exact check")
 
     def _fix(self, polymer: Vector, exponent: Rational, height: Rational | float) -> bool:
@@ -75,11 +92,11 @@ class Levels:
             self._heights.append(height)
         return new
 
-    def _blocks(self, polymers: Iterable[tuple[Vector, Affine]], budget: Budget) -> Iterator[_Open]:
+    def _blocks(self, polymers: Iterable[tuple[Vector, Affine]], context: Context) -> Iterator[_Open]:
         """Those that are still open, in groups that share no free price, and so have levels of their own."""
         least: dict[frozenset[tuple[int, Rational]], tuple[Vector, Affine]] = {}
         for polymer, form in polymers:
-            budget.check()
+            context.check()
             form = self._equations.reduced(form.items())[0]
             free = frozenset(item for item in form.items() if item[0] != CONSTANT)
             # Of polymers whose exponents differ by a constant, only the lowest can hold a level down.
@@ -123,9 +140,7 @@ class Levels:
         change: dict[Vector, Rational] = {}
         for each, n in ((polymer, copies), *more, *((self._fixed[k], n) for k, n in others.items())):
             change[each] = change.get(each, 0) + n
-        scale = math.lcm(*(n.denominator for n in change.values()))
-        divisor = math.gcd(*(whole := [int(n * scale) for n in change.values()]))
-        return {each: n // divisor for each, n in zip(change, whole, strict=True) if n}
+        return {each: n for each, n in zip(change, in_integers(change.values()), strict=True) if n}
 
     def price(self, polymer: Vector) -> int:
         """Its exponent times `scale`."""
@@ -140,10 +155,10 @@ class Levels:
         left, taken = self._equations.reduced(polymer)
         return INF if unknowns(left) else max(self._heights[k] for k in taken)
 
-    def refuting(self, polymers: Iterable[Vector], budget: Budget) -> Iterator[Vector]:
+    def refuting(self, polymers: Iterable[Vector], context: Context) -> Iterator[Vector]:
         """Those within reach that are under a level which left them open."""
         for polymer in polymers:
-            budget.check()
+            context.check()
             if self.price(polymer) < self._sure and self.exponent(polymer) < self.height(polymer):
                 yield polymer
 

@@ -1,34 +1,39 @@
 """The barrier, closed in on from both sides: ceilings that no path stays under, and ever lower paths."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
 from tbnlang.model import RIGID, Configuration, SolverError, Weights
 from tbnlang.model.answers import Pathway
 from tbnlang.model.condition import Condition, holds
-from tbnlang.solve import memory
-from tbnlang.solve.budget import Budget, Stopped, has_threads
+from tbnlang.runtime import memory
+from tbnlang.runtime.budget import Stopped
+from tbnlang.runtime.threads import has_threads
+from tbnlang.solve.context import Context
 from tbnlang.solve.path.journey import Journey
 from tbnlang.solve.path.landscape import Landscape
 from tbnlang.solve.path.replay import replay
 from tbnlang.solve.path.search import Route
-from tbnlang.solve.path.turns import SHARE, Racer
+from tbnlang.solve.plan import Method
+from tbnlang.solve.portfolio import Racer, Resumable, race, running
 
 _RELEASE_SECONDS = 0.5  # time enough to print the answer
 
 
 def lowest_path(
-    start: Configuration, goal: Configuration | Condition, budget: Budget, weights: Weights = RIGID
+    start: Configuration, goal: Configuration | Condition, context: Context, weights: Weights = RIGID
 ) -> Pathway:
     """A lowest path to a configuration, or to any that meets a condition. Stopped early, it gives what it has.
 
     Neither end may leave a site unbound that has no weight.
     """
     memory.release()
-    bounds = _Bounds(start, goal, budget, weights)
+    bounds = _Bounds(start, goal, context, weights)
     try:
-        bounds.close()
+        with running(context, context.plan.ceilings):
+            bounds.close()
     except Stopped as stop:
         _release_later(stop)
         return replace(bounds.answer, stopped=stop.reason)
@@ -45,10 +50,12 @@ def _release_later(stop: Stopped) -> None:
 
 
 class _Bounds:
-    """`answer` is at all times what has been proven and found, so that a stop has nothing left to work out."""
+    """The bounds on a barrier. `answer` always has what is proven and found, so a stop has nothing left to work out."""
 
-    def __init__(self, start: Configuration, goal: Configuration | Condition, budget: Budget, weights: Weights) -> None:
-        self.start, self.goal, self.budget, self.weights = start, goal, budget, weights
+    def __init__(
+        self, start: Configuration, goal: Configuration | Condition, context: Context, weights: Weights
+    ) -> None:
+        self.start, self.goal, self.context, self.weights = start, goal, context, weights
         self.answer = Pathway(query="path", network=start.network, weights=weights)
         self._found = 0
 
@@ -62,33 +69,40 @@ class _Bounds:
         else:
             from tbnlang.solve.stable import lowest
 
-            nearest = lowest(start.network, goal, self.budget, weights)
+            nearest = lowest(start.network, goal, self.context, weights)
             if nearest is None:
                 return
             target, condition = nearest, goal
         # Every path ends at least as high as the lowest configuration that it may end in.
         self._prove(max(target.energy(weights) - start.energy(weights), Fraction(0)))
-        self._search(Journey(Landscape(start.network, weights, self.budget), start, target, condition))
+        self._search(Journey(Landscape(start.network, weights, self.context), start, target, condition))
 
     def _search(self, journey: Journey) -> None:
         """Try the lowest open height. While that takes long, also try a higher one, for a good path to stop with."""
-        unit, meter = journey.landscape.unit, journey.landscape.meter
+        plan, unit, meter = self.context.plan, journey.landscape.unit, journey.landscape.meter
         low, high = journey.least, None
         if steps := journey.joined():
             high = self._keep(journey, steps)
-        attempts: dict[int, Racer[Route | int]] = {}
-        lead = -self.budget.tuning.head_start  # how far the proof is ahead of its share of the work
+        attempts: dict[int, Racer[Route | int]] = {}  # by their ceilings
+
+        def higher() -> int:
+            fresh = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
+            return max((k for k in attempts if k != low), default=fresh)
+
+        def trying(method: Method, ceiling: Callable[[], int]) -> Resumable[None]:
+            while True:
+                if (room := ceiling()) not in attempts:
+                    attempts[room] = Racer(method, journey.attempt(room))
+                attempts[room].advance()
+                yield
+
+        proof = Racer(plan.ceilings, trying(plan.ceilings, lambda: low), meter)
+        turns = race(proof, Racer(plan.higher_ceiling, trying(plan.higher_ceiling, higher), meter))
         while high is None or low < high:
-            room = low
-            if lead > 0:
-                higher = 2 * (low + unit) if high is None else min(2 * (low + unit), (low + high) // 2)
-                room = max((k for k in attempts if k != low), default=higher)
-            if room not in attempts:
-                attempts[room] = Racer(meter, journey.attempt(room))
-            attempt, before = attempts[room], meter.work
-            attempt.advance()
-            lead += (meter.work - before) * (-SHARE if lead > 0 else 1)
-            if attempt.done:
+            next(turns)
+            for attempt in [each for each in attempts.values() if each.done]:
+                if attempt.method is plan.higher_ceiling:
+                    attempt.record(self.context)
                 if isinstance(attempt.result, int):
                     low = attempt.result
                     self._prove(Fraction(low, unit))
@@ -108,6 +122,6 @@ class _Bounds:
     def _prove(self, least: Fraction) -> None:
         self.answer = replace(self.answer, lower_bound=least)
         best = "" if self.answer.barrier is None else f", ≤ {self.answer.barrier}"
-        self.budget.phase = "searching paths"
-        self.budget.bound = f"barrier ≥ {least}{best}"
-        self.budget.found = self._found
+        self.context.progress.phase = "searching paths"
+        self.context.progress.bound = f"barrier ≥ {least}{best}"
+        self.context.progress.found = self._found

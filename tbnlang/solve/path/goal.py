@@ -13,7 +13,7 @@ from tbnlang.model import INF, Configuration, Weights
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, atoms, fix, mentioned
 from tbnlang.solve.path.landscape import MANY, Census, Change, Landscape, changed
 from tbnlang.solve.path.search import Finish, Margin, Route
-from tbnlang.solve.path.symmetry import Likeness, Symmetry
+from tbnlang.solve.path.symmetry import CanonicalForm, Symmetry
 from tbnlang.solve.system import Vector
 
 Aim = tuple[str, Vector]  # a measure, `copies` or `holding`, with its polymer
@@ -77,7 +77,7 @@ class Goal:
             stack: list[tuple[Census, int, int, Change, Aim | None]] = [(state, energy, 0, (), None)]
             route: Route = []
             seen = set()
-            forms: set[Likeness] = set()
+            forms: set[CanonicalForm] = set()
             while stack:
                 landscape.meter.tick()
                 state, energy, depth, step, aim = stack.pop()

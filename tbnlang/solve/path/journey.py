@@ -11,13 +11,16 @@ from tbnlang.solve.path.saturated import SaturatedSpace
 from tbnlang.solve.path.search import Margin, Route
 from tbnlang.solve.path.shorten import height, shorten
 from tbnlang.solve.path.space import Space
-from tbnlang.solve.path.turns import Resumable
 from tbnlang.solve.path.weighted import WeightedSpace
+from tbnlang.solve.portfolio import Resumable, running
 from tbnlang.solve.system import connected
 
 
 class Journey:
-    """Heights are in the landscape's units. Given a condition, `target` is a lowest configuration that meets it."""
+    """The two ends of a path. Heights are in the landscape's units.
+
+    Given a condition, `target` is a lowest configuration that meets it.
+    """
 
     def __init__(
         self, landscape: Landscape, start: Configuration, target: Configuration, condition: Condition | None
@@ -52,7 +55,10 @@ class Journey:
 
     def joined(self) -> Route | None:
         """A first path: merge all that differs, and split it the other way."""
-        return self.landscape.join(self._change) if _length(self._change) <= self.landscape.tuning.first_path else None
+        if not (method := self.landscape.plan.first_path).suits(steps=_length(self._change)):
+            return None
+        with running(self.landscape.context, method):
+            return self.landscape.join(self._change)
 
     def attempt(self, room: int) -> Resumable[Route | int]:
         """Single steps that rise at most `room`. If there are none, the least height that is still possible."""
@@ -90,7 +96,7 @@ class Journey:
         state = end.copy()
         steps: Route = []
         own = [(polymer, n - shared.get(polymer, 0)) for polymer, n in end.items()]
-        for waiting, most in (own, None), (sorted(shared.items()), self.landscape.tuning.eager_splits):
+        for waiting, most in (own, None), (sorted(shared.items()), self.landscape.plan.eager_splits):
             while waiting and most != 0:
                 self.landscape.meter.tick()
                 polymer, copies = waiting.pop()

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import cast
 
 from tbnlang.model import INF, Configuration, Network, Weights
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.path.cutter import Cutter
-from tbnlang.solve.path.turns import Meter
+from tbnlang.solve.context import Context
+from tbnlang.solve.path.saturated_splits import SaturatedSplits
+from tbnlang.solve.portfolio import Meter
 from tbnlang.solve.system import Part, Vector, combine, size, vector
 
 Census = dict[int, int]  # the copies of each polymer, free monomers included
@@ -50,13 +50,14 @@ def bits(mask: int) -> Iterator[int]:
 
 
 class Landscape:
-    """Numbers polymers as they turn up; a free monomer has its monomer's number.
+    """The energies of one network. Polymers are numbered as they turn up; a free monomer has its monomer's number.
 
     A merge costs `unit`. Row r costs `penalties[r]` for each unit below 0: more than any ceiling if it cannot break.
     """
 
-    def __init__(self, network: Network, weights: Weights, budget: Budget) -> None:
-        self.network, self.weights, self.meter, self.tuning = network, weights, Meter(budget), budget.tuning
+    def __init__(self, network: Network, weights: Weights, context: Context) -> None:
+        self.network, self.weights, self.context, self.plan = network, weights, context, context.plan
+        self.meter = Meter(context.budget)
         self.part = Part.of(network, network.present, weights)
         self.system, self.unit = self.part.system, weights.per_merge
         self.penalties = [self.system.breakable.get(r, _ENDLESS * self.unit) for r in range(len(self.system.rows))]
@@ -123,7 +124,7 @@ class Landscape:
         if polymer not in self._loosenings:
             whole, half = self.vectors[polymer], None
             if self.sizes[polymer] > 1 and self.weights.rigid:
-                half = Cutter(self.system, whole, self.meter).half(whole)
+                half = SaturatedSplits(self.system, whole, self.meter).half(whole)
             elif self.sizes[polymer] > 1:
                 spare = (m for m, _ in whole if m not in self.system.limiting and self.room(polymer, m) < 0)
                 half = next((((m, 1),) for m in spare), None) or self._piece(whole)

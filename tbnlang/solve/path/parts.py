@@ -6,14 +6,19 @@ alone, and when that fails the others are first taken as far downhill as the cei
 
 from __future__ import annotations
 
+from typing import TypeVar
+
 from tbnlang.model.condition import Condition
-from tbnlang.solve.path.crowds import CouldEnd, could_be, is_crowded, is_shut_in
+from tbnlang.solve.path.counter_abstraction import CouldEnd, could_be, is_crowded, is_shut_in
 from tbnlang.solve.path.goal import Goal
 from tbnlang.solve.path.landscape import Census, backwards, changed
 from tbnlang.solve.path.search import Finish, Front, Guide, Margin, Route, connect, explore
 from tbnlang.solve.path.space import Space
 from tbnlang.solve.path.symmetry import Symmetry
-from tbnlang.solve.path.turns import Resumable, either, unless
+from tbnlang.solve.plan import Method
+from tbnlang.solve.portfolio import Racer, Resumable, race
+
+T = TypeVar("T")
 
 
 class End:
@@ -51,7 +56,7 @@ class End:
         if target is not None:
             guide = Guide(self.landscape, self.states[i], target)
             guided = self._front(i, self.spaces[i].symmetry(target, condition=condition), guide)
-            search = either(self.landscape.meter, search, explore(guided, finish))
+            search = self._either(search, explore(guided, finish))
         return self._pruned(i, search, lambda state, energy: finish(state, energy) is not None, symmetry)
 
     def cross(self, i: int, other: End) -> Resumable[Route | None]:
@@ -71,7 +76,29 @@ class End:
             return search
         self.margin.note(1)
         shut_in = is_shut_in(self.spaces[i], self.states[i], self.ceiling(i), could_end, symmetry)
-        return unless(self.landscape.meter, search, shut_in, self.landscape.tuning.crowd_delay)
+        return self._unless(search, self.landscape.plan.counters, shut_in)
+
+    def _race(
+        self, search: Resumable[Route | None], method: Method, other: Resumable[T]
+    ) -> Resumable[tuple[Racer[Route | None], Racer[T]]]:
+        landscape = self.landscape
+        main, side = Racer(landscape.plan.ceilings, search, landscape.meter), Racer(method, other, landscape.meter)
+        yield from race(main, side)
+        side.record(landscape.context)
+        return main, side
+
+    def _either(self, search: Resumable[Route | None], guided: Resumable[Route | None]) -> Resumable[Route | None]:
+        main, side = yield from self._race(search, self.landscape.plan.guided, guided)
+        return main.result if main.done else side.result
+
+    def _unless(
+        self, search: Resumable[Route | None], method: Method, hopeless: Resumable[bool]
+    ) -> Resumable[Route | None]:
+        """The result of a search, or None if a second one shows that it is hopeless."""
+        main, side = yield from self._race(search, method, hopeless)
+        if main.done:
+            return main.result
+        return None if side.result else (yield from search)
 
     def _is_stable(self, i: int) -> bool:
         return self.energies[i] == self.spaces[i].floor
@@ -81,9 +108,7 @@ class End:
         for i in order:
             if self._stuck.get(i) != self.slack:  # with the same slack it would fail in the same way
                 lower, futile = self.seek(i, _below(self.energies[i])), self._futile(i, i == alone)
-                if route := (
-                    yield from unless(self.landscape.meter, lower, futile, self.landscape.tuning.stable_delay)
-                ):
+                if route := (yield from self._unless(lower, self.landscape.plan.stable_bound, futile)):
                     self.follow(i, route)
                     return True
                 self._stuck[i] = self.slack

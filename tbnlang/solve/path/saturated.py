@@ -6,8 +6,8 @@ from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
-from tbnlang.solve.path.cutter import Cutter
 from tbnlang.solve.path.landscape import Landscape, bits
+from tbnlang.solve.path.saturated_splits import SaturatedSplits
 from tbnlang.solve.path.space import Move, Moves, Space
 from tbnlang.solve.path.symmetry import Thinned
 from tbnlang.solve.system import Vector, combine, vector
@@ -24,7 +24,10 @@ class _Reach(NamedTuple):
 
 
 class SaturatedSpace(Space):
-    """A move of level k takes k merges. Free monomers join it only where a new polymer needs them."""
+    """The moves of one part that lose no bond.
+
+    A move of level k takes k merges. Free monomers join it only where a new polymer needs them.
+    """
 
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         super().__init__(landscape, monomers)
@@ -74,7 +77,7 @@ class SaturatedSpace(Space):
 
     def _fresh(self, group: tuple[int, ...], pool: Vector, draws: int) -> tuple[Move, ...]:
         """Most groups have no move, and then no image of one under a rotation has any."""
-        if not self.own_symmetry.rotations:
+        if not self.own_symmetry.group:
             return tuple(self._reactions(group, pool, draws))
         image = *self.own_symmetry.turned(group, pool), draws
         if self._moves.get(image) == ():
@@ -120,9 +123,9 @@ class SaturatedSpace(Space):
         own, pool, draws = stock
         whole, held = combine([(own, 1), (pool, 1)]) if pool else own, dict(own)
         position = next(i for i, (m, _) in enumerate(whole) if m == first)
-        for piece in self._cutter.pieces(whole, position, [held.get(m, 0) for m, _ in whole], draws):
+        for piece in self._splits.pieces(whole, position, [held.get(m, 0) for m, _ in whole], draws):
             if piece not in self._in_basis:
-                self._in_basis[piece] = self._cutter.half(piece) is None
+                self._in_basis[piece] = self._splits.half(piece) is None
             if self._in_basis[piece]:
                 yield self.landscape.number(piece), _without(stock, piece)
 
@@ -141,14 +144,14 @@ class SaturatedSpace(Space):
         return sum(1 << i for column, i in self.columns.items() if all(n > 0 for _, n in column))
 
     @cached_property
-    def _cutter(self) -> Cutter:
+    def _splits(self) -> SaturatedSplits:
         system = self.landscape.system
         most = []
         for m in self.monomers:
             # Locally stable polymers have room for no more copies than there are limiting sites for them to bind.
             room = sum(system.demand[r] for r, n in system.columns[m] if n > 0)
             most.append((m, system.finite[m] if m in system.limiting else min(system.finite.get(m, room), room)))
-        return Cutter(system, tuple(most), self.meter)
+        return SaturatedSplits(system, tuple(most), self.meter)
 
 
 def _without(stock: Stock, piece: Vector) -> Stock:

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from tbnlang.solve.path.landscape import Census, Change, Landscape, backwards, changed, difference
 from tbnlang.solve.path.space import Move, Space
-from tbnlang.solve.path.symmetry import Arrangement, Likeness, Symmetry
-from tbnlang.solve.path.turns import SHARE, Resumable
+from tbnlang.solve.path.symmetry import Arrangement, CanonicalForm, Symmetry
+from tbnlang.solve.portfolio import Resumable
+
+_SHARE = 4  # turns of a search from one end for each from the other, where symmetry mirrors it
 
 Route = list[Change]
 Finish = Callable[[Census, int], Route | None]  # from a state and its energy: the last steps, if there are any
@@ -27,7 +29,10 @@ class Margin:
 
 
 class Guide:
-    """How far a state is from a target: each polymer too many counts by how unlike the missing ones it is."""
+    """The heuristic of a best-first search.
+
+    How far a state is from a target: each polymer too many counts by how unlike the missing ones it is.
+    """
 
     def __init__(self, landscape: Landscape, origin: Census, target: Census) -> None:
         self._landscape, self._target = landscape, target
@@ -68,7 +73,7 @@ class Visit(NamedTuple):
     energy: int
     level: int
     fresh: list[int]  # the keys of the states newly reached
-    form: Likeness | None
+    form: CanonicalForm | None
 
 
 class Front:
@@ -94,7 +99,7 @@ class Front:
         self.symmetry = None if self.loose else symmetry  # a loosening is one split of several, and has no image
         self._earners = list(dict.fromkeys((self.symmetry, space.own_symmetry))) if self.symmetry else []
         self.reached: dict[int, Move] = {key: _STILL}
-        self.forms: dict[Likeness, tuple[int, Arrangement]] = {}  # with the key of the state that was visited
+        self.forms: dict[CanonicalForm, tuple[int, Arrangement]] = {}  # with the key of the state that was visited
         # A waiting state is its parent and a move, which saves building the many that are never visited.
         self.waiting = [(0, 0, 0, key, 1, 0, space.landscape.energy(origin.items()), origin, _STILL)]
         self._tick = self._work = 0
@@ -160,11 +165,11 @@ def connect(
     behind = Front(space, goal, ceiling, margin, symmetry, Guide(space.landscape, goal, start), far)
     sides, turn, mirrored = [(ahead, behind), (behind, ahead)], 0, None
     while settled((ahead.waiting, behind.waiting)):
-        if mirrored is None and symmetry and space.own_symmetry.rotations:
+        if mirrored is None and symmetry and space.own_symmetry.group:
             mirrored = space.own_symmetry.relates(start, goal)
         turn += 1
         # If one end is an image of the other, both sides run out after the same work, and it is enough that one does.
-        for front, other in sides[:1] if mirrored and turn % SHARE else sides:
+        for front, other in sides[:1] if mirrored and turn % _SHARE else sides:
             if front.waiting and (visit := front.visit()):
                 for key in visit.fresh:
                     if key in other.reached:

@@ -2,12 +2,14 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property, reduce
 from operator import or_
 from typing import NamedTuple
 
 from tbnlang.model import Network
 from tbnlang.model.condition import Condition
+from tbnlang.runtime.progress import Progress
 from tbnlang.solve.path.landscape import Census, Change, Landscape
 from tbnlang.solve.path.symmetry import Symmetry, Thinned
 from tbnlang.solve.system import Vector
@@ -69,7 +71,10 @@ class Codes:
 
 
 class Space(ABC):
-    """Moves come in levels, small ones first, so that a search with much slack need not list the large ones."""
+    """The moves of one part.
+
+    Moves come in levels, small ones first, so that a search with much slack need not list the large ones.
+    """
 
     def __init__(self, landscape: Landscape, monomers: list[int]) -> None:
         self.landscape, self.monomers, self.meter = landscape, monomers, landscape.meter
@@ -142,9 +147,6 @@ class Space(ABC):
 
         whole = self.landscape
         network = Network(tuple(whole.network.monomer(whole.part.names[m]) for m in self.monomers))
-        budget = self.meter.budget
-        progress = budget.phase, budget.bound, budget.found
-        stable = lowest(network, True, budget, whole.weights)
-        budget.phase, budget.bound, budget.found = progress
+        stable = lowest(network, True, replace(whole.context, progress=Progress()), whole.weights)
         assert stable is not None
         return whole.weights.cost(stable.energy(whole.weights))

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not
 from tbnlang.solve.path.landscape import Census, Landscape
-from tbnlang.solve.path.turns import Resumable
+from tbnlang.solve.portfolio import Resumable
 from tbnlang.solve.system import Vector
 
 Permutation = dict[int, int]  # what it leaves out stays in place
@@ -17,7 +17,9 @@ _COPIED = 10  # colours that are copied and sorted into cells in the time of one
 
 
 class Structure:
-    """The first nodes are the monomers, labelled with their counts. Every other is a term: a labelled sum of nodes.
+    """A part as a labelled graph, whose automorphisms are its symmetries.
+
+    The first nodes are the monomers, labelled with their counts. Every other is a term: a labelled sum of nodes.
 
     The terms are the rows with their penalties, the polymers of each state with their copies, and the pieces of the
     condition. Equal terms are one node. A permutation of the monomers is a symmetry if it keeps the counts and takes

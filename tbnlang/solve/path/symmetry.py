@@ -9,14 +9,14 @@ from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from tbnlang.model.condition import Condition
-from tbnlang.solve.path import survey
+from tbnlang.solve.path import automorphisms
+from tbnlang.solve.path.automorphisms import Family
 from tbnlang.solve.path.landscape import Census, Change, Landscape
 from tbnlang.solve.path.structure import Permutation, Structure
-from tbnlang.solve.path.survey import Family
-from tbnlang.solve.path.turns import SHARE, Racer, Resumable
+from tbnlang.solve.portfolio import Racer, Resumable, running
 from tbnlang.solve.system import Vector
 
-Likeness = frozenset[tuple[Vector, int]]  # the bound polymers of a state, with their copies
+CanonicalForm = frozenset[tuple[Vector, int]]  # the bound polymers of a state, with their copies
 Arrangement = list[Permutation]  # symmetries, applied one after another
 _Seats = dict[int, tuple[int, int, int]]  # of each monomer: its family, its bundle there, and its place in that
 
@@ -41,39 +41,44 @@ class Symmetry:
         self, landscape: Landscape, monomers: list[int], states: Sequence[Census], condition: Condition
     ) -> None:
         self._landscape, self._monomers, self.found = landscape, monomers, False
-        self.rotations: list[Permutation] = []  # none, or a group with the identity first
+        self.group: list[Permutation] = []  # none, or a group with the identity first
         self._levels: list[tuple[list[Family], _Seats]] = []
         self._peers: dict[int, int] | None = None  # the first of its set, for each monomer that has peers
         self._kinds: dict[int, int] = {}  # likewise, across bundles too
         self._salts: dict[int, list[int]] = {}
         self._scores: dict[int, list[int]] = {}
         self._turned: list[dict[int, int]] = []
-        tuning, columns = landscape.tuning, [landscape.system.columns[m] for m in monomers]
-        self._credit = -tuning.symmetry_delay * sum(map(len, columns))
-        self._is_urgent = len(columns) > tuning.alike and len(columns) - len(set(columns)) >= tuning.alike
-        self._survey = Racer(landscape.meter, self._find(states, condition))
-        self._survey.done = not tuning.symmetries
+        plan, columns = landscape.plan, [landscape.system.columns[m] for m in monomers]
+        self._credit = -plan.automorphisms.delay * sum(map(len, columns))
+        self._is_urgent = plan.automorphisms.on and plan.peers_first.suits(repeats=len(columns) - len(set(columns)))
+        self._finding = Racer(plan.automorphisms, self._find(states, condition), landscape.meter)
+        self._finding.done = not plan.automorphisms.on
 
     def earn(self, work: int) -> None:
         """Go on looking for symmetries, now that a search has done this much more work."""
         self._credit += work
-        while not self._survey.done and self._survey.work * SHARE < self._credit:
-            self._survey.advance()
+        while not self._finding.done and self._finding.work * self._finding.method.handicap < self._credit:
+            self._advance()
 
     def hurry(self) -> None:
         """Find the peers now, earned or not. That takes work about in proportion to the size of the part."""
-        while self._peers is None and not self._survey.done:
-            self._survey.advance()
+        while self._peers is None and not self._finding.done:
+            self._advance()
 
-    def form(self, state: Census) -> tuple[Likeness, Arrangement]:
+    def _advance(self) -> None:
+        self._finding.advance()
+        if self._finding.done:
+            self._finding.record(self._landscape.context)
+
+    def form(self, state: Census) -> tuple[CanonicalForm, Arrangement]:
         """An image of a state, and the way there. States that are images of one another mostly get the same."""
         sizes, vectors = self._landscape.sizes, self._landscape.vectors
         bound = [(polymer, n) for polymer, n in state.items() if sizes[polymer] > 1]
         arrangement = []
-        if self.rotations and bound:
+        if self.group and bound:
             totals = _totals([self._score(p) if n == 1 else [n * s for s in self._score(p)] for p, n in bound])
             turn = totals.index(min(totals))
-            arrangement.append(self.rotations[turn])
+            arrangement.append(self.group[turn])
             bound = [(self._turn(polymer, turn), n) for polymer, n in bound]
         polymers = [(vectors[polymer], n) for polymer, n in bound]
         for families, seats in self._levels:
@@ -86,7 +91,7 @@ class Symmetry:
         totals = _totals([self._score(polymer) for polymer in polymers])
         turn = totals.index(min(totals))
         images = sorted([self._turn(polymer, turn) for polymer in polymers])
-        return tuple(images), monomers and _image(monomers, self.rotations[turn])
+        return tuple(images), monomers and _image(monomers, self.group[turn])
 
     def relates(self, first: Census, second: Census) -> bool:
         """Whether one state is known to be an image of the other."""
@@ -109,8 +114,9 @@ class Symmetry:
         Peers that the same polymers hold equally often can be swapped without changing the state. So can polymers
         that differ only in peers which no other polymer holds.
         """
-        if self._is_urgent:
-            self.hurry()
+        if self._is_urgent and self._peers is None:
+            with running(self._landscape.context, self._landscape.plan.peers_first):
+                self.hurry()
         if not self.found:
             return Thinned(state)
         peers, sizes, vectors = self._peers, self._landscape.sizes, self._landscape.vectors
@@ -128,8 +134,9 @@ class Symmetry:
             own = {m: (peers[m], n, state.get(m, 0)) for m, n in vectors[polymer] if len(holders.get(m, ())) == 1}
             shared = tuple(entry for entry in vectors[polymer] if entry[0] not in own)
             met[shape := (state[polymer], shared, *sorted(own.values()))] += 1
-            for each in (polymer, *own) if met[shape] > most else ():
-                kept.pop(each, None)
+            if met[shape] > most:
+                for each in (polymer, *own):
+                    kept.pop(each, None)
         cells: dict[int, int] = {}
         firsts: dict[Hashable, int] = {}
         for m in sorted(peers.keys() & {*kept, *holders}):
@@ -144,7 +151,7 @@ class Symmetry:
     def _followers(self, state: Census, bound: list[int]) -> set[int]:
         """The polymers that come from an earlier one by a rotation which leaves the state as it is."""
         followers: set[int] = set()
-        totals = _totals([self._score(polymer) for polymer in bound]) if self.rotations else []
+        totals = _totals([self._score(polymer) for polymer in bound]) if self.group else []
         for turn in range(1, len(totals)):
             if totals[turn] == totals[0] and all(state.get(self._turn(p, turn)) == n for p, n in state.items()):
                 followers.update(image for polymer in bound if (image := self._turn(polymer, turn)) > polymer)
@@ -154,21 +161,23 @@ class Symmetry:
         landscape, monomers = self._landscape, self._monomers
         structure = Structure(landscape, monomers, states, condition)
         colours = yield from structure.colours()
-        sets = yield from survey.peers(structure, colours, [landscape.system.columns[m] for m in monomers])
+        sets = yield from automorphisms.peers(structure, colours, [landscape.system.columns[m] for m in monomers])
         self._adopt([[(node,) for node in members] for members in sets if len(members) > 1])
         self._peers = self._kinds.copy()
         yield
-        if families := (yield from survey.families(structure, colours, sets)):
+        if families := (yield from automorphisms.families(structure, colours, sets)):
             self._adopt(families)
             return
-        group = yield from survey.rotations(structure, colours, sets, landscape.tuning.symmetries, landscape.meter)
+        group = yield from automorphisms.group(
+            structure, colours, sets, landscape.plan.automorphisms.allowance, landscape.meter
+        )
         if len(group) > 1:
-            self.rotations = [{monomers[old]: monomers[new] for old, new in each.items()} for each in group]
+            self.group = [{monomers[old]: monomers[new] for old, new in each.items()} for each in group]
             self._turned, self.found = [{} for _ in group], True
             rng = random.Random(0)
             salts = {m: rng.getrandbits(_SALT_BITS) for m in monomers}
             for m in monomers:
-                self._salts[m] = [salts[self._kinds.get(each[m], each[m])] for each in self.rotations]
+                self._salts[m] = [salts[self._kinds.get(each[m], each[m])] for each in self.group]
 
     def _adopt(self, found: Iterable[Family]) -> None:
         families = [[tuple(self._monomers[node] for node in bundle) for bundle in family] for family in found]
@@ -214,7 +223,7 @@ class Symmetry:
     def _turn(self, polymer: int, turn: int) -> int:
         images = self._turned[turn]
         if polymer not in images:
-            images[polymer] = self._landscape.number(_image(self._landscape.vectors[polymer], self.rotations[turn]))
+            images[polymer] = self._landscape.number(_image(self._landscape.vectors[polymer], self.group[turn]))
         return images[polymer]
 
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from tbnlang.solve.path.cleaver import Cleaver
 from tbnlang.solve.path.landscape import Census, Landscape, negated
 from tbnlang.solve.path.space import Move, Moves, Space
 from tbnlang.solve.path.symmetry import Symmetry, Thinned
+from tbnlang.solve.path.weighted_splits import WeightedSplits
 from tbnlang.solve.system import Vector, combine
 
 _STEEP = 4  # the level with pieces of eight monomers, from which one visit without symmetry can outlast a whole search
@@ -21,7 +21,9 @@ class _Cuts(NamedTuple):
 
 
 class WeightedSpace(Space):
-    """Level 1 has the merges, and the splits that take one monomer off a polymer. Each level takes off twice as many.
+    """The moves of one part under a weight.
+
+    Level 1 has the merges, and the splits that take one monomer off a polymer. Each level takes off twice as many.
 
     Most steps rise too far, so each is priced first and built only when it is allowed.
     """
@@ -33,7 +35,7 @@ class WeightedSpace(Space):
         self._merges: dict[tuple[int, int], Move] = {}
         self._splits: dict[tuple[int, Vector], Move] = {}
         self._exposures: dict[int, dict[int, int]] = {}
-        self._cleavers: dict[int, Cleaver] = {}
+        self._splits_of: dict[int, WeightedSplits] = {}
 
     def moves(self, state: Census, level: int, slack: int, symmetry: Symmetry | None) -> Moves:
         if symmetry and level >= _STEEP:
@@ -43,13 +45,14 @@ class WeightedSpace(Space):
     def _level(self, thinned: Thinned, level: int, slack: int) -> Moves:
         state, cells, _ = thinned
         found, refused, last, most = [], [], True, 1 << level - 1
-        for rise, pair in self._pairs(state) if level == 1 else ():
-            if rise > slack:
-                refused.append(rise)
-                continue
-            if pair not in self._merges:
-                self._merges[pair] = self.move(self.landscape.merge(*pair))
-            found.append(self._merges[pair])
+        if level == 1:
+            for rise, pair in self._pairs(state):
+                if rise > slack:
+                    refused.append(rise)
+                    continue
+                if pair not in self._merges:
+                    self._merges[pair] = self.move(self.landscape.merge(*pair))
+                found.append(self._merges[pair])
         for polymer in state:
             if self.landscape.sizes[polymer] <= most // 2 + 1:
                 continue
@@ -93,9 +96,9 @@ class WeightedSpace(Space):
         return rise
 
     def _cutting(self, polymer: int, most: int, cells: Mapping[int, int], slack: int) -> _Cuts:
-        if polymer not in self._cleavers:
-            self._cleavers[polymer] = Cleaver(self.landscape, polymer, self._binds)
-        pieces, more, unlisted = self._cleavers[polymer].halves(most, cells, slack)
+        if polymer not in self._splits_of:
+            self._splits_of[polymer] = WeightedSplits(self.landscape, polymer, self._binds)
+        pieces, more, unlisted = self._splits_of[polymer].halves(most, cells, slack)
         exposure, priced = self._exposure(polymer), []
         for piece in pieces:
             self.meter.tick()

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import count
 
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms, substitute
-from tbnlang.solve.pricing.problem import Problem, Side
+from tbnlang.solve.problem import Problem, SideConstraint
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.search import Search, Stream
 from tbnlang.solve.stable.sides import problem_meeting, side_of
@@ -18,10 +18,13 @@ from tbnlang.solve.system import Part, Partial
 
 @dataclass
 class _Case:
-    """`rest` is what the sides leave undecided. `hint` costs `bound` and meets the sides of the parent case."""
+    """A node of the branching on a condition.
+
+    `rest` is what the sides leave undecided. `hint` costs `bound` and meets the sides of the parent case.
+    """
 
     owner: Cases
-    sides: tuple[Side, ...]
+    sides: tuple[SideConstraint, ...]
     rest: Condition
     bound: int
     hint: Partial
@@ -52,12 +55,12 @@ class Cases:
         self.bound = floor
         self._push(_Case(self, (), condition, floor, stable))
 
-    def search(self, sides: tuple[Side, ...]) -> Search:
+    def search(self, sides: tuple[SideConstraint, ...]) -> Search:
         if self._distance is None:
             return self._solver.search(self._part, problem_meeting(self._part.system, sides))
         return self._solver.search(self._part, replace(self._plain, sides=sides))
 
-    def _side(self, atom: AtLeast, holds: bool) -> Side:
+    def _side(self, atom: AtLeast, holds: bool) -> SideConstraint:
         return side_of(atom, holds, self._part)
 
     def _assume(self, case: _Case, truths: dict[AtLeast, bool]) -> _Case:
@@ -72,7 +75,7 @@ class Cases:
 
     def _explore(self) -> None:
         """Solve the cheapest open case, and split it on an inequality that it leaves undecided."""
-        self._solver.budget.check()
+        self._solver.context.check()
         self.bound, _, case = heapq.heappop(self._open)
         if not all(self._plain.meets(side, case.hint) for side in case.sides):
             # More sides never cost less, so a case above the best or the top holds nothing that is wanted.

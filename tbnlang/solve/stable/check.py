@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from tbnlang.model import INF, Configuration, forbidden
 from tbnlang.model.answers import Check
-from tbnlang.solve.budget import Stopped
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.listing import Listing
 from tbnlang.solve.stable.methods import Solver
@@ -28,9 +28,9 @@ def check(solver: Solver, configuration: Configuration) -> Check:
         return replace(answer, locally_stable=False, stable=False)
     try:
         for polymer, _ in configuration.bound:
-            solver.budget.check()
+            solver.context.check()
             part = solver.part([network.monomer(name) for name, _ in polymer.monomers])
-            if halves := find_split(part.system, part.vector(polymer), solver.budget, weights.some_below_a_merge):
+            if halves := find_split(part.system, part.vector(polymer), solver.context, weights.some_below_a_merge):
                 answer = replace(
                     answer, stable=False, split=(polymer, part.polymer(halves[0]), part.polymer(halves[1]))
                 )

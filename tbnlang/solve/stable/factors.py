@@ -6,7 +6,7 @@ from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
 
 from tbnlang.model import Configuration, Polymer, SolverError
-from tbnlang.solve.pricing.problem import Problem
+from tbnlang.solve.problem import Problem
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.stable.search import Search, Stream
 from tbnlang.solve.system import Part, Partial, System, Vector, connected
@@ -38,6 +38,8 @@ class Level:
 
 @dataclass(eq=False)
 class Factor:
+    """One part of a network, at one level."""
+
     part: Part
     level: Level
     _polymers: dict[Vector, Polymer] = field(default_factory=dict)
@@ -51,17 +53,17 @@ class Factor:
 
 def solve_parts(solver: Solver, factors: list[Factor]) -> None:
     """Fill `factors` with the parts that have something to bind, each at its least cost. A stop leaves it partial."""
-    network, budget = solver.network, solver.budget
+    network, context = solver.network, solver.context
     levels: dict[System, Level] = {}
     for monomers in connected(network, network.present):
-        budget.check()
+        context.check()
         part = solver.part(monomers)
         if part.system.limiting:
             if part.system not in levels:
                 problem = Problem.within(part.system)
                 levels[part.system] = Level(problem, solver.search(part, problem))
             factors.append(Factor(part, levels[part.system]))
-    budget.phase = "finding the optimum"
+    context.progress.phase = "finding the optimum"
     for level in levels.values():
         cost = level.search.lowest()
         if cost is None:
@@ -92,7 +94,7 @@ def combinations(solver: Solver, factors: Sequence[Factor]) -> Generator[Configu
         while True:
             yield assemble(solver, pieces)
             for i in turning:
-                solver.budget.check()
+                solver.context.check()
                 if (partial := factors[i].level.get(positions[i] + 1)) is not None:
                     positions[i], pieces[i] = positions[i] + 1, factors[i].named(partial)
                     break

@@ -1,16 +1,14 @@
 """The entropy gap: the least distance of a locally stable configuration that is not stable."""
 
-from contextlib import suppress
+from itertools import chain, islice
 
 from tbnlang.model.answers import Gap
-from tbnlang.solve.budget import Stopped
-from tbnlang.solve.pricing.cheap import TooLong
-from tbnlang.solve.pricing.problem import Problem
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.portfolio import in_turn
+from tbnlang.solve.problem import Problem
 from tbnlang.solve.stable.factors import Factor, Level, assemble, solve_parts
 from tbnlang.solve.stable.methods import Solver
 from tbnlang.solve.system import Part, Partial
-
-_SMALL_POLYMERS = 6  # monomers: the basis up to here is quick, and usually holds the nearest trap
 
 
 def gap(solver: Solver) -> Gap:
@@ -25,7 +23,7 @@ def gap(solver: Solver) -> Gap:
         for quick in (True, False):
             for level, factor in list(unsettled.items()):
                 if best is None or best[0] > 1:  # no gap is below 1
-                    solver.budget.phase = "finding the gap"
+                    solver.context.progress.phase = "finding the gap"
                     top = level.problem.most_cost if best is None else level.cost + best[0] - 1
                     beside = level.search.witness if quick else None
                     partial, proven = cheapest_local(solver, factor.part, level.cost + 1, top, beside)
@@ -33,7 +31,7 @@ def gap(solver: Solver) -> Gap:
                         del unsettled[level]
                     if partial is not None:
                         best = level.problem.verified_cost(partial) - level.cost, factor, partial
-                        solver.budget.bound = f"gap ≤ {best[0]}"
+                        solver.context.progress.bound = f"gap ≤ {best[0]}"
     except Stopped as stop:
         stopped = stop.reason
     if best is None:
@@ -47,14 +45,18 @@ def cheapest_local(
 ) -> tuple[Partial | None, bool]:
     """The cheapest locally stable configuration that costs from `low` to `top`, and whether that is proven.
 
-    With `beside`, the whole basis is never computed. Small polymers and those of that configuration stand in for it.
+    With `beside`, the basis and growth get one turn. Then small polymers and those of that configuration stand in.
     """
-    classes, budget = solver.classes(Problem.within(part.system)), solver.budget
+    classes, context = solver.classes(Problem.within(part.system)), solver.context
     traps = solver.traps(part, problem := classes.merged)
-    if beside is None:
-        return classes.first(traps.trying(lambda search: search.cheapest(low, top)), budget), True
-    if solver.method != "basis":
-        with suppress(TooLong):
-            return classes.first(traps.current.cheapest(low, top), budget), True
-    polymers = solver.basis(part, problem.system, _SMALL_POLYMERS) + [classes.merging(p) for p, _ in beside]
-    return classes.first(solver.over(polymers, problem).cheapest(low, top), budget), False
+    attempts = traps.attempts(lambda search: (search.cheapest(low, top), True))
+
+    def over_small(known: Partial) -> tuple[Partial | None, bool]:
+        small = solver.basis(part, problem.system, method.allowance) + [classes.merging(p) for p, _ in known]
+        return solver.over(lambda: small, problem).cheapest(low, top), False
+
+    if beside is not None and (method := context.plan.small_traps).on:
+        first_turn = islice(attempts, 0 if solver.method == "basis" else 2)
+        attempts = chain(first_turn, [(method, lambda: over_small(beside))])
+    found, proven = in_turn(context, attempts)
+    return classes.first(found, context.budget), proven

@@ -9,7 +9,7 @@ from tbnlang.model import Configuration, Network, Polymer
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import AtLeast, Condition, Measure, all_of, any_of, positive, substitute
 from tbnlang.model.pairing import Label, Pairing, pairing_condition
-from tbnlang.solve.budget import Stopped
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.stable.listing import in_order
 from tbnlang.solve.stable.methods import Solver
 
@@ -38,7 +38,7 @@ def with_pairings(
             return atom
         polymers: dict[Polymer, None] = {}
         for chosen in product(*([name, *(new for new in original if original[new] == name)] for name in names)):
-            solver.budget.check()
+            solver.context.check()
             polymers[Polymer.of(Counter(chosen))] = None
         return any_of(positive(Measure(measure.kind, polymer)) for polymer in polymers)
 
@@ -56,7 +56,7 @@ def with_pairings(
 
     try:
         renamed = [Pairing(wanted, tuple(map(moved, labels))) for wanted, labels in constraints]
-        condition = all_of([substitute(condition, any_copy), pairing_condition(apart, renamed, solver.budget.check)])
+        condition = all_of([substitute(condition, any_copy), pairing_condition(apart, renamed, solver.context.check)])
     except Stopped as stop:
         return replace(ask(solver, False), stopped=stop.reason, optimal=False)
     answer = ask(replace(solver, network=apart), condition)

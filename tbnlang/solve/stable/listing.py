@@ -1,6 +1,6 @@
 """`stable`, `best` and the `within` queries."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
@@ -8,8 +8,9 @@ from fractions import Fraction
 from tbnlang.model import RIGID, Configuration, Network, SolverError, TbnError, Weights, forbidden
 from tbnlang.model.answers import Configurations
 from tbnlang.model.condition import Condition, Measure, Number, atoms, fix, holds, mentioned
-from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.pricing.problem import Problem
+from tbnlang.runtime.budget import Stopped
+from tbnlang.solve.context import Context
+from tbnlang.solve.problem import Problem
 from tbnlang.solve.split import find_split
 from tbnlang.solve.stable.cases import Cases
 from tbnlang.solve.stable.factors import Factor, Level, combinations, solve_parts, total, witness
@@ -19,16 +20,21 @@ from tbnlang.solve.stable.sides import settle
 from tbnlang.solve.system import Part
 
 _SORTED_AFTER_A_STOP = 20_000  # sorting more would keep the user waiting after the time is up
-_PRINTED_AT_ONCE = 300_000  # polymers and monomers in a listing: about half a second of printing
-_FREE_IN_TEXT = 100  # monomers that are looked at for the one line that text gives them
-_SECONDS_TO_PRINT_AN_ENTRY = 1.5e-6  # past that, each is taken off the time-out, so that printing ends in time too
 
 
 class Listing:
     """One query. Its methods fill in the answer as they go, so that a stop at any point leaves a true one."""
 
-    def __init__(self, solver: Solver, query: str, condition: Condition, limit: int | None, count_only: bool) -> None:
-        self._solver, self._limit, self._count_only = solver, limit, count_only
+    def __init__(
+        self,
+        solver: Solver,
+        query: str,
+        condition: Condition,
+        limit: int | None,
+        count_only: bool,
+        on_found: Callable[[Configuration], None] = lambda _: None,
+    ) -> None:
+        self._solver, self._limit, self._count_only, self._on_found = solver, limit, count_only, on_found
         self._condition = settle(condition, solver.network)
         self._stable: list[Factor] = []
         self._searching: list[Factor] = []
@@ -132,7 +138,7 @@ class Listing:
         return [Factor(part, level), *others]
 
     def _lowest(self, factors: list[Factor]) -> list[Factor] | None:
-        self._solver.budget.phase = "meeting the condition"
+        self._solver.context.progress.phase = "meeting the condition"
         self._searching = factors
         cost = factors[0].level.search.lowest()
         factors[0].level.cost = cost or 0
@@ -185,8 +191,8 @@ class Listing:
         solver, answer = self._solver, self._answer
         sifting = answer.query == "local" and solver.method not in ("auto", "basis")
         for factors in levels:
-            solver.budget.phase = "counting" if self._count_only else "listing"
-            solver.budget.bound = f"energy {self._energy(factors)}"
+            solver.context.progress.phase = "counting" if self._count_only else "listing"
+            solver.context.progress.bound = f"energy {self._energy(factors)}"
             with closing(combinations(solver, factors)) as coming:
                 for configuration in coming:
                     if sifting and self._splits(factors[0].part, configuration):
@@ -206,18 +212,15 @@ class Listing:
                         self._keep(configuration)
 
     def _splits(self, whole: Part, configuration: Configuration) -> bool:
-        budget = self._solver.budget
-        return any(find_split(whole.system, whole.vector(polymer), budget) for polymer, _ in configuration.bound)
+        context = self._solver.context
+        return any(find_split(whole.system, whole.vector(polymer), context) for polymer, _ in configuration.bound)
 
     def _keep(self, configuration: Configuration) -> None:
         if not holds(self._condition, configuration, self._solver.weights):
             raise SolverError("a solver returned a configuration that does not meet the condition")
         self._found.append(configuration)
-        self._solver.budget.found = len(self._found)
-        free = len(configuration.network.monomers)
-        entries = len(configuration.bound) + (free if self._solver.budget.prints_all else min(free, _FREE_IN_TEXT))
-        if entries * len(self._found) > _PRINTED_AT_ONCE:
-            self._solver.budget.reserve(entries * _SECONDS_TO_PRINT_AN_ENTRY)
+        self._solver.context.progress.found = len(self._found)
+        self._on_found(configuration)
 
     def _finish(self) -> Configurations:
         solver, answer, found = self._solver, self._answer, self._found
@@ -255,6 +258,6 @@ def _not_by_basis(what: str) -> TbnError:
     )
 
 
-def lowest(network: Network, condition: Condition, budget: Budget, weights: Weights = RIGID) -> Configuration | None:
+def lowest(network: Network, condition: Condition, context: Context, weights: Weights = RIGID) -> Configuration | None:
     """One lowest configuration that meets the condition, or None if there is none. Raises Stopped."""
-    return Listing(Solver(network, budget, weights), "best", condition, 1, False).example(beyond_stable=True)
+    return Listing(Solver(network, context, weights), "best", condition, 1, False).example(beyond_stable=True)

@@ -1,141 +1,121 @@
 """The method with one variable for each type of polymer, whose size does not depend on the counts."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, islice
 
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.cheap import TooLong
-from tbnlang.solve.pricing.prices import Prices
-from tbnlang.solve.pricing.problem import Problem
-from tbnlang.solve.pricing.supply import Supply
-from tbnlang.solve.stable.exchanges import exchanges
-from tbnlang.solve.stable.master import Master
-from tbnlang.solve.stable.relaxation import Relaxation
+from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.colgen.generation import MasterLP, Pool
+from tbnlang.solve.context import Context
+from tbnlang.solve.enumeration.exchanges import exchanges
+from tbnlang.solve.enumeration.master import IntegerMaster
+from tbnlang.solve.portfolio import stream_in_turn
+from tbnlang.solve.problem import Problem
 from tbnlang.solve.stable.search import Stream
-from tbnlang.solve.system import Partial, Vector
-
-_CENTRINGS = 20  # a bound on the work; each one that is kept shrinks the pool, so few are needed
-_WORTH_CENTRING = 0.7  # prices that still leave more than this share of a sample of the pool are not worth another try
-_NEAR_LEVELS = 2  # have small pools, so they are sooner tried each than all levels at once
-_MARGIN = 1 / 8  # of a merge above the slack: clear of rounding, and small enough for most polymers to reach
+from tbnlang.solve.system import Partial
 
 
 class Patterns:
-    """Prices from the relaxation bound the cost, and leave a small pool of polymers for each cost above the bound.
+    """A search by column generation and reduced-cost enumeration (Baldacci, Christofides and Mingozzi, 2008).
 
-    `lowest` raises TooLong at a pool above `largest_pool`, where another method is the better bet.
+    The duals bound the cost, and leave a small pool of polymers for each cost above the bound. `lowest` gives up at a
+    pool above `largest_pool`. The master LP may lack the side constraints, if they call for no other polymers.
     """
 
-    def __init__(self, problem: Problem, supply: Supply, budget: Budget, largest_pool: int | None = None) -> None:
-        self._problem, self._supply, self._budget, self._largest_pool = problem, supply, budget, largest_pool
-        self._relaxed: tuple[Relaxation, Prices | None] | None = None
-        self._whole_pool: tuple[int, list[Vector]] = (-1, [])
+    def __init__(self, problem: Problem, master: MasterLP, context: Context, largest_pool: float = math.inf) -> None:
+        self._problem, self._lp, self._context, self._largest_pool = problem, master, context, largest_pool
         self._best = problem.most_cost + 1
-        self.bound = 0
+        self.bound = self._best if problem.is_plainly_impossible else 0
         self.witness: Partial | None = None
+        self._last: dict[int, IntegerMaster] = {}  # by cost; its tables serve the listing too
 
-    def _relax(self) -> tuple[Relaxation, Prices | None]:
-        """Without prices, there is no configuration."""
-        if self._relaxed is None:
-            relaxation = Relaxation(self._problem, self._supply, self._budget)
-            prices = relaxation.prices()
-            self._relaxed = relaxation, prices
-            self.bound = prices.bound if prices else self._problem.most_cost + 1
-            if prices:
-                self._offer(relaxation.rounded())
-        return self._relaxed
+    def _reaches(self, cost: int) -> bool:
+        """Whether the bound, once it is as high as duals make it, is at most this."""
+        if self.bound <= cost:
+            self.bound = max(self.bound, self._lp.bound(cost))
+            self._offer(None if self.witness else self._lp.rounded)
+        return self.bound <= cost
 
-    def _offer(self, partial: Partial | None) -> None:
-        if partial is not None and (cost := self._problem.verified_cost(partial)) < self._best:
-            self._best, self.witness = cost, partial
+    def _offer(self, found: Partial | None) -> None:
+        if found is not None and (cost := self._problem.verified_cost(found)) < self._best:
+            self._best, self.witness = cost, found
 
-    def _pools(self, cost: int) -> Iterator[tuple[list[Vector], Prices]]:
-        """Growing pools for one cost, the last of them whole. A caller that needs few configurations stops early."""
-        relaxation, prices = self._relax()
-        if prices is None or cost < self.bound:
-            return
-        if self._whole_pool[0] != cost:
-            prices, known, pool, coming = self._centred(prices, cost)
-            wanted, partial_pool = self._budget.tuning.small_pool, self._budget.tuning.partial_pool
-            while len(pool) == wanted:
-                if wanted >= partial_pool:
-                    yield pool + known, prices
-                wanted = max(4 * wanted, partial_pool)  # so that all earlier pools cost a third of the last
-                pool += islice(coming, wanted - len(pool))
-            self._whole_pool, self._relaxed = (cost, pool), (relaxation, prices)
-        yield self._whole_pool[1], prices
+    def _master(self, pool: Pool, top: int, listing: bool = False) -> IntegerMaster:
+        problem = self._problem
+        if pool.point is None:
+            near = problem.copies(self.witness) if listing and self.witness is not None else None
+            return IntegerMaster(problem, pool, top, self._context, near)
+        if top not in self._last:
+            duals = replace(pool.duals, problem=problem, sides=pool.duals.sides or (0,) * len(problem.sides))
+            self._last = {top: IntegerMaster(problem, pool._replace(duals=duals), top, self._context, pool.point)}
+        return self._last[top]
 
-    def _centred(self, prices: Prices, cost: int) -> tuple[Prices, list[Vector], list[Vector], Iterator[Vector]]:
-        """Prices that leave a small pool, if there are any: with the known part of it, its start, and the rest."""
-        wanted = self._budget.tuning.small_pool
-        for attempts_left in reversed(range(_CENTRINGS)):
-            known = prices.affordable(self._relax()[0].columns, cost)
-            coming = self._supply.under(prices, prices.slack(cost), cost)
-            if len(pool := list(islice(coming, wanted))) < wanted or not attempts_left:
-                break
-            central = self._central(prices, [*known, *pool], cost)
-            if central is None or len(central.affordable(pool, cost)) > _WORTH_CENTRING * wanted:
-                break
-            prices = central
-        return prices, known, pool, coming
-
-    def _central(self, prices: Prices, unwanted: list[Vector], cost: int) -> Prices | None:
-        """None where it would not help: a whole merge above the bound, any two polymers can join."""
-        slack, merge = prices.slack(cost) / prices.scale, self._problem.system.per_merge
-        unwanted = [*unwanted, *self._problem.singles]
-        return self._relax()[0].central_prices(unwanted, slack + merge * _MARGIN) if slack < merge else None
+    def _level(self, low: int, start: int, top: int) -> int:
+        """The cost to look up to next, where those from `start` to under `low` have had no configuration."""
+        return int(min(low + self._lp.pricer.stride(low - start), top))
 
     def lowest(self, ceiling: int | None = None) -> int | None:
         top = self._problem.most_cost if ceiling is None else min(ceiling, self._problem.most_cost)
-        relaxation, prices = self._relax()
-        if prices is not None and self.bound < self._best and self.bound <= top:
-            self._improve(list(relaxation.columns), prices, top)
-        stride = 0
+        if self._reaches(top) and self.bound < self._best and (columns := self._lp.own_columns()):
+            self._offer(self._master(columns, min(top, self._best - 1)).cheapest(self.bound))
+        start = self.bound
         while self.bound < self._best and self.bound <= top:
-            level = min(self.bound + stride, self._best - 1, top)
-            for pool, prices in self._pools(level):
-                self._improve(pool, prices, top)
+            level = self._level(self.bound, start, min(self._best - 1, top))
+            for pool in self._lp.pools(level):
+                # A program may as well find a dearer one, which caps later levels. Tables would only grow.
+                dearest = min(top, self._best - 1) if pool.point is None else level
+                self._offer(self._master(pool, dearest).cheapest(self.bound))
                 if self._best == self.bound:
                     break
-                if self._largest_pool is not None and len(pool) > self._largest_pool:
-                    raise TooLong
+                if len(pool.polymers) > self._largest_pool:
+                    raise GaveUp(f"its pool has over {self._largest_pool:,} polymers")
             # The whole pool of a level holds every configuration up to that level, so none is left below it.
-            self.bound, stride = min(level + 1, self._best), stride * 2 or 1
+            self.bound = min(level + 1, self._best)
         return self._best if self._best <= top else None
 
-    def _improve(self, pool: list[Vector], prices: Prices, top: int) -> None:
-        if self.bound <= (top := min(top, self._best - 1)):
-            self._offer(Master(self._problem, pool, prices, top, self._budget).cheapest(self.bound))
-
     def cheapest(self, low: int, top: int) -> Partial | None:
-        """The cheapest configuration that costs from `low` to `top`. The supply has to be a list."""
-        for cost in range(low, min(low + _NEAR_LEVELS, top + 1)):
-            if (found := next(self.at(cost), None)) is not None:
-                return found
-        if (low := low + _NEAR_LEVELS) > top or (prices := self._relax()[1]) is None:
+        """The cheapest configuration that costs from `low` to `top`."""
+        if low > (top := min(top, self._problem.most_cost)) or not self._reaches(top):
             return None
-        pool = list(self._supply.under(prices, prices.slack(top)))
-        return Master(self._problem, pool, prices, top, self._budget).cheapest(low)
+        start = low = max(low, self.bound)
+        while low <= top:
+            if (level := self._level(low, start, top)) == low:
+                found = next(self.at(low), None)
+            else:
+                *_, whole = self._lp.pools(level)
+                found = self._master(whole, level).cheapest(low)
+            if found is not None:
+                return found
+            low = level + 1
+        return None
 
     def at(self, cost: int) -> Stream:
-        self._relax()
-        seen: set[Partial] = set()
-        if self.witness is not None and self._best == cost:
-            seen.add(self.witness)
-            yield self.witness
-        for pool, prices in self._pools(cost):
-            near = exchanges(self._problem, next(iter(seen)), self._budget) if len(seen) == 1 else ()
-            near = islice(near, self._budget.tuning.exchanges if len(pool) >= self._budget.tuning.partial_pool else 0)
-            known = None if self.witness is None else self._problem.copies(self.witness)
-            master = Master(self._problem, pool, prices, cost, self._budget, known)
-            for partial in chain(near, master.at()):
-                if partial not in seen:
-                    seen.add(partial)
-                    yield partial
+        if not self._reaches(cost):
+            return
+        firsts = {self.witness} if self.witness is not None and self._best == cost else set()
+        yield from firsts
+        for pool in self._lp.pools(cost):
+            for found in chain(self._exchanged(firsts, pool), self._master(pool, cost, listing=True).at()):
+                if len(firsts) < 2:
+                    firsts.add(found)
+                yield found
+
+    def _exchanged(self, known: set[Partial], pool: Pool) -> Iterator[Partial]:
+        """While just one configuration is known, and the pool is too large to give a second soon."""
+        method = self._context.plan.exchanges
+
+        def near() -> Iterator[Partial]:
+            yield from islice(exchanges(self._problem, next(iter(known)), self._context.budget), method.allowance)
+            raise GaveUp("it has no more to give")
+
+        if len(known) == 1 and pool.point is None and method.suits(pool=len(pool.polymers)):
+            with suppress(GaveUp):
+                yield from stream_in_turn(self._context, [(method, near)])
 
     def count(self, cost: int) -> int:
-        for pool, prices in list(self._pools(cost))[-1:]:
-            # A polymer that is in no configuration costs a count far more than it costs a listing.
-            central = self._central(prices, pool, cost) or prices
-            return Master(self._problem, pool, central, cost, self._budget).count()
-        return 0
+        if not self._reaches(cost):
+            return 0
+        *_, whole = self._lp.pools(cost)
+        return self._master(whole, cost).count()

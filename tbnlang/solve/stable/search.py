@@ -1,10 +1,11 @@
 """What every method for stable configurations offers."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from typing import Generic, Protocol, TypeVar
 
-from tbnlang.solve.pricing.cheap import TooLong
+from tbnlang.solve.context import Context
+from tbnlang.solve.portfolio import Attempt, in_turn, stream_in_turn
 from tbnlang.solve.system import Partial
 
 Stream = Generator[Partial, None, None]
@@ -25,42 +26,39 @@ class Search(Protocol):
         """The least cost, which `witness` then has, or None if there is none up to `ceiling`."""
 
     def at(self, cost: int) -> Stream:
-        """Each configuration of exactly this cost, once, with its polymers in sorted order."""
+        """Each configuration of exactly this cost, with its polymers in sorted order.
+
+        Only within a Portfolio may one repeat.
+        """
 
     def count(self, cost: int) -> int:
-        """How many `at` gives."""
+        """How many different ones `at` gives."""
 
 
 S = TypeVar("S", bound=Search)
 T = TypeVar("T")
 
 
-def distinct(partials: Iterable[Partial | None]) -> Stream:
-    seen: set[Partial] = set()
-    for partial in partials:
-        if partial is not None and partial not in seen:
-            seen.add(partial)
-            yield partial
+class Portfolio(Generic[S]):
+    """A search that is each of several methods in turn. One that has given up is not asked again."""
 
-
-class Handover(Generic[S]):
-    """Each of some searches, until it raises TooLong. The last never does, and none does in the midst of a stream."""
-
-    def __init__(self, searches: Iterator[S]) -> None:
-        self._searches = searches
+    def __init__(self, methods: Iterator[Attempt[S]], context: Context) -> None:
+        self._methods, self._context = methods, context
+        self._method, self._make = next(methods)
+        self._search: S | None = None
         self._tried: list[S] = []
 
-    @property
-    def current(self) -> S:
-        if not self._tried:
-            self._tried.append(next(self._searches))
-        return self._tried[-1]
-
-    def trying(self, work: Callable[[S], T]) -> T:
+    def attempts(self, work: Callable[[S], T]) -> Iterator[Attempt[T]]:
+        """For the scheduler. Asking for the next one drops the one before."""
         while True:
-            with suppress(TooLong):
-                return work(self.current)
-            self._tried.append(next(self._searches))
+            yield self._method, lambda: work(self._current())
+            (self._method, self._make), self._search = next(self._methods), None
+
+    def _current(self) -> S:
+        if self._search is None:
+            self._search = self._make()
+            self._tried.append(self._search)
+        return self._search
 
     @property
     def bound(self) -> int:
@@ -71,10 +69,16 @@ class Handover(Generic[S]):
         return next((search.witness for search in reversed(self._tried) if search.witness is not None), None)
 
     def lowest(self, ceiling: int | None = None) -> int | None:
-        return self.trying(lambda search: search.lowest(ceiling))
+        return in_turn(self._context, self.attempts(lambda search: search.lowest(ceiling)))
 
     def at(self, cost: int) -> Stream:
-        return self.trying(lambda search: search.at(cost))
+        """Each comes once, though a method may repeat itself or the one before it."""
+        seen: set[Partial] = set()
+        with closing(stream_in_turn(self._context, self.attempts(lambda search: search.at(cost)))) as coming:
+            for partial in coming:
+                if partial not in seen:
+                    seen.add(partial)
+                    yield partial
 
     def count(self, cost: int) -> int:
-        return self.trying(lambda search: search.count(cost))
+        return in_turn(self._context, self.attempts(lambda search: search.count(cost)))

@@ -5,10 +5,11 @@ from contextlib import closing
 from itertools import pairwise
 
 from tbnlang.model import TbnError, limits
-from tbnlang.solve import backends, integer
-from tbnlang.solve.budget import Budget
-from tbnlang.solve.pricing.problem import Problem
-from tbnlang.solve.pricing.shape import Shape
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve import integer
+from tbnlang.solve.colgen.shape import Shape
+from tbnlang.solve.context import Context
+from tbnlang.solve.problem import Problem
 from tbnlang.solve.program import Program, Terms
 from tbnlang.solve.stable.search import Stream
 from tbnlang.solve.system import Partial
@@ -19,7 +20,10 @@ def variables(problem: Problem) -> int:
 
 
 class SlotProgram:
-    """`program` minimises the cost. `P2_5` is the copies of the fifth monomer in the second slot."""
+    """The program of Haley and Doty (2021), which minimises the cost.
+
+    `P2_5` is the fifth monomer in the second slot.
+    """
 
     def __init__(self, problem: Problem, budget: Budget) -> None:
         if variables(problem) > limits.SLOT_VARIABLES:
@@ -75,25 +79,25 @@ class SlotProgram:
 
 
 class Slots:
-    """One solve finds the optimum, and another lists the solutions."""
+    """A search by the slot program. One solve finds the optimum, and another lists the solutions."""
 
-    def __init__(self, problem: Problem, budget: Budget) -> None:
-        self._problem, self._budget = problem, budget
+    def __init__(self, problem: Problem, context: Context) -> None:
+        self._problem, self._context = problem, context
         self.bound = 0
         self.witness: Partial | None = None
 
     def lowest(self, ceiling: int | None = None) -> int | None:
-        slots = SlotProgram(self._problem, self._budget)
+        slots = SlotProgram(self._problem, self._context.budget)
         if ceiling is not None:
             slots.program.require(slots.cost, high=ceiling)
-        if not (backends.chosen().finds_symmetry and slots.program.is_modest()):
+        if not (self._context.backend.finds_symmetry and slots.program.is_modest()):
             slots.sort_slots()
 
         def keep(values: list[int]) -> None:
             slots.program.verify(values)
             self.witness = slots.read(values)
 
-        values = integer.solve(slots.program, self._budget, keep)
+        values = integer.solve(slots.program, self._context, keep)
         if values is None:
             return None
         self.witness = slots.read(values)
@@ -101,15 +105,17 @@ class Slots:
         return self.bound
 
     def at(self, cost: int) -> Stream:
-        known = self.witness if self.witness is not None and self._problem.verified_cost(self.witness) == cost else None
-        if known is not None:
-            yield known
-        slots = SlotProgram(self._problem, self._budget)
+        if self.witness is not None and self._problem.verified_cost(self.witness) == cost:
+            yield self.witness
+        yield from self._solutions(cost)
+
+    def count(self, cost: int) -> int:
+        return sum(1 for _ in self._solutions(cost))
+
+    def _solutions(self, cost: int) -> Stream:
+        slots = SlotProgram(self._problem, self._context.budget)
         slots.sort_slots()
         slots.program.require(slots.cost, cost, cost)
         slots.program.objective = None
-        with closing(integer.solutions(slots.program, self._budget)) as solutions:
-            yield from (partial for partial in map(slots.read, solutions) if partial != known)
-
-    def count(self, cost: int) -> int:
-        return sum(1 for _ in self.at(cost))
+        with closing(integer.solutions(slots.program, self._context)) as solutions:
+            yield from map(slots.read, solutions)

@@ -10,10 +10,12 @@ import pytest
 from hypothesis import given, settings
 
 from tbnlang.model import SolverError
+from tbnlang.runtime.budget import Budget, Stopped
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve import backends
 from tbnlang.solve.backends import cpsat
-from tbnlang.solve.budget import Budget, Stopped
-from tbnlang.solve.program import GaveUp, Program, TooLarge, evaluate
+from tbnlang.solve.context import Context
+from tbnlang.solve.program import Program, TooLarge, evaluate
 from tests.support.highs import highs_bridge
 from tests.support.listings import ask, assert_lists
 from tests.support.oracle import Oracle
@@ -33,13 +35,11 @@ def backend(request):
             patch.setattr(cpsat, "layer", lambda: cpsat.Public)
         if "threads" in request.param:
             patch.setattr(cpsat, "has_threads", lambda: False)
-            patch.setattr("tbnlang.solve.budget.has_threads", lambda: False)
-        if request.param == "second":
-            patch.setattr(backends, "chosen", lambda: SECOND)
+            patch.setattr("tbnlang.runtime.threads.has_threads", lambda: False)
         if request.param == "HiGHS":
-            highs = backends.on_highs(stack.enter_context(highs_bridge()))
-            patch.setattr(backends, "chosen", lambda: highs)
-        yield backends.chosen()
+            yield backends.on_highs(stack.enter_context(highs_bridge()))
+        else:
+            yield SECOND if request.param == "second" else backends.NATIVE
 
 
 def stopped():
@@ -180,7 +180,7 @@ def test_huge_numbers_are_exact_or_refused(backend, top):
 @settings(max_examples=12)
 def test_the_stable_solver_needs_nothing_else(backend, method, network):
     oracle = Oracle(network, None, plenty(network))
-    assert_lists(ask(network, method, "stable"), oracle, oracle.lowest()[1])
+    assert_lists(ask(network, method, "stable", context=Context(backend=backend)), oracle, oracle.lowest()[1])
 
 
 @given(seeds)

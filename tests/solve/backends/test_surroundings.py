@@ -65,8 +65,9 @@ def test_concentrations_and_leaks_are_the_same_without_scipy():
 def test_ctrl_c_never_lands_in_clarabels_callback():
     code = """
 import os, random, signal, clarabel
-from tbnlang.solve.backends.interior import centre
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.backends.clarabel import centre
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.context import Context
 class Pressed:
     def __init__(self, *program, real=clarabel.DefaultSolver):
         self.solver = real(*program)

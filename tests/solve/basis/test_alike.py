@@ -10,8 +10,10 @@ from hypothesis import strategies as st
 
 from benchmarks.families import network, scaffold
 from tbnlang.model.network import Network
-from tbnlang.solve.basis import Bases, TooMany, hilbert
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.basis import Bases, hilbert
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps, Part
 from tests.support.bases import ask
 from tests.support.oracle import flat
@@ -30,10 +32,10 @@ def with_twins(of, seed):
 @given(networks(), seeds, caps, st.booleans())
 def test_classes_give_what_single_monomers_give(of, seed, caps, kept):
     of, bases = with_twins(of, seed), Bases()
-    expected = hilbert(Part.of(of, of.ordered).system, Budget(), caps=caps)
+    expected = hilbert(Part.of(of, of.ordered).system, Context(), caps=caps)
     if kept:
-        bases.of(of, Budget())
-    found = bases.of(of, Budget(), caps=caps)
+        bases.of(of, Context())
+    found = bases.of(of, Context(), caps=caps)
     assert (list(found.vectors(Budget())), found.count) == (expected, len(expected))
     if found.parts:
         rows = found.matrix(Budget()).toarray().tolist()
@@ -45,7 +47,7 @@ def crowd(types, sites):
 
 
 def test_thousands_of_alike_monomers_are_one_column():
-    found = Bases().of(crowd(3_000, 1), Budget())
+    found = Bases().of(crowd(3_000, 1), Context())
     assert [len(part.basis) for part in found.parts] == [2]
     assert found.count == len(set(found.vectors(Budget()))) == 6_000
 
@@ -58,6 +60,6 @@ def test_a_basis_too_long_to_list_is_counted_and_begun():
 
 
 def test_a_bound_on_the_size_counts_every_polymer():
-    assert Bases().of(scaffold(3), Budget(), most_bytes=10**5).count == 1_030
-    with pytest.raises(TooMany):
-        Bases().of(scaffold(4), Budget(), most_bytes=10**5)
+    assert Bases().of(scaffold(3), Context(), most_bytes=10**5).count == 1_030
+    with pytest.raises(GaveUp):
+        Bases().of(scaffold(4), Context(), most_bytes=10**5)

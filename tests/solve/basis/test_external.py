@@ -15,8 +15,9 @@ from hypothesis import given, settings
 
 from benchmarks.families import apart, cascade, cycle, figure1, network
 from tbnlang.model.errors import SolverError, TbnError
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis import Bases, external, hilbert, inputs
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps, System
 from tests.support.bases import ask, random_system, system
 from tests.support.oracle import Oracle, flat
@@ -67,7 +68,7 @@ def install(tmp_path, monkeypatch, scratch):
 @given(of=networks())
 def test_agrees_with_brute_force_and_the_builtin_engine(engine, of):
     real(engine)
-    answer = ask(of, Budget(workers=1), engine=engine)
+    answer = ask(of, Context(workers=1), engine=engine)
     assert answer.engine == engine
     assert answer.polymers == ask(of).polymers
     assert {flat(p) for p in answer.polymers if p.size <= 4} == Oracle(of).basis(4)
@@ -80,7 +81,7 @@ def test_agrees_on_the_unsaturated_basis_and_on_max_types(engine, of):
     real(engine)
     for options in ({}, {"max_types": 2}, {"max_types": 2, "max_size": 3}):
         expected = ask(of, unsaturated=True, **options).polymers
-        assert ask(of, Budget(workers=1), engine=engine, unsaturated=True, **options).polymers == expected
+        assert ask(of, Context(workers=1), engine=engine, unsaturated=True, **options).polymers == expected
 
 
 @both
@@ -89,7 +90,7 @@ def test_agrees_on_the_unsaturated_basis_and_on_max_types(engine, of):
 def test_agrees_on_larger_entries(engine, seed):
     real(engine)
     of = random_system(seed, largest=70, columns=4)
-    assert external.find(engine)(of, Budget(workers=1)).vectors(Budget()) == hilbert(of, Budget())
+    assert external.find(engine)(of, Context(workers=1)).vectors(Budget()) == hilbert(of, Context())
 
 
 @both
@@ -98,7 +99,8 @@ def test_agrees_on_families_and_on_a_lone_monomer(engine, of, scratch):
     real(engine)
     for max_size in (None, 3):
         assert (
-            ask(of, Budget(workers=1), engine=engine, max_size=max_size).polymers == ask(of, max_size=max_size).polymers
+            ask(of, Context(workers=1), engine=engine, max_size=max_size).polymers
+            == ask(of, max_size=max_size).polymers
         )
 
 
@@ -111,7 +113,7 @@ def test_the_input_files():
 @both
 def test_without_rows_the_basis_is_the_monomers(engine):
     real(engine)
-    assert external.find(engine)(System((1, 1), (), ()), Budget()).vectors(Budget()) == [((0, 1),), ((1, 1),)]
+    assert external.find(engine)(System((1, 1), (), ()), Context()).vectors(Budget()) == [((0, 1),), ((1, 1),)]
 
 
 @pytest.mark.parametrize("name", ["4ti2-zsolve", "zsolve"])
@@ -132,7 +134,7 @@ def test_overflow_is_tried_again_without_a_limit(install, overflow):
 
 def test_entries_past_64_bits_go_straight_to_gmp(install):
     calls = install("zsolve", f'exec {real("fourti2")} "$@"')
-    assert external.find("fourti2")(system([2**70, -(2**70)]), Budget()).vectors(Budget()) == [
+    assert external.find("fourti2")(system([2**70, -(2**70)]), Context()).vectors(Budget()) == [
         ((0, 1),),
         ((0, 1), (1, 1)),
     ]
@@ -142,9 +144,9 @@ def test_entries_past_64_bits_go_straight_to_gmp(install):
 def test_a_named_engine_really_runs_but_only_once_for_equal_parts(install):
     calls = install("normaliz", f'exec {real("normaliz")} "$@"')
     cache = Bases()
-    assert cache.of(apart(300), Budget()).engine == "builtin"
+    assert cache.of(apart(300), Context()).engine == "builtin"
     for max_size, count in ((1, 900), (None, 1500)):
-        found = cache.of(apart(300), Budget(workers=2), engine="normaliz", caps=Caps(max_size))
+        found = cache.of(apart(300), Context(workers=2), engine="normaliz", caps=Caps(max_size))
         assert (found.engine, found.count) == ("normaliz", count)
     assert calls() == ["--gen -x=2 tbn"]
 
@@ -184,7 +186,7 @@ class StopsOnceRunning(Budget):
     """Ends as soon as it has `count` new processes under this one, and remembers them."""
 
     def __init__(self, reason, count=1):
-        super().__init__(timeout=30, workers=1)
+        super().__init__(timeout=30)
         self.before, self.wanted, self.started = set(psutil.Process().children(recursive=True)), (reason, count), []
 
     def check(self):
@@ -209,7 +211,7 @@ class StopsOnceRunning(Budget):
 def test_a_stop_leaves_no_process_and_no_file(engine, reason, scratch):
     real(engine)
     budget = StopsOnceRunning(reason)
-    answer = ask(cascade(10), budget, engine=engine)
+    answer = ask(cascade(10), Context(budget, workers=1), engine=engine)
     assert (answer.stopped, answer.total, answer.engine) == (reason, None, engine)
     assert budget.all_ended()
 
@@ -217,7 +219,7 @@ def test_a_stop_leaves_no_process_and_no_file(engine, reason, scratch):
 def test_a_stop_ends_the_program_behind_a_script_too(install):
     install("zsolve", f'{real("fourti2")} "$@"; exit')
     budget = StopsOnceRunning("timeout", count=2)
-    assert ask(cascade(10), budget, engine="fourti2").stopped == "timeout"
+    assert ask(cascade(10), Context(budget, workers=1), engine="fourti2").stopped == "timeout"
     assert budget.all_ended()
 
 
@@ -237,10 +239,12 @@ def test_ctrl_c_to_the_whole_process_group(engine, scratch, pytestconfig):
     code = f"""
 from benchmarks.families import cascade
 from tbnlang.solve.basis import Bases, list_basis
-from tbnlang.solve.budget import Budget
-budget = Budget(timeout=30, workers=1)
-with budget.catching_interrupts():
-    print(list_basis(cascade(10), budget, Bases(), engine="{engine}").stopped)
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.context import Context
+from tbnlang.runtime.signals import catching_interrupts
+context = Context(Budget(timeout=30), workers=1)
+with catching_interrupts(context.budget):
+    print(list_basis(cascade(10), context, Bases(), engine="{engine}").stopped)
 """
     options = {"cwd": pytestconfig.rootpath, "env": {**os.environ, "TMPDIR": str(scratch)}, "start_new_session": True}
     with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE, text=True, **options) as process:
@@ -254,9 +258,9 @@ with budget.catching_interrupts():
 def test_pynormaliz_stands_in_for_the_program(tmp_path, monkeypatch, scratch):
     monkeypatch.setenv("PATH", str(tmp_path))
     for of in (cycle(3, 9), network(("a", "x")), network(("a", "x*", 0))):
-        assert ask(of, Budget(workers=1), engine="normaliz").polymers == ask(of).polymers
+        assert ask(of, Context(workers=1), engine="normaliz").polymers == ask(of).polymers
     budget = StopsOnceRunning("timeout")
-    assert ask(cascade(10), budget, engine="normaliz").stopped == "timeout"
+    assert ask(cascade(10), Context(budget, workers=1), engine="normaliz").stopped == "timeout"
     assert budget.all_ended()
 
 
@@ -264,4 +268,4 @@ def test_pynormaliz_stands_in_for_the_program(tmp_path, monkeypatch, scratch):
 def test_more_workers_than_there_are_cores(engine):
     real(engine)
     of = figure1()
-    assert ask(of, Budget(workers=10**11), engine=engine).polymers == ask(of).polymers
+    assert ask(of, Context(workers=10**11), engine=engine).polymers == ask(of).polymers

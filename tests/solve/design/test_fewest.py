@@ -9,7 +9,7 @@ from hypothesis import given
 
 from tbnlang import Polymer
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.design import FewRepeats, Forced, design
 from tests.support.bases import StopsAfter
 from tests.support.designs import assert_meets, brief, dense, halves, polymers, random_polymers
@@ -47,13 +47,13 @@ def test_the_number_of_site_types_is_the_least(seed):
     unwanted = {Polymer.of(rng.choices(names, k=rng.randint(1, 3))): 0 for _ in range(rng.randint(0, 5))}
     asked = brief(wanted, [polymer for polymer in unwanted if polymer not in wanted], rng.choice([1, 2]))
     if (least := brute_force(asked)) is not None:
-        answer = design(asked, Budget(), Bases())
+        answer = design(asked, Context(), Bases())
         assert (answer.sites, answer.optimal, answer.complete, answer.extra) == (max(least, 1), True, True, None)
         assert_meets(answer.network, wanted, asked.unwanted)
         assert max(n for monomer in answer.network.monomers for _, n in monomer.sites) <= asked.repeats
         return
     with pytest.raises((Forced, FewRepeats)) as refusal:
-        design(asked, Budget(), Bases())
+        design(asked, Context(), Bases())
 
     def possible(repeats):
         demand = list(map(asked.polymer, refusal.value.demand))
@@ -73,7 +73,7 @@ def ring(n):
 
 @pytest.mark.parametrize(("n", "repeats", "sites"), [(4, 1, 4), (6, 2, 3)])
 def test_a_ring_without_its_wrong_pairs(n, repeats, sites):
-    answer = design(brief(*ring(n), repeats), Budget(), Bases())
+    answer = design(brief(*ring(n), repeats), Context(), Bases())
     assert (answer.sites, answer.optimal) == (sites, True)
     assert_meets(answer.network, *ring(n))
 
@@ -82,27 +82,27 @@ def test_splits_of_a_large_polymer_are_found_as_they_are_needed():
     """Taking off one monomer is not the only way for it to split: each pair could go together."""
     pairs = [[f"A{i}", f"B{i}"] for i in range(5)]
     wanted = [Polymer.of(["G", *itertools.chain(*pairs)]), *(Polymer.of([name]) for pair in pairs for name in pair)]
-    assert_meets(design(brief(wanted, []), Budget(), Bases()).network, wanted)
+    assert_meets(design(brief(wanted, []), Context(), Bases()).network, wanted)
     chain = [Polymer.of({"A": 1, "B": 2, "C": 4, "D": 8, "E": 2})]
-    assert_meets(design(brief(chain, []), Budget(), Bases()).network, chain)
+    assert_meets(design(brief(chain, []), Context(), Bases()).network, chain)
 
 
 def test_a_large_sum_of_wanted_polymers_is_refused():
     first, second = ([f"{letter}{i}" for i in range(20)] for letter in "AB")
     with pytest.raises(Forced) as refusal:
-        design(brief(map(Polymer.of, [first, second, first + second]), []), Budget(), Bases())
+        design(brief(map(Polymer.of, [first, second, first + second]), []), Context(), Bases())
     assert [len(each.terms) for each in refusal.value.sums] == [2]
 
 
 @pytest.mark.parametrize("repeats", [5, 1000])
 def test_the_rows_are_light(repeats):
-    network = design(brief(polymers("A B, B C, B"), polymers("A C"), repeats), Budget(), Bases()).network
+    network = design(brief(polymers("A B, B C, B"), polymers("A C"), repeats), Context(), Bases()).network
     assert [monomer.net for monomer in network.monomers] == [{"s0": -1}, {"s0": 1}, {"s0": -1}]
 
 
 def test_a_stop_gives_a_true_network_and_a_true_bound():
     wanted, unwanted = ring(6)
-    answers = [design(brief(wanted, unwanted), StopsAfter(int(1.4**k)), Bases()) for k in range(27)]
+    answers = [design(brief(wanted, unwanted), Context(StopsAfter(int(1.4**k))), Bases()) for k in range(27)]
     for answer in answers:
         assert answer.lower_bound <= 3 <= (answer.sites or 3) and answer.complete == answer.optimal
         if answer.declared:

@@ -13,7 +13,7 @@ from hypothesis import given
 from tbnlang import Polymer
 from tbnlang.model import SolverError
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.design import Forced, design
 from tbnlang.solve.system import combine
 from tests.support.bases import StopsAfter, ask
@@ -53,13 +53,13 @@ def test_sites_extras_and_refusals_are_those_of_normaliz(seed):
     facets, equations, basis = normaliz(vectors)
     if not set(vectors) <= set(basis):
         with pytest.raises(Forced) as refusal:
-            design(asked, Budget(), Bases())
+            design(asked, Context(), Bases())
         assert dense(asked.polymer(combine((half, 1) for half in refusal.value.demand)), asked.names) not in basis
         for polymer, times, terms in refusal.value.sums:
             assert combine(terms) == combine([(polymer, times)]) and times > 0
             assert all(n > 0 and term in asked.vectors for term, n in terms)
         return
-    answer = design(asked, Budget(), Bases())
+    answer = design(asked, Context(), Bases())
     given_freely = {tuple(vector[m] == 0 for vector in vectors) for m in range(len(asked.names))}
     needed = [zeros(facet, vectors) for facet in facets if zeros(facet, vectors) not in given_freely]
     needed += [(True,) * len(vectors)] * (len(equations) + bool(equations))
@@ -73,19 +73,19 @@ def test_sites_extras_and_refusals_are_those_of_normaliz(seed):
 def test_the_basis_from_the_sites_alone_is_the_wanted_and_the_extra(seed):
     wanted = random_polymers(seed, monomers=5, polymers=7)
     try:
-        answer = design(brief(wanted), Budget(), Bases())
+        answer = design(brief(wanted), Context(), Bases())
     except Forced as forced:
         assert len(forced.demand) == 2
     else:
         assert set(ask(answer.network).polymers) == {*wanted, *answer.extra}
-        assert design(brief(wanted[::-1]), Budget(), Bases()).network == answer.network
+        assert design(brief(wanted[::-1]), Context(), Bases()).network == answer.network
 
 
 @pytest.mark.parametrize("n", [2, 3, 10])
 def test_two_covers_give_the_grid_gate(n):
     rows, columns = ([f"{letter}{i}" for i in range(n)] for letter in "HV")
     wanted = [Polymer.of(["G", *rows]), Polymer.of(["G", *columns]), *(Polymer.of([m]) for m in rows + columns)]
-    answer = design(brief(wanted), Budget(), Bases())
+    answer = design(brief(wanted), Context(), Bases())
     sites = {monomer.name: monomer.net for monomer in answer.network.monomers}
     assert sites["G"] == {f"s{i}": -1 for i in range(n * n)} and answer.extra == ()
     for i in range(n):
@@ -107,16 +107,16 @@ def test_two_covers_give_the_grid_gate(n):
     ],
 )
 def test_equations_and_idle_monomers_take_few_sites(wanted, types, copies):
-    network = design(brief(polymers(wanted)), Budget(), Bases()).network
+    network = design(brief(polymers(wanted)), Context(), Bases()).network
     assert (len(network.site_names), sum(n for m in network.monomers for _, n in m.sites)) == (types, copies)
     assert_meets(network, polymers(wanted))
 
 
 def test_large_numbers_stay_exact():
     wanted = [Polymer.of({"A": 100_003, "B": 100_002}), Polymer.of({"A": 100_002, "B": 100_001})]
-    answer = design(brief(wanted), Budget(), Bases())
+    answer = design(brief(wanted), Context(), Bases())
     assert sorted(rows_of(answer.network)) == [[-100_001, 100_002], [100_002, -100_003]] and answer.extra == ()
-    wide = design(brief([Polymer.of({"A": 60, "B": 1}), Polymer.of({"A": 1, "B": 60})]), Budget(), Bases())
+    wide = design(brief([Polymer.of({"A": 60, "B": 1}), Polymer.of({"A": 1, "B": 60})]), Context(), Bases())
     assert {dense(polymer, "AB") for polymer in wide.extra} == {p for n in range(1, 60) for p in ((1, n), (n, 1))}
 
 
@@ -125,16 +125,16 @@ def test_many_copies_in_few_polymers_still_take_modest_rows(seed):
     """Elimination alone gives millions of copies here."""
     rng = random.Random(seed)
     wanted = [Polymer.of({f"m{m}": rng.randint(1, 20) for m in rng.sample(range(10), 6)}) for _ in range(5)]
-    answer = design(brief(wanted), Budget(), Bases(), engine=None)
+    answer = design(brief(wanted), Context(), Bases(), engine=None)
     assert sum(n for monomer in answer.network.monomers for _, n in monomer.sites) < 2_000
     assert all(saturated(answer.network, polymer) for polymer in wanted)
 
 
 def test_a_stop_anywhere_claims_only_what_is_proven():
     wanted, seen = polymers("A B, B C, A C, C D"), set()
-    whole = design(brief(wanted), Budget(), Bases())
+    whole = design(brief(wanted), Context(), Bases())
     for checks in range(10_000):
-        if (answer := design(brief(wanted), StopsAfter(checks), Bases())).complete:
+        if (answer := design(brief(wanted), Context(StopsAfter(checks)), Bases())).complete:
             break
         assert answer.extra is None and answer.optimal == answer.declared == (answer.network == whole.network)
         seen.add(answer.declared)
@@ -148,4 +148,4 @@ def test_a_stop_anywhere_claims_only_what_is_proven():
 def test_the_check_refuses_a_wrong_network(rows, says):
     asked = brief(polymers("A B B, A A B" if "unbound" in says else "A B"), polymers("B") * (says == "unwanted"))
     with pytest.raises(SolverError, match=says):
-        list(asked.splits(asked.network(rows), Budget()))
+        list(asked.splits(asked.network(rows), Context()))

@@ -14,9 +14,10 @@ from hypothesis import strategies as st
 from scipy import sparse
 
 from tbnlang import Monomer, Network, Session, TbnError, to_text
+from tbnlang.runtime.budget import Budget
 from tbnlang.solve import equilibrium
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import linear
 from tests.support.running import FIGURE1, session, tbn
 from tests.support.strategies import networks, seeds
@@ -92,7 +93,7 @@ def test_conservation_and_detailed_balance(network, seed, g):
 @given(networks(12))
 def test_the_matrix_of_a_basis_has_its_polymers_in_order(network):
     wide = (Monomer.of("a0", {"wide*": 300}), Monomer.of("z", {"wide": 1}, 400))
-    found = Bases().of(Network(network.monomers + wide), Budget())
+    found = Bases().of(Network(network.monomers + wide), Context())
     rows = [tuple((m, n) for m, n in enumerate(row) if n) for row in found.matrix(Budget()).toarray().tolist()]
     assert rows == list(found.vectors(Budget()))
 

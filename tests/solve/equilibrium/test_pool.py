@@ -7,31 +7,36 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import given, reject
+from hypothesis import example, given, reject
 
 from benchmarks.families import cascade, cycle
 from tbnlang import Network, Polymer, Session, TbnError, to_text
+from tbnlang.runtime.budget import Budget
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted, list_equilibrium
 from tbnlang.solve.equilibrium.pool import Pool
-from tbnlang.solve.pricing.cheap import TooLong
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.plan import PLAN
 from tests.support import precise
+from tests.support.routes import ran
 from tests.support.strategies import seeds
 
 NANOMOLAR = Fraction(1, 10**9)
-SEARCHING = Tuning(small_mixture=0, search_steps=1000)
+SEARCHING = PLAN.without("whole_basis").changing("growth", allowance=1000)
+BRIEFLY = SEARCHING.changing("growth", allowance=100)
 
 
 def at_equal_amounts(stages, signal=True, amount=100 * NANOMOLAR):
     return cascade(stages, signal=signal).with_concentrations(amount)
 
 
-def listed(mixture, tuning=None, filters=(), above=None, limit=None):
-    return list_equilibrium(
-        Tube(mixture, Bases()), Budget(tuning=tuning), filters, above, lambda *_: False, limit, False
-    )
+def listed(mixture, plan=PLAN, filters=(), above=None, limit=None, by=None):
+    """`by` is the method that has to give the answer. Without the basis, that is growth."""
+    context = Context(plan=plan)
+    answer = list_equilibrium(Tube(mixture, Bases()), context, filters, above, lambda *_: False, limit, False)
+    assert plan is PLAN or ran(context.route, by or "growth")
+    return answer
 
 
 def assert_same(found, expected):
@@ -40,19 +45,20 @@ def assert_same(found, expected):
 
 
 @given(seeds)
+@example(34850)  # a loose price hides a polymer that takes a fourth of one monomer
 def test_it_has_all_that_is_wanted_and_no_error_is_larger_than_it_says(seed):
     rng, of = random.Random(seed), precise.with_random_bonds(precise.random_mixture(seed), seed)
     mixture = Mixture(of, bonds=dict(of.bonds), penalty=rng.choice([None, (1.96, 0.2)]))
     if max(n for monomer in of.monomers for _, n in monomer.sites) > 10 or max(mixture.amounts) > 1e-4:
         reject()  # these go to the basis
-    whole, _ = Tube(mixture, Bases()).solve(Wanted(), Budget())
+    whole, _ = Tube(mixture, Bases()).solve(Wanted(), Context())
     truth = {whole.polymer(row): whole.logs[row] for row in range(whole.count)}
     some, floor = rng.choice(list(truth)), -rng.choice([20, 27, 35, 46, 70])
     filters, floor = rng.choice(
         [([], floor), ([(Polymer(some.monomers[:1]), False)], floor), ([(some, True)], -math.inf)]
     )
     with np.errstate(all="ignore"):
-        solved = Pool(mixture).solve(filters, floor, 10**6, Budget())
+        solved = Pool(mixture).solve(filters, floor, 10**6, Context())
     rows, expected = (each.reaching(each.matching(filters, Budget()), floor) for each in (solved, whole))
     assert list(map(solved.polymer, rows)) == list(map(whole.polymer, expected))
     assert (solved.errors[rows] <= SETTLED).all()
@@ -87,7 +93,7 @@ def test_equal_concentrations_are_in_canonical_order():
 
 
 def test_a_page_that_cannot_be_filled_says_where_it_ends():
-    page = listed(Mixture(at_equal_amounts(1)), Tuning(small_mixture=0, search_steps=100), limit=100)
+    page = listed(Mixture(at_equal_amounts(1)), BRIEFLY, limit=100, by="short_page")
     whole = listed(Mixture(at_equal_amounts(1))).polymers
     assert not page.complete and f"any others are below {page.rest_below:.6g} nM" in to_text(page)
     assert_same(page, [(polymer, amount) for polymer, amount in whole if amount >= page.rest_below])
@@ -115,12 +121,14 @@ def test_sixty_stages_and_a_rare_polymer_in_them():
 def test_polymers_that_grow_without_end_are_an_error_and_not_a_hang(molar, penalty):
     mixture = Mixture(at_equal_amounts(4, amount=Fraction(molar)), penalty=penalty)
     with pytest.raises(TbnError, match="grow without end"):
-        listed(mixture, Tuning(small_mixture=0, search_steps=100), above=NANOMOLAR)
+        listed(mixture, BRIEFLY, above=NANOMOLAR)
 
 
 def test_the_basis_takes_over_where_the_search_cannot_end():
     mixture = Mixture(at_equal_amounts(2, amount=Fraction(100)))
-    with pytest.raises(TooLong):
-        Pool(mixture).solve([], 0.0, 1000, Budget())
-    answer = listed(mixture, Tuning(small_mixture=200, search_steps=100), above=Fraction(1))
+    with pytest.raises(GaveUp):
+        Pool(mixture).solve([], 0.0, 1000, Context())
+    answer = listed(
+        mixture, BRIEFLY.changing("whole_basis", on=True, allowance=200), above=Fraction(1), by="whole_basis"
+    )
     assert answer.complete and answer.converged

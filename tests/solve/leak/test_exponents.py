@@ -9,35 +9,38 @@ from hypothesis import assume, given
 from benchmarks import families
 from tbnlang.model import Monomer, Network, Polymer, monomer_totals
 from tbnlang.model.traces import WIDE, as_decimal
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.basis.builtin import TooMany
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
 from tbnlang.solve.leak import Exponents, Face, Sought, Unbalanced, exponent_of, list_leaks, lowest
+from tbnlang.solve.plan import PLAN
 from tbnlang.solve.system import Caps
-from tbnlang.solve.tuning import Tuning
 from tests.support.leaks import assert_sets_the_exponent, defined_exponents, random_design
+from tests.support.routes import ALWAYS, Way, ran, ways
 from tests.support.strategies import seeds
+
+FLOATS = PLAN.changing("float_levels", polymers=ALWAYS)
 
 
 class NoBasis(Bases):
     """Refuses any basis that is not capped."""
 
-    def of(self, network, budget, **keywords):
+    def of(self, network, context, **keywords):
         if keywords["caps"] == Caps():
             assert keywords["most_bytes"] is not None
-            raise TooMany
-        return super().of(network, budget, **keywords)
+            raise GaveUp
+        return super().of(network, context, **keywords)
 
 
-def start(network, intended, tuning=None, bases=None):
-    budget = Budget(tuning=tuning)
-    return Exponents(Face.of(network, dict.fromkeys(intended, 1), ()), bases or Bases(), "auto", budget), budget
+def start(network, intended, context=None, bases=None):
+    context = context or Context()
+    return Exponents(Face.of(network, dict.fromkeys(intended, 1), ()), bases or Bases(), "auto", context), context
 
 
-def leaks(network, intended, tuning=None, bases=None, **sought):
-    exponents, budget = start(network, intended, tuning, bases)
-    return list_leaks(exponents, Sought(**sought), budget)
+def leaks(network, intended, context=None, bases=None, **sought):
+    exponents, context = start(network, intended, context, bases)
+    return list_leaks(exponents, Sought(**sought), context)
 
 
 def values(answer):
@@ -52,9 +55,9 @@ def balanced(seed):
         return assume(False)
 
 
-@pytest.mark.parametrize("exact_forms", [0, 10**9], ids=["floats", "fractions"])
+@ways(Way(FLOATS, "float_levels"), Way(PLAN.without("float_levels"), "exact_levels", never=["float_levels"]))
 @given(seed=seeds)
-def test_exponents_are_those_of_the_definition(exact_forms, seed):
+def test_exponents_are_those_of_the_definition(way, seed):
     network, intended, basis = random_design(seed)
     assume(len(basis) < 300)
     if (expected := defined_exponents(network, intended, basis)) is None:
@@ -62,7 +65,7 @@ def test_exponents_are_those_of_the_definition(exact_forms, seed):
             leaks(network, intended)
         assert sum(raised.value.change.values()) != 0
         return
-    answer = leaks(network, intended, Tuning(exact_forms=exact_forms))
+    answer = leaks(network, intended, way.context())
     found = values(answer)
     assert found == pytest.approx(expected) and list(found.values()) == sorted(found.values())
     assert answer.complete and answer.total == len(found)
@@ -70,10 +73,15 @@ def test_exponents_are_those_of_the_definition(exact_forms, seed):
         assert_sets_the_exponent(leak, intended, found)
 
 
+@ways(
+    Way(
+        PLAN.changing("whole_basis", allowance=8).changing("growth", allowance=300), "growth", giving_up=["whole_basis"]
+    )
+)
 @given(seeds)
-def test_the_search_lists_what_the_basis_does(seed):
+def test_the_search_lists_what_the_basis_does(way, seed):
     network, intended, whole = balanced(seed)
-    found, searching = values(whole), Tuning(small_mixture=8, search_steps=300)
+    found, searching = values(whole), way.context()
     assume(len(found) > 3)
     polymer = list(found)[seed % len(found)]
     containing = Polymer.of([polymer.monomers[0][0]]) if seed % 2 else None
@@ -84,8 +92,8 @@ def test_the_search_lists_what_the_basis_does(seed):
     assert list(values(answer).items()) == matching[:3]
     for leak in answer.polymers:
         assert_sets_the_exponent(leak, intended, found)
-    exponents, budget = start(network, intended, searching)
-    assert exponent_of(exponents, polymer, budget) == found[polymer]
+    exponents, context = start(network, intended, searching)
+    assert exponent_of(exponents, polymer, context) == found[polymer]
 
 
 @given(seeds)
@@ -98,7 +106,7 @@ def test_the_slope_of_each_concentration_approaches_its_exponent(seed):
     def decades(power):
         tube = (replace(m, count=1, concentration=Fraction(totals.get(m.name, 0), 10**power)) for m in network.monomers)
         mixture = Mixture(Network(tuple(tube)))
-        equilibrium = list_equilibrium(Tube(mixture, Bases()), Budget(), (), None, lambda *_: False, None, False)
+        equilibrium = list_equilibrium(Tube(mixture, Bases()), Context(), (), None, lambda *_: False, None, False)
         assert equilibrium.converged
         return {p: float(WIDE.log10(as_decimal(c))) for p, c in equilibrium.polymers if as_decimal(c)}
 
@@ -133,15 +141,15 @@ def test_a_monomer_of_few_polymers_is_listed_whole_without_the_basis():
 def test_a_stopped_search_gives_only_what_it_has_proven(monkeypatch):
     network, intended = families.cascade(4, signal=False), families.cascade_at_rest(4)
     whole = list(values(leaks(network, intended)).items())
-    exponents, budget = start(network, intended, bases=NoBasis())
+    exponents, context = start(network, intended, bases=NoBasis())
     search = exponents.search
 
     def until_stopped(reach, *rest):
-        budget.reason = "timeout" if reach > 2 else None
+        context.budget.reason = "timeout" if reach > 2 else None
         search(reach, *rest)
 
     monkeypatch.setattr(exponents, "search", until_stopped)
-    answer = list_leaks(exponents, Sought(limit=1000), budget)
+    answer = list_leaks(exponents, Sought(limit=1000), context)
     assert answer.stopped == "timeout" and answer.rest_above == 2
     assert list(values(answer).items()) == [item for item in whole if item[1] <= 2] != []
 
@@ -151,18 +159,20 @@ def test_a_wrong_guess_from_floating_point_is_caught(guess, monkeypatch):
     network, intended = families.cascade(2, signal=False), families.cascade_at_rest(2)
     right = values(leaks(network, intended))
     monkeypatch.setattr(lowest, "in_floats", lambda forms, *_: lowest.Lowest(guess[0][: len(forms)], guess[1]))
-    assert values(leaks(network, intended, Tuning(exact_forms=0))) == right
+    assert values(leaks(network, intended, context := Context(plan=FLOATS))) == right
+    assert ran(context.route, "float_levels", "gave up")
 
 
 def test_a_reaction_that_is_not_the_lowest_is_caught(monkeypatch):
     network, intended = families.cascade(2, signal=False), families.cascade_at_rest(2)
     right = values(leaks(network, intended))
 
-    def dearest(forms, cap, budget):
-        return lowest.in_fractions([{key: -n if key < 0 else n for key, n in f.items()} for f in forms], cap, budget)
+    def dearest(forms, cap, context):
+        return lowest.in_fractions([{key: -n if key < 0 else n for key, n in f.items()} for f in forms], cap, context)
 
     monkeypatch.setattr(lowest, "in_floats", dearest)
-    assert values(leaks(network, intended, Tuning(exact_forms=0))) == right
+    assert values(leaks(network, intended, context := Context(plan=FLOATS))) == right
+    assert ran(context.route, "float_levels", "gave up")
 
 
 @pytest.mark.parametrize("n", [2, 1_000, 5_000])

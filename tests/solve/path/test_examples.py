@@ -17,7 +17,7 @@ from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.errors import SolverError, TbnError
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.path import lowest_path
 from tbnlang.solve.path.landscape import Landscape, negated
 from tbnlang.solve.path.replay import replay
@@ -29,7 +29,7 @@ ROWS, COLUMNS = "G H1 H2 H3", "G V1 V2 V3"
 
 
 def proven(start, goal, weight=None, checks=500_000):
-    answer = lowest_path(start, goal, StopsAfter(checks), Weights(weight))
+    answer = lowest_path(start, goal, Context(StopsAfter(checks)), Weights(weight))
     assert (answer.optimal, answer.stopped) == (True, None)
     assert answer.barrier == answer.lower_bound == max(answer.energies) - answer.energies[0]
     return answer
@@ -69,7 +69,7 @@ def test_equal_ends_make_one_step():
 
 
 def test_a_condition_that_nothing_meets_has_no_path():
-    answer = lowest_path(grid_ends(grid(3), 3)[0], free("G"), Budget())
+    answer = lowest_path(grid_ends(grid(3), 3)[0], free("G"), Context())
     assert (answer.barrier, answer.steps, answer.optimal) == (None, (), True)
 
 
@@ -88,7 +88,7 @@ def test_conditions_on_a_grid_gate(condition, barrier, steps):
 
 @pytest.mark.parametrize("count", [1, MILLION])
 def test_a_cascade_without_input_leaks(count):
-    start = lowest(families.cascade(3, count, signal=False), negate(free("out3")), Budget())
+    start = lowest(families.cascade(3, count, signal=False), negate(free("out3")), Context())
     answer = proven(start, free("out3"))
     assert (answer.barrier, answer.steps[-1].free["out3"]) == (2, 1)
 
@@ -142,8 +142,10 @@ def test_an_end_that_is_not_saturated_is_named_with_its_site():
     figure = families.figure1()
     good, bad = configuration(figure, "m1 m2"), configuration(figure, "m1 m3")
     with pytest.raises(TbnError, match=r"1:6: .* `b\*` .* `\{m1, m3\}`"):
+        Session(figure).run("path {m1, m3} -> {m1, m2}")
+    with pytest.raises(TbnError, match=r"^this configuration .* `b\*` .* `\{m1, m3\}`"):
         Session(figure).path(bad, good)
-    with pytest.raises(TbnError, match=r"1:18: .* `a\*` .* `\{m1\}`"):
+    with pytest.raises(TbnError, match=r"^this configuration .* `a\*` .* `\{m1\}`"):
         Session(figure).path(good, configuration(figure))
     assert proven(bad, good, Fraction(2)).barrier == 0
 
@@ -153,13 +155,13 @@ def test_a_path_past_the_limit_is_refused(monkeypatch):
     start = copies(gates, {ROWS: MILLION})
     for goal in copies(gates, {COLUMNS: MILLION}), negate(together("G H1")):
         with pytest.raises(TbnError, match="limit"):
-            lowest_path(start, goal, StopsAfter(50_000))
+            lowest_path(start, goal, Context(StopsAfter(50_000)))
     gates = grid(3, gates=40_000)  # six steps for each
     with pytest.raises(TbnError, match="limit"):
-        lowest_path(copies(gates, {ROWS: 40_000}), copies(gates, {COLUMNS: 40_000}), StopsAfter(50))
+        lowest_path(copies(gates, {ROWS: 40_000}), copies(gates, {COLUMNS: 40_000}), Context(StopsAfter(50)))
     monkeypatch.setattr(limits, "PATH_STEPS", 5)
     with pytest.raises(TbnError, match="limit"):
-        lowest_path(*grid_ends(grid(3), 3), Budget())
+        lowest_path(*grid_ends(grid(3), 3), Context())
 
 
 @pytest.mark.parametrize("reason", ["timeout", "memory", "interrupt"])
@@ -167,7 +169,7 @@ def test_a_stop_at_any_moment_gives_true_bounds(reason):
     start, goal = cycle_ends(cycle(3, 9), 9)
     bounds = set()
     for checks in 0, 30, 100, 300, 1_000, 3_000:
-        answer = lowest_path(start, goal, StopsAfter(checks, reason))
+        answer = lowest_path(start, goal, Context(StopsAfter(checks, reason)))
         assert (answer.optimal, answer.stopped) == (False, reason)
         if answer.steps:
             assert (answer.steps[0], answer.steps[-1]) == (start, goal)
@@ -178,9 +180,9 @@ def test_a_stop_at_any_moment_gives_true_bounds(reason):
 
 
 def test_progress_is_kept_current():
-    budget = Budget()
-    lowest_path(*cycle_ends(cycle(2, 6), 6), budget)
-    assert (budget.phase, budget.bound, budget.found) == ("searching paths", "barrier ≥ 2, ≤ 2", 2)
+    lowest_path(*cycle_ends(cycle(2, 6), 6), context := Context())
+    progress = context.progress
+    assert (progress.phase, progress.bound, progress.found) == ("searching paths", "barrier ≥ 2, ≤ 2", 2)
 
 
 def test_the_order_of_declaration_changes_nothing():
@@ -192,7 +194,7 @@ def test_the_order_of_declaration_changes_nothing():
 def test_a_wrong_path_does_not_pass_the_check():
     pair = network(("s", "a*"), ("t", "a"), ("u", "a", INF))
     start, goal = configuration(pair, "s t"), configuration(pair, "s u")
-    landscape = Landscape(pair, RIGID, Budget())
+    landscape = Landscape(pair, RIGID, Context())
     s, t, u = range(3)
     bound = landscape.merge(s, t)[-1][0]
     faults = {
@@ -208,9 +210,9 @@ def test_a_wrong_path_does_not_pass_the_check():
 
 def test_a_path_between_two_configurations_imports_no_solver():
     script = (
-        "import sys; from benchmarks.families import *; from tbnlang.solve.budget import Budget;"
+        "import sys; from benchmarks.families import *; from tbnlang.solve.context import Context;"
         "from tbnlang.solve.path import lowest_path;"
-        "print(lowest_path(*grid_ends(grid(12), 12), Budget()).barrier, {'ortools', 'numpy'} & set(sys.modules))"
+        "print(lowest_path(*grid_ends(grid(12), 12), Context()).barrier, {'ortools', 'numpy'} & set(sys.modules))"
     )
     root = Path(families.__file__).parents[1]
     assert subprocess.check_output([sys.executable, "-c", script], cwd=root, text=True).strip() == "12 set()"

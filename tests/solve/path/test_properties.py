@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
@@ -13,11 +14,12 @@ from tbnlang.model.condition import AtLeast, Measure, all_of, any_of, holds, neg
 from tbnlang.model.errors import TbnError
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.path import journey, lowest_path
 from tbnlang.solve.path.landscape import Landscape
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.plan import PLAN
 from tests.support.oracle import Oracle
+from tests.support.routes import ALWAYS, Way, ways
 from tests.support.strategies import as_weights, plenty, random_network, seeds, site_weights, weights
 
 any_weight = st.one_of(weights, site_weights, st.sampled_from([Fraction(0), Fraction(7, 10), Fraction(5)]))
@@ -72,11 +74,14 @@ def enough(network, weight, *configurations):
     return Oracle(network, weight, max(plenty(network), max(used) + 1))
 
 
-def solve(seed, start, goal, weight):
+EAGER = PLAN.without("first_path").changing("higher_ceiling", delay=0).changing("stable_bound", delay=-1)
+EAGER = EAGER.changing("counters", copies=ALWAYS, delay=-2_000)
+
+
+def solve(way, seed, start, goal, weight):
     """Every other time, what only large problems need is switched on at once, and no first path hides a miss."""
-    eager = Tuning(eager_splits=seed % 3, first_path=0, head_start=0, crowd_delay=-2_000, stable_delay=-1)
-    tuning = None if seed % 2 else eager._replace(crowd=1, pile=seed % 5 // 2 - 1)
-    return lowest_path(start, goal, Budget(tuning=tuning), as_weights(weight))
+    plan = PLAN if seed % 2 else replace(way.plan, eager_splits=seed % 3, pile=seed % 5 // 2 - 1)
+    return lowest_path(start, goal, replace(way.context(), plan=plan), as_weights(weight))
 
 
 def assert_sound(answer, oracle, start):
@@ -89,17 +94,17 @@ def assert_sound(answer, oracle, start):
     assert answer.stopped is None
 
 
-def check_between(seed, copies, weight):
+def check_between(way, seed, copies, weight):
     _, network, _, ends = draw(seed, copies, weight)
     start, goal = (configuration(network, *end) for end in ends)
-    answer = solve(seed, start, goal, weight)
+    answer = solve(way, seed, start, goal, weight)
     oracle = enough(network, weight, *answer.steps)
     assert_sound(answer, oracle, start)
     assert answer.steps[-1] == goal
     assert answer.barrier == oracle.barrier(oracle.read(start), oracle.read(goal).__eq__)
 
 
-def check_where(seed, copies, weight):
+def check_where(way, seed, copies, weight):
     rng, network, _, ends = draw(seed, copies, weight)
     start = configuration(network, *ends[0])
     for _ in range(rng.choice([1, 20, 20, 20])):  # most of the time, hold out for one that can be met
@@ -109,7 +114,7 @@ def check_where(seed, copies, weight):
         if any(holds(condition, configuration(network, *end), as_weights(weight)) for end in ends):
             break
     try:
-        answer = solve(seed, start, condition, weight)
+        answer = solve(way, seed, start, condition, weight)
     except TbnError as error:  # the stable solver refuses to weigh two unbounded amounts against each other
         assume("without end" not in error.message)
         raise
@@ -127,14 +132,16 @@ def check_where(seed, copies, weight):
         ) - 1
 
 
+@ways(Way(EAGER, "first_path", "higher_ceiling", "counters"))
 @given(seeds)
-def test_saturated_barriers_match_brute_force(seed):
-    check_between(seed, 8, None)
+def test_saturated_barriers_match_brute_force(way, seed):
+    check_between(way, seed, 8, None)
 
 
+@ways(Way(EAGER, "higher_ceiling"))
 @given(seeds, any_weight)
-def test_weighted_barriers_match_brute_force(seed, weight):
-    check_between(seed, 6, weight)
+def test_weighted_barriers_match_brute_force(way, seed, weight):
+    check_between(way, seed, 6, weight)
 
 
 @given(seeds, st.none() | any_weight)
@@ -145,14 +152,18 @@ def test_the_early_refusal_counts_no_step_too_many(seed, weight):
     reached, steps = {oracle.read(start)}, 0
     while oracle.read(goal) not in reached:
         reached, steps = {after for before in reached for after in oracle.neighbours(before)}, steps + 1
-    assert journey.Journey(Landscape(network, as_weights(weight), Budget()), start, goal, None)._fewest_steps() <= steps
+    assert (
+        journey.Journey(Landscape(network, as_weights(weight), Context()), start, goal, None)._fewest_steps() <= steps
+    )
 
 
+@ways(Way(EAGER, "higher_ceiling", "guided"))
 @given(seeds)
-def test_barriers_to_a_condition_match_brute_force(seed):
-    check_where(seed, 8, None)
+def test_barriers_to_a_condition_match_brute_force(way, seed):
+    check_where(way, seed, 8, None)
 
 
+@ways(Way(EAGER, "higher_ceiling"))
 @given(seeds, any_weight)
-def test_weighted_barriers_to_a_condition_match_brute_force(seed, weight):
-    check_where(seed, 6, weight)
+def test_weighted_barriers_to_a_condition_match_brute_force(way, seed, weight):
+    check_where(way, seed, 6, weight)

@@ -16,18 +16,21 @@ from tbnlang.model.configuration import Configuration, forbidden
 from tbnlang.model.energy import RIGID, Weights
 from tbnlang.model.network import INF, Monomer, Network
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.budget import Budget
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.path import lowest_path
 from tbnlang.solve.path.landscape import Landscape, changed
 from tbnlang.solve.path.structure import Structure
 from tbnlang.solve.path.symmetry import Symmetry
 from tbnlang.solve.path.weighted import WeightedSpace
-from tbnlang.solve.tuning import Tuning
+from tbnlang.solve.plan import PLAN, at_least
 from tests.support.oracle import Oracle
+from tests.support.routes import ALWAYS, Way, ran, ways
 from tests.support.strategies import as_weights, seeds, weights
 
-AT_ONCE = Tuning(symmetry_delay=-(10**6), first_path=0)  # and no first path hides a miss
-WITHOUT = Tuning(symmetries=0)
+AT_ONCE = PLAN.changing("automorphisms", delay=-(10**6)).without("first_path")  # and no first path hides a miss
+WITHOUT = PLAN.without("automorphisms")
+SYMMETRIC = ways(Way(AT_ONCE, "automorphisms", never=["first_path"]))
 WEAK = Weights(Fraction(3, 2))
 # A site's own weight breaks a symmetry that the sites alone would have.
 any_weight = st.none() | weights | st.builds(Weights, st.none() | weights, st.fixed_dictionaries({"a0": weights}))
@@ -36,8 +39,8 @@ any_weight = st.none() | weights | st.builds(Weights, st.none() | weights, st.fi
 class Counting(Budget):
     """Counts the checks, and stops the search after so many."""
 
-    def __init__(self, most=INF, tuning=None):
-        super().__init__(tuning=tuning)
+    def __init__(self, most=INF):
+        super().__init__()
         self.checks, self.most = 0, most
 
     def check(self):
@@ -48,7 +51,7 @@ class Counting(Budget):
 
 
 def proven(start, goal, checks, weights):
-    answer = lowest_path(start, goal, Counting(checks), weights)
+    answer = lowest_path(start, goal, Context(Counting(checks)), weights)
     assert answer.optimal
     return answer.barrier
 
@@ -153,19 +156,23 @@ def design(seed):
     return start, rng.choice([all_of, any_of])(map(negate, pairs[: rng.choice([1, 2, 9, 9])]))
 
 
-def solve(seed, start, goal, weight):
+def solve(way, seed, start, goal, weight):
     """Symmetries are known from the start, or turn up on the way. Sometimes counts are forgotten too."""
-    tuning = AT_ONCE if seed % 3 else AT_ONCE._replace(symmetry_delay=0, alike=seed % 2 * 99, head_start=0)
+    plan = way.plan
+    if seed % 3 == 0:
+        plan = plan.changing("automorphisms", delay=0).changing("higher_ceiling", delay=0)
+        plan = plan.changing("peers_first", repeats=at_least(seed % 2 * 99))
     if seed % 5 == 0:
-        tuning = tuning._replace(crowd=1, pile=0, crowd_delay=-2_000, eager_splits=seed % 4)
-    answer = lowest_path(start, goal, Budget(tuning=tuning), as_weights(weight))
+        plan = replace(plan.changing("counters", copies=ALWAYS, delay=-2_000), pile=0, eager_splits=seed % 4)
+    answer = lowest_path(start, goal, replace(way.context(), plan=plan), as_weights(weight))
     assert answer.optimal
     return answer
 
 
 @pytest.mark.parametrize("where", [False, True])
+@SYMMETRIC
 @given(seeds, any_weight)
-def test_barriers_of_symmetric_networks_match_brute_force(where, seed, weight):
+def test_barriers_of_symmetric_networks_match_brute_force(way, where, seed, weight):
     start, goal = draw(seed, 9 if weight is None else 7, weight, where)
     oracle = Oracle(start.network, weight)
     if where:
@@ -174,28 +181,30 @@ def test_barriers_of_symmetric_networks_match_brute_force(where, seed, weight):
         )
     else:
         expected = oracle.barrier(oracle.read(start), oracle.read(goal).__eq__)
-    assert solve(seed, start, goal, weight).barrier == expected
+    assert solve(way, seed, start, goal, weight).barrier == expected
 
 
+@SYMMETRIC
 @given(seeds, any_weight, st.booleans())
-def test_larger_symmetric_networks_have_the_same_barrier_without_symmetry(seed, weight, where):
+def test_larger_symmetric_networks_have_the_same_barrier_without_symmetry(way, seed, weight, where):
     start, goal = draw(seed, 16 if weight is None else 11, weight, where)
-    expected = lowest_path(start, goal, Budget(tuning=WITHOUT), as_weights(weight))
-    assert solve(seed, start, goal, weight).barrier == expected.barrier
+    expected = lowest_path(start, goal, Context(plan=WITHOUT), as_weights(weight))
+    assert solve(way, seed, start, goal, weight).barrier == expected.barrier
 
 
+@SYMMETRIC
 @given(seeds, st.none() | weights, st.none() | weights)
-def test_so_have_rings_and_grid_gates(seed, weight, own):
+def test_so_have_rings_and_grid_gates(way, seed, weight, own):
     start, goal = design(seed)
     weight = Weights(weight, {"x1": own, "x1_1": own} if seed % 4 == 0 else {})
-    expected = lowest_path(start, goal, Budget(tuning=WITHOUT), weight)
-    assert solve(seed, start, goal, weight).barrier == expected.barrier
+    expected = lowest_path(start, goal, Context(plan=WITHOUT), weight)
+    assert solve(way, seed, start, goal, weight).barrier == expected.barrier
 
 
 @given(seeds, any_weight)
 def test_a_permutation_passes_the_test_exactly_if_it_keeps_counts_energies_and_the_state(seed, weight):
     start, _ = draw(seed, 5, weight, False)
-    landscape = Landscape(start.network, as_weights(weight), Budget())
+    landscape = Landscape(start.network, as_weights(weight), Context())
     (state,), system = landscape.states(start), landscape.system
     monomers = list(range(len(system.counts)))
     structure = Structure(landscape, monomers, [state], True)
@@ -212,7 +221,7 @@ def test_a_permutation_passes_the_test_exactly_if_it_keeps_counts_energies_and_t
 
 def found(of, *ends, weights=RIGID, condition=True):
     """The landscape, and all symmetries that are found."""
-    landscape = Landscape(of, weights, Budget(tuning=AT_ONCE))
+    landscape = Landscape(of, weights, Context(plan=AT_ONCE))
     symmetry = Symmetry(landscape, list(range(len(of.monomers))), landscape.states(*ends), condition)
     symmetry.earn(0)
     return landscape, symmetry
@@ -259,9 +268,9 @@ def test_a_reflection_is_a_symmetry_of_a_ring_but_not_of_its_ends():
     ring = cycle(3, 9)
     ends = cycle_ends(ring, 9)
     landscape, own = found(ring)
-    assert len(own.rotations) == 18 and own.relates(*landscape.states(*ends))
+    assert len(own.group) == 18 and own.relates(*landscape.states(*ends))
     landscape, kept = found(ring, *ends)
-    assert len(kept.rotations) == 9 and not kept.relates(*landscape.states(*ends))
+    assert len(kept.group) == 9 and not kept.relates(*landscape.states(*ends))
 
 
 def test_counts_weights_and_conditions_tell_rows_apart():
@@ -314,7 +323,7 @@ def test_two_gates_that_merge_are_not_split_in_every_way():
 def test_symmetry_is_found_before_a_large_polymer_is_split():
     gates = grid(24, gates=2)
     start, goal = (configuration(gates, cover("H", 24), cover(side, 24)) for side in "HV")
-    assert lowest_path(start, goal, Counting(100_000), WEAK).lower_bound >= 3
+    assert lowest_path(start, goal, Context(Counting(100_000)), WEAK).lower_bound >= 3
 
 
 def test_columns_with_two_names_each_trade_places_in_pairs():
@@ -324,8 +333,10 @@ def test_columns_with_two_names_each_trade_places_in_pairs():
 
 
 def test_the_turns_of_a_ring_save_most_of_the_work():
-    ends, budgets = shuffled(*cycle_ends(cycle(4, 16), 16)), [Counting(), Counting(tuning=WITHOUT)]
-    assert len({lowest_path(*ends, budget).barrier for budget in budgets}) == 1
+    ends, budgets = shuffled(*cycle_ends(cycle(4, 16), 16)), [Counting(), Counting()]
+    contexts = [Context(budgets[0]), Context(budgets[1], WITHOUT)]
+    assert len({lowest_path(*ends, context).barrier for context in contexts}) == 1
+    assert [ran(context.route, "automorphisms") for context in contexts] == [True, False]
     assert 4 * budgets[0].checks < budgets[1].checks
 
 

@@ -12,48 +12,66 @@ from benchmarks import families
 from tbnlang import Session
 from tbnlang.model import Polymer
 from tbnlang.model.condition import Measure, all_of, negate, positive
-from tbnlang.solve.backends import cpsat
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PLAN
 from tbnlang.solve.stable import Listing, Solver
 from tbnlang.solve.stable.gap import gap
-from tbnlang.solve.tuning import Tuning
 from tests.support.conditions import random_condition
 from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
+from tests.support.routes import ALWAYS, Way, ways
 from tests.support.strategies import maybe_weights, networks, seeds
 
-GROWN = Tuning(small_basis=0, circuit=0)
-DENSE = Tuning(small_basis=0, circuit=10**6)
-ways = st.sampled_from([GROWN, GROWN, GROWN._replace(search_steps=3), GROWN._replace(table_steps=0)])
+DENSE = PLAN.without("small_basis", "interior")
+GROWN = PLAN.without("small_basis").changing("interior", monomers=ALWAYS)
+growing = ways(
+    Way(GROWN, "interior", "elimination"),
+    Way(GROWN.changing("interior", allowance=3), "interior", "simplex", giving_up=["interior"]),
+    Way(GROWN.changing("elimination", allowance=0), "interior", "integer_master", giving_up=["elimination"]),
+)
+NO_BASIS = GROWN.changing("over_basis", allowance=0)
 
 
-@given(networks(7), maybe_weights, ways)
-def test_stable(network, weight, tuning):
+@growing
+@given(networks(7), maybe_weights)
+def test_stable(way, network, weight):
     oracle = oracle_for(network, weight)
-    assert_lists(ask(network, "auto", "stable", weight=weight, tuning=tuning), oracle, oracle.lowest()[1])
+    assert_lists(ask(network, "auto", "stable", weight=weight, context=way.context()), oracle, oracle.lowest()[1])
 
 
-@given(networks(6), seeds, maybe_weights, ways)
-def test_best(network, seed, weight, tuning):
+@growing
+@given(networks(6), seeds, maybe_weights)
+def test_best(way, network, seed, weight):
     drawn = random_condition(seed, oracle_for(network, weight))
     oracle = oracle_meeting(network, drawn.condition, weight)
-    answer = ask(network, "auto", "best", drawn.condition, weight, tuning=tuning)
+    answer = ask(network, "auto", "best", drawn.condition, weight, context=way.context())
     assert_lists(answer, oracle, oracle.lowest(drawn.test)[1])
 
 
-@given(networks(8), st.none() | seeds, ways)
-def test_local_and_gap(network, seed, tuning):
+@ways(
+    Way(GROWN, "over_basis"),
+    Way(NO_BASIS, "interior", giving_up=["over_basis"]),
+    Way(NO_BASIS.changing("interior", allowance=0), "over_basis", "small_traps", giving_up=["interior"]),
+)
+@given(networks(8), st.none() | seeds)
+def test_local_and_gap(way, network, seed):
     oracle = oracle_for(network)
     least, traps = oracle.lowest()[0], list(filter(oracle.locally_stable, oracle.configurations()))
     drawn = None if seed is None else random_condition(seed, oracle)
     near = [c for c in traps if oracle.merges(c) <= least + 4 and (not drawn or drawn.test(c))]
-    answer = ask(network, "auto", "local", drawn.condition if drawn else True, distance=4, tuning=tuning)
+    answer = ask(network, "auto", "local", drawn.condition if drawn else True, distance=4, context=way.context())
     assert_lists(answer, oracle, near)
     above = [oracle.merges(c) - least for c in traps if oracle.merges(c) > least]
-    assert gap(Solver(network, Budget(tuning=tuning))).gap == min(above, default=None)
+    assert gap(Solver(network, way.context())).gap == min(above, default=None)
 
 
 def built(*shape, **more):
-    session = Session(timeout=60)
+    """A session that fails if a query leaves growth for the simplex master, or for an integer program."""
+
+    def heard(line):
+        assert PLAN.backend.name not in line and PLAN.simplex.name not in line
+
+    session = Session(timeout=60, warn=heard)
+    session.run("set explain = true")
     session.run(families.circuit(*shape, **more))
     return session
 
@@ -68,22 +86,12 @@ def test_growth_and_cp_sat_agree_on_gates_under_conditions_on_monomers(seed):
         atom = positive(Measure(kind, Polymer.of(rng.sample(names, size))))
         atoms.append(negate(atom) if rng.random() < 0.4 else atom)
     grown, dense = (
-        Listing(Solver(network, Budget(tuning=tuning)), "best", all_of(atoms), None, True).best()
-        for tuning in (GROWN, DENSE)
+        Listing(Solver(network, Context(plan=plan)), "best", all_of(atoms), None, True).best()
+        for plan in (GROWN, DENSE)
     )
     assert grown.complete and (grown.merges, grown.count) == (dense.merges, dense.count)
 
 
-@pytest.fixture
-def no_cp_sat(monkeypatch):
-    def refuse(*_):
-        raise AssertionError("CP-SAT was asked")
-
-    monkeypatch.setattr(cpsat, "optimum", refuse)
-    monkeypatch.setattr(cpsat, "solutions", refuse)
-
-
-@pytest.mark.usefixtures("no_cp_sat")
 @pytest.mark.parametrize("shape", ["row", "tree"])
 @pytest.mark.parametrize("copies", [1, 7, 10**6, 10**12])
 def test_a_circuit_with_and_without_its_inputs(shape, copies):
@@ -97,7 +105,6 @@ def test_a_circuit_with_and_without_its_inputs(shape, copies):
     assert off.best("free(base)").merges is None
 
 
-@pytest.mark.usefixtures("no_cp_sat")
 def test_a_count_goes_along_the_structure():
     assert built("row", 100).stable(count=True).count == 2**101 - 1
 
@@ -114,11 +121,13 @@ def test_a_count_goes_along_the_structure():
 
 def test_weights_on_a_circuit():
     network = built("mixture", 6).network
-    grown, dense = (ask(network, "auto", "stable", weight=Fraction(3, 4), limit=1, tuning=t) for t in (GROWN, DENSE))
+    grown, dense = (
+        ask(network, "auto", "stable", weight=Fraction(3, 4), limit=1, context=Context(plan=t)) for t in (GROWN, DENSE)
+    )
     assert grown.energy == dense.energy
 
 
 def test_a_gap_whose_basis_is_out_of_reach():
-    session = built("row", 40, inputs=False)
+    session = Session(built("row", 40, inputs=False).network, timeout=60)
     assert session.gap().gap == 1
     assert session.within(0, local=True, count=True).count == 1

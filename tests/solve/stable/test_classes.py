@@ -9,39 +9,46 @@ from hypothesis import strategies as st
 from benchmarks import families
 from tbnlang import Session
 from tbnlang.render.text import to_text
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PLAN, at_least
 from tbnlang.solve.stable import Solver
 from tbnlang.solve.stable.gap import gap
-from tbnlang.solve.tuning import Tuning
 from tests.support.conditions import random_condition
 from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
+from tests.support.routes import Way, ran, ways
 from tests.support.strategies import maybe_weights, network_with_twins, seeds
 
-PAIRS = Tuning(fewest_alike=2)
+PAIRS = PLAN.changing("classes", members=at_least(2))
+in_pairs = ways(Way(PAIRS, "classes", "burnside"))
 twinned = seeds.map(network_with_twins)
 
 
+@in_pairs
 @given(twinned, maybe_weights)
-def test_stable(network, weight):
+def test_stable(way, network, weight):
     oracle = oracle_for(network, weight)
-    assert_lists(ask(network, "auto", "stable", weight=weight, tuning=PAIRS), oracle, oracle.lowest()[1])
+    assert_lists(ask(network, "auto", "stable", weight=weight, context=way.context()), oracle, oracle.lowest()[1])
 
 
+@in_pairs
 @given(seeds.map(lambda seed: network_with_twins(seed, 7)), seeds)
-def test_a_condition_tells_its_monomers_apart(network, seed):
+def test_a_condition_tells_its_monomers_apart(way, network, seed):
     drawn = random_condition(seed, oracle_for(network))
     oracle = oracle_meeting(network, drawn.condition)
-    assert_lists(ask(network, "auto", "best", drawn.condition, tuning=PAIRS), oracle, oracle.lowest(drawn.test)[1])
+    assert_lists(
+        ask(network, "auto", "best", drawn.condition, context=way.context()), oracle, oracle.lowest(drawn.test)[1]
+    )
 
 
+@in_pairs
 @given(seeds.map(lambda seed: network_with_twins(seed, 7)), st.sampled_from(["saturated", "local"]))
-def test_above_stable(network, query):
+def test_above_stable(way, network, query):
     oracle = oracle_for(network, spare=4)
     least, traps = oracle.lowest()[0], list(filter(oracle.locally_stable, oracle.configurations()))
     near = [c for c in (traps if query == "local" else oracle.configurations()) if oracle.merges(c) <= least + 2]
-    assert_lists(ask(network, "auto", query, distance=2, tuning=PAIRS), oracle, near)
+    assert_lists(ask(network, "auto", query, distance=2, context=way.context()), oracle, near)
     above = [oracle.merges(c) - least for c in traps if oracle.merges(c) > least]
-    assert gap(Solver(network, Budget(tuning=PAIRS))).gap == min(above, default=None)
+    assert gap(Solver(network, way.context())).gap == min(above, default=None)
 
 
 N = 2_000
@@ -75,7 +82,9 @@ def test_classes_with_many_copies_are_counted_without_them():
 
 def test_unequal_counts_are_counted_as_without_classes():
     network = families.scaffold(2, 4)
-    merged, plain = (ask(network, "auto", "stable", tuning=Tuning(fewest_alike=n)) for n in (2, 99))
+    contexts = Context(plan=PAIRS), Context(plan=PLAN.without("classes"))
+    merged, plain = (ask(network, "auto", "stable", context=context) for context in contexts)
+    assert [ran(context.route, "classes") for context in contexts] == [True, False]
     assert merged.configurations == plain.configurations
 
 

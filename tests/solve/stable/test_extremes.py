@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tbnlang.model.network import Network
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
 from tbnlang.solve.stable import Solver
 from tbnlang.solve.stable.gap import gap
 from tests.support.listings import ask, assert_lists
@@ -74,7 +74,7 @@ def test_slots_with_a_weight_just_under_one():
 def test_gap_does_not_depend_on_the_number_of_gates(count):
     fuel = "".join(f"monomer {name} = {{{name}}} count inf\n" for name in "abc")
     made = session(f"monomer G = {{a*, b*, c*}} count {count}; monomer W = {{a, b, c}} count inf\n{fuel}")
-    answer = gap(Solver(made.network, Budget()))
+    answer = gap(Solver(made.network, Context()))
     assert (answer.gap, answer.complete, answer.witness.merges) == (2, True, count + 2)
 
 

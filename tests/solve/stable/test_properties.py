@@ -1,21 +1,24 @@
 """Every method against brute force, on random small networks."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks import families
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.polymer import Polymer
-from tbnlang.solve.budget import Budget
+from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PLAN, at_least
 from tbnlang.solve.stable import Solver
 from tbnlang.solve.stable.check import check
 from tbnlang.solve.stable.gap import gap
-from tbnlang.solve.tuning import Tuning
 from tests.support.conditions import random_condition
 from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
 from tests.support.oracle import flat, minus
+from tests.support.routes import ALWAYS, Way, ways
 from tests.support.strategies import as_weights, maybe_weights, networks, seeds, site_weights, weights
 
 GENERAL = ["auto", "patterns", "slots"]
@@ -90,7 +93,7 @@ def test_gap(network):
     oracle = oracle_for(network)
     least, _ = oracle.lowest()
     above, witnesses = oracle.lowest(lambda c: oracle.merges(c) > least and oracle.locally_stable(c))
-    answer = gap(Solver(network, Budget()))
+    answer = gap(Solver(network, Context()))
     assert answer.complete and answer.gap == (None if above is None else above - least)
     assert answer.witness is None if above is None else oracle.read(answer.witness) in witnesses
 
@@ -101,7 +104,7 @@ def test_check(network, seed, weight):
     candidates = sorted(oracle.configurations() if seed % 3 else anything.configurations())
     chosen = candidates[seed % len(candidates)]
     configuration = Configuration.of(network, {Polymer.of(p): chosen.count(p) for p in chosen})
-    answer = check(Solver(network, Budget(), as_weights(weight)), configuration)
+    answer = check(Solver(network, Context(), as_weights(weight)), configuration)
     assert answer.saturated == (not any(map(oracle.broken, chosen)))
     assert answer.stable == (chosen in oracle.lowest()[1])
     if not all(map(oracle.allowed, chosen)):
@@ -115,19 +118,31 @@ def test_check(network, seed, weight):
         assert minus(whole, first) == second and oracle.energy((first, second)) < oracle.energy((whole,))
 
 
-LARGE = {
-    "listing by CP-SAT": Tuning(table_steps=0),
-    "central prices and partial pools": Tuning(small_pool=1, partial_pool=2),
-    "falling back": Tuning(small_pool=1, partial_pool=1, largest_pool=0),
-    "coarse prices": Tuning(finest_scale=1),
-    "counting by corners": Tuning(fewest_for_corners=0, by_tables=False),
-}
+PRICED = PLAN.without("small_basis")
+POOLS = PRICED.changing("centring", pool=at_least(1)).changing("partial_pools", pool=at_least(2))
 
 
-@pytest.mark.parametrize("way", LARGE)
+@ways(
+    Way(PRICED.changing("elimination", allowance=0), "integer_master", giving_up=["elimination"]),
+    Way(POOLS, "centring", giving_up=["partial_pools"]),
+    Way(POOLS.changing("exchanges", pool=at_least(2)), giving_up=["exchanges"]),
+    Way(PRICED.changing("neighbourhood", copies=ALWAYS), "neighbourhood"),
+    Way(replace(PRICED, finest_scale=1), "simplex"),
+    Way(
+        PRICED.changing("brion", copies=ALWAYS).without("count_by_elimination"), "brion", never=["count_by_elimination"]
+    ),
+)
 @given(networks(7), st.none() | seeds)
 def test_ways_that_only_large_networks_take(way, network, seed):
     drawn = None if seed is None else random_condition(seed, oracle_for(network))
     oracle = oracle_meeting(network, drawn.condition if drawn else True)
-    answer = ask(network, "auto", "best", drawn.condition if drawn else True, tuning=LARGE[way]._replace(small_basis=0))
+    answer = ask(network, "auto", "best", drawn.condition if drawn else True, context=way.context())
     assert_lists(answer, oracle, oracle.lowest(drawn.test if drawn else lambda c: True)[1])
+
+
+@ways(Way(PRICED.changing("simplex", allowance=0), "slots", giving_up=["simplex"]))
+def test_slots_take_over_where_the_relaxation_falls_short(way):
+    """Any two of the three cover each other, so the relaxation takes half of each pair."""
+    network, weight = families.network(("A", "x* y z"), ("B", "x y* z"), ("C", "x y z*")), Fraction(7, 2)
+    oracle = oracle_for(network, weight)
+    assert_lists(ask(network, "auto", "stable", weight=weight, context=way.context()), oracle, oracle.lowest()[1])

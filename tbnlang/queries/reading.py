@@ -1,0 +1,127 @@
+"""From expressions to the fields of a Request."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from typing import Literal
+
+from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.values import Concentration, Value, describe, whole
+from tbnlang.model import INF, Network, Polymer, limits
+from tbnlang.queries.labels import pairings_of
+from tbnlang.queries.request import Request, Subject
+from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.source import Span, error_at
+
+# What follows a query's keyword. In a mixture a monomer's name stands for it alone, and in a wish it may be new.
+Subjects = Literal["configurations", "mixtures", "wishes"]
+PAGING = ("all", "count", "limit")
+_OF_FILES = ("pairing", "matching")  # clauses that hold the lines of a constraints file
+
+
+def limit_of(value: Value) -> int:
+    return min(whole(value, "a limit", least=0), limits.COUNT)
+
+
+def distance_of(value: Value) -> int | float:
+    return INF if value == INF else whole(value, "a distance", least=0)
+
+
+class DesignSize:
+    """The polymers and monomers of a design so far, held to their limits on the way, so that a refusal is quick."""
+
+    def __init__(self) -> None:
+        self._names, self._polymers = set[str](), set[tuple[bool, Polymer]]()
+
+    def add(self, subject: Subject, wanted: bool) -> None:
+        for polymer in subject.polymers.copies:
+            self._polymers.add((wanted, polymer))
+            self.add_names([name for name, _ in polymer.monomers], subject.span)
+            if len(self._polymers) > limits.DESIGN_POLYMERS:
+                raise subject.error(f"this request is past the limit of {limits.DESIGN_POLYMERS:,} polymers")
+            if polymer.size > limits.DESIGN_COPIES:
+                raise subject.error(f"this polymer is past the limit of {limits.DESIGN_COPIES:,} monomers")
+
+    def add_names(self, names: Iterable[str], span: Span | None) -> None:
+        for name in names:
+            self._names.add(name)
+            if len(self._names) > limits.DESIGN_MONOMERS:
+                raise error_at(span, f"this request is past the limit of {limits.DESIGN_MONOMERS:,} monomer types")
+            if len(name) > limits.NAME_LENGTH:
+                raise error_at(span, f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
+
+
+class RequestReader:
+    """The evaluator of one query's expressions. `network` has the amounts that the query needs."""
+
+    def __init__(self, evaluator: Evaluator, network: Network) -> None:
+        self.evaluator, self._network, self._size = evaluator, network, DesignSize()
+
+    def statement(self, node: ast.Query, takes: Sequence[str], subjects: Subjects | None, page: int) -> Request:
+        clauses, evaluator = _clauses(node, takes), self.evaluator
+        one = {keyword: values[0] for keyword, values in clauses.items() if values}
+        limit = None if "count" in clauses or "all" in clauses else page
+        within = None
+        if "limit" in one:
+            with one["limit"].span.locating():
+                limit = limit_of(evaluator.value(one["limit"]))
+        if "within" in one:
+            with one["within"].span.locating():
+                within = distance_of(evaluator.value(one["within"]))
+        lines = {key: [each for each in clauses.get(key, ()) if isinstance(each, ast.Call)] for key in _OF_FILES}
+        return Request(
+            limit=limit,
+            count_only="count" in clauses,
+            where=evaluator.where(one["where"]) if "where" in one else None,
+            within=within,
+            subjects=self.subjects(node.subjects, subjects) if subjects else (),
+            containing=evaluator.polymer(clauses["containing"]) if "containing" in clauses else None,
+            excluded=self.subjects(clauses.get("except", ()), "mixtures"),
+            unsaturated="unsaturated" in clauses,
+            above=self.floor(one["above"]) if "above" in one else None,
+            without=self.subjects(clauses["without"], "wishes", wanted=False) if "without" in clauses else None,
+            from_a_file=node.from_a_file,
+            pairings=pairings_of(lines["pairing"], evaluator.state, self._network),
+            matching=[
+                (evaluator.polymer([name.value for name in line.arguments]), line.function == "EXACTLY")
+                for line in lines["matching"]
+            ],
+        )
+
+    def subjects(self, nodes: Sequence[ast.Expression], form: Subjects, wanted: bool = True) -> list[Subject]:
+        if form == "wishes":
+            return list(self._wishes(nodes, wanted))
+        read = self.evaluator.mixture if form == "mixtures" else self.evaluator.polymers
+        return [Subject(read(node), node.span) for node in nodes]
+
+    def _wishes(self, nodes: Sequence[ast.Expression], wanted: bool) -> Iterator[Subject]:
+        def own(name: ast.Name) -> list[str]:
+            """As a declaration would name them."""
+            names = [self.evaluator.frame.prefix + each for each in self.evaluator.names.written(name)]
+            self._size.add_names(names, name.span)
+            return names
+
+        for node in self.evaluator.spread(nodes):
+            self._size.add(subject := Subject(self.evaluator.mixture(node, own), node.span), wanted)
+            yield subject
+
+    def floor(self, node: ast.Expression) -> Fraction:
+        value = self.evaluator.value(node)
+        if not isinstance(value, Concentration):
+            raise node.span.error(f"`above` takes a concentration, but this is {describe(value)}", "as in `above 1 pM`")
+        if value.molar <= 0:
+            raise node.span.error("a floor has to be above 0", "`equilibrium all` lists every polymer")
+        return Fraction(*value.molar.as_integer_ratio())
+
+
+def _clauses(node: ast.Query, takes: Sequence[str]) -> dict[str, tuple[ast.Expression, ...]]:
+    clauses: dict[str, tuple[ast.Expression, ...]] = {}
+    for clause in node.clauses:
+        if clause.keyword not in takes and not node.from_a_file:
+            listed = ", ".join(f"`{keyword}`" for keyword in (*takes, "with"))
+            raise clause.span.error(f"`{node.keyword}` does not take `{clause.keyword}`", f"it takes {listed}")
+        if clause.keyword in clauses:
+            raise clause.span.error(f"`{clause.keyword}` is given twice")
+        if clause.keyword in PAGING and not clauses.keys().isdisjoint(PAGING):
+            raise clause.span.error("a query takes only one of `all`, `count` and `limit`")
+        clauses[clause.keyword] = clause.values
+    return clauses

@@ -1,0 +1,1 @@
+"""Column generation: master LPs, their duals, and the pricers that find the polymers under a reduced cost."""

@@ -1,0 +1,69 @@
+"""Turns duals, some of them negative, into charges that a search can prune by.
+
+With A for the rows, write the prices as y = w + Aᵀu. Then y·P = w·P + u·(A P), whatever u is. So a monomer is charged
+w, an exposed site u, and a missing bond its cost less u. Any u from 0 to that cost is sound. A good one makes the least
+w large, and here it is one that lowers Σ exp(−w). It is found by iterative scaling, in which all rows move at once.
+"""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from tbnlang.runtime.budget import Budget
+from tbnlang.solve.colgen.growth import Charges
+from tbnlang.solve.matrices import sparse
+from tbnlang.solve.system import Vector
+
+_SHARPNESS = 2.0  # in exp(−sharpness × w), which evens w out to within about a half; duals are some tens
+_SWEEPS = 300  # what is left after these changes the steps of a search by less than they would cost
+_AT_REST = 1e-3  # a row that moves by less has no more to give
+_MOMENTUM = 0.8  # the part of its last move that a row keeps, since rows that share monomers move slowly
+
+
+def matrix(vectors: Sequence[Vector], width: int) -> Any:
+    entries = np.array([entry for vector in vectors for entry in vector], float).reshape(-1, 2)
+    starts = list(accumulate(map(len, vectors), initial=0))
+    return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), width))
+
+
+class IterativeScaling:
+    """Generalised iterative scaling (Darroch and Ratcliff, 1972), with momentum.
+
+    Each call starts from the last one's u. `rows` has a column for each monomer, and `costs` is infinite for a row that
+    cannot break. No polymer may expose a row that is `closed`, so there u can have either sign. It is kept in
+    `site_duals`.
+    """
+
+    def __init__(self, rows: Any, costs: Any, closed: Any) -> None:
+        self._columns, self._costs, self._closed = rows.T.tocsr(), costs, closed
+        takers, givers = (-rows).maximum(0), rows.maximum(0)
+        self._moving = np.flatnonzero((takers.sum(axis=1) > 0) & (givers.sum(axis=1) > 0))
+        self._sides = sparse.vstack([takers[self._moving], givers[self._moving]], format="csr")
+        self._sides.eliminate_zeros()
+        # A monomer's w moves with all of its rows, so each may go only its share of the way.
+        busiest = self._by_side(np.maximum, abs(rows).sum(axis=0)[self._sides.indices]).reshape(2, -1)
+        self._pace = 1 / (_SHARPNESS * busiest.sum(axis=0))
+        self.site_duals = np.zeros(rows.shape[0])
+
+    def _by_side(self, operation: Any, values: Any) -> Any:
+        return operation.reduceat(values, self._sides.indptr[:-1]) if len(values) else values
+
+    def charges(self, duals: Any, budget: Budget) -> Charges:
+        """Some monomers' charges are 0 or less if a polymer's price is, and may be so if one is close to it."""
+        u, moving, sides = self.site_duals, self._moving, self._sides
+        low, high = np.where(self._closed, -np.inf, 0)[moving], self._costs[moving]
+        lengths, move = np.diff(sides.indptr), np.zeros(len(moving))
+        for _ in range(_SWEEPS):
+            budget.check()
+            logs = _SHARPNESS * (self._columns @ u - duals)[sides.indices]
+            tops = self._by_side(np.maximum, logs)
+            sums = self._by_side(np.add, sides.data * np.exp(logs - np.repeat(tops, lengths)))
+            taking, giving = (tops + np.log(sums)).reshape(2, -1)
+            move = np.clip(u[moving] + self._pace * (taking - giving) + _MOMENTUM * move, low, high) - u[moving]
+            u[moving] += move
+            if np.abs(move).max(initial=0) < _AT_REST:
+                break
+        exposed = np.where(self._closed, np.inf, u)
+        return Charges((duals - self._columns @ u).tolist(), exposed.tolist(), (self._costs - u).tolist())

@@ -1,0 +1,1 @@
+"""Listing and counting the configurations over a pool of polymers."""

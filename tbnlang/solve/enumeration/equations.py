@@ -1,0 +1,66 @@
+"""The configurations over a pool, as equations in the copies of its polymers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from tbnlang.solve.colgen.duals import Duals
+from tbnlang.solve.problem import Problem
+from tbnlang.solve.system import Partial, Vector, size
+
+
+@dataclass(frozen=True)
+class PoolEquations:
+    """Equations over a pool. The columns add up to `totals`, and their `reduced` costs to `slack`.
+
+    There is a row for each finite monomer, and then for each side constraint. There is a column for each polymer, and
+    then for each surplus. Column c has from `least[c]` to `most[c]` copies. Falling short of `slack` means a lower
+    cost.
+    """
+
+    polymers: Sequence[Vector]
+    columns: Sequence[Vector]
+    totals: Sequence[int]
+    reduced: Sequence[int]
+    slack: int
+    least: Sequence[int]
+    most: Sequence[int]
+
+    @staticmethod
+    def of(problem: Problem, pool: Iterable[Vector], duals: Duals, cost: int) -> PoolEquations:
+        finite, sides = problem.system.finite, list(enumerate(problem.sides, len(problem.system.finite)))
+        polymers, slack = sorted(duals.affordable({*pool, *problem.singles}, cost)), duals.slack(cost)
+        columns = list(map(problem.column, polymers))
+        most = list(map(problem.most_copies, polymers))
+        surplus = {r: -side.least for r, side in sides}
+        if sides:
+            for column, copies in zip(columns, most, strict=True):
+                for r, n in column:
+                    if r in surplus and n > 0:
+                        surplus[r] += n * copies
+        columns += [((r, -1),) for r in surplus]
+        reduced = [*map(duals.reduced, polymers), *duals.sides]
+        most += [max(n, 0) for n in surplus.values()]
+        most = [min(n, max(slack, 0) // each) if each else n for n, each in zip(most, reduced, strict=True)]
+        totals = [*finite.values(), *(side.least for side in problem.sides)]
+        return PoolEquations(polymers, columns, totals, reduced, slack, [0] * len(most), most)
+
+    def around(self, copies: Mapping[Vector, float], radius: int) -> PoolEquations:
+        """Only the solutions that are this close to a point, once it is rounded."""
+        least, most = list(self.least), list(self.most)
+        for c, polymer in enumerate(self.polymers):
+            most[c] = min(most[c], math.ceil(copies.get(polymer, 0)) + radius)
+            least[c] = min(max(math.floor(copies.get(polymer, 0)) - radius, 0), most[c])
+        return replace(self, least=least, most=most)
+
+    def read(self, chosen: Iterable[tuple[int, int]]) -> Partial:
+        """From pairs of column and copies."""
+        polymers, bound = self.polymers, self._bound
+        return tuple([(polymers[c], n) for c, n in sorted(chosen) if n and c in bound])
+
+    @cached_property
+    def _bound(self) -> set[int]:
+        return {c for c, polymer in enumerate(self.polymers) if size(polymer) > 1}

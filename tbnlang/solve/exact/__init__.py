@@ -1,0 +1,1 @@
+"""Linear algebra in whole numbers and fractions, which knows nothing of networks."""
