@@ -20,9 +20,10 @@ class Alike:
             by_column.setdefault(m if m in apart else column, []).append(m)
         finite, self.members = system.finite, list[list[int]]()
         for group in by_column.values():
-            self.members += (
-                [sorted(group, key=lambda m: m not in finite)] if len(group) >= fewest else [[m] for m in group]
-            )
+            if len(group) < fewest:
+                self.members += ([m] for m in group)
+            else:
+                self.members.append(sorted(group, key=finite.__contains__, reverse=True))
         self.members.sort()
         self.system = system
         if len(self.members) < len(system.counts):

@@ -66,9 +66,8 @@ def solve(program: Program, context: Context, on_solution: OnSolution | None = N
             program.verify(values)
             yield values
 
-    with closing(
-        stream_in_turn(context, _attempts(program, context, on_solution or (lambda _: None), optimum))
-    ) as better:
+    attempts = _attempts(program, context, on_solution or (lambda _: None), optimum)
+    with closing(stream_in_turn(context, attempts)) as better:
         return next(better, None) if program.objective is None else [None, *better][-1]
 
 

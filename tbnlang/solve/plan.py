@@ -4,12 +4,9 @@ Every threshold that picks a route is here, and none changes what is proven. A *
 can do without. The benchmarks switch each one off, and it stays only while that costs time.
 """
 
-from __future__ import annotations
-
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 Range = tuple[float, float]
 
@@ -26,15 +23,14 @@ def at_most(most: float) -> Range:
     return -inf, most
 
 
-@dataclass(frozen=True)
-class Method:
+class Method(NamedTuple):
     """One row of the table. It applies `when` each size is in its range, and gives up past its `allowance`.
 
     In a race it joins after the other has done `delay` work. From then on the other does `handicap` times its work.
     """
 
     name: str
-    when: Mapping[str, Range] = field(default_factory=dict)
+    when: Mapping[str, Range] = {}
     allowance: int = 0
     delay: int = 0
     handicap: int = 1
@@ -53,8 +49,7 @@ def _shortcut(name: str, allowance: int = 0, delay: int = 0, handicap: int = 1, 
     return Method(name, when, allowance, delay, handicap, shortcut=True)
 
 
-@dataclass(frozen=True)
-class Plan:
+class Plan(NamedTuple):
     """The table. Within a heading, methods that do one job are in the order in which they are tried."""
 
     # -- The basis
@@ -158,16 +153,16 @@ class Plan:
 
     @property
     def methods(self) -> dict[str, Method]:
-        return {key: method for key, method in vars(self).items() if isinstance(method, Method)}
+        return {key: method for key, method in self._asdict().items() if isinstance(method, Method)}
 
-    def changing(self, key: str, **changes: Any) -> Plan:
+    def changing(self, key: str, **changes: Any) -> "Plan":
         """With other fields in one row, or other ranges for its sizes."""
         method = self.methods[key]
         when = {size: changes.pop(size, sizes) for size, sizes in method.when.items()}
-        changed: dict[str, Any] = {key: replace(method, when=when, **changes)}
-        return replace(self, **changed)
+        changed: dict[str, Any] = {key: method._replace(when=when, **changes)}
+        return self._replace(**changed)
 
-    def without(self, *keys: str) -> Plan:
+    def without(self, *keys: str) -> "Plan":
         return self.changing(keys[0], on=False).without(*keys[1:]) if keys else self
 
 

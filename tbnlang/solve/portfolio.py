@@ -40,8 +40,9 @@ class running:
 
 
 def _record(context: Context, name: str, seconds: float, error: BaseException | None) -> None:
-    if isinstance(error, GaveUp | TbnError):
-        context.route.add(name, "gave up", seconds, str(error))
+    if isinstance(error, Exception) and not isinstance(error, Stopped):
+        reason = error.message if isinstance(error, TbnError) else str(error) if isinstance(error, GaveUp) else ""
+        context.route.add(name, "gave up", seconds, reason)
     else:
         stopped = isinstance(error, Stopped | KeyboardInterrupt) or context.budget.reason
         context.route.add(name, "stopped" if stopped else "answered", seconds)
@@ -120,7 +121,8 @@ class Racer(Generic[T]):
         return self.method.on and self.work * self.method.handicap + self.method.delay < others_work
 
     def record(self, context: Context) -> None:
-        if self.seconds:
+        """Unless it never had a turn."""
+        if self.work or self.done or self.seconds:
             unfinished = not self.done and not context.budget.reason
             _record(context, self.method.name, self.seconds, GaveUp(_OVERTAKEN) if unfinished else None)
 
@@ -159,18 +161,20 @@ class _Sharing(Budget):
             raise GaveUp(_OVERTAKEN)
 
 
-def sharing(context: Context, side: Racer[Any]) -> Context:
+def sharing(context: Context, side: Racer[Any] | None) -> Context:
     """For a method that cannot pause, to run `beside` one that can. It goes by time, so both must have one result."""
-    return replace(context, budget=_Sharing(context.budget, side)) if side.method.on else context
+    return replace(context, budget=_Sharing(context.budget, side)) if side and side.method.on else context
 
 
-def beside(context: Context, main: Attempt[T], side: Racer[T]) -> T:
+def beside(context: Context, main: Attempt[T], side: Racer[T] | None) -> T:
     """The result of the main method, unless the one that it is `sharing` with ends first."""
     try:
-        return in_turn(context, [main])
+        with running(context, main[0]):
+            return main[1]()
     except GaveUp:
-        if side.done:
+        if side and side.done:
             return side.result
         raise
     finally:
-        side.record(context)
+        if side:
+            side.record(context)

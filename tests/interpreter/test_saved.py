@@ -55,3 +55,8 @@ def test_a_script_saved_with_options_for_pictures(tmp_path, monkeypatch):
     made.run('draw "f.svg"')
     picture = Path("f.svg").read_text("utf-8")
     assert 'width="8.5cm"' in picture and ">top<" in picture and ">Network" not in picture
+
+
+@pytest.mark.filterwarnings("ignore:.*route")
+def test_a_script_saved_with_explain():
+    assert load(Path(__file__).parents[1] / "saved" / "explain.tbn").stable().route

@@ -1,6 +1,5 @@
 """The scheduler on methods that do nothing but end in each way."""
 
-from dataclasses import replace
 from itertools import islice
 
 import pytest
@@ -34,7 +33,7 @@ def route(context):
 
 
 def test_in_turn_stops_at_the_first_answer_and_skips_what_is_off():
-    attempts = [(replace(A, on=False), lambda: 0), (B, raising(GaveUp("why"))), (C, lambda: 1), (A, lambda: 2)]
+    attempts = [(A._replace(on=False), lambda: 0), (B, raising(GaveUp("why"))), (C, lambda: 1), (A, lambda: 2)]
     assert in_turn(context := Context(), attempts) == in_turn(context, attempts) == 1
     assert route(context) == [("b", "gave up", "why", 2), ("c", "answered", "", 2)]
 
@@ -70,7 +69,7 @@ def test_a_listing_can_give_up_half_way_or_be_closed():
 
 @pytest.mark.parametrize(("pauses", "winner", "loser"), [(20, "b", "a"), (30, "a", "b")])
 def test_by_turns_goes_by_the_handicap(pauses, winner, loser):
-    racers = Racer(A, pausing(100, "a")), Racer(replace(B, handicap=4), pausing(pauses, "b"))
+    racers = Racer(A, pausing(100, "a")), Racer(B._replace(handicap=4), pausing(pauses, "b"))
     assert by_turns(context := Context(), *racers) == winner
     assert route(context) == [(loser, "gave up", "another ended first", 1), (winner, "answered", "", 1)]
 
@@ -79,7 +78,7 @@ def test_a_racer_waits_for_its_delay_by_the_meter():
     meter = Meter(Context().budget)
     main, side = (
         Racer(A, pausing(99, 0, meter.tick), meter),
-        Racer(replace(B, delay=10), pausing(99, 0, meter.tick), meter),
+        Racer(B._replace(delay=10), pausing(99, 0, meter.tick), meter),
     )
     turns = race(main, side)
     assert (len(list(islice(turns, 11))), main.work, side.work) == (11, 11, 0)

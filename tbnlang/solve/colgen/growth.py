@@ -59,12 +59,8 @@ class Growth:
         self._known, self._box = known, box
         # For each row and sign: the monomers that bind it, cheapest first, and its charge for each unit.
         by_charge = [sorted(row, key=lambda entry: charges.monomers[entry[0]]) for row in system.rows]
-        self._exposing = [
-            ([m for m, n in row if n < 0], own) for row, own in zip(by_charge, charges.exposed, strict=True)
-        ]
-        self._lacking = [
-            ([m for m, n in row if n > 0], -own) for row, own in zip(by_charge, charges.short, strict=True)
-        ]
+        self._exposing = [([m for m, n in row if n < 0], charges.exposed[r]) for r, row in enumerate(by_charge)]
+        self._lacking = [([m for m, n in row if n > 0], -charges.short[r]) for r, row in enumerate(by_charge)]
         self._inert: list[list[Vector]] = [[] for _ in system.counts]
         for polymer in inert:
             for m, _ in polymer:
@@ -136,9 +132,11 @@ class Growth:
                 del unpaid[r]
             elif (cheaper := owed if owed < each[m] else each[m]) > least:  # to bind the row, or to pay for it
                 least, hardest = cheaper, (r, binders, owed)
-        if hardest is None and (polymer := vector(Counter(self._members))) not in self._known:
-            self._found += [] if splits(self._columns, polymer) else [polymer]
-        return None if hardest is None or least > room else (*hardest, room)
+        if hardest is not None:
+            return None if least > room else (*hardest, room)
+        if (polymer := vector(Counter(self._members))) not in self._known and not splits(self._columns, polymer):
+            self._found.append(polymer)
+        return None
 
     def _holds_inert(self, added: int) -> bool:
         count = self._members.count

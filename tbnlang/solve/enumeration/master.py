@@ -80,7 +80,7 @@ class IntegerMaster:
         """Elimination suits small counts, and Brion's theorem few ties. Which is quicker is hard to foresee."""
         equations, plan, most = self._equations, self._context.plan, max(self._equations.most, default=0)
         # The more copies, the less likely elimination is to end first.
-        handicapped = replace(plan.count_by_elimination, handicap=1 + most.bit_length() // _BITS_A_TURN)
+        handicapped = plan.count_by_elimination._replace(handicap=1 + most.bit_length() // _BITS_A_TURN)
         racers = [Racer(handicapped, self._count_by_elimination())]
         if plan.brion.suits(copies=most, entries=len(equations.columns) * len(equations.totals)):
             racers.insert(0, Racer(plan.brion, self._count_by_brion()))

@@ -55,11 +55,17 @@ class SaturatedSplits:
         pieces = self.pieces(polymer, 0, [n for _, n in polymer], 0)
         return next((piece for piece in pieces if piece != polymer), None)
 
-    def reserves(self, whole: Vector, lacking: Iterable[tuple[int, int]] = ()) -> int:
+    def reserves(self, whole: Vector, lacking: Iterable[tuple[int, int]]) -> int:
         """Those of both halves while nothing is decided. Each half may be short of so many sites of some rows."""
-        reserve = self._fields.guards + sum([(self.columns[m].inside >> self._half) * n for m, n in whole])
-        reserve += self._fields.of((self._places[row], n) for row, n in lacking)
-        return reserve + (reserve << self._half)
+        return self._sums(whole, self._fields.of((self._places[row], n) for row, n in lacking))[1]
+
+    def _sums(self, whole: Vector, lacking: int = 0) -> tuple[int, int]:
+        """The exposure of the whole, and the reserves."""
+        columns, half, total, reserve = self.columns, self._half, 0, lacking
+        for m, n in whole:
+            total += columns[m].net * n
+            reserve += (columns[m].inside >> half) * n
+        return total, self._intact + reserve + (reserve << half)
 
     def guards(self, costs: Sequence[int]) -> dict[int, int]:
         """The guard bits of both halves, by the cost of their rows."""
@@ -76,9 +82,8 @@ class SaturatedSplits:
         addition could be split off again.
         """
         columns, fields, tick = [self.columns[m] for m, _ in whole], self._fields, self._meter.tick
-        guards, total = fields.guards, sum([column.net * n for column, (_, n) in zip(columns, whole, strict=True)])
-        decide = _deciding(columns, own, self._intact)
-        stack = [(first, True, self.reserves(whole), 0, draws, [n for _, n in whole], [0] * len(whole))]
+        guards, (total, reserve), decide = fields.guards, self._sums(whole), _deciding(columns, own, self._intact)
+        stack = [(first, True, reserve, 0, draws, [n for _, n in whole], [0] * len(whole))]
         while stack:
             tick()
             i, inside, reserve, exposure, draws, undecided, taken = stack.pop()

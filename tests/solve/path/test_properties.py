@@ -80,7 +80,7 @@ EAGER = EAGER.changing("counters", copies=ALWAYS, delay=-2_000)
 
 def solve(way, seed, start, goal, weight):
     """Every other time, what only large problems need is switched on at once, and no first path hides a miss."""
-    plan = PLAN if seed % 2 else replace(way.plan, eager_splits=seed % 3, pile=seed % 5 // 2 - 1)
+    plan = PLAN if seed % 2 else way.plan._replace(eager_splits=seed % 3, pile=seed % 5 // 2 - 1)
     return lowest_path(start, goal, replace(way.context(), plan=plan), as_weights(weight))
 
 

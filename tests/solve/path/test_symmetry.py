@@ -163,7 +163,7 @@ def solve(way, seed, start, goal, weight):
         plan = plan.changing("automorphisms", delay=0).changing("higher_ceiling", delay=0)
         plan = plan.changing("peers_first", repeats=at_least(seed % 2 * 99))
     if seed % 5 == 0:
-        plan = replace(plan.changing("counters", copies=ALWAYS, delay=-2_000), pile=0, eager_splits=seed % 4)
+        plan = plan.changing("counters", copies=ALWAYS, delay=-2_000)._replace(pile=0, eager_splits=seed % 4)
     answer = lowest_path(start, goal, replace(way.context(), plan=plan), as_weights(weight))
     assert answer.optimal
     return answer

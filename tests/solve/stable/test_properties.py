@@ -1,6 +1,5 @@
 """Every method against brute force, on random small networks."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -127,7 +126,7 @@ POOLS = PRICED.changing("centring", pool=at_least(1)).changing("partial_pools", 
     Way(POOLS, "centring", giving_up=["partial_pools"]),
     Way(POOLS.changing("exchanges", pool=at_least(2)), giving_up=["exchanges"]),
     Way(PRICED.changing("neighbourhood", copies=ALWAYS), "neighbourhood"),
-    Way(replace(PRICED, finest_scale=1), "simplex"),
+    Way(PRICED._replace(finest_scale=1), "simplex"),
     Way(
         PRICED.changing("brion", copies=ALWAYS).without("count_by_elimination"), "brion", never=["count_by_elimination"]
     ),
