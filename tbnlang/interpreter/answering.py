@@ -34,6 +34,7 @@ from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source, Span
 
+NoQuery = ast.Assert | ast.Show | ast.Write | ast.Help | ast.More
 Watch = Callable[[Context], AbstractContextManager[object]]
 
 
@@ -106,9 +107,13 @@ class Answerer:
         options = self.options(node.keyword, given, node.from_a_file)
         return Asking(kind, kind.reading(node), evaluator, options, given, node.span)
 
-    def answer(
-        self, node: ast.Assert | ast.Show | ast.Write | ast.Help | ast.More, evaluator: Evaluator, options: Options
-    ) -> Answer:
+    def options_of(self, node: NoQuery, evaluator: Evaluator) -> Options:
+        if isinstance(node, ast.Help | ast.More):
+            return Options()
+        keyword = "assert" if isinstance(node, ast.Assert) else "show" if isinstance(node, ast.Show) else node.keyword
+        return self.options(keyword, choices(node.options, evaluator))
+
+    def answer(self, node: NoQuery, evaluator: Evaluator, options: Options) -> Answer:
         self.interrupted = False
         if isinstance(node, ast.Help):
             from tbnlang.interpreter.helping import help_on
@@ -124,6 +129,8 @@ class Answerer:
                 answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
             finally:  # a caution may be what explains an error
                 self._cautions.look(node.span, claim.options_used)
+            if claim.options_used or answer.cut_off:
+                _complete(context, answer)
         if claim.evidence:
             self.slips.look(node.span)
         for note in dict.fromkeys(claim.notes):
@@ -251,7 +258,7 @@ def _complete(context: Context, answer: Answer) -> None:
     """Gives a route its last stage, if no method made the answer, or none was running at a stop."""
     stages, seconds = context.route.stages, time.monotonic() - context.progress.began
     if answer.cut_off and all(stage.outcome != "stopped" for stage in stages):
-        context.route.add("work between methods", "stopped", max(seconds - sum(stage.seconds for stage in stages), 0))
+        context.route.add("the query as a whole", "stopped", seconds)
     elif not stages:
         context.route.add("inspection", "answered", seconds)
 

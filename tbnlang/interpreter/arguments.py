@@ -36,10 +36,9 @@ def number(value: Real | float) -> int | Fraction | float:
         return float(value)
     written = float(str(value))  # a float of fewer bits prints as it was written
     simple = Fraction(written).limit_denominator(limits.WEIGHT_TERM)
-    is_short = float(f"{written:.12g}") == written
-    return tidy(
-        simple if not is_short and math.isclose(simple, written, rel_tol=_ROUNDING) else Fraction(f"{written:.15g}")
-    )
+    if float(f"{written:.12g}") != written and math.isclose(simple, written, rel_tol=_ROUNDING):
+        return tidy(simple)
+    return tidy(Fraction(f"{written:.15g}"))
 
 
 def parsed(text: object, keyword: str = "LET") -> ast.Expression:

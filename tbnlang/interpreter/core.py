@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator, Outside
-from tbnlang.evaluation.options import Choice, Options, choices
+from tbnlang.evaluation.options import Choice
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
@@ -186,16 +186,7 @@ class Interpreter:
                     else:
                         answerer.declare(asking)
         elif seen:
-            options = Options()
-            if not isinstance(node, ast.Help | ast.More):
-                keyword = (
-                    node.keyword
-                    if isinstance(node, ast.Write)
-                    else "assert"
-                    if isinstance(node, ast.Assert)
-                    else "show"
-                )
-                options = answerer.options(keyword, choices(node.options, evaluator))
+            options = answerer.options_of(node, evaluator)
             with self._paused():
                 yield answerer.answer(node, evaluator, options)
 

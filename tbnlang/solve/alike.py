@@ -27,9 +27,9 @@ class Alike:
         self.members.sort()
         self.system = system
         if len(self.members) < len(system.counts):
-            firsts = {members[0] for members in self.members}
+            firsts = {members[0]: c for c, members in enumerate(self.members)}
             counts = (sum(finite[m] for m in each) if each[-1] in finite else None for each in self.members)
-            rows = (self.merging(tuple(entry for entry in row if entry[0] in firsts)) for row in system.rows)
+            rows = (tuple([(firsts[m], n) for m, n in row if m in firsts]) for row in system.rows)
             self.system = replace(system, counts=tuple(counts), rows=tuple(rows))
 
     def merging(self, polymer: Vector) -> Vector:

@@ -35,7 +35,7 @@ class Backend(NamedTuple):
     program has a `patience`. `solutions` gives each solution once, as it is found, and closing it ends the search.
 
     `centre` takes the total of each row, and minimises over columns from 0 up, in floating point. It gives a point in
-    the midst of all optimal solutions and duals, or None if it finds none.
+    the interior of all optimal solutions and duals, or None if it finds none.
     """
 
     linear: Callable[[Sequence[tuple[float, float]]], LinearProgram]

@@ -175,9 +175,8 @@ def _compute(
     for group in connected(network, network.ordered):
         part = Part.of(network, group, weak)
         # Another program gets the part as it is, so that it is a check on all of this one.
-        alike = Alike(
-            System((None,) * len(group), part.system.rows, part.system.penalties), math.inf if external else 2
-        )
+        uncounted = System((None,) * len(group), part.system.rows, part.system.penalties)
+        alike = Alike(uncounted, math.inf if external else 2)
         system, members = alike.system, tuple([tuple([index[part.names[m]] for m in each]) for each in alike.members])
         most = most_bytes and most_bytes // (len(group) + len(system.rows) + len(system.penalties))
         shape, completion = (len(members), system.rows, system.penalties), None
@@ -190,17 +189,10 @@ def _compute(
                 if most is not None and most < len(group):
                     raise too_many(most)
                 rows, generators = spans.get(part.names, ((), []))
-                side = None
-                if (
-                    generators
-                    and rows == part.system.rows
-                    and not system.penalties
-                    and caps == UNCAPPED
-                    and most is None
-                ):
-                    side = Racer(
-                        plan.triangulation, _triangulating(system, map(alike.merging, generators), context.budget)
-                    )
+                whole, side = not system.penalties and caps == UNCAPPED and most is None, None
+                if generators and whole and rows == uncounted.rows:
+                    racing = _triangulating(system, map(alike.merging, generators), context.budget)
+                    side = Racer(plan.triangulation, racing)
                 completion = Completion(system, sharing(context, side), effort, caps=caps, counting=True, most=most)
                 solved[shape] = beside(context, (plan.completion, completion.run), side)
         except Stopped as stop:

@@ -34,7 +34,7 @@ class Duals:
 
     @staticmethod
     def near(problem: Problem, duals: Sequence[float], finest: int, with_costs: bool = True) -> Duals:
-        """Exact prices close to a solver's: one for each finite monomer, then one for each side."""
+        """Exact duals close to a solver's: one for each finite monomer, then one for each side constraint."""
         scale = 1
         for dual in duals:
             if abs(dual * scale - round(dual * scale)) > _TOLERANCE * scale:

@@ -16,7 +16,7 @@ from tbnlang.solve.stable.cases import Cases
 from tbnlang.solve.stable.factors import Factor, Level, combinations, solve_parts, total, witness
 from tbnlang.solve.stable.gap import cheapest_local
 from tbnlang.solve.stable.methods import Solver
-from tbnlang.solve.stable.sides import settle
+from tbnlang.solve.stable.sides import simplified
 from tbnlang.solve.system import Part
 
 _SORTED_AFTER_A_STOP = 20_000  # sorting more would keep the user waiting after the time is up
@@ -35,7 +35,7 @@ class Listing:
         on_found: Callable[[Configuration], None] = lambda _: None,
     ) -> None:
         self._solver, self._limit, self._count_only, self._on_found = solver, limit, count_only, on_found
-        self._condition = settle(condition, solver.network)
+        self._condition = simplified(condition, solver.network)
         self._stable: list[Factor] = []
         self._searching: list[Factor] = []
         self._found: list[Configuration] = []

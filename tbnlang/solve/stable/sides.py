@@ -9,7 +9,7 @@ from tbnlang.solve.problem import Problem, SideConstraint, Ways
 from tbnlang.solve.system import Part, System, Vector
 
 
-def settle(condition: Condition, network: Network) -> Condition:
+def simplified(condition: Condition, network: Network) -> Condition:
     """The condition without the measures that the counts alone decide."""
     endless = any(monomer.count == INF for monomer in network.monomers)
 

@@ -1,4 +1,4 @@
-"""The basis from a cone's corners, held to completion."""
+"""The basis from a cone's generators, held to completion."""
 
 from dataclasses import replace
 
@@ -27,8 +27,8 @@ def finished(search):
 def test_multiples_of_the_basis_give_it_back(seed):
     system = random_system(seed, largest=3, columns=4)
     basis = hilbert(system, Context())
-    corners = [tuple((m, n * (1 + (seed >> i) % 2)) for m, n in polymer) for i, polymer in enumerate(basis)]
-    assert not basis or sorted(finished(by_triangulation(system, corners))) == sorted(basis)
+    generators = [tuple((m, n * (1 + (seed >> i) % 2)) for m, n in polymer) for i, polymer in enumerate(basis)]
+    assert not basis or sorted(finished(by_triangulation(system, generators))) == sorted(basis)
 
 
 TRIPLES = (

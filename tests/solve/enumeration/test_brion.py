@@ -1,4 +1,4 @@
-"""Counting from the corners of a polytope."""
+"""Counting from the vertices of a polytope."""
 
 import random
 from collections import Counter
