@@ -13,6 +13,11 @@ Range = tuple[float, float]
 TURN_GROWTH = 8  # of an allowance at each turn, so that the turns before it cost little beside it
 LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
 SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth more turns
+RUNAWAY_CHARGE = 2.5  # under this, twenty monomers come below a ceiling, and growth gets no turn past the last
+FREE_COLUMNS = 1_000  # whose steps every elimination may take besides its own, since CP-SAT has a start-up too
+BITS_A_TURN = 5  # of the copies, for each turn more that Brion's theorem gets: four more at a million
+GLANCE = 0.02  # patience for a program whose answer would only be a help, and the unit of that of a design's turns
+PATIENCE_GROWTH = 4  # in each of those turns
 
 
 def at_least(least: float) -> Range:

@@ -19,13 +19,12 @@ from tbnlang.solve.design.brief import Brief, Demand
 from tbnlang.solve.design.cone import Nets, weight
 from tbnlang.solve.design.reasons import refuse_if_forced
 from tbnlang.solve.design.rows import RowProgram, meets
+from tbnlang.solve.plan import GLANCE, PATIENCE_GROWTH
 from tbnlang.solve.portfolio import Attempt, in_turn, turns
 from tbnlang.solve.program import Values
 from tbnlang.solve.split import all_halves
 from tbnlang.solve.system import Vector, combine, holds, size
 
-_GLANCE = 0.02  # patience for a program whose answer would only be a help
-_GROWTH = 4  # of patience in each round, so that those before it cost little beside it
 _SPLITS_AT_ONCE = 2_000  # more make every program slow, where a search for the missing ones would find few
 _TRIES = 5  # at a lighter row, each of which can turn out to allow a split; a heavier row is just as right
 
@@ -66,9 +65,9 @@ class Fewest:
                 self._try(len(self._rows) - 1, apart, patience if self.lower < len(self._rows) - 1 else None)
 
         plan = self._context.plan
-        for _, times in islice(turns(_GROWTH), 1, None):
-            yield plan.fewer_from_below, partial(closing_in, True, _GLANCE * times)
-            yield plan.fewer_from_above, partial(closing_in, False, _GLANCE * times)
+        for _, times in islice(turns(PATIENCE_GROWTH), 1, None):
+            yield plan.fewer_from_below, partial(closing_in, True, GLANCE * times)
+            yield plan.fewer_from_above, partial(closing_in, False, GLANCE * times)
 
     def _offer(self, rows: list[Nets]) -> bool:
         """Keeps the rows if they make a network. If they do not, there are more demands."""
@@ -95,7 +94,7 @@ class Fewest:
     def _improved(self, sites: RowProgram, known: Nets) -> Nets:
         """The best row by the program's objective that turns up at a glance, or else the known one."""
         found: list[Values] = []
-        sites.program.patience = _GLANCE
+        sites.program.patience = GLANCE
         with suppress(GaveUp):
             integer.solve(sites.program, self._context, found.append)
         for values in found[-1:]:
@@ -133,7 +132,7 @@ class Fewest:
         known, apart = list(self._rows), list[Demand]()
 
         def clash(pair: tuple[Demand, Demand]) -> bool:
-            sites = self._one(pair, patience=_GLANCE)
+            sites = self._one(pair, patience=GLANCE)
             with suppress(GaveUp):
                 if (values := integer.solve(sites.program, self._context)) is None:
                     return True

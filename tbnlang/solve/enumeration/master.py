@@ -14,6 +14,7 @@ from tbnlang.solve.context import Context
 from tbnlang.solve.enumeration.brion import count_by_brion
 from tbnlang.solve.enumeration.elimination import NUMBER, TREE, Tree, VariableElimination, solutions
 from tbnlang.solve.enumeration.equations import PoolEquations
+from tbnlang.solve.plan import BITS_A_TURN, FREE_COLUMNS
 from tbnlang.solve.portfolio import Attempt, Racer, Resumable, by_turns, in_turn, stream_in_turn
 from tbnlang.solve.problem import Problem
 from tbnlang.solve.program import Program
@@ -22,9 +23,7 @@ from tbnlang.solve.system import Partial, Vector
 T = TypeVar("T")
 _Trees = Iterator[tuple[dict[int, Tree], bool]]  # solutions by their reduced costs, and whether those are all
 
-_BITS_A_TURN = 5  # so that at a million copies, elimination gets a fifth of the turns
 _RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
-_HEAD_START = 1_000  # columns whose steps every elimination may take, since CP-SAT has a start-up too
 
 
 class IntegerMaster:
@@ -80,7 +79,7 @@ class IntegerMaster:
         """Elimination suits small counts, and Brion's theorem few ties. Which is quicker is hard to foresee."""
         equations, plan, most = self._equations, self._context.plan, max(self._equations.most, default=0)
         # The more copies, the less likely elimination is to end first.
-        handicapped = plan.count_by_elimination._replace(handicap=1 + most.bit_length() // _BITS_A_TURN)
+        handicapped = plan.count_by_elimination._replace(handicap=1 + most.bit_length() // BITS_A_TURN)
         racers = [Racer(handicapped, self._count_by_elimination())]
         if plan.brion.suits(copies=most, entries=len(equations.columns) * len(equations.totals)):
             racers.insert(0, Racer(plan.brion, self._count_by_brion()))
@@ -117,7 +116,7 @@ class IntegerMaster:
         if self._too_large:
             raise GaveUp("a part of its tables was too large already")
         elimination, method = VariableElimination(equations, TREE, self._context.budget), self._context.plan.elimination
-        racer, most_steps = Racer(method, elimination.run()), method.allowance * (len(equations.columns) + _HEAD_START)
+        racer, most_steps = Racer(method, elimination.run()), method.allowance * (len(equations.columns) + FREE_COLUMNS)
         while not racer.done:
             self._context.check()
             if elimination.steps >= most_steps:

@@ -21,6 +21,7 @@ from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
 from tbnlang.solve.matrices import sparse
+from tbnlang.solve.plan import RUNAWAY_CHARGE
 from tbnlang.solve.portfolio import running
 from tbnlang.solve.system import Vector, size
 
@@ -33,7 +34,6 @@ _FIRST_SIZE = 3.5  # monomers in a polymer while there are no prices: most desig
 _LOOSE = 8  # in the rough stage, stand-ins grow this much more slowly, which lets a price move by a hundred
 _PINNED = 1e-3  # with no larger error in a component, a polymer of hundreds of them moves by less than `_SPARE`
 _UNDER_THE_FLOOR = 10  # how many times less all that is left out must be, as one monomer can free several polymers
-_LEAST_CHARGE = 2.5  # under this, twenty monomers come below a ceiling; designs at 100 nM have from 3 to 7
 _ROUNDS = 60  # of one call; designs take fewer than ten
 
 
@@ -114,7 +114,7 @@ class Pool:
             else:
                 charges = self._scaling.charges(-self._potentials, context.budget)
             raised = charges.raised(least)
-            self.runs_away = min(raised.monomers) < _LEAST_CHARGE
+            self.runs_away = min(raised.monomers) < RUNAWAY_CHARGE
             grew, _ = self._search(raised, ceilings, most_steps, context)
             if grew or not slack:
                 slack = self._newton(context)
@@ -146,7 +146,7 @@ class Pool:
         while min((charges := self._scaling.charges(-self._potentials, context.budget)).monomers) <= 0:
             self._size, self._solved = _FIRST_SIZE, None
             self._rough(most_steps, context)
-        before, self.runs_away = self._potentials, min(charges.monomers) < _LEAST_CHARGE
+        before, self.runs_away = self._potentials, min(charges.monomers) < RUNAWAY_CHARGE
         grew, tried = self._search(charges, ceilings + _SPARE, most_steps, context)
         if grew or self._solved is None or ceilings is not self._ceilings:
             self._solved = self._solution(np.log(tried) + self._mixture.per_merge - ceilings, context)
