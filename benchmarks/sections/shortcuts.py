@@ -24,7 +24,6 @@ from tbnlang.syntax.source import Source
 _LIBRARIES = "clarabel", "ortools.linear_solver.pywraplp", "ortools.sat.python.cp_model_helper", "scipy.sparse.linalg"
 _SOLVERS = "design", "equilibrium", "leak", "path", "stable"
 _SAME = "energy", "count", "gap", "barrier", "stable", "sites"  # keys of the JSON that no route may change
-_LEAST_GAIN = 1.5
 _SMALL = "small_basis", "all_halves"  # are quick without them too
 
 
@@ -177,7 +176,7 @@ def run(bench: Bench) -> Report:
         name, row = PLAN.methods[key].name, {way: results[key, way] for way in ways}
         report.agree(name, row)
         gain = ratio(row["without"], row["with"])
-        report.at_least(f"the time without {name} is {_LEAST_GAIN} times as long", gain, _LEAST_GAIN)
+        report.at_least(f"{name} at least halves the time", gain, 2)
         rows.append([name, CASES[key].title, *row.values(), gain])
     report.table(["shortcut", "query", "with", "without", "without ÷ with"], rows)
     return report
