@@ -9,6 +9,7 @@ import pytest
 import tbnlang
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError
+from tbnlang.queries.request import Subject
 from tests.support.running import FIGURE1, tbn
 
 M = "monomer m = {a}; monomer k = {a*}\n"
@@ -437,7 +438,10 @@ def test_every_message_has_a_bad_input(tmp_path_factory, monkeypatch):
 
     def recording(self, *arguments):
         frame = sys._getframe(1)
-        reached.update((Path(f.f_code.co_filename), f.f_lineno) for f in (frame, frame.f_back, frame.f_back.f_back))
+        frames = [frame, frame.f_back]
+        if frame.f_back.f_code is Subject.error.__code__:  # which only passes the message on
+            frames.append(frame.f_back.f_back)
+        reached.update((Path(f.f_code.co_filename), f.f_lineno) for f in frames)
         make(self, *arguments)
 
     monkeypatch.setattr(TbnError, "__init__", recording)

@@ -18,9 +18,8 @@ CouldEnd = Callable[[Census, int], bool]  # of a state that may have counts of M
 
 def is_crowded(landscape: Landscape, state: Census) -> bool:
     """Whether `is_shut_in` applies to a state, and is worth trying."""
-    crowded = any(
-        landscape.plan.counters.suits(copies=n) and landscape.sizes[polymer] > 1 for polymer, n in state.items()
-    )
+    fewest, _ = landscape.plan.counters.range("copies")
+    crowded = any(n >= fewest and landscape.sizes[polymer] > 1 for polymer, n in state.items())
     return crowded and landscape.weights.rigid and not any(map(landscape.loosening, state))
 
 

@@ -60,9 +60,9 @@ class Solver:
     def _methods(self, problem: Problem) -> Iterator[Attempt[Search]]:
         context, plan, system, auto = self.context, self.context.plan, problem.system, self.method == "auto"
         if self.method != "slots":
-            entry = max((abs(n) for row in system.rows for _, n in row), default=0)
-            small = plan.small_basis.suits(monomers=len(system.counts), rows=len(system.rows), entry=entry)
-            if auto and small and not problem.sides and not problem.idle:  # then no polymer can split at no loss
+            whole = not problem.sides and not problem.idle  # then no polymer can split at no loss
+            small = auto and whole and plan.small_basis.suits(monomers=len(system.counts), rows=len(system.rows))
+            if small and plan.small_basis.suits(entry=max((abs(n) for row in system.rows for _, n in row), default=0)):
                 basis = partial(hilbert, system, context, within_counts=True, most=plan.small_basis.allowance)
                 yield plan.small_basis, partial(self.over, basis, problem)
             if plan.interior.suits(monomers=len(problem.box)) and can_grow(problem):

@@ -145,6 +145,8 @@ def test_an_end_that_is_not_saturated_is_named_with_its_site():
         Session(figure).run("path {m1, m3} -> {m1, m2}")
     with pytest.raises(TbnError, match=r"^this configuration .* `b\*` .* `\{m1, m3\}`"):
         Session(figure).path(bad, good)
+    with pytest.raises(TbnError, match=r"1:18: .* `a\*` .* `\{m1\}`"):
+        Session(figure).run("path {m1, m2} -> {}")
     with pytest.raises(TbnError, match=r"^this configuration .* `a\*` .* `\{m1\}`"):
         Session(figure).path(good, configuration(figure))
     assert proven(bad, good, Fraction(2)).barrier == 0
