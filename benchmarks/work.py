@@ -13,6 +13,7 @@ from tbnlang.model.answers import Answer
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.energy import Weights
 from tbnlang.model.network import Network
+from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.budget import Budget
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
@@ -77,13 +78,13 @@ def path(make: Maker, ends: Ends, clock: Clock, weight: Fraction | None = None, 
 
 def equilibrium(make: Maker, clock: Clock) -> Result:
     """The basis is computed before the clock starts, and the solver finds it kept."""
-    from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted
+    from tbnlang.solve.equilibrium import Mixture, Tube, Wanted
 
     network, bases = make().with_concentrations(COPY), Bases()
     bases.of(network, _context(clock))
     with clock:
         solved, _ = Tube(Mixture(network), bases).solve(Wanted(), _context(clock))
-    status: Status = "done" if (solved.errors <= SETTLED).all() else "failed"
+    status: Status = "done" if (solved.errors <= tolerance(DIGITS)).all() else "failed"
     return Result(status, facts={"polymers": len(solved.logs)}, note=f"{solved.residual:.0e}")
 
 

@@ -53,6 +53,7 @@ class _Keywords(TypedDict, total=False):
     penalty_g: _Real | None
     penalty_h: _Real | None
     unit: Literal["M", "mM", "uM", "nM", "pM", "fM"]
+    digits: int
     explain: bool
 
 

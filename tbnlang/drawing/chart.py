@@ -41,7 +41,7 @@ class Chart:
         return canvas.stack(parts[: 1 + bool(self.zeros)])
 
     def _table(self, rows: Sequence[tuple[Polymer, float]]) -> Drawing:
-        network = self._answer.network
+        network, digits = self._answer.network, self._answer.digits
         names = [
             canvas.label(lettering.polymer(polymer, network), 13, within=self._width * _NAMES) for polymer, _ in rows
         ]
@@ -62,10 +62,10 @@ class Chart:
                 marks.append(canvas.element("circle", cx=x, cy=middle, r=5, fill=ACCENT))
             settled = polymer not in self._answer.unsettled
             marks.append(
-                canvas.text(lettering.real(value) if settled else "not settled", values, middle, 13, INK, "end")
+                canvas.text(lettering.real(value, digits) if settled else "not settled", values, middle, 13, INK, "end")
             )
             if self._has_shares and settled and self._answer.total > 0 and math.isfinite(value):
-                percent = lettering.real(share(value, self._answer.total, 100))
+                percent = lettering.real(share(value, self._answer.total, 100), digits)
                 marks.append(canvas.text(f"{percent}%", shares, middle, 13, MUTED, "end"))
             y += height
         axis = [

@@ -66,7 +66,7 @@ def still(painter: Painter, subject: Figure) -> Drawing:
         case Leaks() if subject.polymers or subject.notable:
             groups, total = _reactions(subject)
             drawn = canvas.affordable(
-                groups[:_MOST_REACTIONS], lambda group: painter.titled(*_leak(painter, group, subject.unit)), _BUDGET
+                groups[:_MOST_REACTIONS], lambda group: painter.titled(*_leak(painter, group, subject)), _BUDGET
             )
             left_out = total - sum(map(len, groups[: len(drawn)]))
             return canvas.stack([*drawn, canvas.rest(left_out, "leak")], 22)
@@ -102,7 +102,7 @@ def deck(painter: Painter, subject: Figure) -> Deck:
             return _paged(chart.rows, _size(subject) - chart.zeros, "polymer", _ROWS_A_SLIDE, chart.draw)
         case Leaks() if subject.polymers or subject.notable:
             groups, _ = _reactions(subject)
-            titled = partial(_leak, painter, unit=subject.unit)
+            titled = partial(_leak, painter, answer=subject)
             drawn = canvas.affordable(groups[:MOST_SLIDES], lambda group: titled(group)[1], SLIDES_BUDGET)
             slides = [Slide(titled(group)[0], drawing) for group, drawing in zip(groups, drawn, strict=False)]
             return Deck(slides, len(groups) - len(slides), "reaction")
@@ -188,11 +188,12 @@ def _reactions(answer: Leaks) -> tuple[Sequence[Sequence[Leak | Unintended]], in
     return by_reaction(answer.polymers), answer.total or answer.count
 
 
-def _leak(painter: Painter, leaks: Sequence[Leak | Unintended], unit: str) -> tuple[str, Drawing]:
+def _leak(painter: Painter, leaks: Sequence[Leak | Unintended], answer: Leaks) -> tuple[str, Drawing]:
     """A title, and the reaction that they share."""
 
     def name(leak: Leak | Unintended) -> str:
-        amount = "" if isinstance(leak, Leak) else f" at {lettering.real(leak.concentration)} {lettering.name(unit)}"
+        unit = lettering.name(answer.unit)
+        amount = "" if isinstance(leak, Leak) else f" at {lettering.real(leak.concentration, answer.digits)} {unit}"
         return lettering.polymer(leak.polymer, painter.network) + amount
 
     first, made = leaks[0], {leak.polymer for leak in leaks}

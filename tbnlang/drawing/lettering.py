@@ -92,9 +92,10 @@ def polymer(of: Polymer, network: Network) -> str:
     return "{" + listing((several(n, name(monomer)) for monomer, n in of.monomers), len(of.monomers)) + "}"
 
 
-def real(value: float) -> str:
-    """Three significant digits, with an exponent only where the number would be long."""
-    return f"{float(f'{value:.3g}'):,.0f}" if 1000 <= value < 999_500 else f"{value:.3g}"
+def real(value: float, known: int = 3) -> str:
+    """Three significant digits, or those that are known, with an exponent only where the number would be long."""
+    text = f"{value:.{min(known, 3)}g}"
+    return f"{float(text):,.0f}" if 10 <= value < 999_500 and "e" in text else text
 
 
 def amount(value: Fraction) -> str:

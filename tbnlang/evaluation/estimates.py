@@ -8,20 +8,23 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from tbnlang.model import TbnError, limits
-from tbnlang.model.traces import WIDE
+from tbnlang.model.traces import DIGITS, WIDE
 from tbnlang.model.units import MOLAR
 
 _ROUNDING = Decimal(10) ** (3 - WIDE.prec)
-_SIX_DIGITS = Decimal("5e-7")
 
 
 @dataclass(frozen=True, eq=False)
 class Unknown:
-    """A number within `error` of `middle`. `rewrite` may give the very same number in terms of smaller ones."""
+    """A number within `error` of `middle`. `rewrite` may give the very same number in terms of smaller ones.
+
+    `digits` is how many to show.
+    """
 
     middle: Decimal
     error: Decimal
     rewrite: Callable[[], Estimate | None] = lambda: None
+    digits: int = DIGITS
 
 
 class Estimate(Fraction):
@@ -54,9 +57,13 @@ class Estimate(Fraction):
         return made
 
     @property
+    def digits(self) -> int:
+        return min((unknown.digits for unknown in self.terms), default=DIGITS)
+
+    @property
     def settled(self) -> bool:
-        """Whether its first six digits are right."""
-        return self.error <= WIDE.multiply(WIDE.abs(self.middle), _SIX_DIGITS)
+        """Whether those are right."""
+        return self.error <= WIDE.multiply(WIDE.abs(self.middle), Decimal(5).scaleb(-1 - self.digits))
 
     def sharpened(self) -> Estimate:
         """The same number. If large amounts in it nearly cancel, conservation makes them do so exactly."""
@@ -74,10 +81,10 @@ class Estimate(Fraction):
         return combine([(self, 1 / MOLAR[unit])], self.notes).text(unit)
 
     def text(self, unit: str = "") -> str:
-        """Six digits, or else how little is known."""
+        """Its digits, or else how little is known."""
         sharp = self.sharpened()
         if sharp.settled:
-            return f"{_digits(sharp.middle, 6)} {unit}".strip()
+            return f"{_digits(sharp.middle, min(self.digits, sharp.digits))} {unit}".strip()
         bound = WIDE.multiply(WIDE.add(WIDE.abs(sharp.middle), sharp.error), 2)  # doubled, as one digit is shown
         return f"not settled (smaller than {_digits(bound, 1)} {unit}".strip() + ")"
 
@@ -128,7 +135,7 @@ def arithmetic(sign: str, left: Fraction | int, right: Fraction | int) -> Estima
         else:
             results = [x * y if sign == "*" else x / y for x in ends for y in (b.middle - b.error, b.middle + b.error)]
         middle = (max(results) + min(results)) / 2
-        result = Unknown(middle, max(results) - middle + abs(middle) * _ROUNDING)
+        result = Unknown(middle, max(results) - middle + abs(middle) * _ROUNDING, digits=min(a.digits, b.digits))
     return Estimate.of(Fraction(0), {result: Fraction(1)} if any(results) else {}, notes)
 
 

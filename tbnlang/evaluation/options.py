@@ -10,6 +10,7 @@ from tbnlang.evaluation.state import Setting, State
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe, whole
 from tbnlang.model import INF, TbnError, limits, suggest
 from tbnlang.model.network import PER_BASE, ByLength, Strength
+from tbnlang.model.traces import DIGITS
 from tbnlang.model.units import DEFAULT_UNIT, MOLAR
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span, error_at
@@ -33,6 +34,7 @@ class Options:
     penalty_g: Fraction | None = None
     penalty_h: Fraction | None = None
     unit: str = DEFAULT_UNIT
+    digits: int = DIGITS
     width: Fraction | None = None
     captions: bool = True
     explain: bool | None = None
@@ -68,6 +70,7 @@ MEANINGS = {
     "penalty_g": "free energy of association at 37 °C, in kcal/mol",
     "penalty_h": "enthalpy of association, in kcal/mol",
     "unit": "the unit of concentrations in answers",
+    "digits": "how many digits of a concentration have to be right",
     "width": "of a picture, in cm",
     "captions": "whether a picture has its title and key",
     "explain": "whether to tell which methods run",
@@ -146,6 +149,10 @@ def checked(name: str, value: Value) -> Setting:
         if (n := whole(value, f"`{name}`", least=1)) > limits.DESIGN_REPEATS and name == "repeats":
             raise TbnError(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")
         return min(n, limits.COUNT)
+    if name == "digits":
+        if isinstance(value, bool) or value not in range(1, DIGITS + 1):
+            raise TbnError(f"`digits` is a whole number from 1 to {DIGITS}, but this is {describe(value)}")
+        return whole(value, "`digits`", least=1)
     if name in ("captions", "explain"):
         if not isinstance(value, bool):
             raise TbnError(f"`{name}` is `true` or `false`, but this is {describe(value)}")

@@ -111,7 +111,7 @@ def table(answer: Equilibrium) -> str:
         ["polymer", "size", f"concentration ({answer.unit})", "share", *["name"] * bool(names)]
     ]
     for polymer, amount in answer.polymers:
-        figures = [repr(amount), f"{share(amount, answer.total):.6g}"]
+        figures = [repr(amount), f"{share(amount, answer.total):.{answer.digits}g}"]
         figures = ["not settled"] * 2 if polymer in answer.unsettled else figures
         lines.append([polymer_text(polymer), polymer.size, *figures, *[names.get(polymer, "")] * bool(names)])
     return spreadsheet(lines)

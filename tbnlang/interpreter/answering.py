@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import Any, Generic
 
@@ -210,16 +211,20 @@ class Answerer:
 
     def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, options: Options) -> Answer:
         network, stopped, holds = Network(()), None, None
+        if isinstance(node, ast.Show):
+            show = partial(showing.show, node.subject, evaluator, options, claim.settle)
+            try:
+                return show()
+            except Stopped as stop:
+                so_far = claim.again(stop, evaluator, show) or Shown(query="show", network=network, text="")
+                return replace(so_far, stopped=stop.reason)
         try:
-            if isinstance(node, ast.Show):
-                return showing.show(node.subject, evaluator, options, claim.settle)
             holds = claim.decide(evaluator, node.claim)
             if not holds and node.message is None:
                 claim.add_examples()
         except Stopped as stop:
             stopped = stop.reason
-        if isinstance(node, ast.Show):
-            return Shown(query="show", network=network, stopped=stopped, text="")
+            claim.again(stop, evaluator, partial(evaluator.condition, node.claim))  # for its evidence alone
         frame = evaluator.frame
         bound = {**(frame.variables or {}), **frame.loop_variables}
         return Assertion(

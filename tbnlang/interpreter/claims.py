@@ -1,19 +1,25 @@
 """Hands the questions inside one `assert` or `show` to the queries that offer them, and keeps the evidence."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, choices, resolve
 from tbnlang.evaluation.values import Linear, Value
-from tbnlang.model.answers import Evidence
+from tbnlang.model import TbnError
+from tbnlang.model.answers import Evidence, StopReason
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms
 from tbnlang.queries.kind import Asked, Question
 from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
+from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
+
+T = TypeVar("T")
 
 
 class Claim:
@@ -23,13 +29,26 @@ class Claim:
         self.evidence: list[Evidence] = []
         self.notes: list[str] = []
         self.options_used: list[Options] = []  # by its questions
-        self._context, self._shared = context, (options, context, bases, self.evidence, self.notes, dict[object, Any]())
+        self._options, self._context, self._bases, self._memo = options, context, bases, dict[object, Any]()
+        self._stopped: StopReason | None = None
         self._counted: dict[int, Asked[Any]] = {}
 
     def _question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
-        question = Question(node, evaluator, *self._shared)
+        shared = self._options, self._context, self._bases, self.evidence, self.notes, self._memo, self._stopped
+        question = Question(node, evaluator, *shared)
         self.options_used.append(question.options)
         return question
+
+    def again(self, stop: Stopped, evaluator: Evaluator, work: Callable[[], T]) -> T | None:
+        """After a stop, the statement once more with the concentrations so far, if those will do for it."""
+        if "equilibrium" in self._memo:
+            self._stopped, self._context = stop.reason, replace(self._context, budget=Budget(GRACE_SECONDS))
+            with suppress(Stopped, TbnError), evaluator.steps.under(self._context.budget):
+                try:
+                    return work()
+                finally:
+                    self.evidence[:] = {each.question: each for each in self.evidence}.values()
+        return None
 
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:
         question = self._question(node, evaluator)

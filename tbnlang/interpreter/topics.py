@@ -340,6 +340,10 @@ OPTIONS = {
         "It sets how the association penalty changes with the temperature.",
         f"{MIXTURE}\nequilibrium with penalty_g = 1.96, penalty_h = 0.2, temperature = 25",
     ),
+    "digits": (
+        "From 1 to 6, which is the default. Only those are printed. On a large network, fewer take much less time.",
+        f"{MIXTURE}\nequilibrium with digits = 3",
+    ),
     "width": (
         "The picture is laid out again to fit, with labels of 6 pt or more.",
         f'{FOUR}\ndraw "network.pdf" with width = 8.5',

@@ -13,6 +13,7 @@ from tbnlang.model.errors import Place
 from tbnlang.model.network import Network, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.model.readings import Reading
+from tbnlang.model.traces import DIGITS
 
 StopReason = Literal["limit", "timeout", "memory", "interrupt"]
 Outcome = Literal["answered", "gave up", "stopped"]
@@ -152,8 +153,10 @@ class Equilibrium(Paged):
 
     `total` is the concentration of all polymers, listed or not, and `matching` the number that match the query. If
     `rest_below` is set, polymers under that concentration were not counted. `residual` is the largest relative error
-    in the conservation of any monomer. A concentration is right to six digits unless its polymer is in `unsettled`, and
-    `converged` says that all that match are, listed or not.
+    in the conservation of any monomer. A concentration is right to `digits` digits unless its polymer is in
+    `unsettled`, and `converged` says that all that match are, listed or not.
+
+    One that was cut off has the polymers and the digits that were settled by then. Its `total` is 0 if that was not.
     """
 
     polymers: tuple[tuple[Polymer, float], ...] = ()
@@ -171,6 +174,7 @@ class Equilibrium(Paged):
     bonds: Mapping[str, Fraction] = field(default_factory=dict, hash=False)
     max_size: int | None = None
     max_types: int | None = None
+    digits: int = DIGITS
 
 
 @dataclass(frozen=True)
@@ -220,6 +224,7 @@ class Findings:
     rest_below: float | None
     stuck: tuple[tuple[Polymer, float], ...]
     too_dense: bool
+    digits: int = DIGITS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -250,6 +255,11 @@ class Leaks(Paged):
     def notable(self) -> tuple[Unintended, ...]:
         """Those of `found` that are above the floor."""
         return self.findings.found[: self.findings.over_floor] if self.findings else ()
+
+    @property
+    def digits(self) -> int:
+        """How many are right in the concentrations of `found`."""
+        return self.findings.digits if self.findings else DIGITS
 
 
 @dataclass(frozen=True, kw_only=True)

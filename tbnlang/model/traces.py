@@ -7,7 +7,9 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 
 WIDE = Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 _LEAST_LOG = -690.0  # of about 1e-300, near where floats begin to lose digits
-_FEWEST_DIGITS, _MOST_DIGITS = 6, 12
+DIGITS = 6  # of a concentration that are right, unless fewer are asked for
+SHARE_DIGITS = 3  # of its share in the total, and of any figure in a picture
+_MOST_DIGITS = 12
 
 
 class Trace(float):
@@ -30,14 +32,23 @@ class Trace(float):
         return format(self)
 
 
-def from_log(log: float, error: float) -> float:
-    """exp(log), without the digits that this relative error leaves in doubt."""
-    digits = int(min(max(-math.log10(2 * error or 1e-300), _FEWEST_DIGITS), _MOST_DIGITS))
+def tolerance(digits: int) -> float:
+    """The relative error at which so many digits are settled: a fifth of the least that can be half a unit there."""
+    return 10.0 ** -(digits + 1)
+
+
+def settled_digits(error: float, most: int) -> int:
+    return next((digits for digits in range(most, 0, -1) if error <= tolerance(digits)), 0)
+
+
+def from_log(log: float, error: float, shown: int = DIGITS) -> float:
+    """exp(log), without the digits that this relative error leaves in doubt. Those that are `shown` stay."""
+    digits = int(min(max(-math.log10(2 * error or 1e-300), shown), _MOST_DIGITS))
     amount = _rounded(log, digits)
     if digits == _MOST_DIGITS:
         return amount
-    six = _rounded(log, _FEWEST_DIGITS)
-    return amount if f"{amount:.6g}" == f"{six:.6g}" else six  # 1.0000149 must not go by 1.000015 to 1.00002
+    short = _rounded(log, shown)  # 1.0000149 must not go by 1.000015 to 1.00002
+    return amount if f"{amount:.{shown}g}" == f"{short:.{shown}g}" else short
 
 
 def _rounded(log: float, digits: int) -> float:

@@ -20,18 +20,20 @@ from tbnlang.layout.objects import Facts, polymer_object
 from tbnlang.model import INF, Network, Polymer, TbnError
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.readings import Reading
-from tbnlang.model.traces import WIDE, share
+from tbnlang.model.traces import SHARE_DIGITS, WIDE, settled_digits, share, tolerance
 from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
 from tbnlang.queries.reading import PAGING
 from tbnlang.queries.strengths import bonds_in, ignored
 from tbnlang.queries.topic import MIXTURE, topic
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps
 
 if TYPE_CHECKING:
     from tbnlang.solve.equilibrium import Mixture, Solved
+    from tbnlang.solve.equilibrium.solved import Filter
 
 TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
 
@@ -48,7 +50,7 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
         def falls_short(solved: Solved, row: int) -> bool:
             if solved.errors[row] == INF:
                 return False
-            return order(amounts.estimate(solved, Fraction(0), {row: Fraction(1)}), above or 0) == -1
+            return order(amounts.of(solved, row, asked.options.digits), above or 0) == -1
 
         answer = list_equilibrium(
             amounts.tube, context, filters, above, falls_short, asked.request.limit, asked.request.count_only
@@ -78,34 +80,39 @@ class _Estimates:
     def __init__(self, network: Network, options: Options, bases: Bases, context: Context, notes: list[str]) -> None:
         from tbnlang.solve.equilibrium import Tube
 
-        self.tube = Tube(mixture_of(network, options), bases)
-        self._context, self._notes = context, notes
-        self._unknowns: dict[tuple[Solved, int], Unknown] = {}
+        self.tube = Tube(mixture_of(network, options), bases, options.digits)
+        self.context, self._notes = context, notes
+        self._unknowns: dict[tuple[Solved, int, int], Unknown] = {}
 
-    def estimate(self, solved: Solved, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
+    def of(self, solved: Solved, row: int, digits: int) -> Estimate:
+        return self._sum(solved, digits, Fraction(0), {row: Fraction(1)})
+
+    def _sum(self, solved: Solved, digits: int, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
         """A constant plus multiples of the concentrations in these rows."""
 
         def rewrite(row: int) -> Estimate | None:
-            found = solved.conservation(row, self._context.budget)
-            return None if found is None else self.estimate(solved, *found)
+            found = solved.conservation(row, self.context.budget)
+            return None if found is None else self._sum(solved, digits, *found)
 
         terms = {}
         for row, factor in factors.items():
-            self._context.check()
+            self.context.check()
             if solved.logs[row] > -INF:
-                if (solved, row) not in self._unknowns:
+                if (solved, row, digits) not in self._unknowns:
                     middle = WIDE.exp(Decimal(solved.logs[row]))
                     error = WIDE.multiply(middle, WIDE.subtract(WIDE.exp(Decimal(solved.errors[row])), 1))
-                    self._unknowns[solved, row] = Unknown(middle, error, cache(partial(rewrite, row)))
-                terms[self._unknowns[solved, row]] = factor
+                    self._unknowns[solved, row, digits] = Unknown(middle, error, cache(partial(rewrite, row)), digits)
+                terms[self._unknowns[solved, row, digits]] = factor
         return Estimate.of(constant, terms, self._notes)
 
 
 def _concentration(question: Question) -> Value:
-    from tbnlang.solve.equilibrium import SETTLED, Wanted
+    from tbnlang.solve.equilibrium import Wanted
 
     node, options, context = question.arguments[0].value, question.options, question.context
     filters = [(question.evaluator.polymer([node], named_first=True), True)]
+    if question.stopped:
+        return _settled_so_far(question, filters)
     if "equilibrium" not in question.memo:
         network = network_in("concentrations", question.evaluator.state.network, options)
         question.memo["equilibrium"] = _Estimates(network, options, question.bases, context, question.notes)
@@ -120,17 +127,32 @@ def _concentration(question: Question) -> Value:
         raise node.span.error(
             "this is not a basis polymer, so it has no concentration", f"`{listing}` lists those that are"
         )
-    if solved.errors[row := int(rows[0])] > SETTLED:
+    if solved.errors[row := int(rows[0])] > tolerance(options.digits):
         raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
+    return _value(question, solved, row, options.digits)
+
+
+def _settled_so_far(question: Question, filters: list[Filter]) -> Value:
+    assert question.stopped is not None
+    amounts: _Estimates | None = question.memo.get("equilibrium")
+    if amounts and (known := amounts.tube.so_far):
+        solved, amounts.context = known[0], question.context
+        for row in solved.matching(filters, question.context.budget).tolist():
+            if digits := settled_digits(solved.errors[row], question.options.digits):
+                return _value(question, solved, row, digits)
+    raise Stopped(question.stopped)
+
+
+def _value(question: Question, solved: Solved, row: int, digits: int) -> Value:
     if solved.too_dense:
         question.notes.append(TOO_DENSE)
-    molar = amounts.estimate(solved, Fraction(0), {row: Fraction(1)})
-    question.show(molar.in_unit(options.unit))
+    molar = question.memo["equilibrium"].of(solved, row, digits)
+    question.show(molar.in_unit(question.options.unit))
     return Concentration(molar)
 
 
 def _json(answer: Equilibrium) -> Facts:
-    keys = "unit", "temperature", "count", "converged", "residual", "max_size", "max_types", "above"
+    keys = "unit", "temperature", "count", "converged", "residual", "max_size", "max_types", "above", "digits"
     first = answer.already_shown
     polymers = (
         polymer_object(p, answer.network)
@@ -144,7 +166,13 @@ def _caps(answer: Equilibrium) -> str:
     return caps_text(answer.max_size, answer.max_types)
 
 
+def _so_far(answer: Equilibrium) -> str:
+    return f"these are settled to {counted(answer.digits, 'digit')}, and there may be more polymers"
+
+
 def _how_many(answer: Equilibrium) -> str:
+    if answer.cut_off:
+        return f"{counted(answer.count, 'polymer')} so far"
     if answer.rest_below is not None:
         return f"the {counted(answer.count, 'most abundant polymer')}"
     many = counted(max(answer.matching, answer.count), "polymer")
@@ -159,35 +187,40 @@ def _gist(answer: Equilibrium) -> str | None:
     if not (answer.polymers and answer.converged):
         return None
     polymer, amount = answer.polymers[0]
-    return f"most is {polymer_text(polymer, answer.network)} at {amount:.6g} {answer.unit}"
+    return f"most is {polymer_text(polymer, answer.network)} at {amount:.{answer.digits}g} {answer.unit}"
 
 
 def _readings(answer: Equilibrium) -> Iterator[Reading]:
     for polymer, amount in answer.polymers[answer.already_shown :]:
-        value = None if polymer in answer.unsettled else Decimal(f"{amount:.6g}")
+        value = None if polymer in answer.unsettled else Decimal(f"{amount:.{answer.digits}g}")
         yield Reading(polymer_text(polymer, answer.network), value, answer.unit)
 
 
 def _entries(answer: Equilibrium) -> Iterator[tuple[Polymer, str]]:
     for polymer, amount in answer.polymers:
-        yield polymer, "not settled" if polymer in answer.unsettled else f"{amount:.6g} {answer.unit}"
+        yield polymer, "not settled" if polymer in answer.unsettled else f"{amount:.{answer.digits}g} {answer.unit}"
 
 
 def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
-    if answer.cut_off:
+    if answer.cut_off and not answer.polymers:
         yield Line("heading", "no concentrations yet")
         floor = "a floor, as in `above 1 nM`," if answer.above is None else "a higher floor"
-        yield from unfinished(answer, f"for a large network, give {floor} or a `max_size`")
+        fewer = "fewer `digits`, " * (answer.digits > 1)
+        yield from unfinished(answer, f"for a large network, give {fewer}{floor} or a `max_size`")
         return
     if not answer.already_shown:
         title = f"equilibrium at {answer.temperature:g} °C, {_how_many(answer)}"
-        yield Line("heading", title) if answer.converged else Line("warning", f"not converged: {title}")
+        yield (
+            Line("heading", title) if answer.converged or answer.cut_off else Line("warning", f"not converged: {title}")
+        )
     if answer.polymers:
         yield Line("note", f"{answer.unit:>12}     share")
     for polymer, amount in answer.polymers[answer.already_shown :]:
-        figures = f"{amount:>12.6g} {share(amount, answer.total, 100):>8.3g}%"
+        percent = f"{share(amount, answer.total, 100):.{min(answer.digits, SHARE_DIGITS)}g}%"
+        figures = f"{amount:>12.{answer.digits}g} {percent if answer.total or not answer.cut_off else '':>9}"
         figures = " not settled".ljust(22) if polymer in answer.unsettled else figures
         yield Line("code", f"{figures}  {polymer_text(polymer, answer.network)}")
+    yield from unfinished(answer, _so_far(answer))
     if answer.rest_below is not None and answer.count == answer.matching:
         yield Line("note", f"any others are below {answer.rest_below:.6g} {answer.unit}; `above` sets a lower floor")
     elif answer.stopped == "limit":
@@ -201,11 +234,15 @@ def _caption(answer: Equilibrium) -> Caption:
     detail = facts(
         f"{answer.temperature:g} °C",
         _how_many(answer),
-        answer.total > 0 and answer.converged and f"total {lettering.real(answer.total)} {lettering.name(answer.unit)}",
+        answer.total > 0
+        and answer.converged
+        and f"total {lettering.real(answer.total, answer.digits)} {lettering.name(answer.unit)}",
         not answer.listed and "counted, not listed",
     )
     cut = bool(caps := _caps(answer)) and f"The basis was cut: only polymers of {caps} take part."
-    doubts = warning(answer, not answer.converged and "Not converged: some concentrations are not settled.", cut)
+    doubt = "Not converged: some concentrations are not settled."
+    doubt = lettering.sentence(_so_far(answer).capitalize()) if answer.cut_off and answer.polymers else doubt
+    doubts = warning(answer, not answer.converged and doubt, cut)
     return Caption("Equilibrium concentrations", detail, doubts)
 
 
@@ -219,7 +256,7 @@ EQUILIBRIUM = QueryKind[Equilibrium](
     answer=Equilibrium, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer, gist=_gist, readings=_readings, entries=_entries,
     clauses=(*PAGING, "above", "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
-    options=("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit"),
+    options=("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit", "digits"),
     functions=(Function(("concentration({G, H})",), _concentration),),
-    blank=lambda options: {"unit": options.unit, "temperature": float(options.temperature)},
+    blank=lambda options: {"unit": options.unit, "temperature": float(options.temperature), "digits": options.digits},
 )  # fmt: skip

@@ -13,6 +13,7 @@ from tbnlang.layout.objects import Object, polymer_object, terms_object
 from tbnlang.layout.reactions import bonds_text, reaction_terms, runs_of_one_reaction
 from tbnlang.model import INF, Network, Polymer, TbnError, monomer_totals
 from tbnlang.model.answers import Findings, Leaks, Unintended
+from tbnlang.model.traces import SHARE_DIGITS
 from tbnlang.model.units import concentration_text
 from tbnlang.queries.equilibrium import TOO_DENSE, mixture_of
 from tbnlang.queries.kind import Asked
@@ -50,7 +51,11 @@ def with_findings(answer: Leaks, asked: Asked[Leaks], face: Face, sought: Sought
         asked.note(f"the tube also holds {names_text(m.name for m in others)}, which is not intended")
     if findings.too_dense:
         asked.warn(TOO_DENSE)
-    if stuck := [f"{100 * s:.3g}% of `{polymer_text(p, tube)}`" for p, s in findings.stuck if s > _STUCK]:
+    if stuck := [
+        f"{100 * s:.{min(findings.digits, SHARE_DIGITS)}g}% of `{polymer_text(p, tube)}`"
+        for p, s in findings.stuck
+        if s > _STUCK
+    ]:
         asked.note(f"intended polymers stick together, which is not listed as a leak: {list_text(stuck, 4)}")
     nothing = Fraction(0) if face.network.has_concentrations else None
     monomers = (*face.network.monomers, *(replace(m, count=0, concentration=nothing) for m in others))
@@ -73,7 +78,13 @@ def _findings(tube: Network, asked: Asked[Leaks], sought: Sought, context: Conte
     needed = sought.containing
     filters = [(needed, False)] if needed and all(name in tube.by_name for name, _ in needed.monomers) else []
     inventory = Inventory(
-        mixture, asked.occasion.bases, {p: amount(p) for p in intended}, filters, sought.keeps, context
+        mixture,
+        asked.occasion.bases,
+        asked.options.digits,
+        {p: amount(p) for p in intended},
+        filters,
+        sought.keeps,
+        context,
     )
     return inventory.findings(0 if sought.count_only else sought.limit)
 
@@ -105,7 +116,7 @@ def found_lines(answer: Leaks, findings: Findings, width: int) -> Iterator[Line]
         yield Line("note", figures(answer.unit, "diluted 1:10") + "polymer")
     for group in runs_of_one_reaction(shown):
         for each in group:
-            amounts = figures(f"{each.concentration:.6g}", f"{each.diluted:.6g}")
+            amounts = figures(*(f"{amount:.{findings.digits}g}" for amount in (each.concentration, each.diluted)))
             yield Line("code", amounts + polymer_text(each.polymer, network))
         first, indent = group[0], figures("", "")
         if not first.products:

@@ -17,7 +17,7 @@ from tbnlang.layout.lines import Line, from_bonds_text
 from tbnlang.layout.notation import list_text, number_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model import RIGID, Configuration, Count, Network, Polymer, TbnError, Weights, limits, monomer_totals
-from tbnlang.model.answers import Answer, Evidence, Pathway
+from tbnlang.model.answers import Answer, Evidence, Pathway, StopReason
 from tbnlang.model.readings import Reading
 from tbnlang.queries.reading import RequestReader, Subjects
 from tbnlang.queries.request import Request, Subject
@@ -166,7 +166,10 @@ class Asked(Generic[A]):
 
 @dataclass(frozen=True)
 class Question:
-    """One call of a Function. Those of one statement share all but the first two fields. A stop raises Stopped."""
+    """One call of a Function. Those of one statement share all but the first two fields. A stop raises Stopped.
+
+    Once the statement has been `stopped`, `concentration` is asked again for the digits that it had by then.
+    """
 
     node: ast.Expression
     evaluator: Evaluator
@@ -176,6 +179,7 @@ class Question:
     evidence: list[Evidence]
     notes: list[str]
     memo: dict[object, Any]
+    stopped: StopReason | None = None
 
     @property
     def arguments(self) -> tuple[ast.Argument, ...]:

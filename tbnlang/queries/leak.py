@@ -264,12 +264,13 @@ def _caption(answer: Leaks) -> Caption:
 
 def _gist(answer: Leaks) -> str | None:
     for top in answer.notable[:1]:
-        return f"most is {polymer_text(top.polymer, answer.network)} at {top.concentration:.6g} {answer.unit}"
+        amount = f"{top.concentration:.{answer.digits}g} {answer.unit}"
+        return f"most is {polymer_text(top.polymer, answer.network)} at {amount}"
     return f"the worst has exponent {answer.polymers[0].exponent}" if answer.polymers else None
 
 
 def _entries(answer: Leaks) -> Iterable[tuple[Polymer, str]]:
-    remarks = {each.polymer: [f"{each.concentration:.6g} {answer.unit}"] for each in answer.notable}
+    remarks = {each.polymer: [f"{each.concentration:.{answer.digits}g} {answer.unit}"] for each in answer.notable}
     for leak in answer.polymers:
         remarks.setdefault(leak.polymer, []).append(f"exponent {leak.exponent}")
     return ((polymer, ", ".join(said)) for polymer, said in remarks.items())
@@ -277,7 +278,7 @@ def _entries(answer: Leaks) -> Iterable[tuple[Polymer, str]]:
 
 def _readings(answer: Leaks) -> list[Reading]:
     found = (answer.found or ())[:1]
-    most = [Reading("most found", Decimal(f"{each.concentration:.6g}"), answer.unit) for each in found]
+    most = [Reading("most found", Decimal(f"{each.concentration:.{answer.digits}g}"), answer.unit) for each in found]
     return most + _exponent_readings(answer)
 
 

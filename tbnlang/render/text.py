@@ -22,7 +22,7 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
             for i, line in enumerate(answer.text.splitlines()):
                 prose = answer.query == "help" and not re.match(r" {4,8}\S", line)
                 yield Line("code" if not prose else "plain" if i else "heading", line)
-            yield from unfinished(answer, "there is no value to show")
+            yield from unfinished(answer, "these are the digits so far" if answer.text else "there is no value to show")
         case answers.Written():
             yield from (Line("plain", f"wrote {file}") for file in answer.files)
             yield from [Line("note", answer.note)] if answer.note else []
@@ -74,6 +74,7 @@ def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
     where = f"{answer.place.file}:{answer.place.line}:{answer.place.column}"
     if answer.stopped is not None:
         yield Line("warning", f"{where}: assertion undecided ({STOPS[answer.stopped]}): {answer.text}{bindings}")
+        yield from (Line("plain", f"  {each.question} is {each.value}") for each in answer.evidence[-_EVIDENCE_SHOWN:])
         return
     yield Line("error", f"{where}: assertion failed: {answer.text}{bindings}")
     if answer.message is not None:

@@ -96,6 +96,9 @@ class Found:
         return Polymer(tuple([(self.names[m], n) for m, n in entries]))
 
 
+PAIRS_A_BYTE = 16
+
+
 class PartlyFound(Stopped):
     """A stop, with the polymers that were proven to be in the basis by then."""
 
@@ -130,7 +133,8 @@ class Bases:
     ) -> Found:
         """The basis over all declared monomers. Raises PartlyFound, a kind of Stopped, if the budget ends first.
 
-        The built-in engine gives up if the polymers of one part come to more than about `most_bytes`.
+        The built-in engine gives up if the polymers of one part come to more than about `most_bytes`, or if they
+        take much longer to find than so many usually do.
         """
         weak = Weights(own=dict.fromkeys(breakable, Fraction(0)))
         key = (tuple((monomer.name, monomer.sites) for monomer in network.ordered), network.flipped, set(weak.own))
@@ -171,7 +175,7 @@ def _compute(
     index = {monomer.name: m for m, monomer in enumerate(network.ordered)}
     solved: dict[Hashable, Packed] = {}
     parts: list[Placed] = []
-    count, effort = 0, Effort(context)
+    count, effort = 0, Effort(context, most_bytes * PAIRS_A_BYTE if most_bytes else math.inf)
     for group in connected(network, network.ordered):
         part = Part.of(network, group, weak)
         # Another program gets the part as it is, so that it is a check on all of this one.

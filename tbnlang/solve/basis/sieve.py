@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from itertools import repeat
@@ -9,6 +10,7 @@ from operator import add, or_
 from typing import TYPE_CHECKING
 
 from tbnlang.runtime.budget import Budget
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis.bitsets import BitSifter, Stretch
 from tbnlang.solve.basis.packing import Layout
 from tbnlang.solve.context import Context
@@ -21,10 +23,13 @@ _PAIRS_A_TRY = 50  # about so many are settled by each sum that plain Python tri
 
 
 class Effort:
-    """The pairs that one query has sifted so far, and the sizes in its plan that they are held against."""
+    """The pairs that one query has sifted so far, and the sizes in its plan that they are held against.
 
-    def __init__(self, context: Context) -> None:
-        self.context, self.work, plan = context, 0, context.plan
+    Past `most` pairs, the completion gives up.
+    """
+
+    def __init__(self, context: Context, most: float = math.inf) -> None:
+        self.context, self.work, self.most, plan = context, 0, most, context.plan
         self.fewest_comparisons, self.fewest_pairs = (
             plan.bit_sets.range("comparisons")[0],
             plan.arrays.range("pairs")[0],
@@ -100,6 +105,8 @@ class Sieve:
         partners = partners[min(starts) : max(stops)]
         pairings = Pairings(self._lines(givens), np.array([starts, stops]).T - min(starts), self._lines(partners))
         self._effort.work += pairs
+        if self._effort.work > self._effort.most:
+            raise GaveUp(f"the basis takes over {self._effort.most:,} pairs")
         first, second = (self._layout.paced(row.tolist(), self._budget) for row in self._arrays.passing(pairings))
         return list(map(add, map(givens.__getitem__, first), map(partners.__getitem__, second)))
 

@@ -6,7 +6,7 @@ w large, and here it is one that lowers Σ exp(−w). It is found by iterative s
 """
 
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -16,14 +16,16 @@ from tbnlang.solve.colgen.growth import Charges
 from tbnlang.solve.matrices import sparse
 from tbnlang.solve.system import Vector
 
-_SHARPNESS = 2.0  # in exp(−sharpness × w), which evens w out to within about a half; duals are some tens
+# In exp(−sharpness × w), which evens w out to within about its inverse. Duals are some tens, so the first is for
+# polymers of tens of monomers, and the others for those of hundreds.
+_SHARPNESSES = 2.0, 8.0, 32.0
 _SWEEPS = 300  # what is left after these changes the steps of a search by less than they would cost
-_AT_REST = 1e-3  # a row that moves by less has no more to give
+_AT_REST = 2e-3  # over the sharpness: a row that moves by less has no more to give
 _MOMENTUM = 0.8  # the part of its last move that a row keeps, since rows that share monomers move slowly
 
 
 def matrix(vectors: Sequence[Vector], width: int) -> Any:
-    entries = np.array([entry for vector in vectors for entry in vector], float).reshape(-1, 2)
+    entries = np.fromiter(chain.from_iterable(chain.from_iterable(vectors)), float).reshape(-1, 2)
     starts = list(accumulate(map(len, vectors), initial=0))
     return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), width))
 
@@ -44,7 +46,7 @@ class IterativeScaling:
         self._sides.eliminate_zeros()
         # A monomer's w moves with all of its rows, so each may go only its share of the way.
         busiest = self._by_side(np.maximum, abs(rows).sum(axis=0)[self._sides.indices]).reshape(2, -1)
-        self._pace = 1 / (_SHARPNESS * busiest.sum(axis=0))
+        self._pace = 1 / busiest.sum(axis=0)
         self.site_duals = np.zeros(rows.shape[0])
 
     def _by_side(self, operation: Any, values: Any) -> Any:
@@ -52,18 +54,24 @@ class IterativeScaling:
 
     def charges(self, duals: Any, budget: Budget) -> Charges:
         """Some monomers' charges are 0 or less if a polymer's price is, and may be so if one is close to it."""
-        u, moving, sides = self.site_duals, self._moving, self._sides
+        u = self.site_duals
+        for sharpness in _SHARPNESSES:
+            self._even_out(duals, sharpness, budget)
+            if not -2 < sharpness * (each := duals - self._columns @ u).min(initial=np.inf) < 1 / 2:
+                break
+        return Charges(each.tolist(), np.where(self._closed, np.inf, u).tolist(), (self._costs - u).tolist())
+
+    def _even_out(self, duals: Any, sharpness: float, budget: Budget) -> None:
+        u, moving, sides, pace = self.site_duals, self._moving, self._sides, self._pace / sharpness
         low, high = np.where(self._closed, -np.inf, 0)[moving], self._costs[moving]
         lengths, move = np.diff(sides.indptr), np.zeros(len(moving))
         for _ in range(_SWEEPS):
             budget.check()
-            logs = _SHARPNESS * (self._columns @ u - duals)[sides.indices]
+            logs = sharpness * (self._columns @ u - duals)[sides.indices]
             tops = self._by_side(np.maximum, logs)
             sums = self._by_side(np.add, sides.data * np.exp(logs - np.repeat(tops, lengths)))
             taking, giving = (tops + np.log(sums)).reshape(2, -1)
-            move = np.clip(u[moving] + self._pace * (taking - giving) + _MOMENTUM * move, low, high) - u[moving]
+            move = np.clip(u[moving] + pace * (taking - giving) + _MOMENTUM * move, low, high) - u[moving]
             u[moving] += move
-            if np.abs(move).max(initial=0) < _AT_REST:
+            if np.abs(move).max(initial=0) * sharpness < _AT_REST:
                 break
-        exposed = np.where(self._closed, np.inf, u)
-        return Charges((duals - self._columns @ u).tolist(), exposed.tolist(), (self._costs - u).tolist())

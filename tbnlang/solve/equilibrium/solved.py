@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from tbnlang.model import Polymer
+from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.budget import Budget
 from tbnlang.solve.equilibrium.components import Components, entries, value
 from tbnlang.solve.equilibrium.linear import Array
@@ -18,7 +19,6 @@ from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.refinement import Refined
 from tbnlang.solve.system import Vector
 
-SETTLED = 1e-7  # a fifth of the least relative error that can be half a unit in the sixth digit
 _TIE = 1e-9  # in logarithms: amounts this close are taken as equal, however well they are known
 Filter = tuple[Polymer, bool]  # what a polymer has to hold, and whether it may hold nothing else
 
@@ -63,6 +63,13 @@ class Solved:
         most = self.logs[: self.count].max(initial=-math.inf)
         return bool(most >= math.log(self.mixture.water) + self.mixture.per_merge)
 
+    @property
+    def total(self) -> tuple[float, float]:
+        """Of all polymers, in mol/L, and its relative error."""
+        amounts = np.exp(self.logs[: self.count])
+        total = float(amounts.sum())
+        return total, float(amounts @ np.minimum(self.errors[: self.count], 1)) / (total or 1)
+
     @cached_property
     def _columns(self) -> tuple[Array, Array]:
         polymers = self.copies if self.whole else self.copies[: self.count]
@@ -89,7 +96,7 @@ class Solved:
     def largest_first(self, rows: Array) -> Array:
         """Concentrations that differ by less than their errors keep the canonical order."""
         rows = rows[np.argsort(-self.logs[rows], kind="stable")]
-        logs, errors = self.logs[rows], np.clip(self.errors[rows], _TIE / 2, SETTLED)
+        logs, errors = self.logs[rows], np.clip(self.errors[rows], _TIE / 2, tolerance(DIGITS))
         steps = logs[1:] + errors[1:] < logs[:-1] - errors[:-1]
         return rows[np.lexsort((rows, np.append(0, steps.cumsum())[: len(rows)]))]
 

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tbnlang.model import TbnError
+from tbnlang.model.traces import DIGITS
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
+from tbnlang.solve.colgen.growth import TOO_LARGE
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import EXACT_IN_A_FLOAT
 from tbnlang.solve.equilibrium.dual_newton import dual_newton, lowered
@@ -18,15 +20,16 @@ from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.pool import Pool
 from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import Filter, Solved
-from tbnlang.solve.plan import LAST_TURN, SHORT_PAGE, TURN_GROWTH, at_least
+from tbnlang.solve.plan import LAST_TURN, RUNAWAY_CHARGE, SHORT_PAGE, TURN_GROWTH, at_least
 from tbnlang.solve.portfolio import Attempt, in_turn, running, turns
-from tbnlang.solve.system import UNCAPPED
+from tbnlang.solve.system import UNCAPPED, connected
 
 Reached = tuple[Solved, float]  # a solution, and the floor down to which it has all that is wanted
 
+DENSE_PRICE = 10
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
 _PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
-_DESCENT = 20.0  # in logarithms, of a page's floor: about what one more merge costs
+_DESCENT = 10.0  # in logarithms, of a page's floor: half a merge, which triples the work
 
 
 class Wanted(NamedTuple):
@@ -49,15 +52,35 @@ class Wanted(NamedTuple):
 class Tube:
     """One mixture, with what one answer about it can lend the next."""
 
-    def __init__(self, mixture: Mixture, bases: Bases) -> None:
-        self.mixture, self._bases = mixture, bases
+    def __init__(self, mixture: Mixture, bases: Bases, digits: int = DIGITS) -> None:
+        self.mixture, self._bases, self.digits = mixture, bases, digits
         self._whole: Solved | None = None
+        self._outgrown = False  # whether growth last gave up on the size of a polymer
         self._too_small = -1  # the most bytes that the basis is known not to fit in
         self._short: Reached | None = None  # the page so far of the question under way
 
     @cached_property
     def _pool(self) -> Pool:
-        return Pool(self.mixture)
+        return Pool(self.mixture, self.digits)
+
+    @property
+    def so_far(self) -> Reached | None:
+        """What a search that was stopped has to show. Its errors can be of any size."""
+        if self._whole is not None:
+            return self._whole, -math.inf
+        if self._pool.so_far is None:
+            return None
+        solved, floor = self._pool.so_far
+        return solved, min(floor, self._short[1]) if self._short else floor
+
+    def around(self, filters: Sequence[Filter]) -> "Tube":
+        """The parts of the network that the matches lie in. No others change their concentrations."""
+        network, named = self.mixture.network, {name for polymer, _ in filters for name, _ in polymer.monomers}
+        parts = [part for part in connected(network, network.ordered) if any(m.name in named for m in part)]
+        some = replace(network, monomers=tuple(monomer for part in parts for monomer in part))
+        if not 0 < len(some.monomers) < len(network.monomers) or some.flipped != network.flipped & set(some.site_names):
+            return self
+        return Tube(replace(self.mixture, network=some), self._bases, self.digits)
 
     @np.errstate(all="ignore")  # a step that overflows is not taken
     def solve(self, wanted: Wanted, context: Context) -> Reached:
@@ -71,21 +94,34 @@ class Tube:
     def _turns(self, wanted: Wanted, context: Context) -> Iterator[Attempt[Reached]]:
         plan = context.plan
         for turn, times in turns():
-            if self._short and wanted.hurried:
+            if self._short and (wanted.hurried or (turn > LAST_TURN and (wanted.limit or 0) <= SHORT_PAGE)):
                 yield plan.short_page, self._page_so_far
-            # Only a page gains from the basis, which can count the rest. So other first turns are shorter.
-            room = plan.whole_basis.allowance * times // (1 if turn or wanted.paged else TURN_GROWTH)
+            hopeless = self._hopeless() if turn >= LAST_TURN else None
+            # The basis lags by a turn while growth has good prices. At first only a page gains from it, by its count.
+            lags = (self._pool.is_priced and not hopeless) if turn else not wanted.paged
+            room = plan.whole_basis.allowance * times // (TURN_GROWTH if lags else 1)
             if room > self._too_small or self._whole:
                 yield plan.whole_basis, partial(self._within, room, wanted, context)
-            if turn >= LAST_TURN and self._short and (wanted.limit or 0) <= SHORT_PAGE:
+            if hopeless and self._short and (wanted.limit or 0) <= SHORT_PAGE:
                 yield plan.short_page, self._page_so_far
-            if turn >= LAST_TURN and self._pool.runs_away:
-                break
+            if hopeless:
+                raise hopeless
             yield plan.growth, partial(self._grown, plan.growth.allowance * times, wanted, context)
-        raise TbnError(
-            "polymers grow without end here, or past what can be searched: large ones are not rare enough",
-            "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
-        )
+
+    def _hopeless(self) -> TbnError | None:
+        """Why more turns of growth would be of no use."""
+        mixture = self.mixture
+        if (
+            self._pool.least_charge < RUNAWAY_CHARGE
+            and mixture.per_merge - math.log(mixture.totals.max()) < DENSE_PRICE
+        ):
+            return TbnError(
+                "polymers grow without end here, or past what can be searched: large ones are not rare enough",
+                "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
+            )
+        if self._outgrown:
+            return TbnError(f"{TOO_LARGE}, which is past the limit of the search", "give a `max_size`")
+        return None
 
     def _page_so_far(self) -> Reached:
         assert self._short is not None
@@ -99,10 +135,19 @@ class Tube:
             raise
 
     def _grown(self, steps: int, wanted: Wanted, context: Context) -> Reached:
-        """For a page, the floor falls until there is one above it."""
-        if not wanted.paged:
-            return self._pool.solve(wanted.filters, wanted.floor, steps, context), wanted.floor
+        try:
+            if not wanted.paged:
+                return self._pool.solve(wanted.filters, wanted.floor, steps, context), wanted.floor
+            return self._page(steps, wanted, context)
+        except GaveUp as gave_up:
+            self._outgrown = str(gave_up) == TOO_LARGE
+            raise
+
+    def _page(self, steps: int, wanted: Wanted, context: Context) -> Reached:
+        """The floor falls until there is a page above it."""
         floor = self._short[1] if self._short else math.log(max(self.mixture.amounts))
+        if self._short:
+            floor = _next_floor(*self._short, wanted, context)
         while True:
             self._short = self._pool.solve(wanted.filters, floor, steps, context), floor
             if (lower := _next_floor(*self._short, wanted, context)) >= floor:

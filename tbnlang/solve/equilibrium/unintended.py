@@ -12,7 +12,7 @@ from typing import TypeVar
 
 from tbnlang.model import Network, Polymer, TbnError, name_key
 from tbnlang.model.answers import Findings, Unintended
-from tbnlang.model.traces import from_log
+from tbnlang.model.traces import from_log, tolerance
 from tbnlang.model.units import MOLAR
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
@@ -20,7 +20,7 @@ from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.reactions import NetChange, Reactions
 from tbnlang.solve.equilibrium.refinement import exact_log
-from tbnlang.solve.equilibrium.solved import SETTLED, Filter, Solved
+from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
 from tbnlang.solve.plan import SHORT_PAGE, TURN_GROWTH
 from tbnlang.solve.system import Vector, combine, holds, size
@@ -41,6 +41,7 @@ class Inventory:
         self,
         mixture: Mixture,
         bases: Bases,
+        digits: int,
         starting: Mapping[Polymer, Fraction],
         filters: Sequence[Filter],
         keeps: Callable[[Polymer], bool],
@@ -48,7 +49,7 @@ class Inventory:
     ) -> None:
         self._mixture, self._bases, self._context = mixture, bases, context
         self._starting, self._filters, self._keeps = starting, filters, keeps
-        self._tube, self._unit = Tube(mixture, bases), math.log(MOLAR[mixture.unit])
+        self._tube, self._unit = Tube(mixture, bases, digits), math.log(MOLAR[mixture.unit])
         self._places = {mixture.part.vector(polymer): k for k, polymer in enumerate(starting)}
         self._holders: dict[int, list[Vector]] = {}
         for each in self._places:
@@ -66,9 +67,10 @@ class Inventory:
         over = sum(1 for _ in self._listed(solved, level))
         page = list(islice(self._listed(solved, reached), None if limit is None else limit + 1))
         diluted = self._diluted(solved, page[:limit])
-        doubtful = (k for k, (_, error) in enumerate(diluted) if max(error, solved.errors[page[k]]) > SETTLED)
+        digits, settled = self._tube.digits, tolerance(self._tube.digits)
+        doubtful = (k for k, (_, error) in enumerate(diluted) if max(error, solved.errors[page[k]]) > settled)
         count = next(doubtful, len(diluted))
-        if count < min(over, len(diluted)) or (first.errors[abundant] > SETTLED).any():
+        if count < min(over, len(diluted)) or (first.errors[abundant] > settled).any():
             raise TbnError("the concentrations did not converge")
         if count < len(page):
             reached = float(solved.logs[page[count]] + math.log1p(solved.errors[page[count]]))
@@ -76,11 +78,11 @@ class Inventory:
         reactions, found = self._reactions(solved), []
         for row, (log, error) in zip(page[:count], diluted, strict=False):
             vector, own = solved.vector(row), float(solved.logs[row])
-            amount = from_log(own - self._unit, float(solved.errors[row]))
-            each = Unintended(self._polymer(vector), amount, from_log(log - self._unit, error))
+            amount = from_log(own - self._unit, float(solved.errors[row]), digits)
+            each = Unintended(self._polymer(vector), amount, from_log(log - self._unit, error, digits))
             found.append(self._made(each, reactions.making(vector, own, self._context) or {}))
         rest = None if reached == -math.inf else from_log(reached - self._unit, 0)
-        return Findings(tuple(found), floor, over, rest, self._stuck(first, abundant.tolist()), first.too_dense)
+        return Findings(tuple(found), floor, over, rest, self._stuck(first, abundant.tolist()), first.too_dense, digits)
 
     def _deeper(self, solved: Solved, reached: float, limit: int | None) -> tuple[Solved, float]:
         context = self._context
@@ -144,7 +146,9 @@ class Inventory:
             return []
         network, context = self._mixture.network, self._context
         monomers = (replace(m, concentration=(m.concentration or Fraction(0)) / _DILUTION) for m in network.monomers)
-        tube = Tube(replace(self._mixture, network=replace(network, monomers=tuple(monomers))), self._bases)
+        tube = Tube(
+            replace(self._mixture, network=replace(network, monomers=tuple(monomers))), self._bases, self._tube.digits
+        )
         if solved.whole:
             weaker = tube.whole(None, context)
         else:

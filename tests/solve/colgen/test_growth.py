@@ -2,6 +2,7 @@
 
 import math
 import random
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
@@ -13,9 +14,11 @@ from benchmarks.families import cascade, network
 from tbnlang.model import Weights
 from tbnlang.runtime.budget import Budget
 from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.basis.completion import hilbert
 from tbnlang.solve.colgen.growth import Charges, Growth
 from tbnlang.solve.colgen.scaling import IterativeScaling
-from tbnlang.solve.system import Part
+from tbnlang.solve.context import Context
+from tbnlang.solve.system import Caps, Part, size
 from tests.support.oracle import Oracle, flat
 from tests.support.strategies import networks, seeds
 
@@ -47,12 +50,48 @@ def test_it_finds_each_polymer_under_its_ceiling_once(of, seed):
     assert Growth(system, charges, Budget(), known=set(found[1:])).run(ceilings) == found[:1]
 
 
+@given(networks(12), seeds)
+def test_a_search_that_gave_up_goes_on_from_there(of, seed):
+    rng, system = random.Random(seed), Part.of(of, of.ordered).system
+    charges = Charges(
+        [rng.randint(2, 4) for _ in of.monomers],
+        [rng.randint(0, 2) for _ in system.rows],
+        [math.inf] * len(system.rows),
+    )
+    ceilings = [18] * len(of.monomers)
+    at_once, paused = Growth(system, charges, Budget()), Growth(system, charges, Budget())
+    expected, found = at_once.run(ceilings), None
+    while found is None:
+        with suppress(GaveUp):
+            found = paused.run(ceilings, 11)  # more than the nine monomers of the way back
+    assert found == expected
+    assert all(more >= own - 1e-9 for more, own in zip(paused.tried, at_once.tried, strict=True))
+    assert Growth(system, charges, Budget()).run(ceilings, enough=2) == expected[:2]
+
+
 def test_it_gives_up_on_too_many_steps_and_on_a_huge_polymer():
     of = network(("big", "a* " * 400), ("small", "a", 400))
     system = Part.of(of, of.ordered).system
-    for ceiling, most_steps in ((100, 50), (1000, math.inf)):
-        with pytest.raises(GaveUp):
-            Growth(system, Charges([1, 1], [0], [math.inf]), Budget()).run([ceiling] * 2, most_steps)
+    for most_steps, reason in ((50, "starts over 50"), (math.inf, "over 300 monomers")):
+        with pytest.raises(GaveUp, match=reason):
+            Growth(system, Charges([1, 1], [0], [math.inf]), Budget()).run([1000] * 2, most_steps)
+
+
+def test_rows_that_need_monomers_of_their_own_are_charged_together():
+    """Any 29 of the 30 sites could be bound within the ceiling. One row at a time, that is 2^29 polymers to try."""
+    rivals = [(f"{kind}{i}", f"x{i}") for i in range(30) for kind in "ab"]
+    of = network(("S", " ".join(f"x{i}*" for i in range(30))), *rivals)
+    system = Part.of(of, of.ordered).system
+    found = Growth(system, Charges([1] * 61, [0] * 30, [math.inf] * 30), Budget()).run([30] * 61, 1)
+    assert len(found) == 60 and {size(polymer) for polymer in found} == {1}
+
+
+def test_large_polymers_that_share_a_core_are_each_tested_truly():
+    of = network(("hub", "a " * 9 + "b " * 9, 9), ("tie", "a* b* c"), ("end", "a*"), ("other", "b*"), ("lid", "c*"))
+    system = Part.of(of, of.ordered).system
+    charges = Charges([1] * 5, [0] * len(system.rows), [math.inf] * len(system.rows))
+    found = Growth(system, charges, Budget()).run([22] * 5)
+    assert set(found) == set(hilbert(system, Context(), caps=Caps(22))) and max(map(size, found)) == 22
 
 
 @pytest.mark.parametrize("cost", [math.inf, 30.0, 2.0])

@@ -11,11 +11,12 @@ from hypothesis import example, given, reject
 
 from benchmarks.families import cascade, cycle
 from tbnlang import Network, Polymer, Session, TbnError, to_text
+from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.budget import Budget
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import SETTLED, Mixture, Tube, Wanted, list_equilibrium
+from tbnlang.solve.equilibrium import Mixture, Tube, Wanted, list_equilibrium
 from tbnlang.solve.equilibrium.pool import Pool
 from tbnlang.solve.plan import PLAN
 from tests.support import precise
@@ -61,7 +62,7 @@ def test_it_has_all_that_is_wanted_and_no_error_is_larger_than_it_says(seed):
         solved = Pool(mixture).solve(filters, floor, 10**6, Context())
     rows, expected = (each.reaching(each.matching(filters, Budget()), floor) for each in (solved, whole))
     assert list(map(solved.polymer, rows)) == list(map(whole.polymer, expected))
-    assert (solved.errors[rows] <= SETTLED).all()
+    assert (solved.errors[rows] <= tolerance(DIGITS)).all()
     for row in np.flatnonzero(solved.errors[: solved.count] < 0.01):
         assert solved.logs[row] == pytest.approx(truth[solved.polymer(row)], abs=solved.errors[row] + 1e-10)
 

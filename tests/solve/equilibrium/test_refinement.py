@@ -13,9 +13,9 @@ from hypothesis import assume, given, reject
 from scipy import sparse
 
 from tbnlang import Session, TbnError, to_json, to_svg, to_text
-from tbnlang.model.traces import from_log
+from tbnlang.model.traces import DIGITS, from_log, tolerance
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import SETTLED, refinement, tube
+from tbnlang.solve.equilibrium import refinement, tube
 from tests.support import precise
 from tests.support.running import FIGURE1, session, shown, tbn
 from tests.support.strategies import seeds
@@ -167,7 +167,7 @@ def test_what_is_not_settled_shows_no_digit(tmp_path, monkeypatch):
 def test_only_a_polymer_past_the_reach_of_floats_is_not_settled():
     copies, amounts = sparse.csr_array([[1.0], [1e4], [1e12]]), [Fraction(1, 10**7)]
     errors = refinement.refine(copies, amounts, 55.0, np.zeros(3), -20 * copies.sum(axis=1), Context()).errors
-    assert (errors <= SETTLED).tolist() == [True, True, False]
+    assert (errors <= tolerance(DIGITS)).tolist() == [True, True, False]
 
 
 def test_a_cut_basis_can_leave_a_polymer_no_room():
