@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import itertools
 import random
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from tbnlang.model.configuration import Configuration
 from tbnlang.model.network import INF, Count, Monomer, Network
 from tbnlang.model.polymer import Polymer
+
+Gate = tuple[str, str, str, str]  # `and` or `or`, its two inputs and its output
+Rails = tuple[str, str]  # the signals for true and for false
 
 
 def network(*monomers: tuple[str, str] | tuple[str, str, Count]) -> Network:
@@ -168,3 +172,70 @@ def circuit(shape: str, gates: int, inputs: bool = True, copies: int = 1) -> str
                 f"use {rng.choice(['and', 'or'])}_gate({first}, {second}, w[{i}], {copies})" + f" as g[{i}]" * (i > 0)
             )
     return "\n".join(lines) + "\n"
+
+
+def wired(gates: Sequence[Gate], absent: Container[str] = ()) -> str:
+    """A script for gates that share signals, each after those that feed it.
+
+    A gate or an input has the copies that its consumers need in all, and a gate without any has one. Each is used under
+    the name of its signal.
+    """
+    needed, lines = Counter[str](), []
+    for kind, first, second, output in reversed(gates):
+        copies = needed.pop(output, 1)
+        needed.update({first: copies, second: copies})
+        lines.append(f"use {kind}_gate({first}, {second}, {output}, {copies}) as {output}")
+    inputs = [f"use signal({name}, {copies}) as {name}" for name, copies in needed.items() if name not in absent]
+    return "\n".join(["import gates", *inputs, *reversed(lines)]) + "\n"
+
+
+def shared_signal(gates: int) -> str:
+    """AND gates that each take the signal `e`, and one of their own."""
+    return wired([("and", "e", f"x{i}", f"y{i}") for i in range(gates)])
+
+
+def multiplier(bits: int) -> str:
+    """The partial products of a multiplier: an AND gate for each pair of bits."""
+    return wired([("and", f"a{i}", f"b{j}", f"p{i}_{j}") for i in range(bits) for j in range(bits)])
+
+
+def fan_out(gates: int, seed: int = 0, absent: float = 0) -> str:
+    """AND and OR gates, each on two signals drawn by lot from the inputs and the gates before it.
+
+    There are about as many inputs as gates, and the share `absent` of them is left out.
+    """
+    rng, signals = random.Random(seed), [f"x{i}" for i in range(gates + 1)]
+    drawn: list[Gate] = []
+    for i in range(gates):
+        first, second = rng.sample(signals, 2)
+        drawn.append((rng.choice(["and", "or"]), first, second, f"w{i}"))
+        signals.append(f"w{i}")
+    return wired(drawn, {name for name in signals[: gates + 1] if rng.random() < absent})
+
+
+def adder(bits: int, seed: int = 0) -> str:
+    """A dual-rail ripple-carry adder of 18 × bits − 10 gates, on two numbers drawn by lot.
+
+    A bit is two signals, whose names end in `t` and `f`. Those of the sum are `s0`, `s1` and so on.
+    """
+    gates: list[Gate] = []
+
+    def gate(kind: str, first: Rails, second: Rails, name: str) -> Rails:
+        other = "or" if kind == "and" else "and"
+        gates.extend([(kind, first[0], second[0], f"{name}t"), (other, first[1], second[1], f"{name}f")])
+        return f"{name}t", f"{name}f"
+
+    def xor(first: Rails, second: Rails, name: str) -> Rails:
+        return gate(
+            "or", gate("and", first, second[::-1], f"{name}l"), gate("and", first[::-1], second, f"{name}r"), name
+        )
+
+    carry = None
+    for i in range(bits):
+        a, b = (f"a{i}t", f"a{i}f"), (f"b{i}t", f"b{i}f")
+        half, both = xor(a, b, f"h{i}" if carry else "s0"), gate("and", a, b, f"g{i}")
+        if carry:
+            xor(half, carry, f"s{i}")
+        carry = gate("or", both, gate("and", half, carry, f"p{i}"), f"c{i}") if carry else both
+    rng = random.Random(seed)
+    return wired(gates, {f"{number}{i}{rng.choice('tf')}" for i in range(bits) for number in "ab"})
