@@ -9,6 +9,7 @@ A level is right if its reaction is, and if at the final prices no polymer that 
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from fractions import Fraction
 from functools import partial
 
@@ -17,12 +18,15 @@ from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.context import Context
 from tbnlang.solve.exact.echelon import CONSTANT, Affine, Echelon, Rational, in_integers, over, subtract, unknowns
 from tbnlang.solve.leak import lowest
+from tbnlang.solve.leak.centre import centre
 from tbnlang.solve.leak.face import Face
 from tbnlang.solve.portfolio import Attempt, in_turn
 from tbnlang.solve.system import Vector, combine
 
 Turnover = dict[Vector, int]  # a reaction: its products above 0, and its reactants below
 _Open = list[tuple[Vector, Affine]]  # polymers, each with its exponent in terms of the prices that are still free
+
+_FIRST_TIES = 12  # polymers in a program for ties: enough for a reaction or two
 
 
 class Unbalanced(Exception):
@@ -35,56 +39,74 @@ class Unbalanced(Exception):
 class Levels:
     """A lexicographic max-min optimum, by successive linear programs as for the nucleolus (Kopelowitz, 1967).
 
-    It has the levels up to `reach`, and often some more. If `complete`, they determine every polymer of the face.
+    It has the levels up to `reach`, and on to `cap`. If `complete`, they determine every polymer of the face.
     """
 
     @staticmethod
-    def of(face: Face, pool: Sequence[Vector], reach: Rational, context: Context) -> "Levels":
+    def of(face: Face, pool: Sequence[Vector], reach: Rational, cap: Rational, context: Context) -> "Levels":
         """Guided by floating point, unless that misleads."""
         plan = context.plan
 
         def guided() -> Levels:
             try:
-                return Levels(face, pool, reach, context, plan.float_levels.range("polymers")[0])
+                return Levels(face, pool, reach, cap, context, plan.float_levels.range("polymers")[0])
             except (SolverError, OverflowError):
                 raise GaveUp("floating point misled it") from None
 
-        exact: Attempt[Levels] = plan.exact_levels, partial(Levels, face, pool, reach, context, INF)
+        exact: Attempt[Levels] = plan.exact_levels, partial(Levels, face, pool, reach, cap, context, INF)
         floats: list[Attempt[Levels]] = (
             [(plan.float_levels, guided)] if plan.float_levels.suits(polymers=len(pool)) else []
         )
         return in_turn(context, [*floats, exact])
 
     def __init__(
-        self, face: Face, pool: Sequence[Vector], reach: Rational, context: Context, exact_under: float
+        self, face: Face, pool: Sequence[Vector], reach: Rational, cap: Rational, context: Context, exact_under: float
     ) -> None:
-        self.reach, self._equations, self._intended = reach, Echelon(), face.places
+        self._face, self._cap, self._exact_under, self._equations = face, cap, exact_under, Echelon()
         self._fixed: list[Vector] = []  # one for each equation
         self._heights: list[Rational | float] = []  # and its level
         self._makers: list[tuple[range, Vector, Affine]] = []  # each level's equations, last product and other terms
+        self.products: list[Vector] = []  # of the levels' reactions, in order
         for polymer in face.places:
             context.check()
             if not self._fix(polymer, 1, -INF) and self._equations.reduced(polymer)[0].get(CONSTANT) != 1:
                 raise Unbalanced(self._whole(polymer, 1, self._without(polymer)))
-        free, cap = Affine(), 2 * reach + 1  # well past the reach, which saves rounds and leaves room for rounding
+        free, self._open = Affine(), _Open()
         waiting = list(self._blocks(((polymer, dict(polymer)) for polymer in pool), context))
         while waiting:
             block = waiting.pop()
-            solve = lowest.in_fractions if len(block) < exact_under else lowest.in_floats
-            mixed, values = solve([form for _, form in block], cap, context)
-            free |= values
-            if not values:
-                self._level([block[j] for j in mixed])
+            mixed, values, tied = self._lowest(block, context)
+            if values:
+                free |= values
+                self._open += block
+            else:
+                products = [block[j] for j in mixed]
+                self._level(products, height := self._height_of(products))
+                self._level_ties([block[j] for j in tied], height, context)
                 waiting += self._blocks(block, context) if len(self._equations) < face.dimension else ()
         self.complete, self.top = len(self._equations) == face.dimension, max(self._heights)
-        solution = self._equations.solution(free)
+        if not self._settle(free, reach, pool, context):
+            raise SolverError("the leak exponents did not pass the exact check")
+
+    def _settle(self, free: Affine, reach: Rational, pool: Iterable[Vector], context: Context) -> bool:
+        """Work out all prices from the free ones. They are good if no polymer of the pool refutes them."""
+        self.reach, solution = reach, self._equations.solution(free)
         self.scale = math.lcm(*(price.denominator for price in solution.values()))
-        self.prices = [int(solution.get(m, 0) * self.scale) for m in range(len(face.part.names))]
+        self.prices = [int(solution.get(m, 0) * self.scale) for m in range(len(self._face.part.names))]
         self._sure = math.floor(reach * self.scale) + 1
         if self.complete and self._makers:
             self._sure = min(self._sure, int(self.top * self.scale))
-        if next(self.refuting(pool, context), None):
-            raise SolverError("the leak exponents did not pass the exact check")
+        return next(self.refuting(pool, context), None) is None
+
+    def centred(self, reach: Rational, context: Context) -> "Levels":
+        """The same levels for a reach that is no higher, at free prices that suit a search if there are such."""
+        free, floor = Affine(), reach + over(self._cap - self.reach, 2)
+        if not self.complete:
+            prices = [self._equations.reduced([(m, 1)])[0] for m in range(len(self.prices))]
+            if not (free := centre(self._face, prices, (form for _, form in self._open), floor, context)):
+                return self
+        other = copy(self)
+        return other if other._settle(free, reach, (polymer for polymer, _ in self._open), context) else self
 
     def _fix(self, polymer: Vector, exponent: Rational, height: Rational | float) -> bool:
         if new := self._equations.equate(polymer, exponent):
@@ -114,8 +136,29 @@ class Levels:
                 keys += [other for i in fresh for other in left[i][1] if other in holders]
             yield [left[i] for i in sorted(group)]
 
-    def _level(self, mixed: _Open) -> None:
-        """Work out the mix in exact fractions, and fix its polymers. The last is a combination of the others."""
+    def _lowest(self, block: _Open, context: Context) -> lowest.Lowest:
+        solve = lowest.in_fractions if len(block) < self._exact_under else lowest.in_floats
+        return solve([form for _, form in block], self._cap, context)
+
+    def _level_ties(self, tied: _Open, height: Rational, context: Context) -> None:
+        """Sifting: any reaction among polymers that tie with a level is as low, so small programs can find those."""
+        spare: _Open = []
+        while tied:
+            batch = max(_FIRST_TIES, len(spare))
+            waiting, tied, spare = list(self._blocks(spare + tied[:batch], context)), tied[batch:], []
+            while waiting:
+                block = waiting.pop()
+                core = _cancelling(block)
+                mixed = [core[j] for j in self._lowest(core, context).mixed] if core else []
+                if mixed and self._height_of(mixed) == height:
+                    self._level(mixed, height)
+                    waiting += self._blocks(block, context)
+                else:
+                    spare += block
+
+    @staticmethod
+    def _height_of(mixed: _Open) -> Rational:
+        """Work out the mix in exact fractions. Its last polymer is a combination of the others."""
         equations = Echelon()
         forms = [[(key, form[key]) for key in unknowns(form)] for _, form in mixed]
         if [equations.equate(form, 0) for form in forms] != [True] * (len(forms) - 1) + [False]:
@@ -125,7 +168,11 @@ class Levels:
         if min(weights) <= 0:
             raise SolverError("a linear program gave a reaction that uses up a leak")
         constant = sum(weight * form.get(CONSTANT, 0) for weight, (_, form) in zip(weights, mixed, strict=True))
-        height, first = over(constant, sum(weights)), len(self._equations)
+        return over(constant, sum(weights))
+
+    def _level(self, mixed: _Open, height: Rational) -> None:
+        first = len(self._equations)
+        self.products += [polymer for polymer, _ in mixed]
         for polymer, _ in mixed[:-1]:
             self._fix(polymer, height, height)
         self._makers.append((range(first, len(self._equations)), mixed[-1][0], self._without(mixed[-1][0])))
@@ -174,7 +221,17 @@ class Levels:
                 more.append((last, times))
         change = self._whole(polymer, 1, others, more)
         price = self.price(polymer)
-        leaks = [(each, n) for each, n in change.items() if each not in self._intended]
+        leaks = [(each, n) for each, n in change.items() if each not in self._face.places]
         if combine(change.items()) or polymer not in change or any(n < 0 or self.price(p) > price for p, n in leaks):
             raise SolverError("a leak reaction did not pass the exact check")
         return change
+
+
+def _cancelling(block: _Open) -> _Open:
+    """Without the polymers that are in no mix, as one of their unknowns has the same sign in all that are left."""
+    while True:
+        signs = {(key, n > 0) for _, form in block for key, n in form.items()}
+        lone = {key for key, sign in signs if (key, not sign) not in signs} - {CONSTANT}
+        if not lone:
+            return block
+        block = [each for each in block if lone.isdisjoint(each[1])]

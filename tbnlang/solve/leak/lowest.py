@@ -14,17 +14,20 @@ from tbnlang.solve.exact.echelon import CONSTANT, Affine, Rational, in_integers,
 from tbnlang.solve.exact.simplex import Tableau
 
 _NOISE = 1e-11  # a smaller share of a mix is rounding; a wrong guess here fails the exact check
+_TIE = 1e-9  # a form that is closer to the level is at it; a wrong guess here only costs time
 _GRAIN = 2**24  # of the values of unknowns, which only have to keep the forms near the cap or above it
 
 
 class Lowest(NamedTuple):
     """A level, as the numbers of the forms in the mix.
 
-    There are none if `values` of the unknowns take every form to the cap.
+    There are none if `values` of the unknowns take every form to the cap. Any other mix that is as low has only
+    forms that are `tied`.
     """
 
     mixed: list[int]
     values: Affine
+    tied: Sequence[int] = ()
 
 
 def in_floats(forms: Sequence[Affine], cap: Rational, context: Context) -> Lowest:
@@ -36,7 +39,9 @@ def in_floats(forms: Sequence[Affine], cap: Rational, context: Context) -> Lowes
     duals = program.solve(context.budget)
     if program.value(len(forms)) > 1 / 2:
         return Lowest([], {key: Fraction(round(-duals[r] * _GRAIN), _GRAIN) for key, r in rows.items()})
-    return Lowest([j for j in range(len(forms)) if program.value(j) > _NOISE], {})
+    values = {key: -duals[r] for key, r in rows.items()} | {CONSTANT: 1}
+    tied = [j for j, form in enumerate(forms) if sum(values[key] * n for key, n in form.items()) < duals[0] + _TIE]
+    return Lowest([j for j in range(len(forms)) if program.value(j) > _NOISE], {}, tied)
 
 
 def in_fractions(forms: Sequence[Affine], cap: Rational, context: Context) -> Lowest:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 from tbnlang.model import INF, Polymer
@@ -11,6 +12,7 @@ from tbnlang.solve.context import Context
 from tbnlang.solve.exact.echelon import Rational
 from tbnlang.solve.leak.exponents import Exponents
 from tbnlang.solve.leak.levels import Levels
+from tbnlang.solve.leak.pricer import Rank
 from tbnlang.solve.plan import LAST_TURN, SHORT_PAGE, TURN_GROWTH
 from tbnlang.solve.portfolio import Attempt, in_turn, running, turns
 from tbnlang.solve.system import UNCAPPED, Caps, Vector, holds, size
@@ -74,11 +76,12 @@ class LeakSearch:
         exponents, caps, limit = self._exponents, self._sought.caps, self._sought.limit
         while self._reach < _FARTHEST:
             most = steps * TURN_GROWTH if self._reach > 1 else steps  # once it has shown its worth
-            exponents.search(self._reach, self._roots, most)
+            exponents.search(self._reach, self._roots, most, self._after_page)
             if exponents.proven == INF and caps != UNCAPPED:
                 return self._keep(exponents.basis(None, caps), INF)
             before = -1 if self.proven.reach == -INF else len(self.proven.polymers)
-            self._keep(exponents.pool, self._reach)
+            goal = exponents.listed
+            self._keep((polymer for polymer in exponents.pool if self._rank(polymer) <= goal), goal.exponent)
             if limit is not None and len(self.proven.polymers) > limit:
                 return None
             self._stride = _STRIDE if len(self.proven.polymers) > before else 2 * self._stride
@@ -86,10 +89,18 @@ class LeakSearch:
             if may_be_all and exponents.exhausts(self._roots, most):
                 return self._keep(exponents.pool, INF)
             self._reach += self._stride
-            if limit is not None:  # no further than the polymer after the page, if the pool has one
-                pooled = sorted(map(exponents.levels.exponent, self._matching(exponents.pool)))
-                self._reach = min([self._reach, *pooled[limit : limit + 1]])
         raise GaveUp("the exponents rise without end")
+
+    def _rank(self, polymer: Vector) -> Rank:
+        return Rank(self._exponents.levels.exponent(polymer), size(polymer))
+
+    def _after_page(self) -> Rank | None:
+        """That of the first polymer after the page, among those of the pool that the levels determine."""
+        levels, limit = self._exponents.levels, self._sought.limit
+        if limit is None:
+            return None
+        ranked = sorted(self._matching(self._exponents.pool), key=lambda p: (levels.price(p), size(p)))
+        return next(islice((self._rank(p) for p in ranked if levels.height(p) < INF), limit, None), None)
 
     def _matching(self, polymers: Iterable[Vector]) -> Iterator[Vector]:
         for polymer in polymers:
@@ -99,9 +110,7 @@ class LeakSearch:
                 yield polymer
 
     def _keep(self, polymers: Iterable[Vector], reach: Rational | float) -> None:
-        levels = self._exponents.levels
-        kept = [polymer for polymer in self._matching(polymers) if reach == INF or levels.exponent(polymer) <= reach]
-        self.proven = Proven(levels, kept, reach)
+        self.proven = Proven(self._exponents.levels, list(self._matching(polymers)), reach)
 
 
 def exponent_of(exponents: Exponents, polymer: Polymer, context: Context) -> Fraction:
@@ -111,10 +120,12 @@ def exponent_of(exponents: Exponents, polymer: Polymer, context: Context) -> Fra
     def is_open() -> bool:
         return exponents.proven < INF and exponents.levels.height(vector) > exponents.proven
 
+    def its_level() -> Rank | None:
+        return None if (height := exponents.levels.height(vector)) == INF else Rank(Fraction(height), 0)
+
     def grow(steps: int) -> None:
         while is_open():
-            reach = min(exponents.levels.height(vector), max(exponents.proven, 1) + _STRIDE)
-            exponents.search(Fraction(max(reach, 1)), (), steps)
+            exponents.search(Fraction(max(exponents.proven, 1)) + _STRIDE, (), steps, its_level)
 
     def over_basis(most_bytes: int | None) -> None:
         if is_open():

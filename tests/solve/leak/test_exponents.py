@@ -1,5 +1,6 @@
 """Leak exponents against their definition, against `equilibrium`, and by each route."""
 
+import re
 from dataclasses import replace
 from fractions import Fraction
 
@@ -7,9 +8,12 @@ import pytest
 from hypothesis import assume, given
 
 from benchmarks import families
+from tbnlang import Session
 from tbnlang.model import Monomer, Network, Polymer, monomer_totals
 from tbnlang.model.traces import WIDE, as_decimal
 from tbnlang.runtime.route import GaveUp
+from tbnlang.solve.backends import NATIVE
+from tbnlang.solve.backends.clarabel import Centre
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
@@ -21,6 +25,11 @@ from tests.support.routes import ALWAYS, Way, ran, ways
 from tests.support.strategies import seeds
 
 FLOATS = PLAN.changing("float_levels", polymers=ALWAYS)
+RESTING = {
+    "signal": ["in"],
+    "and_gate": ["base cover", "mid short link", "hold out"],
+    "or_gate": ["base[1] cover[1]", "mid[1] link[1]", "base[2] cover[2]", "mid[2] link[2]", "hold out"],
+}
 
 
 class NoBasis(Bases):
@@ -128,6 +137,62 @@ def test_the_worst_leaks_of_a_long_cascade_need_no_basis():
     assert out.count == 5 and out.polymers[0].polymer == Polymer.of(["out15"])
     small = leaks(network, intended, bases=NoBasis(), caps=Caps(size=1))
     assert small.complete and small.total == 4 * 15 - 2  # nothing can free the first cover or short
+
+
+def at_rest(script):
+    """A circuit of the library's gates, none of which has fired."""
+    session, intended = Session(), []
+    session.run(script)
+    for kind, name in re.findall(r"use (\w+)\(.*\) as (\w+)", script):
+        intended += [Polymer.of(f"{name}.{each}" for each in polymer.split()) for polymer in RESTING[kind]]
+    return session.network, intended
+
+
+def sharing(kind, gates, absent):
+    return families.wired([(kind, "e", f"x{i}", f"y{i}") for i in range(gates)], absent)
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        sharing("and", 7, {"e"}),
+        sharing("and", 7, {f"x{i}" for i in range(7)}),
+        sharing("and", 8, {"e", *(f"x{i}" for i in range(8))}),
+        sharing("and", 7, {"e", "x0", "x3"}),
+        sharing("or", 3, {"e", "x1"}),
+        families.fan_out(3, 1, absent=0.5),
+        families.fan_out(4, 2, absent=1),
+    ],
+    ids=range(7),
+)
+def test_the_search_cuts_a_page_through_ties_as_the_basis_does(script):
+    network, intended = at_rest(script)
+    whole = values(leaks(network, intended, Context(plan=PLAN.without("growth")), limit=61))
+    for limit in (1, 5, 20, 60):
+        answer = leaks(network, intended, bases=NoBasis(), limit=limit)
+        assert list(values(answer).items()) == list(whole.items())[:limit]
+    for polymer in list(whole)[::15]:
+        exponents, context = start(network, intended, bases=NoBasis())
+        assert exponent_of(exponents, polymer, context) == whole[polymer]
+
+
+def test_gates_that_share_a_signal_pool_few_of_their_polymers():
+    gates = 30
+    exponents, context = start(*at_rest(sharing("and", gates, {"e"})), bases=NoBasis())
+    answer = list_leaks(exponents, Sought(limit=5), context)
+    assert values(answer) == {Polymer.of([f"y{i}.out"]): Fraction(4, 3) for i in range(5)}
+    assert len(exponents.pool) < 50 * gates  # 27,000 polymers have that exponent
+
+
+@pytest.mark.parametrize("advice", [None, 0.0, -7.0, 1e9], ids=str)
+def test_a_wrong_centre_changes_no_exponent(advice):
+    network, intended = families.cascade(2, signal=False), families.cascade_at_rest(2)
+
+    def misleading(totals, columns, budget):
+        return None if advice is None else Centre([], [], [advice] * len(totals))
+
+    answer = leaks(network, intended, Context(backend=NATIVE._replace(centre=misleading)), NoBasis(), limit=9)
+    assert list(values(answer).items()) == list(values(leaks(network, intended)).items())[:9]
 
 
 def test_a_monomer_of_few_polymers_is_listed_whole_without_the_basis():
