@@ -12,7 +12,6 @@ from itertools import islice
 from tbnlang.model import INF
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
-from tbnlang.solve.colgen.growth import LARGEST
 from tbnlang.solve.context import Context
 from tbnlang.solve.exact.echelon import Rational
 from tbnlang.solve.leak.face import Face
@@ -21,6 +20,7 @@ from tbnlang.solve.leak.pricer import BATCH, Pricer, Rank
 from tbnlang.solve.system import UNCAPPED, Caps, Vector
 
 _MARGIN = Fraction(1, 32)  # past the reach of a search: room for rounding, but none for levels that nobody needs
+_ANY_SIZE = 2**62  # a ceiling that prunes nothing, so that growth which does not end gives up
 
 
 class Exponents:
@@ -101,6 +101,6 @@ class Exponents:
     def exhausts(self, roots: Collection[int], most_steps: int) -> bool:
         """Whether growth from these monomers ends by itself. Then the pool has every polymer that holds one."""
         with suppress(GaveUp):
-            self._pricer.by_size(LARGEST + 1, roots, most_steps)
+            self._pricer.by_size(_ANY_SIZE, roots, most_steps)
             return True
         return False

@@ -203,6 +203,12 @@ def test_a_monomer_of_few_polymers_is_listed_whole_without_the_basis():
     assert answer.complete and values(answer) == {Polymer.of(["stopper"]): 1}
 
 
+def test_growth_has_not_ended_where_its_bound_only_foresees_a_huge_polymer():
+    network = Network((Monomer.of("G", {"a*": 400}), Monomer.of("S", {"a": 400}), Monomer.of("s", "a")))
+    exponents, _ = start(network, [Polymer.of(["G", "S"]), Polymer.of(["s"])])
+    assert not exponents.exhausts([exponents.face.part.index["G"]], 10_000)
+
+
 def test_a_stopped_search_gives_only_what_it_has_proven(monkeypatch):
     network, intended = families.cascade(4, signal=False), families.cascade_at_rest(4)
     whole = list(values(leaks(network, intended)).items())
