@@ -18,7 +18,7 @@ from tbnlang.solve.equilibrium.components import spans
 from tbnlang.solve.equilibrium.dual_newton import doubts, dual_newton, lowered
 from tbnlang.solve.equilibrium.linear import ROUNDING, Array
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.pricer import SPARE, Search, TubePricer
+from tbnlang.solve.equilibrium.pricer import Search, TubePricer
 from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.matrices import sparse
@@ -31,7 +31,6 @@ _NO_DIGITS, _EACH_DIGIT = 11.0, 3.0  # what digits usually take, of polymers a h
 _FIRST_DIGITS = 3  # more are sought in a second search, so that a stop leaves some
 _CROWDING = 8.0  # the polymers above a depth grow in number about as this power of it, which slows an error's fall
 _MARGIN = 0.7  # in logarithms, by which a deeper search aims under the error that is asked for
-_FEW_STALE = 0.2  # of the monomers: a search from more takes nearly as long as one from all
 _CHEAP = 200_000  # monomers in all the polymers that a search tried: the next can go all the way in about a second
 _LEAST_FELT = 1e-14  # of a total: the least stand-in that a sum in floats does not lose
 _FIRST_COLUMNS = 8  # for each monomer, in a rough round; a gate has three or four
@@ -73,9 +72,9 @@ class Pool:
         self._rough(most_steps, context)
         wanted = np.where(self._roots(filters), self._molar - floor, -math.inf)
         for _ in range(_ROUNDS):
-            solved, search = self._deep(
-                np.maximum(self._own_prices + self._depth, -math.inf if filters else wanted), most_steps, context
-            )
+            ceilings = np.maximum(self._own_prices + self._depth, -math.inf if filters else wanted)
+            solved, search = self._deep(ceilings, most_steps, context)
+            # A few monomers may need a search of their own: those gone stale, and those of matches that lie deeper.
             again = np.where(search.stale(self._potentials), search.ceilings.max(), -math.inf)
             if self._is_searched(again):
                 self.so_far = solved, self._molar - search.ceilings.min()
@@ -183,10 +182,7 @@ class Pool:
         search = self._search
         if search is None or (ceilings > search.ceilings).any():
             self._solved, search = None, self._exhaustive(ceilings, most_steps, context)
-        elif (
-            search.stale(self._potentials).mean() > _FEW_STALE
-            or np.abs(self._potentials - search.potentials).max() > SPARE
-        ):
+        elif search.is_outdated(self._potentials):
             search = self._exhaustive(search.ceilings, most_steps, context)
         self._search = search
         if self._solved is None or self._solved.count < len(self._polymers):
@@ -207,11 +203,8 @@ class Pool:
         polymers = _in_canonical_order(self._pricer.copies)
         possible = mixture.possible(polymers)
         copies = sparse.vstack([polymers, self._stand_ins], format="csr")
-        totals, before, in_floats = (
-            mixture.totals,
-            self._potentials,
-            not context.plan.refinement.suits(depth=self._depth),
-        )
+        totals, before = mixture.totals, self._potentials
+        in_floats = not context.plan.refinement.suits(depth=self._depth)
         left_out = np.maximum(left_out, np.log(totals * _LEAST_FELT)) if in_floats else left_out
         centred = self._stand_ins[:, present] @ before - np.tile(left_out, 2)
         energies = np.concatenate([mixture.energies(polymers[possible]), centred])

@@ -14,6 +14,7 @@ from tbnlang.solve.matrices import sparse
 from tbnlang.solve.system import Vector
 
 SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search
+_FEW_STALE = 0.2  # of the monomers: a search from more takes nearly as long as one from all
 
 
 class Search(NamedTuple):
@@ -30,6 +31,10 @@ class Search(NamedTuple):
         No polymer's price has fallen by a larger part of itself than the charge of one of its monomers has.
         """
         return (potentials - self.potentials) * (self.ceilings.max() + SPARE) > SPARE * self.charges
+
+    def is_outdated(self, potentials: Array) -> bool:
+        """Whether prices have moved too far for its count of what it left out, or for mending it here and there."""
+        return bool(np.abs(potentials - self.potentials).max() > SPARE or self.stale(potentials).mean() > _FEW_STALE)
 
     def covers(self, ceilings: Array, potentials: Array) -> bool:
         return bool((ceilings <= self.ceilings).all() and not self.stale(potentials).any())

@@ -26,7 +26,7 @@ from tbnlang.solve.system import UNCAPPED, connected
 
 Reached = tuple[Solved, float]  # a solution, and the floor down to which it has all that is wanted
 
-DENSE_PRICE = 10
+DENSE_PRICE = 8
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
 _PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
 _DESCENT = 10.0  # in logarithms, of a page's floor: half a merge, which triples the work
@@ -110,11 +110,9 @@ class Tube:
 
     def _hopeless(self) -> TbnError | None:
         """Why more turns of growth would be of no use."""
-        mixture = self.mixture
-        if (
-            self._pool.least_charge < RUNAWAY_CHARGE
-            and mixture.per_merge - math.log(mixture.totals.max()) < DENSE_PRICE
-        ):
+        if self._pool.least_charge >= RUNAWAY_CHARGE:
+            return None
+        if self.mixture.per_merge - math.log(self.mixture.totals.max()) < DENSE_PRICE:
             return TbnError(
                 "polymers grow without end here, or past what can be searched: large ones are not rare enough",
                 "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
