@@ -22,7 +22,7 @@ from tbnlang.solve.system import Vector, combine, size
 
 _FIRST_SIZE = 4  # of the polymers that are sought first, which is all that most gates need
 _FAIR_SIZE = 32  # charges that allow no larger polymer are good enough for a whole search
-_NEARLY = 8  # a polymer within a merge over this of improving joins too, which saves rounds
+_NEARLY = 32  # a polymer within a merge over this of improving joins too, which saves rounds
 _CAUTION = 4  # a pool grows steeply with its level, so a stride is only one over this of the way so far
 
 
@@ -58,7 +58,7 @@ class GrowthPricer(Pricer):
             found = self._search(duals, _near(duals), self._size)
             if any(duals.reduced(polymer) < 0 for polymer in found):
                 return found
-            if not duals.artificial or len(found) == before:
+            if len(found) == before:
                 break
             before, self._size = len(found), self._size * 3 // 2
         return []
