@@ -90,14 +90,14 @@ class Plan(NamedTuple):
     centring: Method = _shortcut("dual centring", 20, pool=at_least(150))
     # A pool this large is slow to list, and likely to hold a configuration already.
     partial_pools: Method = _shortcut("partial pools", pool=at_least(2_000))
-    # The basis up to this many monomers is quick, and usually holds the nearest trap.
-    small_traps: Method = _shortcut("gap over small polymers", 6)
+    # The basis of fewer monomers is quick as a whole. The allowance is of regions; in a circuit most have a trap.
+    regions: Method = _shortcut("gap in small regions", 8, monomers=at_least(12))
 
     # -- Listing and counting over a pool
     # The allowance is of configurations: many pages, and a fraction of a second.
     exchanges: Method = _shortcut("pairwise exchanges", 1_000, pool=at_least(2_000))
-    # With fewer copies, the tables of all solutions are hardly larger.
-    neighbourhood: Method = _shortcut("variable elimination near a point", copies=at_least(4))
+    # Work for each polymer: a circuit takes some tens. With fewer copies it has little fan-out, and tables are quicker.
+    neighbourhood: Method = _shortcut("clause learning near a point", 100, copies=at_least(4))
     # Steps for each polymer: a circuit takes some tens, and CP-SAT is the better bet past this.
     elimination: Method = _shortcut("variable elimination", 300)
     integer_master: Method = Method("integer master program")

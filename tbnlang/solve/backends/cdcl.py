@@ -1,7 +1,7 @@
 """Integer programs by branching and learning. Floating point only advises: every step of a proof is in integers."""
 
 import math
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 
 from tbnlang.runtime.budget import Budget
@@ -24,10 +24,11 @@ _FREE_WIDTH = 16  # a wider range is halved, and not tried from its end
 class _Cdcl:
     """Conflict-driven clause learning (Marques-Silva and Sakallah, 1999), with lazy clauses from linear rows.
 
-    A listing never leaves a branch that has had a solution until it is done with it. So nothing comes twice.
+    A listing never leaves a branch that has had a solution until it is done with it. So nothing comes twice. Each
+    variable is first tried at its value in `near`. Without an adviser, no linear program is solved.
     """
 
-    def __init__(self, program: Program, budget: Budget, adviser: NewAdviser) -> None:
+    def __init__(self, program: Program, budget: Budget, adviser: NewAdviser | None, near: Sequence[int] = ()) -> None:
         self._program, self._budget, self._new_adviser = program, budget, adviser
         self._adviser: Adviser | None = None
         self.known = known = Propagator(program.bounds)
@@ -41,7 +42,7 @@ class _Cdcl:
         self._ceiling = known.require(self._objective, program.span(self._objective)[1])
         self._point: list[float] | None = None  # the last optimum of the relaxation
         self._turned: list[int] = []  # the levels whose decision is the opposite of one that is done with
-        self._phases = [min(max(0, low), high) for low, high in program.bounds]
+        self._phases = list(near) or [min(max(0, low), high) for low, high in program.bounds]
         self._activity, self._gain = [0.0] * len(program.bounds), 1.0
         self._queue = [(0.0, variable) for variable in range(len(program.bounds))]
         self._conflicts, self._advised, self._most_clauses = 0, 0, _CLAUSES
@@ -82,7 +83,7 @@ class _Cdcl:
 
     def _wants_advice(self) -> bool:
         least = self.known.least
-        if not sum(least):  # every variable is fixed
+        if self._new_adviser is None or not sum(least):  # then every variable is fixed
             return False
         if self._program.kind == "logical":
             return self._conflicts >= _RESTART and self._advised * _LOGIC_SHARE < self.known.work
@@ -92,6 +93,7 @@ class _Cdcl:
         )
 
     def _consult(self) -> list[int] | None:
+        assert self._new_adviser is not None
         self._adviser = self._adviser or self._new_adviser(self._program)
         point, row = self._adviser.advise(self.known.least, self._ceiling.most, self._budget)
         self._point = None if self._program.kind == "logical" else point
@@ -203,3 +205,8 @@ def optimum(adviser: NewAdviser, program: Program, budget: Budget, on_solution: 
 
 def solutions(adviser: NewAdviser, program: Program, budget: Budget) -> Generator[Values, None, None]:
     yield from _Cdcl(program, budget, adviser).solutions(False)
+
+
+def solutions_near(point: Sequence[int], program: Program, budget: Budget, most_work: int) -> Iterator[Values]:
+    """All solutions, from those near a point on, by propagation and learning alone. It gives up past `most_work`."""
+    return _Cdcl(program, budget, None, point).solutions(False, most_work)

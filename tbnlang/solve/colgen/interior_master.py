@@ -29,6 +29,7 @@ _CLEAR = 1_000  # the solver can tell one copy from none beside this many
 _KEPT = 1e-4  # of the largest count stays in the program at each zoom: well above the solver's error
 _FEWEST_KEPT = 10  # copies, since meeting a side constraint may take a few more or fewer
 _DIGITS = 3  # of a solution, which are all that is clear of the error
+_NOISE = 1e-7  # a free monomer's reduced cost below this is made just 0, so that it may need no equation
 _HARMLESS = 64  # rounding may lower the bound by a merge over this, which adds next to nothing to a pool
 
 
@@ -150,7 +151,8 @@ class InteriorMaster(MasterLP):
             sites[r] = min(sites[r], scale * cost)
         duals = Duals(problem, scale, tuple(monomers), tuple(max(whole[r], 0) for r in self._sides), tuple(sites))
         for single in problem.singles:  # which may cost nothing, so that no scale helps
-            monomers[single[0][0]] += min(duals.reduced(single), 0)
+            reduced = duals.reduced(single)
+            monomers[single[0][0]] += reduced if reduced < scale * _NOISE else 0
         duals = replace(duals, monomers=tuple(monomers))
         return replace(duals, scale=scale - int(min(*map(duals.reduced, self._columns), *duals.charges.monomers, 0)))
 

@@ -79,17 +79,17 @@ class VariableElimination(Generic[T]):
 
     def __init__(self, equations: PoolEquations, semiring: Semiring[T], budget: Budget) -> None:
         self._equations, self._semiring, self._budget = equations, semiring, budget
-        # Copies count from the least up, or from the most down for a negative entry. So no field is ever negative.
+        # Copies count from 0 up, or from the most down for a negative entry. So no field is ever negative.
         self._totals = list(equations.totals)
         self._touching: list[set[int]] = [set() for _ in self._totals]
         self._holders: list[list[_Table[T]]] = [[] for _ in self._totals]
         reach = [0] * len(self._totals)
-        for c, (column, least, most) in enumerate(zip(equations.columns, equations.least, equations.most, strict=True)):
+        for c, (column, most) in enumerate(zip(equations.columns, equations.most, strict=True)):
             for r, n in column:
-                self._totals[r] -= n * (least if n > 0 else most)
+                self._totals[r] -= min(n, 0) * most
                 self._touching[r].add(c)
-                reach[r] = max(reach[r], abs(n) * (most - least))
-        self._slack = equations.slack - sum(map(operator.mul, equations.reduced, equations.least))
+                reach[r] = max(reach[r], abs(n) * most)
+        self._slack = equations.slack
         self._width = max(self._slack, *self._totals, *reach, 0).bit_length() + 2
         self._fields = cache(partial(Fields, bits=self._width))
         self.steps = 0
@@ -111,15 +111,13 @@ class VariableElimination(Generic[T]):
             for other in others:
                 yield from self._join(table, other)
             # The column with the widest range comes last, where what is left decides its copies.
-            for c in sorted(
-                touching[r], key=lambda c: (equations.most[c] - equations.least[c], -len(equations.columns[c]), c)
-            ):
+            for c in sorted(touching[r], key=lambda c: (equations.most[c], -len(equations.columns[c]), c)):
                 yield from self._add(table, c)
             if not table.ways:
                 return {}
             if not table.shifts:
                 yield from self._join(whole, table)
-        return {spent + equations.slack - self._slack: ways for spent, ways in whole.ways.items()}
+        return whole.ways
 
     def _lay_out(self, table: _Table[T], rows: list[int]) -> tuple[int, int, int, int]:
         """Give these rows fields. Then the limit, its guards, and the fields and totals of the rows that are done."""
@@ -144,22 +142,21 @@ class VariableElimination(Generic[T]):
 
     def _add(self, table: _Table[T], c: int) -> Iterator[None]:
         equations, adding, either = self._equations, self._semiring.adding, self._semiring.either
-        column, least, cost = equations.columns[c], equations.least[c], equations.reduced[c]
-        span, field = equations.most[c] - least, self._fields(1).full
-        span = min(span, self._slack // cost) if cost else span
+        column, most, cost = equations.columns[c], equations.most[c], equations.reduced[c]
+        field = self._fields(1).full
         for r, _ in column:
             self._touching[r].remove(c)
         limit, guards, mask, wanted = self._lay_out(table, [r for r, _ in column])
-        start = sum(-n * (equations.most[c] - least) << table.shifts[r] for r, n in column if n < 0)
+        start = sum(-n * most << table.shifts[r] for r, n in column if n < 0)
         step = cost + sum(n << table.shifts[r] for r, n in column)
         shift, entry = next(((table.shifts[r], n) for r, n in column if mask >> table.shifts[r] & 1), (0, 0))
         ways: dict[int, T] = {}
-        choices = range(span + 1)
+        choices = range(most + 1)
         for before, own in table.ways.items():
             before += start
             if entry:  # the last column of a row has to fill it
                 more = ((wanted >> shift & field) - (before >> shift & field)) // entry
-                choices = range(max(more, 0), min(more, span) + 1)
+                choices = range(max(more, 0), min(more, most) + 1)
             for more in choices:
                 self.steps += 1
                 if not self.steps % _TURN:
@@ -168,7 +165,7 @@ class VariableElimination(Generic[T]):
                     if not start:
                         break
                 elif after & mask == wanted:
-                    new, after = adding(own, c, least + more), after - wanted
+                    new, after = adding(own, c, more), after - wanted
                     ways[after] = either(new, ways[after]) if after in ways else new
         self._finish(table, ways, mask)
 

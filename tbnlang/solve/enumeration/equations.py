@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,8 +16,7 @@ class PoolEquations:
     """Equations over a pool. The columns add up to `totals`, and their `reduced` costs to `slack`.
 
     There is a row for each finite monomer, and then for each side constraint. There is a column for each polymer, and
-    then for each surplus. Column c has from `least[c]` to `most[c]` copies. Falling short of `slack` means a lower
-    cost.
+    then for each surplus. Column c has up to `most[c]` copies. Falling short of `slack` means a lower cost.
     """
 
     polymers: Sequence[Vector]
@@ -26,7 +24,6 @@ class PoolEquations:
     totals: Sequence[int]
     reduced: Sequence[int]
     slack: int
-    least: Sequence[int]
     most: Sequence[int]
 
     @staticmethod
@@ -46,15 +43,29 @@ class PoolEquations:
         most += [max(n, 0) for n in surplus.values()]
         most = [min(n, max(slack, 0) // each) if each else n for n, each in zip(most, reduced, strict=True)]
         totals = [*finite.values(), *(side.least for side in problem.sides)]
-        return PoolEquations(polymers, columns, totals, reduced, slack, [0] * len(most), most)
+        return PoolEquations(polymers, columns, totals, reduced, slack, most)
 
-    def around(self, copies: Mapping[Vector, float], radius: int) -> PoolEquations:
-        """Only the solutions that are this close to a point, once it is rounded."""
-        least, most = list(self.least), list(self.most)
-        for c, polymer in enumerate(self.polymers):
-            most[c] = min(most[c], math.ceil(copies.get(polymer, 0)) + radius)
-            least[c] = min(max(math.floor(copies.get(polymer, 0)) - radius, 0), most[c])
-        return replace(self, least=least, most=most)
+    @cached_property
+    def presolved(self) -> PoolEquations:
+        """Without the rows of monomers that cannot run out, and are free at no reduced cost. They only tie others.
+
+        Their free copies take up whatever is left. So each solution within `most` stands for just one.
+        """
+        wanted, free = [0] * len(self.totals), {}
+        for c, column in enumerate(self.columns):
+            if c < len(self.polymers) and c not in self._bound and len(column) == 1 and not self.reduced[c]:
+                free[column[0][0]] = c
+            else:
+                for r, n in column:
+                    wanted[r] += n * self.most[c]
+        ample = {r for r in free if wanted[r] <= self.totals[r]}
+        gone = {free[r] for r in ample}
+        return replace(
+            self,
+            columns=[tuple([entry for entry in column if entry[0] not in ample]) for column in self.columns],
+            totals=[0 if r in ample else total for r, total in enumerate(self.totals)],
+            most=[0 if c in gone else most for c, most in enumerate(self.most)],
+        )
 
     def read(self, chosen: Iterable[tuple[int, int]]) -> Partial:
         """From pairs of column and copies."""

@@ -1,14 +1,16 @@
 """The integer master problem: one variable for each polymer of a pool."""
 
 import math
-from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping
 from contextlib import closing
 from dataclasses import replace
-from functools import partial
+from functools import cached_property
+from itertools import chain
 from typing import TypeVar
 
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve import integer
+from tbnlang.solve.backends import cdcl
 from tbnlang.solve.colgen.generation import Pool
 from tbnlang.solve.context import Context
 from tbnlang.solve.enumeration.brion import count_by_brion
@@ -21,9 +23,6 @@ from tbnlang.solve.program import Program
 from tbnlang.solve.system import Partial, Vector
 
 T = TypeVar("T")
-_Trees = Iterator[tuple[dict[int, Tree], bool]]  # solutions by their reduced costs, and whether those are all
-
-_RADII = (0, 1, 4, 16)  # even one tie gives a page of solutions within the last
 
 
 class IntegerMaster:
@@ -37,35 +36,41 @@ class IntegerMaster:
     ) -> None:
         self._problem, self._duals, self._top, self._context = problem, pool.duals, top, context
         self._equations, self._near = PoolEquations.of(problem, pool.polymers, pool.duals, top), near
-        self._tabled: dict[int | None, dict[int, Tree]] = {}  # by radius
+        self._begun: dict[int, Iterator[Partial]] = {}  # by cost: a search near the point, for a listing to take over
         self._too_large = False
 
     def cheapest(self, low: int) -> Partial | None:
         """The cheapest that costs `low` or more. Without `near` the top may be far off, so only a program is tried."""
-        equations, context, floor = self._equations, self._context, self._duals.slack(low)
+        equations, context = self._equations, self._context
 
-        def from_trees(growing: _Trees) -> Partial | None:
-            for trees, whole in growing:
-                least = min((spent for spent in trees if spent >= floor), default=None)
-                if least is not None and (whole or least == floor):
-                    return equations.read(next(solutions(trees[least])))
-            return None
+        def from_nearby() -> Partial | None:
+            if (found := next(search := self._nearby(low), None)) is not None:
+                self._begun[low] = chain([found], search)
+            elif low < self._top:
+                raise GaveUp("the lowest cost has no configuration")
+            return found
+
+        def from_trees() -> Partial | None:
+            least = min((spent for spent in self._trees if spent >= self._duals.slack(low)), default=None)
+            return None if least is None else equations.read(next(solutions(self._trees[least])))
 
         def from_program() -> Partial | None:
             values = integer.solve(self._program(low), context)
             return None if values is None else equations.read(enumerate(values))
 
-        eliminations = [] if self._near is None else self._eliminations(from_trees)
-        return in_turn(context, [*eliminations, (context.plan.integer_master, from_program)])
+        own = [] if self._near is None else self._own_methods(from_nearby, from_trees)
+        return in_turn(context, [*own, (context.plan.integer_master, from_program)])
 
     def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
         equations, context = self._equations, self._context
 
-        def from_trees(growing: _Trees) -> Iterator[Partial]:
-            for trees, _ in growing:
-                if equations.slack in trees:
-                    yield from map(equations.read, solutions(trees[equations.slack]))
+        def from_nearby() -> Iterator[Partial]:
+            return self._begun.pop(self._top, None) or self._nearby(self._top)
+
+        def from_trees() -> Iterator[Partial]:
+            if equations.slack in self._trees:
+                yield from map(equations.read, solutions(self._trees[equations.slack]))
 
         def from_program() -> Generator[Partial, None, None]:
             with closing(integer.solutions(replace(self._program(self._top), objective=None), context)) as found:
@@ -73,7 +78,8 @@ class IntegerMaster:
 
         if math.gcd(equations.slack, *equations.reduced) != math.gcd(*equations.reduced):  # nothing adds up to it
             return iter(())
-        return stream_in_turn(context, [*self._eliminations(from_trees), (context.plan.integer_master, from_program)])
+        own = self._own_methods(from_nearby, from_trees)
+        return stream_in_turn(context, [*own, (context.plan.integer_master, from_program)])
 
     def count(self) -> int:
         """Elimination suits small counts, and Brion's theorem few ties. Which is quicker is hard to foresee."""
@@ -86,7 +92,7 @@ class IntegerMaster:
         return by_turns(self._context, *racers)
 
     def _count_by_elimination(self) -> Resumable[int]:
-        ways = yield from VariableElimination(self._equations, NUMBER, self._context.budget).run()
+        ways = yield from VariableElimination(self._equations.presolved, NUMBER, self._context.budget).run()
         return ways.get(self._equations.slack, 0)
 
     def _count_by_brion(self) -> Resumable[int]:
@@ -95,27 +101,31 @@ class IntegerMaster:
         columns = [(*column, (row, cost)) for column, cost in zip(equations.columns, costs, strict=True)]
         return count_by_brion(columns, [*equations.totals, self._top], max(self._top, *equations.most, 0))
 
-    def _eliminations(self, use: Callable[[_Trees], T]) -> list[Attempt[T]]:
+    def _own_methods(self, nearby: Callable[[], T], from_trees: Callable[[], T]) -> list[Attempt[T]]:
         """With many copies, the solutions near the point come first."""
         equations, plan = self._equations, self._context.plan
         many = self._near and plan.neighbourhood.suits(copies=max(equations.most[: len(equations.polymers)], default=0))
-        nearby = [(plan.neighbourhood, partial(use, self._trees(_RADII)))] if many else []
-        return [*nearby, (plan.elimination, partial(use, self._trees([None])))]
+        return [(plan.neighbourhood, nearby)] * bool(many) + [(plan.elimination, from_trees)]
 
-    def _trees(self, radii: Sequence[int | None]) -> _Trees:
-        for radius in radii:
-            part = self._equations if radius is None else self._equations.around(self._near or {}, radius)
-            if radius not in self._tabled:
-                self._tabled[radius] = self._tabulate(part)
-            yield self._tabled[radius], part == self._equations
-            if part == self._equations:
-                return
-        raise GaveUp("there may be solutions further off")
+    def _nearby(self, cost: int) -> Iterator[Partial]:
+        """All of one cost, from the point outwards."""
+        equations, near, context = self._equations.presolved, self._near or {}, self._context
+        program = self._partitions(equations, len(equations.columns))
+        slack, margin = self._duals.slack(cost), self._duals.scale // 2
+        # The sums of other costs are a whole scale off. The margin keeps the duals' rounding out of the propagation.
+        program.require(enumerate(equations.reduced), slack - margin, slack + margin)
+        point = [round(near.get(polymer, 0)) for polymer in equations.polymers] + [0] * len(self._problem.sides)
+        most_work = context.plan.neighbourhood.allowance * (len(point) + FREE_COLUMNS)
+        for values in cdcl.solutions_near(point, program, context.budget, most_work):
+            yield equations.read(enumerate(values))
 
-    def _tabulate(self, equations: PoolEquations) -> dict[int, Tree]:
+    @cached_property
+    def _trees(self) -> dict[int, Tree]:
+        """The solutions, by their reduced costs."""
         if self._too_large:
-            raise GaveUp("a part of its tables was too large already")
-        elimination, method = VariableElimination(equations, TREE, self._context.budget), self._context.plan.elimination
+            raise GaveUp("its tables were too large already")
+        equations, method = self._equations.presolved, self._context.plan.elimination
+        elimination = VariableElimination(equations, TREE, self._context.budget)
         racer, most_steps = Racer(method, elimination.run()), method.allowance * (len(equations.columns) + FREE_COLUMNS)
         while not racer.done:
             self._context.check()
@@ -125,16 +135,22 @@ class IntegerMaster:
             racer.advance()
         return racer.result
 
-    def _program(self, low: int) -> Program:
-        equations, program = self._equations, Program()
+    def _partitions(self, equations: PoolEquations, columns: int) -> Program:
+        """The equations over so many of the columns. A side constraint that lacks its surplus is an inequality."""
+        program = Program()
         rows: list[list[tuple[int, int]]] = [[] for _ in equations.totals]
-        for column, most in zip(equations.columns[: len(equations.polymers)], equations.most, strict=False):
+        for column, most in zip(equations.columns[:columns], equations.most, strict=False):
             self._context.check()
             variable = program.variable(most)
             for r, n in column:
                 rows[r].append((variable, n))
+        equalities = len(rows) - (len(equations.columns) - columns)
         for r, (terms, total) in enumerate(zip(rows, equations.totals, strict=True)):
-            program.require(terms, total, total if r < len(self._problem.system.finite) else None)
-        program.objective = list(enumerate(map(self._problem.system.cost, equations.polymers)))
+            program.require(terms, total, total if r < equalities else None)
+        return program
+
+    def _program(self, low: int) -> Program:
+        program = self._partitions(self._equations, len(self._equations.polymers))
+        program.objective = list(enumerate(map(self._problem.system.cost, self._equations.polymers)))
         program.require(program.objective, low, self._top)
         return program

@@ -1,13 +1,17 @@
 """The entropy gap: the least distance of a locally stable configuration that is not stable."""
 
-from itertools import chain, islice
+from contextlib import suppress
+from functools import partial
+from itertools import islice
 
 from tbnlang.model.answers import Gap
 from tbnlang.runtime.budget import Stopped
+from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.portfolio import in_turn
 from tbnlang.solve.problem import Problem
 from tbnlang.solve.stable.factors import Factor, Level, assemble, solve_parts
 from tbnlang.solve.stable.methods import Solver
+from tbnlang.solve.stable.regions import trap_nearby
 from tbnlang.solve.system import Part, Partial
 
 
@@ -19,18 +23,17 @@ def gap(solver: Solver) -> Gap:
     try:
         solve_parts(solver, factors)
         unsettled: dict[Level, Factor] = {factor.level: factor for factor in factors}
-        # A gap of 1 in one part, or among small polymers, settles it without the whole basis of any.
-        for quick in (True, False):
+        # A gap of 1 in one region, or in one easy part, settles it without the whole basis of any.
+        for effort in ("regions", "one turn", "all turns"):
             for level, factor in list(unsettled.items()):
                 if best is None or best[0] > 1:  # no gap is below 1
                     solver.context.progress.phase = "finding the gap"
                     top = level.problem.most_cost if best is None else level.cost + best[0] - 1
-                    beside = level.search.witness if quick else None
-                    partial, proven = cheapest_local(solver, factor.part, level.cost + 1, top, beside)
+                    trap, proven = _trap(solver, factor, top, effort)
                     if proven:
                         del unsettled[level]
-                    if partial is not None:
-                        best = level.problem.verified_cost(partial) - level.cost, factor, partial
+                    if trap is not None:
+                        best = level.problem.verified_cost(trap) - level.cost, factor, trap
                         solver.context.progress.bound = f"gap ≤ {best[0]}"
     except Stopped as stop:
         stopped = stop.reason
@@ -40,23 +43,23 @@ def gap(solver: Solver) -> Gap:
     return Gap(query="gap", network=solver.network, stopped=stopped, gap=best[0], witness=assemble(solver, pieces))
 
 
-def cheapest_local(
-    solver: Solver, part: Part, low: int, top: int, beside: Partial | None = None
-) -> tuple[Partial | None, bool]:
-    """The cheapest locally stable configuration that costs from `low` to `top`, and whether that is proven.
+def _trap(solver: Solver, factor: Factor, top: int, effort: str) -> tuple[Partial | None, bool]:
+    """A trap that costs up to `top`, and whether it is proven that none is cheaper."""
+    part, level, regions = factor.part, factor.level, solver.context.plan.regions
+    if effort == "all turns":
+        return cheapest_local(solver, part, level.cost + 1, top), True
+    if solver.method != "basis":
+        with suppress(GaveUp):
+            if effort == "one turn":
+                return cheapest_local(solver, part, level.cost + 1, top, methods=2), True  # the basis and growth
+            if regions.suits(monomers=len(part.names)):
+                nearby = partial(trap_nearby, solver, part, level.search.witness or (), top - level.cost)
+                return in_turn(solver.context, [(regions, nearby)]), False
+    return None, False
 
-    With `beside`, the basis and growth get one turn. Then small polymers and those of that configuration stand in.
-    """
-    classes, context = solver.classes(Problem.within(part.system)), solver.context
-    traps = solver.traps(part, problem := classes.merged)
-    attempts = traps.attempts(lambda search: (search.cheapest(low, top), True))
 
-    def over_small(known: Partial) -> tuple[Partial | None, bool]:
-        small = solver.basis(part, problem.system, method.allowance) + [classes.merging(p) for p, _ in known]
-        return solver.over(lambda: small, problem).cheapest(low, top), False
-
-    if beside is not None and (method := context.plan.small_traps).on:
-        first_turn = islice(attempts, 0 if solver.method == "basis" else 2)
-        attempts = chain(first_turn, [(method, lambda: over_small(beside))])
-    found, proven = in_turn(context, attempts)
-    return classes.first(found, context.budget), proven
+def cheapest_local(solver: Solver, part: Part, low: int, top: int, methods: int | None = None) -> Partial | None:
+    """The cheapest locally stable configuration that costs from `low` to `top`. It gives up after so many `methods`."""
+    classes = solver.classes(Problem.within(part.system))
+    attempts = solver.traps(part, classes.merged).attempts(lambda search: search.cheapest(low, top))
+    return classes.first(in_turn(solver.context, islice(attempts, methods)), solver.context.budget)

@@ -183,7 +183,7 @@ class Listing:
             yield [Factor(whole.part, Level(problem, whole.level.search, cost))]
             cost += 1
             if solver.local and top - cost > 2:  # locally stable costs can lie far apart; a few are sooner tried each
-                following = cheapest_local(solver, whole.part, cost, top)[0]
+                following = cheapest_local(solver, whole.part, cost, top)
                 cost = None if following is None else problem.verified_cost(following)
 
     def _take(self, levels: Iterable[list[Factor]]) -> None:

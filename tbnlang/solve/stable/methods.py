@@ -20,7 +20,7 @@ from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.classes import ByClass, Classes
 from tbnlang.solve.stable.patterns import Patterns
 from tbnlang.solve.stable.search import Portfolio, Search
-from tbnlang.solve.system import Caps, Part, System, Vector, connected
+from tbnlang.solve.system import Part, System, Vector, connected
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Solver:
     engine: str = "auto"
     bases: Bases = field(default_factory=Bases)
     local: bool = False
-    _known: dict[tuple[System, int | None], list[Vector]] = field(default_factory=dict)
+    _known: dict[System, list[Vector]] = field(default_factory=dict)
     _traps: dict[Problem, Portfolio[Patterns]] = field(default_factory=dict)
     _masters: dict[tuple[Problem, int], InteriorMaster] = field(default_factory=dict)
     _columns: dict[System, dict[Vector, None]] = field(default_factory=dict)
@@ -107,24 +107,24 @@ class Solver:
             self._masters[priced, steps] = InteriorMaster(priced, pricer, shared, self.context)
         return Patterns(problem, self._masters[priced, steps], self.context)
 
-    def basis(self, part: Part, system: System, max_size: int | None = None, most: int | None = None) -> list[Vector]:
+    def basis(self, part: Part, system: System, most: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration. It may give up at `most`.
 
         The system is the part's own, or that of its classes.
         """
-        builtin = partial(hilbert, context=self.context, caps=Caps(max_size), within_counts=True, most=most)
-        if (system, max_size) in self._known:
-            return self._known[system, max_size]
+        builtin = partial(hilbert, context=self.context, within_counts=True, most=most)
+        if system in self._known:
+            return self._known[system]
         if system != part.system:
-            return self._known.setdefault((system, max_size), builtin(system))
+            return self._known.setdefault(system, builtin(system))
         polymers: list[Vector] = []
         for monomers in connected(self.network, [self.network.monomer(name) for name in part.names]):
             piece = Part.of(self.network, monomers)
             if self.engine in ("auto", "builtin"):
                 vectors = builtin(piece.system)
             else:
-                found = self.bases.of(Network(tuple(monomers)), self.context, engine=self.engine, caps=Caps(max_size))
+                found = self.bases.of(Network(tuple(monomers)), self.context, engine=self.engine)
                 vectors = list(found.vectors(self.context.budget))
             polymers += [tuple((part.index[piece.names[m]], n) for m, n in vector) for vector in vectors]
-        self._known[system, max_size] = polymers
+        self._known[system] = polymers
         return polymers

@@ -1,5 +1,6 @@
 """Central prices and growth: against brute force, against CP-SAT, and on circuits with known answers."""
 
+import math
 import random
 from dataclasses import replace
 from fractions import Fraction
@@ -15,16 +16,20 @@ from tbnlang.model.condition import Measure, all_of, negate, positive
 from tbnlang.solve.context import Context
 from tbnlang.solve.plan import PLAN
 from tbnlang.solve.stable import Listing, Solver
+from tbnlang.solve.stable.check import check
 from tbnlang.solve.stable.gap import gap
 from tests.support.conditions import random_condition
 from tests.support.listings import ask, assert_lists, oracle_for, oracle_meeting
-from tests.support.routes import ALWAYS, Way, ways
+from tests.support.routes import ALWAYS, Way, ran, ways
 from tests.support.strategies import maybe_weights, networks, seeds
 
 DENSE = PLAN.without("small_basis", "interior")
 GROWN = PLAN.without("small_basis").changing("interior", monomers=ALWAYS)
+NEARBY = GROWN.changing("neighbourhood", copies=ALWAYS)
 growing = ways(
     Way(GROWN, "interior", "elimination"),
+    Way(NEARBY, "interior", "neighbourhood"),
+    Way(NEARBY.changing("neighbourhood", allowance=0), "interior", "elimination", giving_up=["neighbourhood"]),
     Way(GROWN.changing("interior", allowance=3), "interior", "simplex", giving_up=["interior"]),
     Way(GROWN.changing("elimination", allowance=0), "interior", "integer_master", giving_up=["elimination"]),
 )
@@ -50,7 +55,8 @@ def test_best(way, network, seed, weight):
 @ways(
     Way(GROWN, "over_basis"),
     Way(NO_BASIS, "interior", giving_up=["over_basis"]),
-    Way(NO_BASIS.changing("interior", allowance=0), "over_basis", "small_traps", giving_up=["interior"]),
+    Way(NO_BASIS.changing("interior", allowance=0), "over_basis", giving_up=["interior"]),
+    Way(GROWN.changing("regions", monomers=ALWAYS), "regions"),
 )
 @given(networks(8), st.none() | seeds)
 def test_local_and_gap(way, network, seed):
@@ -65,6 +71,10 @@ def test_local_and_gap(way, network, seed):
 
 
 def built(*shape, **more):
+    return running(families.circuit(*shape, **more))
+
+
+def running(script):
     """A session that fails if a query leaves growth for the simplex master, or for an integer program."""
 
     def heard(line):
@@ -72,7 +82,7 @@ def built(*shape, **more):
 
     session = Session(timeout=60, warn=heard)
     session.run("set explain = true")
-    session.run(families.circuit(*shape, **more))
+    session.run(script)
     return session
 
 
@@ -131,3 +141,52 @@ def test_a_gap_whose_basis_is_out_of_reach():
     session = Session(built("row", 40, inputs=False).network, timeout=60)
     assert session.gap().gap == 1
     assert session.within(0, local=True, count=True).count == 1
+
+
+@pytest.mark.parametrize("copies", [2, 1_000, 10**6])
+def test_a_long_row_without_its_first_input(copies):
+    session = built("row", 150, copies=copies)
+    session.run("count s[1].in = 0")
+    only = session.stable()
+    assert (only.merges, only.count, only.complete) == (600 * copies, 1, True)
+
+
+@pytest.mark.parametrize("script", [families.fan_out(100), families.adder(4), families.multiplier(10)], ids=len)
+def test_a_page_of_a_circuit_with_fan_out(script):
+    """At rest, each starred monomer has one merge, and the `mid` of an AND gate has one more."""
+    network, context = running(script).network, Context()
+    page = Listing(Solver(network, context), "stable", True, 20, False).stable()
+    at_rest = sum(m.count for m in network.monomers if any(site.starred for site, _ in m.sites))
+    at_rest += sum(m.count for m in network.monomers if m.name.endswith(".short"))
+    assert (page.merges, len(set(page.configurations))) == (at_rest, 20)
+    assert ran(context.route, "neighbourhood") and not ran(context.route, "elimination", "gave up")
+
+
+def test_signals_that_cannot_run_out_tie_no_gates():
+    assert running(families.multiplier(9)).stable(count=True).count == 3**81
+
+
+@pytest.mark.parametrize("supply", range(11))
+def test_a_signal_that_can_run_out_does(supply):
+    """A gate is at rest, or has taken the signal and is in one of two states."""
+    session = running(families.shared_signal(9))
+    session.run(f"count e.in = {supply}")
+    assert session.stable(count=True).count == sum(math.comb(9, k) * 2**k for k in range(supply + 1))
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        families.shared_signal(30),
+        families.wired([("or", "e", f"x{i}", f"y{i}") for i in range(30)]),
+        families.fan_out(30, absent=0.3),
+        families.circuit("row", 10, copies=10**6),
+    ],
+    ids=len,
+)
+def test_a_trap_of_a_region_is_one_of_the_whole_circuit(script):
+    network, context = running(script).network, Context()
+    answer = gap(Solver(network, context))
+    assert answer.gap == 1 and ran(context.route, "regions") and not ran(context.route, "over_basis", "gave up")
+    checked = check(Solver(network, Context()), answer.witness)
+    assert checked.locally_stable and answer.witness.merges == running(script).stable(limit=1).merges + 1
