@@ -9,6 +9,7 @@ from tbnlang.solve.system import Vector, vector
 
 _STEPS = 40  # from each monomer: enough for polymers of a dozen or two, and a solver finds the rest
 _KEPT = 5  # from each monomer: more columns slow each solve without saving rounds
+_HELPERS = 128  # that are tried for a row, so that the work for a gate does not grow with a signal's fan-out
 _PER_UNBOUND_SITE = 0.3  # a guess at what is still to pay, as one monomer covers about three sites
 
 
@@ -16,6 +17,7 @@ def greedy_polymers(problem: Problem, costs: Sequence[float], below: float, budg
     """From each limiting monomer, best first, add what binds an unbound site. Yields what has costs under `below`."""
     system, box, excess = problem.system, problem.box, problem.system.excess
     helpers = [[m for m, n in row if n > 0] for row in system.rows]
+    cheapest = [sorted(heapq.nsmallest(_HELPERS, each, key=costs.__getitem__)) for each in helpers]
     visited: set[Vector] = set()
     for first in sorted(system.limiting):
         budget.check()
@@ -39,7 +41,7 @@ def greedy_polymers(problem: Problem, costs: Sequence[float], below: float, budg
                     yield polymer
                 continue
             short = min((r for r, n in exposed.items() if n < 0), key=lambda r: len(helpers[r]))
-            for m in helpers[short]:
+            for m in cheapest[short]:
                 if copies.get(m, 0) < box[m]:
                     left = unbound
                     for r, n in system.columns[m]:

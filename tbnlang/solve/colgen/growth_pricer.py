@@ -20,6 +20,7 @@ from tbnlang.solve.colgen.growth import Charges, Growth
 from tbnlang.solve.problem import Problem
 from tbnlang.solve.system import Vector, combine, size
 
+_PER_SITE = 0.1  # beside 1 for a monomer, in the choice of seeds: enough to break ties
 _FIRST_SIZE = 4  # of the polymers that are sought first, which is all that most gates need
 _FAIR_SIZE = 32  # charges that allow no larger polymer are good enough for a whole search
 _NEARLY = 32  # a polymer within a merge over this of improving joins too, which saves rounds
@@ -49,7 +50,9 @@ class GrowthPricer(Pricer):
         self._named = {m for polymer in (*held, *self._shunned) for m, _ in polymer}
 
     def seeds(self) -> list[Vector]:
-        return list(greedy_polymers(self._problem, [1.0] * len(self._problem.box), math.inf, self._budget))
+        """Monomers with few sites come first. Or a shared signal would be stood in for by other gates' monomers."""
+        costs = [1 + _PER_SITE * len(column) for column in self._problem.system.columns]
+        return list(greedy_polymers(self._problem, costs, math.inf, self._budget))
 
     def guesses(self, duals: Duals) -> list[Vector]:
         """While duals are poor, some charges are next to 0. Then only small polymers are sought."""
