@@ -14,7 +14,7 @@ TURN_GROWTH = 8  # of an allowance at each turn, so that the turns before it cos
 LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
 SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth more turns
 RUNAWAY_CHARGE = 2.5  # under this, twenty monomers come below a ceiling, and growth gets no turn past the last
-FREE_COLUMNS = 1_000  # whose steps every elimination may take besides its own, since CP-SAT has a start-up too
+FREE_COLUMNS = 1_000  # whose work the first method over a pool may do besides its own, since CP-SAT has a start-up
 BITS_A_TURN = 5  # of the copies, for each turn more that Brion's theorem gets: four more at a million
 GLANCE = 0.02  # patience for a program whose answer would only be a help, and the unit of that of a design's turns
 PATIENCE_GROWTH = 4  # in each of those turns
@@ -96,8 +96,9 @@ class Plan(NamedTuple):
     # -- Listing and counting over a pool
     # The allowance is of configurations: many pages, and a fraction of a second.
     exchanges: Method = _shortcut("pairwise exchanges", 1_000, pool=at_least(2_000))
-    # Work for each polymer: a circuit takes some tens. With fewer copies it has little fan-out, and tables are quicker.
-    neighbourhood: Method = _shortcut("clause learning near a point", 100, copies=at_least(4))
+    # The copies are of one monomer, over all polymers of the pool. With fewer, tables are small and quicker.
+    # The allowance is of work for each polymer, of which a circuit takes some tens.
+    neighbourhood: Method = _shortcut("clause learning near a point", 100, copies=at_least(12))
     # Steps for each polymer: a circuit takes some tens, and CP-SAT is the better bet past this.
     elimination: Method = _shortcut("variable elimination", 300)
     integer_master: Method = Method("integer master program")

@@ -18,6 +18,7 @@ _FADING = 1.05  # each conflict counts this much more than the last in the choic
 _RESTART = 64  # conflicts, times Luby's sequence, before the search goes back as far as it may
 _CLAUSES = 1_000  # at first; more make each step slower than the steps that they save
 _LOGIC_SHARE = 8  # a `logical` program spends this part of its work on a relaxation, which only now and then decides it
+_EARNING = 100  # solutions earn a listing its allowance again, so that it goes on while they come easily
 _FREE_WIDTH = 16  # a wider range is halved, and not tried from its end
 
 
@@ -49,13 +50,13 @@ class _Cdcl:
         self._luby, self._next_restart = (1, 1), _RESTART
 
     def solutions(self, improving: bool, most_work: float = math.inf) -> Iterator[Values]:
-        """All of them, or else ever better ones."""
-        known = self.known
+        """All of them, or else ever better ones. Each that is listed earns some more work."""
+        known, last_work = self.known, most_work
         if any(low > high for low, high in self._program.bounds):
             return
         while True:
             self._budget.check()
-            if known.work > most_work:
+            if known.work > last_work:
                 raise GaveUp("its patience ran out")
             if (conflict := known.propagate()) is None and self._wants_advice():
                 before = len(known.trail)
@@ -73,7 +74,9 @@ class _Cdcl:
                 yield (values := known.least[::2])
                 if improving:
                     self._outdo(values)
-                elif not self._turn():
+                elif self._turn():
+                    last_work += most_work / _EARNING
+                else:
                     return
 
     def _outdo(self, values: Values) -> None:
@@ -83,7 +86,7 @@ class _Cdcl:
 
     def _wants_advice(self) -> bool:
         least = self.known.least
-        if self._new_adviser is None or not sum(least):  # then every variable is fixed
+        if self._new_adviser is None or not sum(least):  # at 0, every variable is fixed
             return False
         if self._program.kind == "logical":
             return self._conflicts >= _RESTART and self._advised * _LOGIC_SHARE < self.known.work

@@ -46,19 +46,25 @@ class PoolEquations:
         return PoolEquations(polymers, columns, totals, reduced, slack, most)
 
     @cached_property
+    def claims(self) -> list[int]:
+        """What each row would add up to, if every column had its most."""
+        claims = [0] * len(self.totals)
+        for column, most in zip(self.columns, self.most, strict=True):
+            for r, n in column:
+                claims[r] += n * most
+        return claims
+
+    @cached_property
     def presolved(self) -> PoolEquations:
         """Without the rows of monomers that cannot run out, and are free at no reduced cost. They only tie others.
 
         Their free copies take up whatever is left. So each solution within `most` stands for just one.
         """
-        wanted, free = [0] * len(self.totals), {}
-        for c, column in enumerate(self.columns):
-            if c < len(self.polymers) and c not in self._bound and len(column) == 1 and not self.reduced[c]:
+        free = {}
+        for c, column in enumerate(self.columns[: len(self.polymers)]):
+            if c not in self._bound and len(column) == 1 and not self.reduced[c]:
                 free[column[0][0]] = c
-            else:
-                for r, n in column:
-                    wanted[r] += n * self.most[c]
-        ample = {r for r in free if wanted[r] <= self.totals[r]}
+        ample = {r for r, c in free.items() if self.claims[r] - self.most[c] <= self.totals[r]}
         gone = {free[r] for r in ample}
         return replace(
             self,

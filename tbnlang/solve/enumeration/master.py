@@ -37,7 +37,7 @@ class IntegerMaster:
         self._problem, self._duals, self._top, self._context = problem, pool.duals, top, context
         self._equations, self._near = PoolEquations.of(problem, pool.polymers, pool.duals, top), near
         self._begun: dict[int, Iterator[Partial]] = {}  # by cost: a search near the point, for a listing to take over
-        self._too_large = False
+        self._too_large, self._free_columns = False, FREE_COLUMNS
 
     def cheapest(self, low: int) -> Partial | None:
         """The cheapest that costs `low` or more. Without `near` the top may be far off, so only a program is tried."""
@@ -102,9 +102,9 @@ class IntegerMaster:
         return count_by_brion(columns, [*equations.totals, self._top], max(self._top, *equations.most, 0))
 
     def _own_methods(self, nearby: Callable[[], T], from_trees: Callable[[], T]) -> list[Attempt[T]]:
-        """With many copies, the solutions near the point come first."""
-        equations, plan = self._equations, self._context.plan
-        many = self._near and plan.neighbourhood.suits(copies=max(equations.most[: len(equations.polymers)], default=0))
+        """With many copies or much fan-out, the solutions near the point come first."""
+        plan, claims = self._context.plan, self._equations.claims[: len(self._problem.row_of)]
+        many = self._near and plan.neighbourhood.suits(copies=max(claims, default=0))
         return [(plan.neighbourhood, nearby)] * bool(many) + [(plan.elimination, from_trees)]
 
     def _nearby(self, cost: int) -> Iterator[Partial]:
@@ -116,6 +116,7 @@ class IntegerMaster:
         program.require(enumerate(equations.reduced), slack - margin, slack + margin)
         point = [round(near.get(polymer, 0)) for polymer in equations.polymers] + [0] * len(self._problem.sides)
         most_work = context.plan.neighbourhood.allowance * (len(point) + FREE_COLUMNS)
+        self._free_columns = 0
         for values in cdcl.solutions_near(point, program, context.budget, most_work):
             yield equations.read(enumerate(values))
 
@@ -126,7 +127,10 @@ class IntegerMaster:
             raise GaveUp("its tables were too large already")
         equations, method = self._equations.presolved, self._context.plan.elimination
         elimination = VariableElimination(equations, TREE, self._context.budget)
-        racer, most_steps = Racer(method, elimination.run()), method.allowance * (len(equations.columns) + FREE_COLUMNS)
+        racer, most_steps = (
+            Racer(method, elimination.run()),
+            method.allowance * (len(equations.columns) + self._free_columns),
+        )
         while not racer.done:
             self._context.check()
             if elimination.steps >= most_steps:

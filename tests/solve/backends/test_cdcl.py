@@ -2,14 +2,14 @@
 
 import json
 import random
-from itertools import combinations
+from itertools import combinations, product
 
 import pytest
 from hypothesis import given, settings
 
 from tbnlang.runtime.budget import Budget
 from tbnlang.solve import backends
-from tbnlang.solve.backends import cpsat
+from tbnlang.solve.backends import cdcl, cpsat
 from tbnlang.solve.program import Program, evaluate
 from tests.support.highs import highs_bridge
 from tests.support.strategies import seeds
@@ -99,3 +99,15 @@ def test_two_rows_do_not_whittle_a_huge_range_away_one_by_one():
     program.require([(0, -1), (1, 1)], low=1)
     with highs_bridge() as bridge:
         assert backends.on_highs(bridge).optimum(program, Budget(), None) is None
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_search_near_a_point_starts_there_and_misses_nothing(seed):
+    rng, program = random.Random(seed), Program([(0, 3)] * 5)
+    point = [rng.randint(0, 3) for _ in program.bounds]
+    for _ in range(2):
+        terms = [(v, rng.randint(-2, 2)) for v in range(5)]
+        program.require(terms, total := sum(n * point[v] for v, n in terms), total)
+    found = list(cdcl.solutions_near(point, program, Budget(), 10**9))
+    assert found[0] == point
+    assert sorted(map(tuple, found)) == list(filter(program.allows, product(range(4), repeat=5)))
