@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import math
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import pairwise
@@ -34,6 +35,18 @@ _CIRCUITS = [
     ("row", True, 1, "stable count"),
     ("mixture", True, 1, "stable count"),
 ]
+_SHARING: dict[str, Script] = {
+    "one shared signal": families.shared_signal,
+    "multiplier": lambda gates: families.multiplier(round(math.sqrt(gates))),
+    "adder": lambda gates: families.adder(round((gates + 10) / 18)),
+    "random fan-out": families.fan_out,
+    "random fan-out, half of the inputs": partial(families.fan_out, absent=0.5),
+}
+_COUNTED = "one shared signal", "multiplier"  # in the others, gates that feed several gates tie the tables together
+
+
+def _switched_off(copies: int, gates: int) -> str:
+    return families.circuit("row", gates, copies=copies) + "count s[1].in = 0"
 
 
 def _ask(script: str, query: str, clock: Clock) -> Result:
@@ -51,7 +64,14 @@ def run(bench: Bench) -> Report:
     for shape, inputs, copies, query in _CIRCUITS[:: 4 if bench.small else 1]:
         name = f"{shape}{'' if inputs else ', no inputs'}{f', {copies:,} copies' * (copies > 1)}"
         circuits[name, query] = partial(families.circuit, shape, inputs=inputs, copies=copies)
+    if not bench.small:
+        circuits |= {(f"row, no first input, {n:,} copies", "stable"): partial(_switched_off, n) for n in (2, _MILLION)}
     _curves(bench, report, "gates", (1, 2, 4) if bench.small else (10, 100, 1_000), circuits)
+    if not bench.small:
+        sharing = {(name, "stable"): script for name, script in _SHARING.items()}
+        sharing |= {(name, "stable count"): _SHARING[name] for name in _COUNTED}
+        _curves(bench, report, "gates", (10, 100, 1_000), sharing)
+        _curves(bench, report, "gates", (10, 100), {(name, "gap"): script for name, script in _SHARING.items()})
     alike = {("alike", query): _ALIKE.format for query in ("stable", "stable count")}
     _curves(bench, report, "types", (6, 12, 24) if bench.small else (300, 3_000, 30_000), alike)
     return report
