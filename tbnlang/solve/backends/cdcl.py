@@ -18,7 +18,7 @@ _FADING = 1.05  # each conflict counts this much more than the last in the choic
 _RESTART = 64  # conflicts, times Luby's sequence, before the search goes back as far as it may
 _CLAUSES = 1_000  # at first; more make each step slower than the steps that they save
 _LOGIC_SHARE = 8  # a `logical` program spends this part of its work on a relaxation, which only now and then decides it
-_EARNING = 100  # solutions earn a listing its allowance again, so that it goes on while they come easily
+_EARNING = 10  # solutions earn a listing its allowance again: at that pace it is still ahead of CP-SAT
 _FREE_WIDTH = 16  # a wider range is halved, and not tried from its end
 
 
