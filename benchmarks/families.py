@@ -138,6 +138,18 @@ def scaffold(sites: int, rivals: int = 10) -> Network:
     return Network(tuple(monomers))
 
 
+def tiles(positions: int, rivals: int) -> str:
+    """A script for a scaffold with rival tiles at each position but the first. Neighbours of one kind bind weakly."""
+    return (
+        f"monomer S = {{p[1..{positions}]*}} concentration 1 pM\n"
+        "monomer T[1,0] = {p[1], c[1,0]*} concentration 1 uM\n"
+        f"for i in 2..{positions} do for b in 0..{rivals - 1} do\n"
+        "  monomer T[i,b] = {p[i], c[i-1,b], c[i,b]*} concentration 1 uM\n"
+        "end end\n"
+        f"set bond = -5, penalty_g = 0; bond p[1..{positions}] = -14\n"
+    )
+
+
 def scattered(monomers: int, sites: int, seed: int, copies: int = 1) -> Network:
     """Two to four sites on each monomer, drawn by lot, of which a third are starred."""
     rng = random.Random(seed)

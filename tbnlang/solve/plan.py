@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 Range = tuple[float, float]
 
 TURN_GROWTH = 8  # of an allowance at each turn, so that the turns before it cost little beside it
-LAST_TURN = 2  # its basis has room for a cascade of twelve stages, which takes some ten seconds
+LAST_TURN = 2  # growth has then had some seconds, and a basis that is given all of that turn some ten
+PAIRS_A_BYTE = 16  # that a basis may sift in its turn, so that a small one of huge polymers does not outstay it
 SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth more turns
-RUNAWAY_CHARGE = 2.5  # under this, twenty monomers come below a ceiling, and growth gets no turn past the last
+RUNAWAY_CHARGE = 2.5  # under this, twenty monomers come below a ceiling, and growth may get no turn past the last
+DENSE_PRICE = 8  # it gets none if a merge also costs less than this, in logarithms, at the largest amount
 FREE_COLUMNS = 1_000  # whose work the first method over a pool may do besides its own, since CP-SAT has a start-up
 BITS_A_TURN = 5  # of the copies, for each turn more that Brion's theorem gets: four more at a million
 GLANCE = 0.02  # patience for a program whose answer would only be a help, and the unit of that of a design's turns

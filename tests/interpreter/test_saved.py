@@ -60,3 +60,7 @@ def test_a_script_saved_with_options_for_pictures(tmp_path, monkeypatch):
 @pytest.mark.filterwarnings("ignore:.*route")
 def test_a_script_saved_with_explain():
     assert load(Path(__file__).parents[1] / "saved" / "explain.tbn").stable().route
+
+
+def test_a_script_saved_with_digits():
+    assert load(Path(__file__).parents[1] / "saved" / "digits.tbn").equilibrium().digits == 3

@@ -18,6 +18,7 @@ from tbnlang.solve.basis.expansion import Placed, in_order
 from tbnlang.solve.basis.packing import Packed
 from tbnlang.solve.basis.sieve import Effort
 from tbnlang.solve.context import Context
+from tbnlang.solve.plan import PAIRS_A_BYTE
 from tbnlang.solve.portfolio import Racer, Resumable, beside, running, sharing
 from tbnlang.solve.system import UNCAPPED, Caps, Part, System, Vector, connected
 
@@ -94,9 +95,6 @@ class Found:
 
     def polymer(self, entries: Vector) -> Polymer:
         return Polymer(tuple([(self.names[m], n) for m, n in entries]))
-
-
-PAIRS_A_BYTE = 16
 
 
 class PartlyFound(Stopped):

@@ -31,7 +31,6 @@ _NO_DIGITS, _EACH_DIGIT = 11.0, 3.0  # what digits usually take, of polymers a h
 _FIRST_DIGITS = 3  # more are sought in a second search, so that a stop leaves some
 _CROWDING = 8.0  # the polymers above a depth grow in number about as this power of it, which slows an error's fall
 _MARGIN = 0.7  # in logarithms, by which a deeper search aims under the error that is asked for
-_CHEAP = 200_000  # monomers in all the polymers that a search tried: the next can go all the way in about a second
 _LEAST_FELT = 1e-14  # of a total: the least stand-in that a sum in floats does not lose
 _FIRST_COLUMNS = 8  # for each monomer, in a rough round; a gate has three or four
 _FIRST_SIZE = 3.5  # monomers in a polymer while there are no prices: most designs can hold everything in three
@@ -78,9 +77,12 @@ class Pool:
             again = np.where(search.stale(self._potentials), search.ceilings.max(), -math.inf)
             if self._is_searched(again):
                 self.so_far = solved, self._molar - search.ceilings.min()
+            elif not search.is_cheap and not search.is_outdated(self._potentials):
+                self._aimed = self._exhaustive(again, most_steps, context)  # so that a stop in the next leaves digits
+                continue
             aims = np.maximum(again, np.where(wanted > search.ceilings, wanted, -math.inf))
-            if (error := self._error(solved, filters, floor, np.isfinite(wanted).any(), context)) > 1:
-                self._deepen(error)
+            if (error := self._error(solved, filters, floor, bool(wanted.max() > -math.inf), context)) > 1:
+                self._deepen(error, search)
             elif self._is_searched(aims):
                 return solved
             else:
@@ -90,10 +92,9 @@ class Pool:
     def _is_searched(self, ceilings: Array) -> bool:
         return bool(np.isinf(ceilings).all() or (self._aimed and self._aimed.covers(ceilings, self._potentials)))
 
-    def _deepen(self, error: float) -> None:
+    def _deepen(self, error: float, search: Search) -> None:
         needed = (math.log(error) + _MARGIN) * (1 + _CROWDING / (self._depth + _CROWDING))
-        cheap = self._search is not None and self._search.tried.sum() < _CHEAP
-        ample = _NO_DIGITS + _EACH_DIGIT * (self._digits + 1) if cheap else 0
+        ample = _NO_DIGITS + _EACH_DIGIT * (self._digits + 1) if search.is_cheap else 0
         self._depth += min(needed, max(self._depth / 3, ample - self._depth))
 
     def _roots(self, filters: Sequence[Filter]) -> Array:

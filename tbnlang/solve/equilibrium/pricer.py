@@ -14,6 +14,7 @@ from tbnlang.solve.matrices import sparse
 from tbnlang.solve.system import Vector
 
 SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search
+_CHEAP = 200_000  # monomers in all the polymers that a search tried: the next can go all the way in about a second
 _FEW_STALE = 0.2  # of the monomers: a search from more takes nearly as long as one from all
 
 
@@ -24,6 +25,10 @@ class Search(NamedTuple):
     charges: Array
     ceilings: Array
     tried: Array
+
+    @property
+    def is_cheap(self) -> bool:
+        return bool(self.tried.sum() < _CHEAP)
 
     def stale(self, potentials: Array) -> Array:
         """The monomers that have become too much cheaper since. The search still holds for polymers without them.

@@ -20,13 +20,12 @@ from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.pool import Pool
 from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import Filter, Solved
-from tbnlang.solve.plan import LAST_TURN, RUNAWAY_CHARGE, SHORT_PAGE, TURN_GROWTH, at_least
+from tbnlang.solve.plan import DENSE_PRICE, LAST_TURN, RUNAWAY_CHARGE, SHORT_PAGE, TURN_GROWTH, at_least
 from tbnlang.solve.portfolio import Attempt, in_turn, running, turns
 from tbnlang.solve.system import UNCAPPED, connected
 
 Reached = tuple[Solved, float]  # a solution, and the floor down to which it has all that is wanted
 
-DENSE_PRICE = 8
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
 _PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
 _DESCENT = 10.0  # in logarithms, of a page's floor: half a merge, which triples the work
@@ -94,6 +93,7 @@ class Tube:
     def _turns(self, wanted: Wanted, context: Context) -> Iterator[Attempt[Reached]]:
         plan = context.plan
         for turn, times in turns():
+            context.check()
             if self._short and (wanted.hurried or (turn > LAST_TURN and (wanted.limit or 0) <= SHORT_PAGE)):
                 yield plan.short_page, self._page_so_far
             hopeless = self._hopeless() if turn >= LAST_TURN else None

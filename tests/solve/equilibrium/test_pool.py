@@ -4,12 +4,13 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import pytest
 from hypothesis import example, given, reject
 
-from benchmarks.families import cascade, cycle
+from benchmarks.families import cascade, cycle, fan_out, shared_signal
 from tbnlang import Network, Polymer, Session, TbnError, to_text
 from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.budget import Budget
@@ -21,6 +22,7 @@ from tbnlang.solve.equilibrium.pool import Pool
 from tbnlang.solve.plan import PLAN
 from tests.support import precise
 from tests.support.routes import ran
+from tests.support.running import session
 from tests.support.strategies import seeds
 
 NANOMOLAR = Fraction(1, 10**9)
@@ -58,13 +60,16 @@ def test_it_has_all_that_is_wanted_and_no_error_is_larger_than_it_says(seed):
     filters, floor = rng.choice(
         [([], floor), ([(Polymer(some.monomers[:1]), False)], floor), ([(some, True)], -math.inf)]
     )
-    with np.errstate(all="ignore"):
-        solved = Pool(mixture).solve(filters, floor, 10**6, Context())
-    rows, expected = (each.reaching(each.matching(filters, Budget()), floor) for each in (solved, whole))
-    assert list(map(solved.polymer, rows)) == list(map(whole.polymer, expected))
-    assert (solved.errors[rows] <= tolerance(DIGITS)).all()
-    for row in np.flatnonzero(solved.errors[: solved.count] < 0.01):
-        assert solved.logs[row] == pytest.approx(truth[solved.polymer(row)], abs=solved.errors[row] + 1e-10)
+    expected = list(map(whole.polymer, whole.reaching(whole.matching(filters, Budget()), floor)))
+    for digits in (DIGITS, rng.randint(1, DIGITS - 1)):
+        with np.errstate(all="ignore"):
+            solved = Pool(mixture, digits).solve(filters, floor, 10**6, Context())
+        rows = solved.reaching(solved.matching(filters, Budget()), floor)
+        listed = [p for p in map(solved.polymer, rows) if digits == DIGITS or truth[p] >= floor]
+        assert listed == expected
+        assert (solved.errors[rows] <= tolerance(digits)).all()
+        for row in np.flatnonzero(solved.errors[: solved.count] < 0.01):
+            assert solved.logs[row] == pytest.approx(truth[solved.polymer(row)], abs=solved.errors[row] + 1e-10)
 
 
 @pytest.mark.parametrize(("stages", "bond"), [(6, None), (3, -20), (3, -8)])
@@ -123,6 +128,31 @@ def test_polymers_that_grow_without_end_are_an_error_and_not_a_hang(molar, penal
     mixture = Mixture(at_equal_amounts(4, amount=Fraction(molar)), penalty=penalty)
     with pytest.raises(TbnError, match="grow without end"):
         listed(mixture, BRIEFLY, above=NANOMOLAR)
+
+
+def test_a_polymer_too_large_to_grow_is_past_a_limit_and_not_called_endless():
+    of = session("monomer S = {400 a*} concentration 1 pM; monomer s = {a} concentration 400 pM")
+    with pytest.raises(TbnError, match="over 300 monomers, which is past the limit"):
+        listed(Mixture(of.network), BRIEFLY, above=NANOMOLAR / 10**4)
+
+
+@pytest.mark.parametrize("digits", [1, 2, 3, 4])
+@pytest.mark.parametrize("script", [fan_out(2, 1), shared_signal(2)], ids=["fan-out", "shared"])
+def test_fewer_digits_are_those_of_the_many_digit_solver(script, digits):
+    of = session(script).network.with_concentrations(100 * NANOMOLAR)
+    truth = many_digits(of)
+    context = Context(plan=SEARCHING)
+    tube = Tube(Mixture(of), Bases(), digits)
+    found = list_equilibrium(tube, context, (), NANOMOLAR / 1000, lambda *_: False, None, False)
+    assert found.complete and found.digits == digits and ran(context.route, "growth")
+    assert {p for p, _ in found.polymers} == {p for p, c in truth.items() if c >= 1e-12}
+    for polymer, amount in found.polymers:
+        assert f"{amount:.{digits}g}" == f"{float(truth[polymer]) * 1e9:.{digits}g}"
+
+
+@cache
+def many_digits(of):
+    return precise.concentrations(of, {p: precise.number(c) / 10**9 for p, c in listed(Mixture(of)).polymers})
 
 
 def test_the_basis_takes_over_where_the_search_cannot_end():
