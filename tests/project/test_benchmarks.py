@@ -210,5 +210,5 @@ def test_stabletbn_output_is_read(tmp_path):
 def test_the_scale_section_measures_every_point_of_its_curves():
     bench = InProcess(timeout=AMPLE, small=True)
     report = SECTIONS["scale"](bench)
-    assert not bench.failures and [len(table) for table in tables(report.text)] == [5, 3]
+    assert not bench.failures and [len(table) for table in tables(report.text)] == [7, 3]
     assert all(" s" in cell for table in tables(report.text) for row in table[1:] for cell in row[2:5])

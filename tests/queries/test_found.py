@@ -115,7 +115,7 @@ def test_the_search_finds_what_the_basis_does(way, seed):
     whole = made.leak(limit=6)
     starting = dict.fromkeys(whole.intended, whole.findings.floor * 10**6)
     mixture = Mixture(made.network, bonds=dict(made.network.bonds))
-    searched = Inventory(mixture, Bases(), starting, [], lambda _: True, way.context()).findings(6)
+    searched = Inventory(mixture, Bases(), 6, starting, [], lambda _: True, way.context()).findings(6)
     assert searched.over_floor == whole.findings.over_floor and len(searched.found) >= len(whole.notable)
     for field in ("concentration", "diluted"):
         right = [getattr(each, field) for each in whole.found[: len(searched.found)]]
