@@ -47,7 +47,8 @@ def curves(
         memory = [
             Ratio(large.grown / max(small.grown, _MEASURABLE_MB)) for small, large in pairwise(curve) if large.done
         ]
-        rows.append([name, f"`{query}`", *curve, *(", ".join(map(str, filter(None, each))) or None for each in (times, memory))])
+        growths = [", ".join(map(str, filter(None, each))) or None for each in (times, memory)]
+        rows.append([name, f"`{query}`", *curve, *growths])
         steepest = max(filter(None, [*times, *memory]), key=lambda each: each.value) if curve[-1].done else None
         report.at_most(f"{name}, `{query}`: ten times the {unit} cost at most {most} times", steepest, most)
     report.table(["network", "query", *(f"{n:,} {unit}" for n in sizes), "growth in time", "in added memory"], rows)
