@@ -14,6 +14,7 @@ TURN_GROWTH = 8  # of an allowance at each turn, so that the turns before it cos
 LAST_TURN = 2  # growth has then had some seconds, and a basis that is given all of that turn some ten
 PAIRS_A_BYTE = 16  # that a basis may sift in its turn, so that a small one of huge polymers does not outstay it
 SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth more turns
+LONG_LIST = 128  # configurations, past which tables are tried: they take a twentieth of the time for each
 RUNAWAY_CHARGE = 2.5  # under this, twenty monomers come below a ceiling, and growth may get no turn past the last
 DENSE_PRICE = 8  # it gets none if a merge also costs less than this, in logarithms, at the largest amount
 FREE_COLUMNS = 1_000  # whose work the first method over a pool may do besides its own, since CP-SAT has a start-up

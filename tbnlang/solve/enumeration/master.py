@@ -16,7 +16,7 @@ from tbnlang.solve.context import Context
 from tbnlang.solve.enumeration.brion import count_by_brion
 from tbnlang.solve.enumeration.elimination import NUMBER, TREE, Tree, VariableElimination, solutions
 from tbnlang.solve.enumeration.equations import PoolEquations
-from tbnlang.solve.plan import BITS_A_TURN, FREE_COLUMNS
+from tbnlang.solve.plan import BITS_A_TURN, FREE_COLUMNS, LONG_LIST
 from tbnlang.solve.portfolio import Attempt, Racer, Resumable, by_turns, in_turn, stream_in_turn
 from tbnlang.solve.problem import Problem
 from tbnlang.solve.program import Program
@@ -63,10 +63,17 @@ class IntegerMaster:
 
     def at(self) -> Iterator[Partial]:
         """Those that cost `top`. One may come more than once."""
-        equations, context = self._equations, self._context
+        equations, context, plan = self._equations, self._context, self._context.plan
+        search = self._begun.pop(self._top, None) or self._nearby(self._top)
+        paused: list[Attempt[Iterator[Partial]]] = []  # the search goes on if the tables are too large
 
         def from_nearby() -> Iterator[Partial]:
-            return self._begun.pop(self._top, None) or self._nearby(self._top)
+            for listed, found in enumerate(search, 1):
+                yield found
+                if listed == LONG_LIST:
+                    self._free_columns = FREE_COLUMNS
+                    paused.append((plan.neighbourhood, lambda: search))
+                    raise GaveUp("a long list is quicker from tables")
 
         def from_trees() -> Iterator[Partial]:
             if equations.slack in self._trees:
@@ -79,7 +86,7 @@ class IntegerMaster:
         if math.gcd(equations.slack, *equations.reduced) != math.gcd(*equations.reduced):  # nothing adds up to it
             return iter(())
         own = self._own_methods(from_nearby, from_trees)
-        return stream_in_turn(context, [*own, (context.plan.integer_master, from_program)])
+        return stream_in_turn(context, chain(own, paused, [(plan.integer_master, from_program)]))
 
     def count(self) -> int:
         """Elimination suits small counts, and Brion's theorem few ties. Which is quicker is hard to foresee."""
@@ -127,10 +134,8 @@ class IntegerMaster:
             raise GaveUp("its tables were too large already")
         equations, method = self._equations.presolved, self._context.plan.elimination
         elimination = VariableElimination(equations, TREE, self._context.budget)
-        racer, most_steps = (
-            Racer(method, elimination.run()),
-            method.allowance * (len(equations.columns) + self._free_columns),
-        )
+        racer = Racer(method, elimination.run())
+        most_steps = method.allowance * (len(equations.columns) + self._free_columns)
         while not racer.done:
             self._context.check()
             if elimination.steps >= most_steps:

@@ -162,6 +162,15 @@ def test_a_page_of_a_circuit_with_fan_out(script):
     assert ran(context.route, "neighbourhood") and not ran(context.route, "elimination", "gave up")
 
 
+@pytest.mark.parametrize(("allowance", "finisher"), [(PLAN.elimination.allowance, "elimination"), (0, "neighbourhood")])
+def test_a_long_list_goes_to_tables_unless_they_are_too_large(allowance, finisher):
+    context = Context(plan=PLAN.changing("elimination", allowance=allowance))
+    listing = Listing(Solver(running(families.shared_signal(6)).network, context), "stable", True, None, False)
+    assert len(set(listing.stable().configurations)) == 3**6
+    assert ran(context.route, "neighbourhood", "gave up") and ran(context.route, finisher)
+    assert not ran(context.route, "integer_master")
+
+
 def test_signals_that_cannot_run_out_tie_no_gates():
     assert running(families.multiplier(9)).stable(count=True).count == 3**81
 
