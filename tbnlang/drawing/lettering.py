@@ -92,10 +92,10 @@ def polymer(of: Polymer, network: Network) -> str:
     return "{" + listing((several(n, name(monomer)) for monomer, n in of.monomers), len(of.monomers)) + "}"
 
 
-def real(value: float, known: int = 3) -> str:
-    """Three significant digits, or those that are known, with an exponent only where the number would be long."""
+def real(value: float, known: int = 6) -> str:
+    """Up to three significant digits. A whole part of up to six is written out, if all its digits are `known`."""
     text = f"{value:.{min(known, 3)}g}"
-    return f"{float(text):,.0f}" if 10 <= value < 999_500 and "e" in text else text
+    return f"{float(value):,.0f}" if "e" in text and 1 <= value < 10**known - 0.5 else text
 
 
 def amount(value: Fraction) -> str:

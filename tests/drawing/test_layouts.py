@@ -120,6 +120,15 @@ def test_a_cascade_is_drawn_in_the_order_of_its_gates(query, inputs_first):
     assert [text for text in shown if text in wanted] == wanted
 
 
+@pytest.mark.parametrize(
+    ("digits", "written"),
+    [(1, ["1e+03", "2e+02"]), (2, ["1.2e+03", "2.3e+02"]), (3, ["1.23e+03", "231"]), (6, ["1,234", "231"])],
+)
+def test_the_chart_pads_no_figure_with_zeros(digits, written):
+    tube = "monomer A = {a} concentration 1234.4 nM; monomer B = {b} concentration 231 nM\n"
+    assert set(written) <= set(texts(drawn(f"{tube}equilibrium with digits = {digits}")))
+
+
 def test_the_chart_leaves_out_zeros_and_nothing_else():
     answer = equilibrium(("m1", 1.0), ("m2", Trace(Decimal("1e-400"))), ("m3", 0.0), ("m4", 0.0), ("m1 m2", math.nan))
     answer = replace(answer, total=1.0)
