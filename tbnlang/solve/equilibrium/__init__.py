@@ -2,8 +2,9 @@
 
 from tbnlang.solve.equilibrium.listing import list_equilibrium
 from tbnlang.solve.equilibrium.mixture import Mixture
+from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
 from tbnlang.solve.equilibrium.unintended import Inventory
 
-__all__ = ["Inventory", "Mixture", "Solved", "Tube", "Wanted", "list_equilibrium"]
+__all__ = ["Inventory", "Mixture", "Signal", "Solved", "Tube", "Wanted", "list_equilibrium"]

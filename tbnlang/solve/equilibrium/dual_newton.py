@@ -9,12 +9,10 @@ import math
 import numpy as np
 
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.linear import MARGIN, Array, probes, solve
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.equilibrium.linear import MARGIN, Array, Hessian, probes
 
 _CLOSE_ENOUGH = 1e-6  # from here refinement needs a step or two for what this one can see
 _ITERATIONS = 200  # several times what a mixture takes if it can conserve its monomers at all
-_NEGLIGIBLE = 1e-18  # below the rounding of any sum that it would be part of
 
 
 def lowered(copies: Array, totals: Array, energies: Array, potentials: Array) -> Array:
@@ -27,11 +25,11 @@ def lowered(copies: Array, totals: Array, energies: Array, potentials: Array) ->
 
 
 def dual_newton(
-    copies: Array, totals: Array, energies: Array, potentials: Array, context: Context, close: Array = None
+    hessian: Hessian, totals: Array, energies: Array, potentials: Array, context: Context, close: Array = None
 ) -> Array:
     """Better potentials than these. `close` has the relative error that will do for each monomer."""
     close = _CLOSE_ENOUGH if close is None else close
-    transposed, sizes = copies.T.tocsr(), abs(copies).sum(axis=1)
+    copies, transposed = hessian.copies, hessian.transposed
     best, least = potentials, math.inf
     for _ in range(_ITERATIONS):
         context.check()
@@ -43,32 +41,26 @@ def dual_newton(
         if not 1 < residual < math.inf:
             break
         context.progress.bound = f"error {np.abs(gradient / totals).max():.0e}"
-        # A polymer far below every total changes no step, and in a large basis most are.
-        felt = np.flatnonzero(fractions * sizes**2 > totals.min() * _NEGLIGIBLE)
-        some = copies[felt]
-        hessian = some.T @ (sparse.diags_array(fractions[felt]) @ some)
         # The extra diagonal bounds a step while polymers underflow, and settles directions that change nothing.
-        damping = np.abs(gradient) / 100 + hessian.diagonal() * 1e-13 + totals * 1e-20
-        scale = sparse.diags_array((hessian.diagonal() + damping) ** -0.5)
-        direction = -(scale @ solve(scale @ (hessian + sparse.diags_array(damping)) @ scale, scale @ gradient))
+        damping = np.abs(gradient) / 100 + totals * 1e-20
+        direction = -hessian.solve(fractions, gradient[:, None], damping, totals.min())[:, 0]
         potentials = potentials + direction * _step(logs, copies @ direction, gradient @ direction)
     return best
 
 
-def doubts(copies: Array, totals: Array, logs: Array, rounding: Array, guessed: int) -> Array:
-    """How far each logarithm may be off, if the last `guessed` rows may be wrong by all that they are."""
-    fractions = np.exp(logs)
-    hessian = copies.T @ (sparse.diags_array(fractions) @ copies)
-    scale = sparse.diags_array(hessian.diagonal() ** -0.5)
-    left_out = abs(copies[-guessed:]).T @ fractions[-guessed:]
+def doubts(hessian: Hessian, totals: Array, logs: Array, rounding: Array, guessed: int) -> Array:
+    """How far each logarithm may be off. The last `guessed` rows, two for each monomer, may be wholly wrong."""
+    copies, fractions = hessian.copies, np.exp(logs)
+    left_out = fractions[-guessed:].reshape(2, -1).sum(axis=0)
 
     def errors(unknown: Array) -> Array:
-        pushes = np.column_stack([copies.T @ fractions - totals, probes(unknown)])
-        moves = np.abs(copies @ (scale @ solve(scale @ hessian @ scale, scale @ pushes)))
+        pushes = np.column_stack([hessian.transposed @ fractions - totals, probes(unknown)])
+        moves = np.abs(copies @ hessian.solve(fractions, pushes))
         return np.nan_to_num(moves[:, 0] + MARGIN * (moves[:, 1:].max(axis=1) + rounding), nan=math.inf)
 
-    if not (loose := copies[np.flatnonzero((first := errors(left_out))[:-guessed] > 1)]).shape[0]:
+    if not len(rows := np.flatnonzero((first := errors(left_out))[:-guessed] > 1)):
         return first
+    loose = copies[rows]
     # Such a polymer is past the linear estimate. It may take up all that is left out of its monomers, and others too.
     rise = np.minimum(loose @ left_out, np.minimum.reduceat(totals[loose.indices], loose.indptr[:-1]))
     np.maximum.at(left_out, loose.indices, np.repeat(rise, np.diff(loose.indptr)))

@@ -1,12 +1,13 @@
 """Equilibrium without the basis: solve over a pool, search for what is above a floor and not in it, and repeat.
 
 A polymer's price is `per_merge` less the logarithm of its mole fraction, so a floor is a ceiling for `Growth`. What
-lies under the floor is not ignored. Each monomer has two stand-ins for it, one that holds a copy and one that gives one
-back. They cancel at the prices of the search, and keep the prices near those. All of each counts as error.
+lies under the floor is not ignored: the `Master` has stand-ins for it.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -15,14 +16,15 @@ from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.colgen.growth import LARGEST, TOO_LARGE, Charges, splits
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import spans
-from tbnlang.solve.equilibrium.dual_newton import doubts, dual_newton, lowered
-from tbnlang.solve.equilibrium.linear import ROUNDING, Array
+from tbnlang.solve.equilibrium.dual_newton import dual_newton, lowered
+from tbnlang.solve.equilibrium.linear import Array, Hessian
+from tbnlang.solve.equilibrium.loan import Loan
+from tbnlang.solve.equilibrium.master import Master
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.pricer import Search, TubePricer
-from tbnlang.solve.equilibrium.refinement import Refined, refine
+from tbnlang.solve.equilibrium.pricer import SPARE, Search, TubePricer
+from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.matrices import sparse
-from tbnlang.solve.portfolio import running
 from tbnlang.solve.system import Vector, size
 
 # Depths are in natural logarithms, under each monomer's total.
@@ -31,34 +33,45 @@ _NO_DIGITS, _EACH_DIGIT = 11.0, 3.0  # what digits usually take, of polymers a h
 _FIRST_DIGITS = 3  # more are sought in a second search, so that a stop leaves some
 _CROWDING = 8.0  # the polymers above a depth grow in number about as this power of it, which slows an error's fall
 _MARGIN = 0.7  # in logarithms, by which a deeper search aims under the error that is asked for
-_LEAST_FELT = 1e-14  # of a total: the least stand-in that a sum in floats does not lose
 _FIRST_COLUMNS = 8  # for each monomer, in a rough round; a gate has three or four
 _FIRST_SIZE = 3.5  # monomers in a polymer while there are no prices: most designs can hold everything in three
 _LOOSE = 8  # in the rough stage, stand-ins grow this much more slowly, which lets a price move by a hundred
 _PINNED = 1e-3  # with no larger error in a component, a polymer of hundreds of them moves by less than `SPARE`
 _UNDER_THE_FLOOR = 10  # how many times less all that is left out must be, as one monomer can free several polymers
 _ROUNDS = 60  # of one call; designs take fewer than ten
+DESCENT = 10.0  # in logarithms, of a floor that falls until there is enough above it: half a merge, or triple the work
+_NO_CEILING = 1e12  # above the price of any polymer that a search can hold
 
 
 class Pool:
     """Column generation for the dual Newton method. Polymers and prices last from call to call, even if it gives up."""
 
-    def __init__(self, mixture: Mixture, digits: int = DIGITS) -> None:
-        self._mixture, self._digits, self._pricer = mixture, digits, TubePricer(mixture)
+    def __init__(self, mixture: Mixture, digits: int = DIGITS, loan: Loan | None = None) -> None:
+        self._mixture, self._digits, self._loan = mixture, digits, loan
+        self._pricer = TubePricer(mixture, loan.pricer if loan else None)
         self._polymers = self._pricer.polymers
         self._own_prices = mixture.per_merge - np.log(mixture.totals)  # of a polymer that held all of a monomer
         self._molar = mixture.per_merge + math.log(mixture.water)  # the price of a polymer at 1 M
-        every = sparse.eye_array(len(mixture.amounts), format="csr")[mixture.present]
-        self._stand_ins = sparse.vstack([every, -every], format="csr")
         self._potentials: Array = None
         self._size: float | None = _FIRST_SIZE  # None once the prices are good enough to need no cap
         self._slack = False  # whether the pool holds nearly all of every monomer
-        self._depth = _NO_DIGITS + _EACH_DIGIT * min(digits, _FIRST_DIGITS)
+        self._depth = loan.depth(digits) if loan else _NO_DIGITS + _EACH_DIGIT * min(digits, _FIRST_DIGITS)
         self._search: Search | None = None  # the last from every monomer
         self._aimed: Search | None = None  # the last from a few: those of rare matches, and those gone stale
+        self._sought: dict[Signal, Search] = {}  # the last from the monomer of each
+        self._master: Master | None = None
         self._solved: Solved | None = None
         self.so_far: tuple[Solved, float] | None = None  # the last that a search confirmed, and down to what floor
+        self.left_out: dict[Signal, float] = {}  # the logarithm of the mol/L that each may lack in `so_far`
         self.least_charge = 0.0
+
+    def lend(self, context: Context) -> Loan | None:
+        """None before it has settled anything."""
+        if self._search is None or self.so_far is None:
+            return None
+        loan = Loan(self._mixture, self._pricer, self._search, self._potentials, self._depth, self._digits)
+        loan.make_room(self._sought, context)
+        return loan
 
     @property
     def is_priced(self) -> bool:
@@ -67,23 +80,99 @@ class Pool:
 
     def solve(self, filters: Sequence[Filter], floor: float, most_steps: int, context: Context) -> Solved:
         """Every polymer that matches and is at or above the floor, the logarithm of mol/L, is there and is settled."""
-        context.progress.phase = "searching for polymers"
-        self._rough(most_steps, context)
+        self._begin(most_steps, context)
         wanted = np.where(self._roots(filters), self._molar - floor, -math.inf)
+        listing = bool(wanted.max() > -math.inf)
+
+        def error(solved: Solved) -> float:
+            return self._error(solved, filters, floor, listing, context)
+
+        return self._settle(wanted, not filters, error, most_steps, context)
+
+    def add_up(self, signal: Signal, most_steps: int, context: Context) -> Solved:
+        """The polymers of the signal are there, all but a `left_out` that its digits do not show, and are settled."""
+        self._begin(most_steps, context)
+        self._roots([(polymer, True) for polymer in signal.named])
+        mixture, allowed = self._mixture, tolerance(self._digits) / 2
+        places = {mixture.part.names[m]: place for place, m in enumerate(mixture.present.tolist())}
+        barred = [places[name] for name in signal.barred(mixture) if name in places]
+        root, wanted = places.get(signal.monomer), np.full(len(places), -math.inf)
+        over = lru_cache(1)(partial(signal.over, budget=context.budget))
+
+        def error(solved: Solved) -> float:
+            if self.so_far and self.so_far[0] is solved:
+                self.left_out[signal] = -math.inf if root is None or root in barred else self._lacking(signal, root)
+            return over(solved).error / allowed
+
         for _ in range(_ROUNDS):
-            ceilings = np.maximum(self._own_prices + self._depth, -math.inf if filters else wanted)
+            solved = self._settle(wanted, False, error, most_steps, context)
+            left_out, aim = self.left_out[signal], over(solved).log + math.log(allowed)
+            if root is None or left_out <= aim:
+                return solved
+            before, ceilings = self._sought.get(signal), wanted.copy()
+            crowd = math.log(before.tried[root]) + 2 * _MARGIN if before else _CROWDING / 2
+            ceilings[root] = self._molar + crowd - max(aim, left_out - DESCENT)
+            self._sought[signal] = after = self._exhaustive(ceilings, most_steps, context, barred)
+            if before and after.tried[root] < before.tried[root] + 1:  # so it may have run out of polymers
+                ceilings = np.where(np.isinf(ceilings), ceilings, _NO_CEILING)
+                with suppress(GaveUp):
+                    self._sought[signal] = self._exhaustive(ceilings, int(2 * after.tried.sum()), context, barred)
+        raise GaveUp("its digits did not settle")
+
+    def _lacking(self, signal: Signal, root: int) -> float:
+        """By the deepest search that still holds."""
+        assert self._search is not None
+        searches = [(self._search, 1.0)]
+        if sought := self._sought.get(signal):
+            searches.append((sought, float((1 - (self._potentials - sought.potentials) / sought.charges).min())))
+        if self._loan and (lent := self._loan.sought.get(signal)):
+            searches.append((lent, float(lent.kept(self._mixture, self._potentials).min())))
+        return min(
+            -math.inf
+            if kept > 0 and search.ceilings[root] >= _NO_CEILING
+            else self._molar + math.log(search.tried[root]) + SPARE - min(kept, 1) * (search.ceilings[root] + SPARE)
+            for search, kept in searches
+        )
+
+    def _begin(self, most_steps: int, context: Context) -> None:
+        context.progress.phase = "searching for polymers"
+        if self._loan and self._potentials is None:
+            self._follow(self._loan, context)
+        self._rough(most_steps, context)
+
+    def _follow(self, loan: Loan, context: Context) -> None:
+        """The lender's potentials, moved to this mixture. They are still rough if the stand-ins had to take up much."""
+        mixture, master, centre = self._mixture, self._current_master(), loan.potentials
+        self._potentials, left_out = centre, self._stand_ins(loan.search)
+        if not mixture.is_like_its_origin:
+            energies = master.energies(mixture)
+            self._potentials = lowered(master.live[: len(energies)], mixture.totals, energies, centre)
+        moved = master.potentials(mixture, centre, left_out, self._potentials, context)
+        if (left_out + np.abs(moved - centre) < np.log(mixture.totals) - _ROUGH_DEPTH).all():
+            self._potentials, self._size = moved, None
+
+    def _settle(
+        self, wanted: Array, from_all: bool, error: Callable[[Solved], float], most_steps: int, context: Context
+    ) -> Solved:
+        """`wanted` has ceilings that have to be searched. `error` says how many times too large the error is."""
+        for _ in range(_ROUNDS):
+            ceilings = np.maximum(self._own_prices + self._depth, wanted if from_all else -math.inf)
             solved, search = self._deep(ceilings, most_steps, context)
             # A few monomers may need a search of their own: those gone stale, and those of matches that lie deeper.
             again = np.where(search.stale(self._potentials), search.ceilings.max(), -math.inf)
             if self._is_searched(again):
+                if self.so_far is None or self.so_far[0] is not solved:
+                    self.left_out.clear()
                 self.so_far = solved, self._molar - search.ceilings.min()
             elif not search.is_cheap and not search.is_outdated(self._potentials):
                 self._aimed = self._exhaustive(again, most_steps, context)  # so that a stop in the next leaves digits
                 continue
             aims = np.maximum(again, np.where(wanted > search.ceilings, wanted, -math.inf))
-            if (error := self._error(solved, filters, floor, bool(wanted.max() > -math.inf), context)) > 1:
-                self._deepen(error, search)
+            if (times := error(solved)) > 1:
+                self._deepen(times, search)
             elif self._is_searched(aims):
+                if self._loan:
+                    self._loan.learn(solved)
                 return solved
             else:
                 self._aimed = self._exhaustive(aims, most_steps, context)
@@ -169,12 +258,12 @@ class Pool:
         mixture, log_totals = self._mixture, np.log(self._mixture.totals)
         copies = self._pricer.copies
         copies = copies[mixture.possible(copies)]
-        energies, copies = mixture.energies(copies), copies[:, mixture.present]
+        energies, copies = mixture.energies(mixture.missing(copies)), copies[:, mixture.present]
         centre = log_totals - mixture.per_merge if self._potentials is None else self._potentials
         centre = lowered(copies, mixture.totals, energies, centre)
-        loose = self._stand_ins[:, mixture.present] / _LOOSE
-        centred = loose @ centre - np.tile(log_totals - _ROUGH_DEPTH, 2)
-        every = sparse.vstack([copies, loose], format="csr")
+        loose = sparse.eye_array(len(centre), format="csr") / _LOOSE
+        centred = np.concatenate([centre, -centre]) / _LOOSE - np.tile(log_totals - _ROUGH_DEPTH, 2)
+        every = Hessian(sparse.vstack([copies, loose, -loose], format="csr"))
         self._potentials = dual_newton(every, mixture.totals, np.concatenate([energies, centred]), centre, context)
         return bool(np.abs(self._potentials - centre).max() < _LOOSE * _ROUGH_DEPTH / 2)
 
@@ -182,46 +271,39 @@ class Pool:
         """A search and then a solution, each unless the last one still holds."""
         search = self._search
         if search is None or (ceilings > search.ceilings).any():
-            self._solved, search = None, self._exhaustive(ceilings, most_steps, context)
+            self._solved, search = None, self._covering(ceilings, most_steps, context)
         elif search.is_outdated(self._potentials):
-            search = self._exhaustive(search.ceilings, most_steps, context)
+            search = self._covering(search.ceilings, most_steps, context)
         self._search = search
         if self._solved is None or self._solved.count < len(self._polymers):
-            left_out = np.log(search.tried) + self._mixture.per_merge - search.ceilings
-            self._solved = self._solution(left_out, context)
+            in_floats = not context.plan.refinement.suits(depth=self._depth)
+            self._solved, self._potentials = self._current_master().over_pool(
+                self._mixture, self._potentials, self._stand_ins(search), in_floats, context
+            )
         return self._solved, search
 
-    def _exhaustive(self, ceilings: Array, most_steps: int, context: Context) -> Search:
+    def _stand_ins(self, search: Search) -> Array:
+        """The logarithm of the mole fraction that a search has left out of each monomer."""
+        return np.log(search.tried) + self._mixture.per_merge - search.ceilings
+
+    def _current_master(self) -> Master:
+        if self._master is None or self._master.polymers.shape[0] < len(self._polymers):
+            mixture, polymers = self._mixture, self._pricer.copies
+            loan = self._loan
+            self._master = loan.master(mixture, polymers) if loan else Master(mixture, _in_canonical_order(polymers))
+        return self._master
+
+    def _covering(self, ceilings: Array, most_steps: int, context: Context) -> Search:
+        exhaustive = partial(self._exhaustive, most_steps=most_steps, context=context)
+        loan = self._loan
+        return loan.covering(self._mixture, self._potentials, ceilings, exhaustive) if loan else exhaustive(ceilings)
+
+    def _exhaustive(self, ceilings: Array, most_steps: int, context: Context, barred: Sequence[int] = ()) -> Search:
         while (least := min(self._pricer.charges(self._potentials, context).monomers)) <= 0:
             self._size, self._slack, self._search, self._solved = _FIRST_SIZE, False, None, None
             self._rough(most_steps, context)
         self.least_charge = least
-        return self._pricer.exhaustive(self._potentials, ceilings, most_steps, context)
-
-    def _solution(self, left_out: Array, context: Context) -> Solved:
-        """`left_out` has the logarithm of the mole fraction of each monomer's stand-ins."""
-        mixture, present = self._mixture, self._mixture.present
-        polymers = _in_canonical_order(self._pricer.copies)
-        possible = mixture.possible(polymers)
-        copies = sparse.vstack([polymers, self._stand_ins], format="csr")
-        totals, before = mixture.totals, self._potentials
-        in_floats = not context.plan.refinement.suits(depth=self._depth)
-        left_out = np.maximum(left_out, np.log(totals * _LEAST_FELT)) if in_floats else left_out
-        centred = self._stand_ins[:, present] @ before - np.tile(left_out, 2)
-        energies = np.concatenate([mixture.energies(polymers[possible]), centred])
-        possible = np.concatenate([possible, np.arange(polymers.shape[0], copies.shape[0])])
-        live, guessed = copies[possible][:, present], len(centred)
-        close = np.exp(left_out) / totals if in_floats else None
-        after = dual_newton(live, totals, energies, before, context, close)
-        logs = live @ after - energies
-        if in_floats:
-            rounding = ROUNDING * (abs(live) @ np.abs(after) + np.abs(energies))
-            settled = Refined(logs, doubts(live, totals, logs, rounding, guessed), np.arange(len(logs)), None)
-        else:
-            with running(context, context.plan.refinement):
-                settled = refine(live, mixture.amounts_present, mixture.water, energies, logs, context, guessed)
-        self._potentials = before + settled.logs[-guessed:][: len(present)] - left_out
-        return Solved.of(mixture, copies, polymers.shape[0], possible, settled)
+        return self._pricer.exhaustive(self._potentials, ceilings, most_steps, context, barred)
 
 
 def _in_canonical_order(copies: Array) -> Array:

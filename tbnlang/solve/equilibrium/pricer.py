@@ -1,6 +1,10 @@
 """Finds the polymers that a pool lacks at some potentials, and says at which others that search still holds."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +29,23 @@ class Search(NamedTuple):
     charges: Array
     ceilings: Array
     tried: Array
+    short: Array = None  # the charges for missing bonds
+
+    def kept(self, mixture: Mixture, potentials: Array) -> Array:
+        """For a mixture near that of the search: the least part of its price that a polymer keeps, by its monomers.
+
+        It is 0 for a monomer that can now expose a site which no polymer could.
+        """
+        origin, kept = mixture.origin, np.minimum(1 - (potentials - self.potentials) / self.charges, 1)
+        assert origin is not None
+        shares = np.where((mixture.turned | origin.closed) & ~mixture.closed, 0.0, 1.0)
+        weaker = np.flatnonzero(mixture.costs < origin.costs)
+        shares[weaker] = 1 - (origin.costs[weaker] - mixture.costs[weaker]) / self.short[weaker]
+        if len(changed := np.flatnonzero(shares < 1)):
+            sides = sparse.diags_array(np.where(np.isinf(mixture.costs[changed]), 1.0, -1.0)) @ mixture.rows[changed]
+            rows, monomers = sides.maximum(0)[:, mixture.present].nonzero()
+            np.minimum.at(kept, monomers, shares[changed][rows])
+        return np.maximum(kept, 0)
 
     @property
     def is_cheap(self) -> bool:
@@ -51,12 +72,21 @@ class TubePricer:
     A search that gives up goes on from there, if it is the next to be asked for.
     """
 
-    def __init__(self, mixture: Mixture) -> None:
-        self._mixture, self.polymers = mixture, set[Vector]()
-        self.copies = mixture.matrix(())  # a row for each, in the order in which they came
-        self._scaling = IterativeScaling(mixture.rows[:, mixture.present], mixture.costs, mixture.closed)
+    def __init__(self, mixture: Mixture, origin: TubePricer | None = None) -> None:
+        """It starts with the polymers of the `origin`."""
+        self._mixture, self._origin = mixture, origin
+        self.polymers: set[Vector] = origin.polymers.copy() if origin else set()
+        self.copies: Array = origin.copies if origin else mixture.matrix(())  # in the order in which they came
         self._charged: tuple[Array, Charges] | None = None
         self._paused: tuple[tuple[Charges, list[float]], Growth] | None = None
+
+    @cached_property
+    def _scaling(self) -> IterativeScaling:
+        mixture = self._mixture
+        scaling = IterativeScaling(mixture.rows[:, mixture.present], mixture.costs, mixture.closed)
+        if self._origin:
+            scaling.site_duals += np.where(mixture.turned, -1, 1) * self._origin._scaling.site_duals
+        return scaling
 
     def admit(self, polymers: list[Vector]) -> None:
         """They have to be new."""
@@ -69,10 +99,15 @@ class TubePricer:
             self._charged = potentials, self._scaling.charges(-potentials, context.budget)
         return self._charged[1]
 
-    def exhaustive(self, potentials: Array, ceilings: Array, most_steps: int, context: Context) -> Search:
+    def exhaustive(
+        self, potentials: Array, ceilings: Array, most_steps: int, context: Context, barred: Sequence[int] = ()
+    ) -> Search:
+        """Among the polymers that hold none of the `barred` monomers."""
         charges = self.charges(potentials, context)
-        tried = self.add(charges, ceilings + SPARE, most_steps, context)
-        return Search(potentials, np.array(charges.monomers), ceilings, np.maximum(tried, 1))
+        each = np.array(charges.monomers)
+        each[list(barred)] = math.inf
+        tried = self.add(charges._replace(monomers=each.tolist()), ceilings + SPARE, most_steps, context)
+        return Search(potentials, each, ceilings, np.maximum(tried, 1), np.array(charges.short))
 
     def add(
         self, charges: Charges, ceilings: Array, most_steps: int, context: Context, enough: float = math.inf

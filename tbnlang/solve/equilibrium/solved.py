@@ -75,6 +75,12 @@ class Solved:
         polymers = self.copies if self.whole else self.copies[: self.count]
         return polymers.T.tocsr(), polymers.sum(axis=1)
 
+    def holding(self, monomer: str) -> tuple[Array, Array]:
+        """The polymers that hold it, and its copies in each."""
+        columns, m = self._columns[0], self.mixture.part.index[monomer]
+        held = slice(*columns.indptr[m : m + 2])
+        return columns.indices[held], columns.data[held]
+
     def matching(self, filters: Sequence[Filter], budget: Budget) -> Array:
         """The polymers that match any one of the filters, or all if there is none."""
         wanted = np.full(self.count, not filters)

@@ -1,24 +1,28 @@
 """Solves one mixture, over the whole basis or by column generation. The two take turns that grow."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from tbnlang.model import TbnError
-from tbnlang.model.traces import DIGITS
+from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.colgen.growth import TOO_LARGE
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import EXACT_IN_A_FLOAT
-from tbnlang.solve.equilibrium.dual_newton import dual_newton, lowered
+from tbnlang.solve.equilibrium.dual_newton import lowered
+from tbnlang.solve.equilibrium.linear import Array
+from tbnlang.solve.equilibrium.loan import Loan
+from tbnlang.solve.equilibrium.master import Master
 from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.equilibrium.pool import Pool
-from tbnlang.solve.equilibrium.refinement import Refined, refine
+from tbnlang.solve.equilibrium.pool import DESCENT, Pool
+from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.plan import DENSE_PRICE, LAST_TURN, RUNAWAY_CHARGE, SHORT_PAGE, TURN_GROWTH, at_least
 from tbnlang.solve.portfolio import Attempt, in_turn, running, turns
@@ -28,24 +32,28 @@ Reached = tuple[Solved, float]  # a solution, and the floor down to which it has
 
 _DEEPEST = -700.0  # of a page's floor, where floats end. Any polymers that it still lacks may have none at all.
 _PAST_THE_LAST = 0.1  # in logarithms, so that the polymer stays above its own floor when the prices move
-_DESCENT = 10.0  # in logarithms, of a page's floor: half a merge, which triples the work
+_UNSEEN = 1e-12  # of a monomer: a signal under this is dark to any instrument, so a bound will do if digits are slow
 
 
 class Wanted(NamedTuple):
     """A question: the polymers that match any filter, down to `floor`, the logarithm of mol/L.
 
     Without a floor, `limit` will do. If the caller is `hurried`, so will as much of that page as the first turn finds.
+
+    For a `signal`, it asks for the polymers of that. The floor that is reached is then all that their sum may lack.
     """
 
     filters: Sequence[Filter] = ()
     floor: float = -math.inf
     limit: int | None = None
     hurried: bool = False
+    signal: Signal | None = None
 
     @property
     def paged(self) -> bool:
         """Whether there is no end to them but the limit."""
-        return self.floor == -math.inf and not (self.filters and all(exactly for _, exactly in self.filters))
+        named = self.filters and all(exactly for _, exactly in self.filters)
+        return self.floor == -math.inf and not (named or self.signal)
 
 
 class Tube:
@@ -57,10 +65,25 @@ class Tube:
         self._outgrown = False  # whether growth last gave up on the size of a polymer
         self._too_small = -1  # the most bytes that the basis is known not to fit in
         self._short: Reached | None = None  # the page so far of the question under way
+        self._loan: Loan | None = None
+        self._basis: tuple[Master, Array] | None = None  # with its potentials
+        self._lent_basis: tuple[Master, Array] | None = None
+
+    @np.errstate(all="ignore")
+    def nearby(
+        self, amounts: Mapping[str, Fraction], bonds: Mapping[str, Fraction], digits: int, context: Context
+    ) -> "Tube":
+        """With some amounts or bonds changed a little. It starts from what this one has found."""
+        if self._whole is None and self._loan is None:
+            self._loan = self._pool.lend(context)
+        tube = Tube(self.mixture.nearby(amounts, bonds), self._bases, digits)
+        tube._loan, tube._lent_basis = self._loan, self._basis
+        tube._too_small = -1 if self._basis else self._too_small
+        return tube
 
     @cached_property
     def _pool(self) -> Pool:
-        return Pool(self.mixture, self.digits)
+        return Pool(self.mixture, self.digits, self._loan)
 
     @property
     def so_far(self) -> Reached | None:
@@ -71,6 +94,12 @@ class Tube:
             return None
         solved, floor = self._pool.so_far
         return solved, min(floor, self._short[1]) if self._short else floor
+
+    def signal_so_far(self, signal: Signal) -> Reached | None:
+        if self._whole is not None:
+            return self._whole, -math.inf
+        pool = self._pool
+        return (pool.so_far[0], pool.left_out[signal]) if pool.so_far and signal in pool.left_out else None
 
     def around(self, filters: Sequence[Filter]) -> "Tube":
         """The parts of the network that the matches lie in. No others change their concentrations."""
@@ -134,11 +163,20 @@ class Tube:
 
     def _grown(self, steps: int, wanted: Wanted, context: Context) -> Reached:
         try:
+            if wanted.signal:
+                return self._pool.add_up(wanted.signal, steps, context), self._pool.left_out[wanted.signal]
             if not wanted.paged:
                 return self._pool.solve(wanted.filters, wanted.floor, steps, context), wanted.floor
             return self._page(steps, wanted, context)
         except GaveUp as gave_up:
             self._outgrown = str(gave_up) == TOO_LARGE
+            if wanted.signal and (known := self.signal_so_far(wanted.signal)):
+                found, own = (
+                    wanted.signal.over(known[0], context.budget),
+                    self.mixture.part.index[wanted.signal.monomer],
+                )
+                dark = np.logaddexp(found.log, known[1]) < math.log(self.mixture.amounts[own] * _UNSEEN)
+                self._short = known if dark and found.error <= tolerance(1) else None
             raise
 
     def _page(self, steps: int, wanted: Wanted, context: Context) -> Reached:
@@ -161,6 +199,19 @@ class Tube:
     def _over_basis(self, most_bytes: int | None, context: Context) -> Solved:
         if self._whole is not None:
             return self._whole
+        mixture, start = self.mixture, np.log(self.mixture.totals) - self.mixture.per_merge
+        if self._lent_basis and mixture.is_like_its_origin:
+            master, start = self._lent_basis
+        else:
+            master = self._of_the_basis(most_bytes, context)
+        context.progress.phase = "solving for concentrations"
+        if len(start):
+            start = lowered(master.live, mixture.totals, master.energies(mixture), start)
+        self._whole, potentials = master.over_basis(mixture, start, context)
+        self._basis = master, potentials
+        return self._whole
+
+    def _of_the_basis(self, most_bytes: int | None, context: Context) -> Master:
         # NumPy is imported already, so the sieve need not earn it first.
         context = replace(context, plan=context.plan.changing("arrays", pairs_in_all=at_least(0)))
         mixture, present = self.mixture, self.mixture.present
@@ -172,24 +223,14 @@ class Tube:
             breakable=mixture.bonds,
             most_bytes=most_bytes,
         )
-        context.progress.phase = "solving for concentrations"
         copies = found.matrix(context.budget)
         if copies.sum(axis=1).max(initial=0) >= EXACT_IN_A_FLOAT:
             raise TbnError("a basis polymer is past the limit of 2^53 monomers for `equilibrium`", "give a `max_size`")
-        possible = mixture.possible(copies)
-        live = copies[possible]
-        energies, live = mixture.energies(live), live[:, present]
-        for m in np.flatnonzero(live.sum(axis=0) == 0)[:1]:
+        master = Master(mixture, copies, whole=True)
+        for m in np.flatnonzero(master.live.sum(axis=0) == 0)[:1]:
             caps = " and ".join(f"`max_{name}`" for name, cap in mixture.caps._asdict().items() if cap is not None)
             raise TbnError(f"no polymer within {caps} can hold `{found.names[present[m]]}`", f"raise {caps}")
-        settled = Refined(np.zeros(0), np.zeros(0), possible, None)
-        if len(present):
-            potentials = lowered(live, mixture.totals, energies, np.log(mixture.totals) - mixture.per_merge)
-            start = live @ dual_newton(live, mixture.totals, energies, potentials, context) - energies
-            with running(context, context.plan.refinement):
-                settled = refine(live, mixture.amounts_present, mixture.water, energies, start, context)
-        self._whole = Solved.of(mixture, copies, found.count, possible, settled)
-        return self._whole
+        return master
 
 
 def _next_floor(solved: Solved, floor: float, wanted: Wanted, context: Context) -> float:
@@ -201,4 +242,4 @@ def _next_floor(solved: Solved, floor: float, wanted: Wanted, context: Context) 
         return floor
     if floor < _DEEPEST:
         raise GaveUp("the floor is past the range of a float")
-    return max(last - _PAST_THE_LAST, floor - _DESCENT)
+    return max(last - _PAST_THE_LAST, floor - DESCENT)

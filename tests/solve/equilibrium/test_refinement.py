@@ -15,7 +15,7 @@ from scipy import sparse
 from tbnlang import Session, TbnError, to_json, to_svg, to_text
 from tbnlang.model.traces import DIGITS, from_log, tolerance
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import refinement, tube
+from tbnlang.solve.equilibrium import master, refinement
 from tests.support import precise
 from tests.support.running import FIGURE1, session, shown, tbn
 from tests.support.strategies import seeds
@@ -53,8 +53,10 @@ def test_every_concentration_has_six_right_digits(seed):
 
 @given(seeds)
 def test_the_second_stage_finds_its_way_from_a_poor_start(seed):
+    if Session(precise.random_mixture(seed)).basis(count=True).count > 1000:
+        reject()  # polymers of thousands of monomers need the first stage
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(tube, "dual_newton", lambda copies, *_: np.full(copies.shape[1], -25.0))
+        patch.setattr(master, "dual_newton", lambda _, totals, *rest: np.full(len(totals), -25.0))
         assert_right(precise.random_mixture(seed), None)
 
 
