@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Unintended,
         Written,
     )
+    from tbnlang.model.studies import Sweep, Variation
     from tbnlang.render.json import to_json
     from tbnlang.render.text import to_text
 
@@ -46,8 +47,10 @@ __all__ = [
     "Session",
     "Shown",
     "Site",
+    "Sweep",
     "TbnError",
     "Unintended",
+    "Variation",
     "Written",
     "load",
     "to_json",

@@ -7,17 +7,19 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from itertools import product
 from numbers import Real
 from pathlib import Path
-from typing import Literal, TypedDict, Unpack
+from typing import Any, Literal, TypedDict, Unpack
 
-from tbnlang.interpreter import arguments
+from tbnlang.interpreter import arguments, calls
 from tbnlang.interpreter.answering import Policy
 from tbnlang.interpreter.arguments import condition, number, polymer, subjects, value_of
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Design, Equilibrium, Gap, Leaks, Pathway
+from tbnlang.model.studies import Sweep, Variation
 from tbnlang.queries.basis import BASIS
 from tbnlang.queries.check import CHECK
 from tbnlang.queries.design import DESIGN
@@ -26,9 +28,12 @@ from tbnlang.queries.gap import GAP
 from tbnlang.queries.kind import A, QueryKind, Read
 from tbnlang.queries.leak import LEAK
 from tbnlang.queries.path import PATH
-from tbnlang.queries.reading import RequestReader, distance_of, limit_of
+from tbnlang.queries.reading import RequestReader, distance_of, limit_of, percent_of, samples_of
 from tbnlang.queries.request import Request
 from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
+from tbnlang.queries.vary import VARY
+from tbnlang.render import tables  # noqa: F401 (it is what makes `to_pandas` work)
+from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
 
 _Real = int | float | Fraction
@@ -126,6 +131,23 @@ class Session:
         if self._interpreter.answerer.interrupted:
             raise KeyboardInterrupt
         return answer
+
+    def _declare(self, node: ast.Declaration) -> None:
+        list(self._answers(Input(node.span.source, (node,))))
+
+    def mix(self, amounts: Mapping[Any, _Real | str]) -> None:
+        """Fill the tube. A key is a name or a Polymer. An amount is a number in the option `unit`, or text."""
+        self._declare(calls.mix(amounts, self._interpreter.state))
+
+    def set_concentration(self, monomer: str, amount: _Real | str) -> None:
+        self._declare(calls.amount("concentration", monomer, amount, self._interpreter.state))
+
+    def set_count(self, monomer: str, count: _Real | str) -> None:
+        self._declare(calls.amount("count", monomer, count, self._interpreter.state))
+
+    def set_bond(self, site: str, energy: _Real | str | None) -> None:
+        """In kcal/mol. None removes it."""
+        self._declare(calls.bond(site, energy))
 
     def stable(
         self,
@@ -227,6 +249,55 @@ class Session:
             return replace(_listing(reader, limit, False), containing=polymer(containing, reader), above=floor)
 
         return self._ask(EQUILIBRIUM, options, read, containing)
+
+    def concentration(self, polymer: Polymer | str, where: str | None = None, **options: Unpack[_Keywords]) -> float:
+        """In the option `unit`, or NaN if it is not settled. With `where`, it is the signal of a monomer."""
+        node = calls.concentration(polymer, where, self._interpreter.state)
+        return self._interpreter.number(node, partial(arguments.chosen, options))
+
+    def vary(
+        self,
+        value: Polymer | str,
+        percent: _Real,
+        *,
+        where: str | None = None,
+        of: Configuration | str | None = None,
+        samples: int = 0,
+        **options: Unpack[_Keywords],
+    ) -> Variation:
+        """`value` and `where` are as in `concentration`. Or else `value` is the text of an expression."""
+
+        def read(reader: RequestReader) -> Request:
+            return Request(
+                quantity=calls.quantity(value, where, self._interpreter.state),
+                percent=percent_of(value_of(percent, reader.evaluator)),
+                of=None if of is None else subjects([of], "mixtures", reader)[0],
+                samples=samples and samples_of(value_of(samples, reader.evaluator)),
+            )
+
+        return self._ask(VARY, options, read, value, where, of)
+
+    def sweep(self, body: str | Callable[..., object], /, **parameters: Iterable[_Real | str]) -> Sweep:
+        """Run statements, or call a function, for every combination of the parameters. Each run is then taken back.
+
+        The function gets them as keywords, and can use this session. It returns a number, an answer or a dict of those.
+        """
+        values = {name: [given] if isinstance(given, str | Real) else list(given) for name, given in parameters.items()}
+        if isinstance(body, str):
+            program = self._interpreter.parse(Source.of(body, "<input>"))
+            (answer,) = self._answers(Input(program.source, (calls.sweep(values, program.statements),)))
+            assert isinstance(answer, Sweep)
+            return answer
+        points, name = product(*values.values()), getattr(body, "__name__", "")
+
+        def run(*_: object) -> Iterator[Answer]:
+            result = body(**dict(zip(values, next(points), strict=True)))
+            yield from calls.answers(result, name if name.isidentifier() else "value")
+
+        self.last = swept = self._interpreter.sweep(calls.sweep(values, ()), run)
+        if swept.stopped == "interrupt":
+            raise KeyboardInterrupt
+        return swept
 
     def leak(
         self,

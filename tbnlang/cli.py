@@ -65,7 +65,7 @@ def parser() -> argparse.ArgumentParser:
         default=[],
         type=_definition,
         metavar="NAME=VALUE",
-        help="override a top-level let; a range (2..20) or a list ([1,2,5]) sweeps",
+        help="override a top-level let; a range (2..20, or 0..1 by 0.1) or a list ([1,2,5]) sweeps",
     )
     add("-i", dest="interactive", action="store_true", help="open the REPL afterwards")
     add("--json", action="store_true", help="print one JSON object for each query")
@@ -117,6 +117,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
     """The command's exit status."""
     given = _parsed(arguments)
     from tbnlang.command import Flags, Job, Tally, guarded, worst
+    from tbnlang.syntax.words import is_swept
     from tbnlang.terminal.console import Console
     from tbnlang.terminal.progress import showing_progress
 
@@ -136,11 +137,7 @@ def run(arguments: Sequence[str] | None = None) -> int:
             tally.status = mark_class(flags, console)
             return
         job = Job.read(flags, console.warn)
-        if (
-            flags.scheduler
-            or flags.plot is not None
-            or any(re.search(r"\.\.|^\s*\[", value) for _, value in flags.defines)
-        ):
+        if flags.scheduler or flags.plot is not None or any(is_swept(value) for _, value in flags.defines):
             from tbnlang.sweep import sweep
 
             tally.status = sweep(job, console)

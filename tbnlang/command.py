@@ -18,6 +18,7 @@ from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import counted
 from tbnlang.model import TbnError
 from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.studies import Point, Sweep
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Source
@@ -133,7 +134,15 @@ class Tally:
         self.status = DONE
         self.assertions = {True: 0, False: 0, None: 0}
 
+    def add_point(self, point: Point) -> None:
+        for answer in point.answers:
+            self.add(answer)
+        self.status = worst(self.status, _status_of(point.error) if point.error else DONE)
+
     def add(self, answer: Answer) -> None:
+        if isinstance(answer, Sweep):
+            for point in answer.points:
+                self.add_point(point)
         if isinstance(answer, Assertion):
             self.assertions[answer.holds] += 1
             self.status = worst(self.status, FAILED if answer.holds is False else DONE)
@@ -157,13 +166,17 @@ def internal_error(error: Exception) -> TbnError:
     return TbnError(f"internal error: {type(error).__name__}: {error}", "this is a fault in tbnlang; please report it")
 
 
+def _status_of(error: TbnError) -> int:
+    return OUT_OF_TIME if isinstance(error, Exhausted) else BAD_INPUT
+
+
 def guarded(work: Callable[[], None], report: Callable[[TbnError], None]) -> int:
     """Runs the work, and turns whatever ends it early into a message and an exit status."""
     try:
         work()
     except TbnError as error:
         report(error)
-        return OUT_OF_TIME if isinstance(error, Exhausted) else BAD_INPUT
+        return _status_of(error)
     except KeyboardInterrupt:
         return INTERRUPTED
     except Exception as error:

@@ -12,8 +12,8 @@ from tbnlang.resources import bundled
 
 EXTRA_CELLS = [
     "%%tbn\nmonomer k = {a}\ncount kk = 2",
-    "%%tbn\nassert possibly(free(m2))",
-    "%tbn stable count",
+    "%%tbn\nassert concentration(Dye) > 1 nM",
+    "%tbn basis count",
     "import tbnlang\ntbnlang.Session(tbn.network).basis()",
     "a = 5",
     "%tbn monomer braces = {a}",
@@ -33,22 +33,24 @@ def outputs(tmp_path_factory):
     return [cell.outputs for cell in notebook.cells if cell.cell_type == "code"]
 
 
-def test_the_example_runs_and_shows_pictures(outputs):
-    loading, network, (stable, assertion), (path,), (chart,), (values,) = outputs[:6]
-    assert loading == [] and assertion.text == "ok  always(free(m3))\n"
-    assert all("<svg" in output.data["image/svg+xml"] for output in (*network, stable, path, chart))
-    assert stable.data["text/plain"].startswith("1 merge, 1 stable configuration")
-    assert "(3, 0.004)" in values.data["text/plain"]
+def test_the_example_runs_and_shows_pictures_and_tables(outputs):
+    loading, (network,), (chart,), (leak,), (blame,), (study,), (least,) = outputs[:7]
+    assert loading == [] and all("<svg" in each.data["image/svg+xml"] for each in (network, chart, blame, study))
+    assert all(
+        "<img" in each.data["text/html"] and "<table>" in each.data["text/html"] for each in (chart, blame, study)
+    )
+    assert "<td>1</td><td>33.3333</td>" in chart.data["text/html"] and "text/html" not in network.data
+    assert leak.data["text/plain"].startswith("0.00425839") and least.data["text/plain"] == "15.0"
 
 
 def test_errors_have_a_place_and_no_traceback(outputs):
-    (error,), (evidence, failure) = outputs[6:8]
+    (error,), (evidence, failure) = outputs[7:9]
     assert error.traceback[0] == "<cell>:3:7: error: there is no monomer `kk`" and len(error.traceback) == 4
     assert "assertion failed" in evidence.text and failure.traceback == ["1 assertion: 0 passed, 1 failed"]
 
 
 def test_counts_are_text_and_api_answers_are_pictures(outputs):
-    (count,), (basis,) = outputs[8:10]
+    (count,), (basis,) = outputs[9:11]
     assert list(count.data) == ["text/plain"] and "<svg" in basis.data["image/svg+xml"]
 
 

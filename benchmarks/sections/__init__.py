@@ -18,6 +18,7 @@ from benchmarks.sections import (
     shortcuts,
     stable,
     tube,
+    vary,
 )
 
 _IN_ORDER = (
@@ -30,6 +31,7 @@ _IN_ORDER = (
     path,
     equilibrium,
     tube,
+    vary,
     leak,
     sharing,
     design,

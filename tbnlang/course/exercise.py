@@ -177,7 +177,9 @@ def _own_keys(node: ast.Statement) -> list[Key]:
         case ast.Set():
             return [("set", option.name) for option in node.options]
     declares = QUERIES[node.keyword].declares if isinstance(node, ast.Query) else not isinstance(node, ast.Request)
-    return [(words(node)[0].lower(), "")] if declares and not isinstance(node, ast.Loop | ast.Branch) else []
+    return (
+        [(words(node)[0].lower(), "")] if declares and not isinstance(node, ast.Loop | ast.Sweep | ast.Branch) else []
+    )
 
 
 def _spelling(name: ast.Name) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, Literal
 
@@ -19,6 +20,7 @@ from tbnlang.layout.notation import list_text, polymers_text
 from tbnlang.model import Configuration, TbnError
 from tbnlang.model.answers import Answer, Assertion
 from tbnlang.model.errors import with_hint
+from tbnlang.model.studies import Sweep
 from tbnlang.queries.table import BARE
 from tbnlang.solve.backends import NATIVE, Backend
 from tbnlang.syntax import nodes as ast
@@ -147,7 +149,7 @@ def _restore(state: State, table: dict[str, Any], before: dict[str, Any], names:
 
 def _verdict(answers: Iterator[Answer]) -> Mark:
     checks, late = list[Assertion](), ""
-    for answer in answers:
+    for answer in chain.from_iterable(map(_inside, answers)):
         if answer.stopped and answer.cut_off:
             late = f"`{answer.text if isinstance(answer, Assertion) else answer.query}` ran {STOPS[answer.stopped]}"
             break
@@ -158,6 +160,15 @@ def _verdict(answers: Iterator[Answer]) -> Mark:
     if late:
         return Mark("failed", f"{reason}; then {late}")
     return Mark("failed", reason, len(checks) - len(failed), len(checks))
+
+
+def _inside(answer: Answer) -> Iterator[Answer]:
+    if isinstance(answer, Sweep):
+        for point in answer.points:
+            yield from point.answers
+            if point.error:
+                raise point.error
+    yield answer
 
 
 def _falsehood(check: Assertion) -> str:

@@ -24,6 +24,7 @@ from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import Line
 from tbnlang.layout.notation import counted
 from tbnlang.model import TbnError, name_key
+from tbnlang.model.tables import Cell, Column, Table
 from tbnlang.runtime.memory import capacity
 from tbnlang.solve.context import Context
 from tbnlang.terminal import outlets
@@ -89,7 +90,8 @@ def _mark_class(flags: Flags, console: Console, scratch: Path) -> int:
     console.write(lines, sys.stderr)
     if table:
         cells = (_cells(student.name, paths[i].stem, marks[row]) for row, (student, i) in enumerate(rows))
-        write_files({table: spreadsheet([["student", "exercise", "result", "passed", "checks", "reason"], *cells])})
+        headings = ("student", "exercise", "result", "passed", "checks", "reason")
+        write_files({table: spreadsheet(Table(list(map(Column, headings)), list(cells)))})
         console.write([Line("plain", harmless(f"wrote {table}"))], sys.stderr)
     return INTERNAL_ERROR if tally["not marked"] else DONE
 
@@ -146,6 +148,6 @@ def _line(student: str, exercise: str, mark: Mark, as_json: bool) -> Line:
     return Line("plain", "\t".join(filter(None, [harmless(student), harmless(exercise), result, _reason(mark)])))
 
 
-def _cells(student: str, exercise: str, mark: Mark) -> list[object]:
+def _cells(student: str, exercise: str, mark: Mark) -> list[Cell]:
     names = ("'" * bool(_CHANGED_AS_A_NUMBER.fullmatch(name)) + harmless(name) for name in (student, exercise))
     return [*names, mark.result, mark.passed, mark.checks, _reason(mark)]

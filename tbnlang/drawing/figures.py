@@ -13,12 +13,15 @@ from tbnlang.drawing.colours import MUTED
 from tbnlang.drawing.deck import MOST_SLIDES, SLIDES_BUDGET, Deck, Slide
 from tbnlang.drawing.painter import Painter
 from tbnlang.drawing.pathway import Excerpt, PathPicture
+from tbnlang.drawing.tornado import tornado
 from tbnlang.layout.reactions import bonds_text, by_reaction, leading, runs_of_one_reaction
 from tbnlang.model import Configuration, Monomer, Network, Polymer
 from tbnlang.model.answers import Basis, Check, Configurations, Design, Equilibrium, Leak, Leaks, Pathway, Unintended
+from tbnlang.model.studies import Variation
 
 T = TypeVar("T")
-Figure = Network | Configuration | Configurations | Basis | Pathway | Excerpt | Check | Equilibrium | Leaks | Design
+_Answer = Configurations | Basis | Pathway | Check | Equilibrium | Variation | Leaks | Design
+Figure = Network | Configuration | Excerpt | Drawing | _Answer
 
 _BUDGET = 400_000  # characters of markup in a still picture
 _MOST_MONOMERS = 200
@@ -40,6 +43,10 @@ def still(painter: Painter, subject: Figure) -> Drawing:
             return canvas.stack(
                 [canvas.flow(drawn, painter.width, 22), canvas.rest(len(subject.monomers) - len(drawn), "monomer type")]
             )
+        case Drawing():
+            return subject
+        case Variation():
+            return tornado(subject, painter.width)
         case Configuration():
             return painter.mixture(subject.polymers)
         case Configurations() if subject.configurations:

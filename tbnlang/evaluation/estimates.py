@@ -8,7 +8,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from tbnlang.model import TbnError, limits
-from tbnlang.model.traces import DIGITS, WIDE
+from tbnlang.model.traces import DIGITS, WIDE, Trace, from_log
 from tbnlang.model.units import MOLAR
 
 _ROUNDING = Decimal(10) ** (3 - WIDE.prec)
@@ -69,12 +69,26 @@ class Estimate(Fraction):
         """The same number. If large amounts in it nearly cancel, conservation makes them do so exactly."""
         if self.settled:
             return self
+        rewritten = self.rewritten()
+        return rewritten if rewritten.error < self.error else self
+
+    def rewritten(self) -> Estimate:
         parts: list[tuple[Fraction | int, Fraction]] = [(self.constant, Fraction(1))]
         for unknown, factor in self.terms.items():
             same = unknown.rewrite()
             parts.append((Estimate.of(Fraction(0), {unknown: Fraction(1)}, []) if same is None else same, factor))
-        rewritten = combine(parts, self.notes)
-        return rewritten if rewritten.error < self.error else self
+        return combine(parts, self.notes)
+
+    def shown(self) -> Decimal | None:
+        """Its digits, if they are settled."""
+        sharp = self.sharpened()
+        return Decimal(_digits(sharp.middle, min(self.digits, sharp.digits))) if sharp.settled else None
+
+    def number(self) -> float | None:
+        """The same with any further digits that are right."""
+        if not (sharp := self.sharpened()).settled:
+            return None
+        return significant(sharp.middle, sharp.error, min(self.digits, sharp.digits))
 
     def in_unit(self, unit: str) -> str:
         """As text, taking it to be in mol/L."""
@@ -95,6 +109,17 @@ def _decimal(number: Fraction | int) -> Decimal:
 
 def _digits(number: Decimal, digits: int) -> str:
     return f"{float(number) if abs(number.adjusted()) < 300 or not number else number:.{digits}g}"
+
+
+def significant(middle: Decimal, error: Decimal, shown: int) -> float:
+    """Without the digits that this error leaves in doubt. Those that are `shown` stay."""
+    if not middle:
+        return 0.0
+    size = WIDE.abs(middle)
+    if size.adjusted() >= 300:
+        return Trace(Decimal(_digits(middle, shown)))
+    number = from_log(float(WIDE.ln(size)), float(WIDE.divide(error, size)), shown)
+    return number if middle > 0 else Trace(WIDE.minus(number.decimal)) if isinstance(number, Trace) else -number
 
 
 def combine(parts: list[tuple[Fraction | int, Fraction]], notes: list[str]) -> Estimate:

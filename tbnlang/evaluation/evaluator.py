@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Generator, Iterator, Sequence
+from collections.abc import Callable, Collection, Generator, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from tbnlang.evaluation import values
 from tbnlang.evaluation.names import Names
@@ -14,7 +14,18 @@ from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_function, meant_value
 from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
 from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
-from tbnlang.model.condition import AllOf, Condition, Measure, Not, all_of, any_of, negate, positive, written_size
+from tbnlang.model.condition import (
+    AllOf,
+    Condition,
+    Measure,
+    Not,
+    Number,
+    all_of,
+    any_of,
+    negate,
+    positive,
+    written_size,
+)
 from tbnlang.model.units import MOLAR
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_PATH, OF_VALUES
@@ -24,6 +35,10 @@ _FUNCTIONS = (*OF_A_CONFIGURATION, *OF_A_PATH, *OF_VALUES)
 _BATCH = 1_000  # terms of a sum that are held at once
 Asker = Callable[["Evaluator", ast.Call | ast.CountOf], Value]  # answers the questions that need a solver
 Naming = Callable[[ast.Name], list[str]]  # the monomers that a name stands for
+
+
+class Unasked(TbnError):
+    """The error for a question where none can be answered."""
 
 
 class Outside(NamedTuple):
@@ -39,14 +54,17 @@ class Evaluator:
     def __init__(self, state: State, frame: Frame, steps: Steps, outside: Outside, ask: Asker | None = None) -> None:
         self.state, self.frame, self.steps, self.outside, self._ask = state, frame, steps, outside, ask
         self.names = Names(state, frame, steps, self.value, self.range)
-        self._measuring, self._mixing = ask is not None, False
+        self._measuring, self._mixing, self._in_shares = False, False, False
         self._in_braces: Naming | None = None
 
     def inside(self, frame: Frame) -> Evaluator:
         return Evaluator(self.state, frame, self.steps, self.outside)
 
-    def asking(self, ask: Asker) -> Evaluator:
-        return Evaluator(self.state, self.frame, self.steps, self.outside, ask)
+    def asking(self, ask: Asker, measuring: bool = True) -> Evaluator:
+        """Unless `measuring`, a variable hides a built-in word such as `gap`."""
+        evaluator = Evaluator(self.state, self.frame, self.steps, self.outside, ask)
+        evaluator._measuring = measuring
+        return evaluator
 
     def where(self, node: ast.Expression) -> Condition:
         evaluator = self.inside(self.frame)
@@ -61,6 +79,13 @@ class Evaluator:
             if type(node) is ast.Name:
                 return self._named(node)
             return self._chain(node) if type(node) is ast.Chain else self._value(node)
+        except TbnError as error:
+            raise node.span.locate(error) from None
+
+    def exact(self, node: ast.Expression) -> Value:
+        """For a declaration."""
+        try:
+            return values.declared(self.value(node))
         except TbnError as error:
             raise node.span.locate(error) from None
 
@@ -88,7 +113,7 @@ class Evaluator:
                 return self._call(node)
         assert isinstance(node, ast.Call | ast.CountOf)
         if self._ask is None:
-            raise TbnError("this question can only be asked in `assert` or `show`")
+            raise Unasked("this question can only be asked in `assert`, `show` or `let`")
         return self._ask(self, node)
 
     def _measured(self, node: ast.Measured) -> Value:
@@ -111,7 +136,7 @@ class Evaluator:
                 polymers = Polymers({named: 1})
             else:
                 polymers = Polymers({Polymer.of([m]): 1 for m in (self._in_braces or self.names.monomers)(written)})
-            yield polymers if term.multiplier is None else values.apply("*", polymers, self.value(term.multiplier))
+            yield polymers if term.multiplier is None else self.apply("*", polymers, self.value(term.multiplier))
 
     def _named(self, node: ast.Name) -> Value:
         if (bound := self.names.variable(node)) is not None:
@@ -177,6 +202,12 @@ class Evaluator:
     def apply(self, sign: str, left: Value, right: Value) -> Value:
         if self._in_braces and sign == "*" and isinstance(left, Polymers) and isinstance(right, Polymers):
             raise TbnError("the polymers of a design need a comma between them")
+        if self._in_shares and sign == "*" and Polymers in (type(left), type(right)):
+            polymers, factor = (left, right) if isinstance(left, Polymers) else (right, left)
+            if isinstance(polymers, Polymers) and isinstance(share := values.declared(factor), int | Fraction):
+                if share < 0:
+                    raise TbnError(f"a multiplier is a number from 0 up, but this is {describe(share)}")
+                return Polymers({polymer: cast(int, share) * n for polymer, n in polymers.copies.items() if share})
         return values.apply(sign, left, right)
 
     def _sum(self, terms: Iterator[Value]) -> Value:
@@ -356,6 +387,12 @@ class Evaluator:
         evaluator = self.inside(self.frame)
         evaluator._mixing, evaluator._in_braces = True, in_braces
         return evaluator.polymers(node)
+
+    def shares(self, node: ast.Expression) -> Mapping[Polymer, Number]:
+        """As `mixture`, but a multiplier need not be whole."""
+        evaluator = self.inside(self.frame)
+        evaluator._mixing = evaluator._in_shares = True
+        return evaluator.polymers(node).copies
 
     def polymers(self, node: ast.Expression) -> Polymers:
         value = self.value(self.names.rejoined(node))

@@ -4,15 +4,16 @@ import itertools
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
 
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_monomer
-from tbnlang.evaluation.values import Value, describe
+from tbnlang.evaluation.values import Value, describe, tidy
 from tbnlang.model import Polymer, Site, limits, suggest
 from tbnlang.syntax import nodes as ast
 
-_ODD_TERM = re.compile(r"(?:([0-9]+)\s+)?([\w-]+)")
+_ODD_TERM = re.compile(r"(?:([0-9]{1,99}(?:\.[0-9]{1,99})?)\s+)?([\w-]+)")
 _NO_TAIL = [""]
 _new = tuple.__new__  # makes a named tuple in half the time of its constructor
 
@@ -135,7 +136,7 @@ class Names:
         if match is None or (match[2] not in self._state.configs and match[2] not in self._state.monomers):
             return node
         name = ast.Name(span, match[2], quoted=True)
-        return ast.Chain(span, ast.Numeral(span, int(match[1])), [("*", name)]) if match[1] else name
+        return ast.Chain(span, ast.Numeral(span, tidy(Fraction(match[1]))), [("*", name)]) if match[1] else name
 
     def _hint(self, name: str, bound: Value | None) -> str | None:
         if isinstance(bound, int):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Setting, State
-from tbnlang.evaluation.values import Concentration, Value, as_number, describe, whole
+from tbnlang.evaluation.values import Concentration, Value, as_number, declared, describe, whole
 from tbnlang.model import INF, TbnError, limits, suggest
 from tbnlang.model.network import PER_BASE, ByLength, Strength
 from tbnlang.model.traces import DIGITS
@@ -82,7 +82,7 @@ _UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 def applies(option: str, keyword: str, takers: Mapping[str, Sequence[str]]) -> bool:
     """`takers` has the keywords that take an option, where not all do."""
-    return keyword in ("assert", "show") or keyword in takers.get(option, (keyword,))
+    return keyword in ("assert", "show", "let") or keyword in takers.get(option, (keyword,))
 
 
 def choices(written: Sequence[ast.Option], evaluator: Evaluator) -> list[Choice]:
@@ -145,6 +145,7 @@ def checked(name: str, value: Value) -> Setting:
     """The setting that a value stands for."""
     if name in CHOICES:
         return choice(name, "")
+    value = declared(value)
     if name in ("memory", "workers", "max_size", "max_types", "repeats"):
         if (n := whole(value, f"`{name}`", least=1)) > limits.DESIGN_REPEATS and name == "repeats":
             raise TbnError(f"`repeats` is past the limit of {limits.DESIGN_REPEATS:,}")

@@ -42,6 +42,9 @@ class Steps:
             if self._looks == _LOOKS_BEFORE_FORECAST and self._forecast is not None:
                 self._forecast()
 
+    def look(self) -> None:
+        self.tick(_TICKS_PER_LOOK)
+
     def paced(self, items: Iterable[T], count: int | None = None) -> Iterable[T]:
         """A tick for each. If their `count` is known to be small, all are ticked off at once."""
         if count is None or count > _TICKS_PER_LOOK:

@@ -60,6 +60,8 @@ def describe(value: Value) -> str:
         return "a truth value"
     if isinstance(value, Site):
         return f"the site `{value}` (an argument that is no variable is a site)"
+    if isinstance(value, Estimate):
+        return f"the computed number {value.text()}"
     if isinstance(value, int | Fraction | float):
         return f"the number {str(value)[:40]}"
     kinds = {Concentration: "a concentration", Polymers: "a configuration", Linear: "a measure of a configuration"}
@@ -68,6 +70,21 @@ def describe(value: Value) -> str:
 
 def as_number(value: Value) -> Number | None:
     return value if isinstance(value, _NUMBER) and not isinstance(value, bool) else None
+
+
+def declared(value: Value) -> Value:
+    """What a declaration takes a value for. It has to be exact, so a computed one stands for its digits."""
+    if isinstance(value, Concentration) and isinstance(value.molar, Estimate):
+        return Concentration(Fraction(_digits_of(value.molar)))
+    return _digits_of(value) if isinstance(value, Estimate) else value
+
+
+def _digits_of(number: Estimate) -> Number:
+    if (digits := number.shown()) is None:
+        raise TbnError("this value is not settled, so nothing can be declared with it")
+    if abs(digits.adjusted()) >= limits.DIGITS:
+        raise too_long()
+    return tidy(Fraction(digits))
 
 
 def whole(value: Value, what: str, least: int | None = None) -> int:
@@ -119,7 +136,8 @@ def apply(sign: str, left: Value, right: Value) -> Value:
             return total([left, right])
         if sign == "*" and factor is not None:
             if isinstance(factor, Fraction) or factor < 0:
-                raise TbnError(f"a polymer's copies are a whole number from 0 up, not {factor}")
+                hint = "only `mix … at` takes other multipliers" if factor > 0 else None
+                raise TbnError(f"a polymer's copies are a whole number from 0 up, not {factor}", hint)
             return Polymers({polymer: n * factor for polymer, n in left.copies.items() if factor}, left.plain_list)
     elif isinstance(left, Concentration):
         if isinstance(right, Concentration) and sign in ("+", "-", "/"):

@@ -6,13 +6,13 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from tbnlang.formats import programs
-from tbnlang.layout.notation import counted, polymer_text
+from tbnlang.layout.notation import counted
 from tbnlang.model import Network, TbnError, Weights, limits
-from tbnlang.model.answers import Equilibrium
-from tbnlang.model.traces import share
+from tbnlang.model.tables import Cell, Table
 from tbnlang.solve.basis import Bases, inputs
 from tbnlang.solve.context import Context
 from tbnlang.solve.program import gather
@@ -104,25 +104,17 @@ def coffee(mixture: Mixture, bases: Bases, context: Context, warn: Callable[[str
     return {".cfe": "".join(lines), ".con": "".join(f"{float(amount):.15e}\n" for amount in mixture.amounts)}
 
 
-def table(answer: Equilibrium) -> str:
-    """Every polymer's cell starts with `{`, so a spreadsheet takes it for neither a formula nor a date."""
-    names = answer.network.name_of
-    lines: list[list[object]] = [
-        ["polymer", "size", f"concentration ({answer.unit})", "share", *["name"] * bool(names)]
-    ]
-    for polymer, amount in answer.polymers:
-        figures = [repr(amount), f"{share(amount, answer.total):.{answer.digits}g}"]
-        figures = ["not settled"] * 2 if polymer in answer.unsettled else figures
-        lines.append([polymer_text(polymer), polymer.size, *figures, *[names.get(polymer, "")] * bool(names)])
-    return spreadsheet(lines)
-
-
-def spreadsheet(lines: list[list[object]]) -> str:
+def spreadsheet(table: Table, unknown: str = "") -> str:
     """Text that would begin a formula gets an apostrophe before it."""
+
+    def written(cell: Cell) -> Cell:
+        if isinstance(cell, Decimal) and cell.is_infinite():
+            cell = str(float(cell))
+        if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")):
+            return f"'{cell}"
+        return unknown if cell is None else cell
+
     text = io.StringIO()
-    csv.writer(text).writerows(
-        [f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in line]
-        for line in lines
-    )
+    csv.writer(text).writerows(map(written, row) for row in ([column.title for column in table.columns], *table.rows))
     content = text.getvalue()
     return content if content.isascii() else "\ufeff" + content  # Excel reads UTF-8 only after a mark

@@ -15,6 +15,7 @@ class Exhausted(TbnError):
 
     def __init__(self, reason: StopReason) -> None:
         super().__init__(f"this statement ran out of {'memory' if reason == 'memory' else 'time'}")
+        self.reason = reason
 
 
 class Allowance(Budget):

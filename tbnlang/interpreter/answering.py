@@ -12,16 +12,19 @@ from typing import Any, Generic
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Choice, Options, choices, resolve
 from tbnlang.evaluation.state import State
-from tbnlang.interpreter import files, showing
+from tbnlang.evaluation.values import Value
+from tbnlang.interpreter import files, loading, showing
 from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.cautions import Cautions
 from tbnlang.interpreter.claims import Claim
 from tbnlang.interpreter.importing import fence_around
 from tbnlang.interpreter.recall import Recall
 from tbnlang.interpreter.slips import Slips
+from tbnlang.interpreter.warnings import Warnings
 from tbnlang.layout.notation import stage_text
 from tbnlang.model import Network, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Shown
+from tbnlang.model.studies import Sweep
 from tbnlang.queries.kind import A, Asked, Occasion, QueryKind, Read
 from tbnlang.queries.table import QUERIES, TAKERS
 from tbnlang.runtime.budget import Budget, Stopped
@@ -89,16 +92,19 @@ class Answerer:
     """What answers one session's requests, and keeps what later ones can refer to."""
 
     def __init__(self, state: State, policy: Policy, warn: Warn) -> None:
-        self._state, self._policy, self._warn = state, policy, warn
+        self._state, self._policy, self.warn = state, policy, Warnings(warn)
+        self.notes: list[str] = []  # one list, since a value that `let` has kept adds to it in later statements
         self.watch: Watch = nullcontext
         self.interrupted = False  # also by a Ctrl-C that came too late for the query, but not for the script
+        self.sweeping = False
         self._bases = Bases()
         self.forget()
 
     def forget(self) -> None:
-        self.recall = Recall(self._state, lambda text: self._warn(text, None))
-        self.slips = Slips(self._state, self._warn)
-        self._cautions = Cautions(self._state, self._warn, self._policy.backend)
+        warn = self.warn.at_once
+        self.recall = Recall(self._state, lambda text: warn(text, None))
+        self.slips = Slips(self._state, warn)
+        self._cautions = Cautions(self._state, warn, self._policy.backend)
 
     def options(self, keyword: str, given: Sequence[Choice], from_a_file: bool = False) -> Options:
         return resolve(self._state.options, given, keyword, self._state, {} if from_a_file else TAKERS)
@@ -124,21 +130,46 @@ class Answerer:
             return self._more()
         if isinstance(node, ast.Write):
             return self._write(node, evaluator, options)
-        with self._context(options) as context, evaluator.steps.under(context.budget):
-            claim = Claim(options, context, self._bases)
-            try:
-                answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
-            finally:  # a caution may be what explains an error
-                self._cautions.look(node.span, claim.options_used)
+        with self._claim(node.span, evaluator, options) as (claim, context):
+            answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
             if claim.options_used or answer.cut_off:
                 _complete(context, answer)
-        if claim.evidence:
-            self.slips.look(node.span)
-        for note in dict.fromkeys(claim.notes):
-            self._warn(note, node.span.place)
         if isinstance(answer, Shown):
-            self.recall.keep_shown(answer)
+            self.recall.keep_shown(answer := replace(answer, options=_options_text(node)))
         return self._routed(answer, options, context)
+
+    def value(self, node: ast.Expression, evaluator: Evaluator, options: Options) -> Value:
+        """For `let`, which has no use for a part of an answer."""
+        try:
+            with self._claim(node.span, evaluator, options) as (claim, _), loading.collected():
+                evaluator = evaluator.asking(claim.ask, measuring=False)
+                value = claim.settle(evaluator, node, evaluator.value(node))
+        except Stopped as stop:
+            raise _unanswered(stop) from None
+        if self.interrupted:
+            raise KeyboardInterrupt
+        claim.release()
+        return value
+
+    @contextmanager
+    def _claim(self, span: Span, evaluator: Evaluator, options: Options) -> Iterator[tuple[Claim, Context]]:
+        with self._context(options) as context, evaluator.steps.under(context.budget):
+            claim = Claim(options, context, self._bases, self.notes)
+            try:
+                yield claim, context
+            except BaseException:
+                self.notes.clear()
+                raise
+            finally:  # a caution may be what explains an error
+                self._cautions.look(span, claim.options_used)
+        if claim.evidence:
+            self.slips.look(span)
+        self.tell_notes(span)
+
+    def tell_notes(self, span: Span) -> None:
+        for note in dict.fromkeys(self.notes):
+            self.warn(note, span.place)
+        self.notes.clear()
 
     def declare(self, asking: Asking[Answer]) -> None:
         """Runs a query for what it declares, where nobody sees its answer."""
@@ -171,7 +202,7 @@ class Answerer:
 
     def _asked(self, asking: Asking[A], context: Context, seen: bool) -> Asked[A]:
         span, evaluator = asking.span, asking.evaluator
-        warn, note = lambda text: self._warn(text, span and span.place), lambda text: self._warn(text, None)
+        warn, note = lambda text: self.warn(text, span and span.place), lambda text: self.warn(text, None)
         occasion = Occasion(evaluator, asking.options, self._bases, warn, note, seen, self._policy.json, asking.given)
         with evaluator.steps.under(context.budget):
             return Asked(asking.kind, asking.read, occasion)
@@ -187,7 +218,7 @@ class Answerer:
         finally:  # the route may be what explains an error
             if policy.explains(options):
                 for stage in context.route.stages:
-                    self._warn(stage_text(stage), None)
+                    self.warn(stage_text(stage), None)
         self.interrupted = budget.reason == "interrupt"
 
     def _routed(self, answer: A, options: Options, context: Context) -> A:
@@ -245,17 +276,17 @@ class Answerer:
         if self.recall.drawable is not None and self.recall.drawable[0] == network:
             last = self.recall.drawable[1]
         elif self.recall.drawable is not None and node.keyword == "draw" and node.subject is None:
-            self._warn("the network has changed since the last answer, so this draws the network", node.span.place)
+            self.warn("the network has changed since the last answer, so this draws the network", node.span.place)
         if node.keyword == "draw":
             from tbnlang.interpreter.pictures import draw
 
             return draw(node, evaluator, last, options, self.recall)
-        if node.file.head.lower().endswith(files.OF_A_TUBE):
+        if node.file.head.lower().endswith(files.OF_A_TUBE) and not isinstance(last, Sweep):
             self._cautions.look(node.span, [options])
         listed = self.recall.polymers
         listing = listed[1] if listed is not None and listed[0] == network else None
         with self._context(options) as context:
-            written = files.export(node, evaluator, last, listing, options, context, self._bases, self._warn)
+            written = files.export(node, evaluator, last, listing, options, context, self._bases, self.warn)
         return self._routed(written, options, context)
 
 
@@ -271,7 +302,11 @@ def _complete(context: Context, answer: Answer) -> None:
 def _claimed(node: ast.Assert) -> str:
     if node.message is None:
         return node.claim.span.to(node.span).text
-    return node.claim.span.text + (f" with {node.options[0].span.to(node.span).text}" if node.options else "")
+    return f"{node.claim.span.text} {_options_text(node)}"
+
+
+def _options_text(node: ast.Assert | ast.Show) -> str:
+    return f"with {node.options[0].span.to(node.span).text}" if node.options else ""
 
 
 def _unanswered(stop: Stopped) -> BaseException:

@@ -1,4 +1,4 @@
-"""Hands the questions inside one `assert` or `show` to the queries that offer them, and keeps the evidence."""
+"""Hands the questions inside one `assert`, `show` or `let` to the queries that offer them, and keeps the evidence."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,6 +11,7 @@ from tbnlang.evaluation.values import Linear, Value
 from tbnlang.model import TbnError
 from tbnlang.model.answers import Evidence, StopReason
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Not, atoms
+from tbnlang.queries.concentration import Estimates
 from tbnlang.queries.kind import Asked, Question
 from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
@@ -23,11 +24,11 @@ T = TypeVar("T")
 
 
 class Claim:
-    """One `assert` or `show` under way. A question that is cut off raises Stopped."""
+    """One such statement under way. A question that is cut off raises Stopped."""
 
-    def __init__(self, options: Options, context: Context, bases: Bases) -> None:
+    def __init__(self, options: Options, context: Context, bases: Bases, notes: list[str]) -> None:
         self.evidence: list[Evidence] = []
-        self.notes: list[str] = []
+        self.notes = notes
         self.options_used: list[Options] = []  # by its questions
         self._options, self._context, self._bases, self._memo = options, context, bases, dict[object, Any]()
         self._stopped: StopReason | None = None
@@ -41,7 +42,7 @@ class Claim:
 
     def again(self, stop: Stopped, evaluator: Evaluator, work: Callable[[], T]) -> T | None:
         """After a stop, the statement once more with the concentrations so far, if those will do for it."""
-        if "equilibrium" in self._memo:
+        if Estimates in self._memo:
             self._stopped, self._context = stop.reason, replace(self._context, budget=Budget(GRACE_SECONDS))
             with suppress(Stopped, TbnError), evaluator.steps.under(self._context.budget):
                 try:
@@ -50,16 +51,16 @@ class Claim:
                     self.evidence[:] = {each.question: each for each in self.evidence}.values()
         return None
 
+    def release(self) -> None:
+        """Its values may be used later, when its time is over."""
+        if Estimates in self._memo:
+            self._memo[Estimates].context = Context()
+
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:
         question = self._question(node, evaluator)
         if isinstance(node, ast.CountOf):
             return self._count(question, node.query)
-        function = QUESTIONS[name := node.function.lower()]
-        if not function.takes([argument.label for argument in node.arguments]):
-            raise node.span.error(
-                f"these are not the arguments of `{name}`", f"write `{'` or `'.join(function.forms)}`"
-            )
-        return function.value(question)
+        return QUESTIONS[node.function.lower()].answer(question)
 
     def decide(self, evaluator: Evaluator, node: ast.Expression) -> bool:
         return self._always(evaluator, node, evaluator.condition(node))

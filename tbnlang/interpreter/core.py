@@ -1,7 +1,8 @@
 """The one interpreter behind scripts, the REPL, notebooks and the Python API."""
 
+import math
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, closing, nullcontext
 from dataclasses import dataclass
 from itertools import groupby
@@ -9,27 +10,32 @@ from pathlib import Path
 from typing import Any
 
 from tbnlang.evaluation.evaluator import Evaluator, Outside
-from tbnlang.evaluation.options import Choice
+from tbnlang.evaluation.options import Choice, choices
 from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.formats.constraints import read_constraints
 from tbnlang.formats.decoding import read_source
-from tbnlang.interpreter import loading
+from tbnlang.interpreter import axes, loading
 from tbnlang.interpreter.allowance import Allowance
 from tbnlang.interpreter.answering import Answerer, Asking, Policy
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.importing import Enclosed, Importer
 from tbnlang.interpreter.runner import Runner
-from tbnlang.model.answers import Answer
+from tbnlang.interpreter.showing import with_value
+from tbnlang.interpreter.sweeping import Body, Sweeper, parameters_of
+from tbnlang.model import Network
+from tbnlang.model.answers import Answer, Shown
+from tbnlang.model.studies import Parameter, Sweep
 from tbnlang.queries.kind import A, QueryKind, Read
 from tbnlang.queries.table import BARE, QUERIES, QUESTIONS
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.parser import Warn, parse_expression
+from tbnlang.syntax.parser import Warn, parse_axis, parse_expression
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import plain_letters
+from tbnlang.syntax.words import is_swept, plain_letters
 
 Before = Callable[[ast.Statement], None]
+Choose = Callable[[Evaluator], list[Choice]]
 _FRAMES = 12_000  # enough for an expression nested to its limit
 
 
@@ -133,9 +139,9 @@ class Interpreter:
         """
         if self.policy.safe and self._fence is None and self._enclosed is None:
             self._fence = self.policy.fence(program.source)
-        importer = Importer(self.warn, self.encoding, self._fence, self._enclosed)
-        declarations = Declarations(self._defines, self.warn, self.answerer.slips.places)
-        runner = Runner(program.source, declarations, importer, self._answer, not only_declarations)
+        importer = Importer(self.answerer.warn, self.encoding, self._fence, self._enclosed)
+        declarations = Declarations(self._defines, self.warn, self.answerer.slips.places, self._let)
+        runner = Runner(program.source, declarations, importer, self._answer, not only_declarations, self.answerer)
         with self._running():
             for declaring, nodes in groupby(program.statements, loading.only_declares):
                 if declaring:
@@ -155,6 +161,7 @@ class Interpreter:
                                 yield answer
                                 if self.answerer.interrupted:
                                     raise KeyboardInterrupt
+                        self.answerer.tell_notes(node.span)
                     except (Exception, KeyboardInterrupt):
                         self.state.rewind(mark)
                         raise
@@ -170,6 +177,8 @@ class Interpreter:
                 try:
                     self._renew()
                     runner.declare(node, evaluator)
+                    if self.answerer.notes:
+                        self.answerer.tell_notes(node.span)
                 except (Exception, KeyboardInterrupt):
                     self.state.rewind(mark)
                     raise
@@ -190,10 +199,43 @@ class Interpreter:
             with self._paused():
                 yield answerer.answer(node, evaluator, options)
 
+    def _let(self, node: ast.Let, evaluator: Evaluator) -> Value:
+        return self._value(node.value, evaluator, choices(node.options, evaluator))
+
+    def _value(self, node: ast.Expression, evaluator: Evaluator, given: Sequence[Choice]) -> Value:
+        options = self.answerer.options("let", given)
+        with self._paused():
+            return self.answerer.value(node, evaluator, options)
+
+    def number(self, node: ast.Expression, choose: Choose) -> float:
+        """What `show` would give as its `value`, or NaN."""
+        evaluator = self._evaluator()
+        with self._running():
+            value = self._value(node, evaluator, given := choose(evaluator))
+        blank = Shown(query="show", network=Network(()), text="")
+        found = with_value(blank, value, self.answerer.options("let", given).unit).value
+        return math.nan if found is None else found if isinstance(found, float) else float(found)
+
+    def axis(self, name: str, text: str, statements: Sequence[ast.Statement]) -> Parameter:
+        """The range or list of a `-D`, or its one value."""
+        source = Source.of(f"{name}={text.strip()}", "<-D>")
+        span = Span(source, len(name) + 1, len(source.text))
+        if not is_swept(text):
+            return axes.parameter(name, [axes.level_of(self._define(name, text))._replace(text=span.text)], statements)
+        if span.text.startswith("[") and not span.text.endswith("]"):
+            raise span.error(f"the list of `-D {name}` is never closed", f"for example: `-D {name}=[1,2,5]`")
+        return axes.parameter(name, axes.levels(parse_axis(span), self._evaluator()), statements)
+
+    def sweep(self, node: ast.Sweep, body: Body) -> Sweep:
+        """With a function in place of its statements."""
+        evaluator = self._evaluator()
+        with self._running():
+            return Sweeper(self.answerer, evaluator, parameters_of(node, evaluator)).run(body)
+
     def _paused(self) -> AbstractContextManager[None]:
         return self._allowance.paused() if self._allowance else nullcontext()
 
-    def ask(self, kind: QueryKind[A], read: Read, choose: Callable[[Evaluator], list[Choice]], text: str) -> A:
+    def ask(self, kind: QueryKind[A], read: Read, choose: Choose, text: str) -> A:
         """A query that is no statement. As with one, an error or Ctrl-C changes nothing."""
         mark, evaluator = self.state.mark(), self._evaluator()
         try:

@@ -1,18 +1,20 @@
 """Carries out the statements that change the state."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from fractions import Fraction
 from functools import partial
 
 from tbnlang.evaluation import options
-from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.evaluator import Evaluator, Unasked
 from tbnlang.evaluation.unknown import meant_value
-from tbnlang.evaluation.values import Concentration, Value, as_number, describe
+from tbnlang.evaluation.values import Concentration, Linear, Value, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
 from tbnlang.interpreter import groupings
 from tbnlang.interpreter.parameters import parameter
 from tbnlang.model import INF, Monomer, Site, TbnError, limits, suggest
+from tbnlang.model.condition import AllOf, AtLeast, Not
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span
@@ -21,12 +23,27 @@ from tbnlang.syntax.source import Span
 class Declarations:
     """One for each input. Within it a monomer or part is declared once; a later input may redefine it."""
 
-    def __init__(self, defines: Mapping[str, Value], warn: Warn, places: dict[str, Span]) -> None:
-        """`places` gets where each monomer is declared."""
-        self._defines, self._warn, self._places = defines, warn, places
+    def __init__(
+        self,
+        defines: Mapping[str, Value],
+        warn: Warn,
+        places: dict[str, Span],
+        ask: Callable[[ast.Let, Evaluator], Value],
+    ) -> None:
+        """`places` gets where each monomer is declared. `ask` gives the value of a `let` that needs a solver."""
+        self._defines, self._warn, self._places, self._ask = defines, warn, places, ask
         self._overridden: set[str] = set()
         self._declared: dict[tuple[str, str], Span] = {}
         self._warned: set[int] = set()
+
+    @contextmanager
+    def provisional(self) -> Iterator[None]:
+        """For statements that are then taken back, so that they can be run again."""
+        declared = self._declared.copy()
+        try:
+            yield
+        finally:
+            self._declared = declared
 
     def run(self, node: ast.Declaration | ast.ListFile, evaluator: Evaluator, top_level: bool) -> None:
         try:
@@ -139,7 +156,7 @@ class Declarations:
             value = self._defines[node.name]
             state.note_use(node.name, value)
         else:
-            value = evaluator.value(node.value)
+            value = self._value(node, evaluator)
         if not isinstance(value, (int, Site, Concentration)) and as_number(value) is None:
             hint = "name a configuration with `config`"
             raise node.value.span.error(
@@ -149,6 +166,16 @@ class Declarations:
             state.put(state.variables, node.name, value)
         else:
             frame.variables[node.name] = value
+
+    def _value(self, node: ast.Let, evaluator: Evaluator) -> Value:
+        """Most need no solver, and are not slowed by getting one ready."""
+        if not node.options:
+            try:
+                if not isinstance(value := evaluator.value(node.value), (Linear, AtLeast, Not, AllOf)):
+                    return value
+            except Unasked:
+                pass
+        return self._ask(node, evaluator)
 
     def _remove(self, written: ast.Name, evaluator: Evaluator) -> None:
         state = evaluator.state
@@ -186,9 +213,11 @@ def _declare_site(name: str, evaluator: Evaluator, listed: bool = False) -> None
 
 
 def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Monomer:
-    value = evaluator.value(node.value)
+    value = evaluator.exact(node.value)
     try:
         if node.kind == "concentration":
+            if as_number(value) == 0:
+                value = Concentration(Fraction(0))
             if not isinstance(value, Concentration):
                 raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
             return Monomer(monomer.name, monomer.sites, 1, value.molar)

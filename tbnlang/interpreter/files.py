@@ -16,11 +16,15 @@ from tbnlang.layout.lines import from_bonds_text
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Configuration, Network, Polymer, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
-from tbnlang.queries.equilibrium import EQUILIBRIUM, mixture_of
+from tbnlang.model.studies import Sweep, Variation
+from tbnlang.model.tables import Table
+from tbnlang.queries.concentration import mixture_of
+from tbnlang.queries.equilibrium import EQUILIBRIUM
 from tbnlang.queries.kind import Asked, Occasion, network_in
 from tbnlang.queries.request import Request
 from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.queries.table import BY_ANSWER
+from tbnlang.render.tables import tabulate
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
@@ -74,13 +78,15 @@ def export(
     try:
         if ending == ".tbn":
             texts = {ending: showing.script(evaluator.state)}
+        elif ending == ".csv" and isinstance(last, Sweep | Variation):
+            texts, note = {ending: exports.spreadsheet(_studied(node, last))}, _lacking(last)
         elif ending == ".csv":
             table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
             if table is None:
                 occasion = Occasion(evaluator, options, bases, caution, caution)
                 table = Asked(EQUILIBRIUM, lambda _: Request(), occasion).run(context)
                 context.check()
-            texts = {ending: exports.table(table)}
+            texts = {ending: exports.spreadsheet(tabulate(table), "not settled")}
         elif ending == POLYMER_LIST:
             texts, note = {ending: polymer_list(_entries(listing), network)}, _partial(listing)
         elif ending in OF_A_TUBE:
@@ -110,6 +116,18 @@ def export(
         return Written(query="export", network=network, stopped=stop.reason)
     paths = {path if suffix == ending else path.with_suffix(suffix): text for suffix, text in texts.items()}
     return Written(query="export", network=network, files=write(file, paths), note=note)
+
+
+def _studied(node: ast.Write, last: Sweep | Variation) -> Table:
+    for option in node.options:
+        raise option.span.error(f"this writes the last `{last.query}` as it is, so it takes no `{option.name}`")
+    if isinstance(last, Sweep) and len(tabulate(last).columns) == len(last.parameters):
+        raise TbnError("this sweep has no number to write", "ask for one, as in `show concentration({out})`")
+    return tabulate(last)
+
+
+def _lacking(last: Answer) -> str | None:
+    return None if last.complete else f"the `{last.query}` was stopped, so this has only the rows so far"
 
 
 def _columns(network: Network) -> str:

@@ -5,9 +5,8 @@ may be skipped by `and`, `or`, `all` or `any`, counts as nothing. So it refuses 
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import fields
 from typing import NamedTuple
 
 from tbnlang.evaluation.evaluator import Evaluator, Outside
@@ -49,26 +48,10 @@ def _assigned(statements: Sequence[ast.Statement]) -> Known:
     return {node.name: None for node in statements if isinstance(node, ast.Let)}
 
 
-def _children(node: ast.Node) -> Iterator[ast.Node]:
-    waiting: list[object] = [getattr(node, field.name) for field in fields(node)[:0:-1]]
-    while waiting:
-        if isinstance(item := waiting.pop(), ast.Node):
-            yield item
-        elif isinstance(item, tuple | list):
-            waiting += item[::-1]
-
-
-def _below(nodes: Sequence[ast.Node]) -> Iterator[ast.Node]:
-    waiting = list(nodes)
-    while waiting:
-        yield (node := waiting.pop())
-        waiting += _children(node)
-
-
 def _steers(variable: str, nodes: Sequence[ast.Node]) -> bool:
     """Whether a variable can make a difference to the count."""
     controls: list[ast.Node] = []
-    for node in _below(nodes):
+    for node in ast.below(nodes):
         match node:
             case ast.If() | ast.Branch():
                 controls.append(node.condition)
@@ -76,7 +59,7 @@ def _steers(variable: str, nodes: Sequence[ast.Node]) -> bool:
                 controls.append(node)
             case ast.Use():
                 controls += node.arguments
-    return any(isinstance(node, ast.Name) and node.head == variable for node in _below(controls))
+    return any(isinstance(node, ast.Name) and node.head == variable for node in ast.below(controls))
 
 
 class _Forecast:
@@ -127,13 +110,13 @@ class _Forecast:
                 rounds = [self._range(value, known) for value in values if isinstance(value, ast.Range)]
                 combinations = math.prod(max(each.stop - each.start, 0) for each in rounds)
                 self._add(_Least(combinations if combinations > 1 else 0, 0), node)
-            case ast.Chain(rest=[("and" | "or", _), *_]):
+            case ast.Chain(rest=[("and" | "or", _), *_]) | ast.Sweep():
                 pass
             case ast.Call() if node.function.lower() in ("all", "any"):
                 pass
             case _ if self._answering or not isinstance(node, ast.Request):
                 self._add(_Least(0, self._counts_monomers and isinstance(node, ast.MonomerDeclaration)), node)
-                inner = list(_children(node))
+                inner = list(ast.children(node))
         for child in inner:
             self.visit(child, known, depth + 1)
 
@@ -184,7 +167,7 @@ class _Forecast:
     def _value(self, node: ast.Expression, known: Known) -> Value | None:
         """Only arithmetic on known variables. Anything else may be different by the time that it is run."""
         variables: dict[str, Value] = {}
-        for part in _below([node]):
+        for part in ast.below([node]):
             self._spend()
             if isinstance(part, ast.Name) and (value := known.get(part.head)) is not None:
                 variables[part.head] = value

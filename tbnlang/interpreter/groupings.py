@@ -1,13 +1,15 @@
 """The statements that name polymers: `config`, `polymer`, `polymers`, `mix`, and the import of a list."""
 
 from dataclasses import replace
+from fractions import Fraction
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Named, State
-from tbnlang.evaluation.values import Concentration, Polymers, describe
+from tbnlang.evaluation.values import Concentration, Polymers, as_number, describe, tidy, whole
 from tbnlang.formats.polymerlist import read_polymers
-from tbnlang.model import INF, Count, Polymer, TbnError, monomer_totals
+from tbnlang.model import Count, Polymer, TbnError, monomer_totals
 from tbnlang.model.configuration import check_supply
+from tbnlang.model.units import common_measure
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 
@@ -36,19 +38,44 @@ def listed(node: ast.PolymerList, evaluator: Evaluator, warn: Warn) -> None:
 
 
 def mix(node: ast.Mix, evaluator: Evaluator) -> None:
-    state, copies, each = evaluator.state, evaluator.mixture(node.value).copies, None
-    if not (totals := monomer_totals(copies)):
-        raise node.value.span.error("`mix` needs at least one polymer", "as in `mix {G, H} + 2 V`")
-    if node.each is not None:
-        if not isinstance(value := evaluator.value(node.each), Concentration) or value.molar <= 0:
-            what = "not above 0" if isinstance(value, Concentration) else describe(value)
-            raise node.each.span.error(f"`at` takes a concentration, but this is {what}", "as in `at 100 nM`")
-        if INF in totals.values():
-            raise node.value.span.error("infinitely many copies have no concentration", "give a number, as in `100 R`")
-        each = value.molar
-    with node.value.span.locating():
+    state, first = evaluator.state, node.portions[0]
+    in_counts = len(node.portions) == 1 and first.each is None
+    copies, each = (evaluator.mixture(first.value).copies, None) if in_counts else _recipe(node, evaluator)
+    if not copies and len(node.portions) == 1:
+        raise first.value.span.error("`mix` needs at least one polymer", "as in `mix {G, H} + 2 V`")
+    totals = monomer_totals(copies)
+    with first.value.span.locating():
         for monomer in evaluator.steps.paced(list(state.monomers.values())):
             held = totals.get(monomer.name, 0)
             count, molar = (held, None) if each is None else (1, int(held) * each)
             state.put_monomer(replace(monomer, count=count, concentration=molar))
         put(state, "config", evaluator.frame.prefix + "start", copies)
+
+
+def _recipe(node: ast.Mix, evaluator: Evaluator) -> tuple[dict[Polymer, Count], Fraction]:
+    """Whole copies in the proportions of the recipe, and the concentration of one."""
+    amounts: dict[Polymer, Fraction] = {}
+    for portion in node.portions:
+        if portion.each is None:
+            hint = "as in `mix A at 100 nM, B at 50 nM`; polymers with one `at` are joined by `+`"
+            raise portion.span.error("each part of this `mix` needs its own `at`", hint)
+        shares, each = evaluator.shares(portion.value), _concentration(portion.each, evaluator)
+        if any(isinstance(share, float) for share in shares.values()):
+            raise portion.value.span.error(
+                "infinitely many copies have no concentration", "give a number, as in `100 R`"
+            )
+        if len(node.portions) == 1 and all(Fraction(share).denominator == 1 for share in shares.values()):
+            return {polymer: int(share) for polymer, share in shares.items()}, each
+        for polymer, share in shares.items():
+            amounts[polymer] = amounts.get(polymer, 0) + Fraction(share) * each
+    each = common_measure(list(amounts.values()))
+    return {polymer: whole(tidy(amount / each), "a share") for polymer, amount in amounts.items() if amount}, each
+
+
+def _concentration(node: ast.Expression, evaluator: Evaluator) -> Fraction:
+    if isinstance(value := evaluator.exact(node), Concentration) and value.molar >= 0:
+        return value.molar
+    if as_number(value) == 0:
+        return Fraction(0)
+    what = "below 0" if isinstance(value, Concentration) else describe(value)
+    raise node.span.error(f"`at` takes a concentration, but this is {what}", "as in `at 100 nM`")

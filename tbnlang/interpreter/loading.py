@@ -14,8 +14,8 @@ from tbnlang.syntax.parser import Pace, Warn
 from tbnlang.syntax.source import Source, Span
 
 _MANY = 100_000  # objects; the collector goes over fewer in a few milliseconds
-_REQUESTS = frozenset(get_args(ast.Request))
-_BLOCKS = frozenset({ast.Loop, ast.Define, ast.Branch})
+_REQUESTS = frozenset({*get_args(ast.Request), ast.Sweep})
+_BLOCKS = frozenset({ast.Loop, ast.Sweep, ast.Define, ast.Branch})
 
 
 @contextmanager
@@ -31,6 +31,18 @@ def uncollected() -> Iterator[None]:
             gc.unfreeze()  # into the oldest generation, unvisited
         if was_on:
             gc.enable()
+
+
+@contextmanager
+def collected() -> Iterator[None]:
+    """For a search among declarations. It leaves cycles behind."""
+    was_on = gc.isenabled()
+    gc.enable()
+    try:
+        yield
+    finally:
+        if not was_on:
+            gc.disable()
 
 
 def statements(source: Source, format: str | None, warn: Warn, pace: Pace | None = None) -> ast.Block:
@@ -55,7 +67,7 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
         yield node
         if type(node) not in _BLOCKS:
             continue
-        if isinstance(node, ast.Loop | ast.Define):
+        if isinstance(node, ast.Loop | ast.Sweep | ast.Define):
             yield from walk(node.body)
         elif isinstance(node, ast.Branch):
             yield from walk(node.then + node.otherwise)
@@ -64,7 +76,7 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
 def only_declares(node: ast.Statement) -> bool:
     """Whether this is a declaration, or a loop or a branch of nothing else."""
     return isinstance(node, ast.Declaration) or all(
-        isinstance(inner, ast.Declaration) or type(inner) in _BLOCKS for inner in walk((node,))
+        isinstance(inner, ast.Declaration) or type(inner) in _BLOCKS - _REQUESTS for inner in walk((node,))
     )
 
 

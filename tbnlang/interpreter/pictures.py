@@ -9,6 +9,7 @@ from tbnlang.interpreter import files, showing
 from tbnlang.interpreter.recall import Recall
 from tbnlang.model import TbnError
 from tbnlang.model.answers import Answer, Written
+from tbnlang.model.studies import Sweep
 from tbnlang.queries.table import QUERIES
 from tbnlang.render import picture
 from tbnlang.syntax import nodes as ast
@@ -19,7 +20,7 @@ _SUBJECTS = f"`draw` takes a configuration, a monomer, `step(2)` or `{PROFILE}`"
 
 def draw(node: ast.Write, evaluator: Evaluator, last: Answer | None, options: Options, recall: Recall) -> Written:
     path, ending = files.target(node.file, "draw", files.PICTURES)
-    if not (network := evaluator.state.network).monomers:
+    if not (network := evaluator.state.network).monomers and not (isinstance(last, Sweep) and node.subject is None):
         raise TbnError("there is nothing to draw yet", "declare some monomers, as in `monomer m = {a, b*}`")
     subject: picture.Subject = last or network
     if node.subject is not None:

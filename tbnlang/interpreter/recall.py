@@ -1,7 +1,8 @@
 """What is remembered of the last answers: for `_1`, `step(1)`, `more`, `draw` and `export`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from tbnlang.evaluation.state import State
@@ -25,6 +26,15 @@ class Recall:
         self._numbered: tuple[Network, str, tuple[Configuration, ...]] | None = None
         self._path: tuple[Network, Pathway] | None = None
         self._overtaken = False  # a path has come since `_1` was given, and nobody has been told
+
+    @contextmanager
+    def provisional(self) -> Iterator[None]:
+        """The answers that are given meanwhile are then forgotten."""
+        before = vars(self).copy()
+        try:
+            yield
+        finally:
+            vars(self).update(before)
 
     def keep(self, asked: Asked[Any], answer: Answer) -> None:
         network = self._state.network

@@ -8,7 +8,8 @@ from tbnlang.evaluation.state import Frame
 from tbnlang.evaluation.steps import PER_USE
 from tbnlang.evaluation.values import Value
 from tbnlang.formats.readers import POLYMER_LIST
-from tbnlang.interpreter import loading
+from tbnlang.interpreter import loading, sweeping
+from tbnlang.interpreter.answering import Answerer
 from tbnlang.interpreter.declarations import Declarations
 from tbnlang.interpreter.forecast import forecast
 from tbnlang.interpreter.importing import Importer
@@ -32,15 +33,19 @@ class Runner:
         importer: Importer,
         answer: Callable[[ast.Request, Evaluator, bool], Iterator[Answer]],
         answering: bool,
+        answerer: Answerer,
     ) -> None:
         """Unless `answering`, it takes only declarations, as it does in any import. `answer` is told which."""
         self._declarations, self._importer, self._answer = declarations, importer, answer
-        self._importing, self._answering = [source], answering
+        self._importing, self._answering, self._answerer = [source], answering, answerer
 
     def run(self, node: ast.Statement, evaluator: Evaluator) -> Generator[Answer, None, None]:
-        """The open blocks are kept in a list. Parts and blocks nested to their limits would overflow the stack."""
-        blocks, failure = [self._work(node, evaluator)], None
         self._begin(node, evaluator)
+        return self._drive(self._work(node, evaluator))
+
+    def _drive(self, work: Work) -> Generator[Answer, None, None]:
+        """The open blocks are kept in a list. Parts and blocks nested to their limits would overflow the stack."""
+        blocks, failure = [work], None
         try:
             while blocks:
                 try:
@@ -72,7 +77,7 @@ class Runner:
     def _begin(self, node: ast.Statement, evaluator: Evaluator) -> None:
         evaluator.steps.begin(partial(forecast, node, evaluator.state, self._answering))
 
-    def _block(self, block: ast.Block, evaluator: Evaluator) -> Iterator[Inner]:
+    def _block(self, block: ast.Block, evaluator: Evaluator) -> Work:
         for node in block:
             if isinstance(node, ast.Declaration):  # it opens no block, so it needs no place in the list
                 self._declarations.run(node, evaluator, False)
@@ -83,8 +88,12 @@ class Runner:
         """The statement's answers, and the statements inside it, each of which is run before it goes on."""
         try:
             evaluator.steps.tick()
+            if (seen := self._answering and len(self._importing) == 1) and self._answerer.sweeping:
+                sweeping.check_inside([node])
             if isinstance(node, ast.Request):
-                yield from self._answer(node, evaluator, self._answering and len(self._importing) == 1)
+                yield from self._answer(node, evaluator, seen)
+            elif isinstance(node, ast.Sweep):
+                yield from [self._sweep(node, evaluator)] if seen else []
             elif isinstance(node, ast.Loop):
                 for _ in evaluator.bindings([node.clause]):
                     yield from self._block(node.body, evaluator)
@@ -98,6 +107,21 @@ class Runner:
                 self._declarations.run(node, evaluator, False)
         except TbnError as error:
             raise node.span.locate(error) from None
+
+    def _sweep(self, node: ast.Sweep, evaluator: Evaluator) -> Answer:
+        def body(_: object, inner: Evaluator) -> Iterator[Answer]:
+            with self._declarations.provisional():
+                for answer in self._drive(self._block(node.body, inner)):
+                    if self._answerer.interrupted:
+                        raise KeyboardInterrupt
+                    yield answer
+
+        sweeper = sweeping.Sweeper(self._answerer, evaluator, sweeping.parameters_of(node, evaluator))
+        if (answer := sweeper.run(body)).complete:
+            for axis in (axis for axis in node.axes if axis.name in sweeper.unread):
+                advice = "what is declared before a sweep keeps its value, so declare it again inside"
+                self._answerer.warn(f"`{axis.name}` changed nothing: {advice}", axis.span.place)
+        return answer
 
     def _use(self, node: ast.Use, evaluator: Evaluator) -> Work:
         name, frame = node.part.head, evaluator.frame

@@ -3,18 +3,17 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 
-from tbnlang.evaluation.estimates import Estimate, combine
+from tbnlang.evaluation.estimates import Estimate
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_value
-from tbnlang.evaluation.values import Concentration, Polymers, Value
+from tbnlang.evaluation.values import Concentration, Polymers, Value, apply, declared
 from tbnlang.interpreter.library import comment_above, module_name
-from tbnlang.layout import notation
+from tbnlang.layout import notation, objects
 from tbnlang.model import Configuration, Count, Network, Polymer, Site, TbnError, monomer_totals
 from tbnlang.model.answers import Shown
 from tbnlang.model.network import Strength
@@ -31,15 +30,16 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options,
     """`settle` gives a measure, such as `merges`, the value that it has in the stable configurations."""
     state = evaluator.state
 
-    def shown(
-        lines: list[str], picture: Network | Configuration | None = None, reading: Reading | None = None
-    ) -> Shown:
+    counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
+    heading = ", ".join([" ".join(subject.span.text.split()) if subject else "show", *counters])
+
+    def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
         return Shown(
             query="show",
             network=picture.network if isinstance(picture, Configuration) else picture or Network(()),
             text="\n".join(lines),
             subject=picture,
-            reading=reading,
+            label=heading,
         )
 
     if subject is None:
@@ -74,10 +74,25 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options,
         if value.plain_list or network.has_concentrations or any(p in network.name_of for p in value.copies):
             return shown([text], _alone(value.copies, state))
         return shown([text], Configuration.of(network, value.copies))
-    reading = _reading(subject, value, evaluator, options.unit)
     if isinstance(value, Concentration) and isinstance(value.molar, Estimate):
-        return shown([value.molar.in_unit(options.unit)], reading=reading)
-    return shown([value.text() if isinstance(value, Estimate) else label + _value(value)], reading=reading)
+        text = value.molar.in_unit(options.unit)
+    else:
+        text = value.text() if isinstance(value, Estimate) else _value(value)
+    return with_value(shown([label + text]), value, options.unit)
+
+
+def with_value(answer: Shown, value: Value, unit: str) -> Shown:
+    """With the number that JSON and a plot take from it."""
+    number: Value = value
+    if isinstance(value, Concentration):
+        molar, answer = value.molar, replace(answer, unit=unit)
+        number = apply("/", molar, MOLAR[unit]) if isinstance(molar, Estimate) else molar / MOLAR[unit]
+    if isinstance(number, Estimate):
+        return replace(answer, value=number.number(), reading=Reading(answer.label, number.shown(), answer.unit or ""))
+    if not isinstance(number, int | Fraction | float):
+        return answer
+    plain = None if isinstance(number, float) else number if isinstance(number, bool) else objects.number(number)
+    return replace(answer, value=plain, reading=Reading.of(answer.label, number, unit=answer.unit or ""))
 
 
 def _alone(copies: dict[Polymer, Count], state: State) -> Configuration | None:
@@ -86,17 +101,6 @@ def _alone(copies: dict[Polymer, Count], state: State) -> Configuration | None:
         held = (replace(state.monomers[m], count=n, concentration=None) for m, n in monomer_totals(copies).items())
         return Configuration.of(state.network_of(held), copies)
     return None
-
-
-def _reading(subject: ast.Expression, value: Value, evaluator: Evaluator, unit: str) -> Reading | None:
-    counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
-    label = ", ".join([" ".join(subject.span.text.split()), *counters])
-    number, unit = (value.molar, unit) if isinstance(value, Concentration) else (value, "")
-    scale = 1 / MOLAR[unit] if unit else 1
-    if isinstance(number, Estimate):
-        sharp = combine([(number, Fraction(scale))], number.notes).sharpened()
-        return Reading(label, Decimal(sharp.text()) if sharp.settled else None, unit)
-    return Reading.of(label, number * scale, unit=unit) if isinstance(number, int | Fraction | float) else None
 
 
 def script(state: State) -> str:
@@ -108,10 +112,19 @@ def script(state: State) -> str:
         [line for part in state.parts.values() if not part.span.source.library for line in _definition(part)],
         [*_sites(state), *_monomers(state.network, Steps()), *_unused(state)],
         _configs(state),
-        [f"let {name} = {_value(value)}" for name, value in state.variables.items()],
+        [_variable(name, value) for name, value in state.variables.items()],
         [f"set {name} = {setting_text(name, value)}" for name, value in settings.items()],
     ]
     return "\n".join("\n".join(section) + "\n" for section in sections if section)
+
+
+def _variable(name: str, value: Value) -> str:
+    """One that was computed is kept to its digits. One that has none stays as a comment."""
+    try:
+        exact = declared(value)
+    except TbnError:
+        return f"# not settled: let {name}"
+    return f"let {name} = {value.text() if isinstance(value, Estimate) else _value(exact)}"
 
 
 def setting_text(name: str, value: str | int | Strength) -> str:
@@ -153,11 +166,11 @@ def _monomers(network: Network, steps: Steps) -> list[str]:
 
 def _unused(state: State) -> list[str]:
     """The bonds and weights of sites that no monomer has. They read back in only after `sites`."""
-    lines, declared = [], state.sites if "" in state.strict_prefixes else {}
+    lines, listed = [], state.sites if "" in state.strict_prefixes else {}
     for kind, table in (("bond", state.bonds), ("weight", state.weights)):
         for site, value in table.items():
             if site not in state.network.site_names:
-                lines.append("# stale: " * (site not in declared) + notation.strength_text(kind, [site], value))
+                lines.append("# stale: " * (site not in listed) + notation.strength_text(kind, [site], value))
     return lines
 
 

@@ -21,14 +21,16 @@ DECLARATIONS = (
     topic("count", "set a monomer's copies, or count answers",
         "count MONOMER = N\nQUERY count\ncount(QUERY)",
         "As a statement it sets the copies of a monomer: a whole number from 0 up, or `inf`. After a query it gives "
-        "the total without listing. In `assert` and `show`, `count(stable)` and `count(basis)` are those totals.",
+        "the total without listing. As values, `count(stable)` and `count(basis)` are those totals.",
         FOUR, "count base = 2", "stable count", "assert count(stable) == 1",
     ),
-    topic("concentration, units", "give an amount in M, mM, uM, nM, pM or fM",
-        "concentration MONOMER = 100 nM\nconcentration(POLYMER)",
-        "Concentrations take the place of counts, for `equilibrium`. In `assert` and `show`, the function gives "
-        "a polymer's concentration at equilibrium.",
+    topic("concentration, units, signal, dye", "give an amount in M, mM, uM, nM, pM or fM",
+        "concentration MONOMER = 100 nM\nconcentration(POLYMER)\nconcentration(MONOMER, where CONDITION)",
+        "Concentrations take the place of counts, for `equilibrium`. The function gives a polymer's concentration "
+        "at equilibrium. With `where`, it gives the amount of a monomer that is in polymers which meet the condition. "
+        "That is the signal of a dye on it.",
         MIXTURE, "concentration base = 60 nM", "assert concentration({top, base}) > 59 nM",
+        "show concentration(top, where not together(top, base))",
     ),
     topic("bond, enthalpy", "the free energy of a site's bond, in kcal/mol",
         "bond SITE, ... = ENERGY\nQUERY with bond = ENERGY",
@@ -50,16 +52,18 @@ DECLARATIONS = (
         "when one of its monomers is redefined or removed; using it is then an error.",
         FOUR, "config split = {base, p, q}", "check split",
     ),
-    topic("mix, at, start", "fill the tube with some polymers",
-        "mix POLYMER + N POLYMER [at CONCENTRATION]",
+    topic("mix, at, start, recipe", "fill the tube with some polymers",
+        "mix POLYMER + N POLYMER [at CONCENTRATION]\nmix POLYMER at CONCENTRATION, POLYMER at CONCENTRATION, ...",
         "Every monomer gets the count that these polymers hold, or with `at` the concentration. The others get 0. "
-        "The polymers become the configuration `start`. A monomer's name stands for that monomer alone.",
-        FOUR, "mix {top, base} + 2 p + q at 100 nM", "leak start",
+        "The polymers become the configuration `start`. A monomer's name stands for that monomer alone. "
+        "With `at`, a multiplier need not be whole.",
+        FOUR, "mix {top, base} + 1.5 p at 100 nM, q at 20 nM", "leak start",
     ),
     topic("let, variable, numbers", "name a number",
-        "let NAME = VALUE",
+        "let NAME = VALUE [with OPTIONS]",
         "Numbers are exact integers and fractions, with `+ - * / // % ^` and comparisons. Between braces, a variable "
-        "that multiplies goes in parentheses." + worded(" `-D n=5` on the command line overrides a top-level `let`."),
+        "that multiplies goes in parentheses. The value can be any question that `show` takes. It is answered at "
+        "once, and only the value is kept." + worded(" `-D n=5` on the command line overrides a top-level `let`."),
         "let n = 3", "monomer m = {(n - 1) a} count 2^n", "show m",
     ),
     topic("set", "make an option the default",
@@ -125,11 +129,19 @@ QUERIES = (
         "prompt, a name or a value on its own is shown too.",
         PAIR, "show", "show top", "show 2^10", "show merges",
     ),
+    topic("sweep, table, plot, chart", "run statements for each value of some parameters",
+        "sweep NAME in A..B [by STEP], NAME in [X, Y, ...] do ... end",
+        "It prints one table, with a row for each combination and a column for each answer. Every point starts from "
+        "the same declarations, and leaves them as they were. Then `draw` plots the numbers, and `export` writes them "
+        "to a `.csv` file. Parameters that are only 0 or 1 give bars. Ctrl-C keeps the rows so far.",
+        MIXTURE, "sweep c in 0..120 nM by 30 nM do", "  concentration base = c", "  show concentration(top)", "end",
+        'draw "titration.svg"',
+    ),
     topic("export", "write the network for another tool",
         'export "FILE"',
         "The ending decides: `.tbn` (a script), `.txt` (StableTBN), `.lp` or `.mps` (the integer program), `.mat` "
-        "(4ti2), `.in` (Normaliz), `.csv` (concentrations), `.cfe` with `.con` (COFFEE) or `.tbnpolys` (the last "
-        "list of polymers).",
+        "(4ti2), `.in` (Normaliz), `.csv` (concentrations, or the last `sweep` or `vary`), `.cfe` with `.con` "
+        "(COFFEE) or `.tbnpolys` (the last list of polymers).",
         PAIR, 'export "pair.lp"',
     ),
     topic("draw, picture, profile", "picture the last answer, or a part of it",
@@ -224,7 +236,7 @@ TERMS = (
         "polymers. Bonds come first. What wins is called stable.",
         FOUR, "stable",
     ),
-    topic("course, lesson, exercise, mark", "eight lessons with exercises",
+    topic("course, lesson, exercise, mark", "nine lessons with exercises",
         worded("tbn --course FOLDER\ntbn --mark SUBMISSIONS EXERCISES"),
         worded(
             "These are commands for your shell. The first copies the course into a folder, and overwrites nothing. "

@@ -1,5 +1,6 @@
 """Values as the language writes them, so that whatever is printed reads back in."""
 
+import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
@@ -49,6 +50,13 @@ def polymer_text(polymer: Polymer, network: Network | None = None) -> str:
     if network is not None and network.names and polymer in network.name_of:
         return spell(network.name_of[polymer])
     return "{" + ", ".join([times(n, spell(name)) for name, n in polymer.monomers]) + "}"
+
+
+def strand_text(monomer: str, network: Network) -> str | None:
+    """How to read the name that an unnamed strand of PIL was given."""
+    if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and any(name == match[1] for name, _ in network.names):
+        return f"{spell(monomer)} is strand {match[2]} of {spell(match[1])}"
+    return None
 
 
 def term_text(polymer: Polymer, copies: Count, network: Network | None = None) -> str:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from tbnlang.model import INF, Configuration, Count, Network, Polymer
-from tbnlang.model.traces import Trace
+from tbnlang.model.traces import WIDE, Trace
 
 Object = dict[str, Any]
 Facts = tuple[Object, Object]  # the short ones, and the long ones, which come last and may be iterators
@@ -26,7 +26,9 @@ class _Long(float):
 def number(value: int | Fraction | None) -> int | float | None:
     if value is None or value.denominator == 1:
         return None if value is None else int(value)
-    if abs(value) < 10 ** (15 - _DECIMALS):
+    if not 1e-300 < (size := abs(Fraction(value))) < 1e300:
+        return Trace(WIDE.divide(value.numerator, value.denominator))
+    if size < 10 ** (15 - _DECIMALS):
         return float(value)
     long = _Long(value)
     long.exact = Fraction(value)

@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+import math
+import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from tbnlang.model.configuration import Configuration
@@ -13,10 +17,14 @@ from tbnlang.model.errors import Place
 from tbnlang.model.network import Network, Site
 from tbnlang.model.polymer import Polymer
 from tbnlang.model.readings import Reading
+from tbnlang.model.tables import Tabular
 from tbnlang.model.traces import DIGITS
 
 StopReason = Literal["limit", "timeout", "memory", "interrupt"]
 Outcome = Literal["answered", "gave up", "stopped"]
+_ITEM = re.compile(
+    r'\s*(?:([0-9]{1,20})\s+)?(?:"([^"]*)"|((?:[^\s,\[]|\[[^\]]*\])+))'
+)  # of a polymer, as it is printed
 
 
 class Stage(NamedTuple):
@@ -57,7 +65,7 @@ class Answer:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Paged(Answer):
+class Paged(Answer, Tabular):
     """An answer that lists `count` things, or only counts them."""
 
     count: int = 0
@@ -113,7 +121,7 @@ class Basis(Paged):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Pathway(Weighed):
+class Pathway(Weighed, Tabular):
     """A path of single merges and splits. `barrier` is its height, and the least possible only when `optimal`."""
 
     steps: tuple[Configuration, ...] = ()
@@ -175,6 +183,34 @@ class Equilibrium(Paged):
     max_size: int | None = None
     max_types: int | None = None
     digits: int = DIGITS
+
+    __iter__ = None
+
+    def __getitem__(self, key: Polymer | str) -> float:
+        """The concentration of a listed polymer, or NaN if that is not settled.
+
+        The key can be its name, that of a free monomer, or text such as `"{a, 2 b}"`.
+        """
+        if (polymer := self._polymer(key)) not in self._amounts:
+            raise KeyError(f"{key} is not among the polymers that are listed; `Session.concentration` asks for any")
+        return math.nan if polymer in self.unsettled else self._amounts[polymer]
+
+    def __contains__(self, key: Polymer | str) -> bool:
+        return self._polymer(key) in self._amounts
+
+    @cached_property
+    def _amounts(self) -> dict[Polymer, float]:
+        return dict(self.polymers)
+
+    def _polymer(self, key: Polymer | str) -> Polymer:
+        if not isinstance(key, str):
+            return key
+        if (named := dict(self.network.names).get(key)) or key in self.network.by_name or not key.startswith("{"):
+            return named or Polymer.of([key])
+        copies = Counter[str]()
+        for n, quoted, bare in _ITEM.findall(key[1:].removesuffix("}")):
+            copies[quoted or bare] += int(n or 1)
+        return Polymer.of(copies)
 
 
 @dataclass(frozen=True)
@@ -321,11 +357,19 @@ class Evidence:
 
 @dataclass(frozen=True, kw_only=True)
 class Shown(Answer):
-    """The answer to `show`: statements that read back in. `subject` is what `draw` would picture."""
+    """The answer to `show`: statements that read back in. `subject` is what `draw` would picture.
+
+    `value` is a number, a truth value, or None for infinity and all else. A concentration has its `unit`. `label` is
+    the expression that was shown, and `options` has the text of its `with`.
+    """
 
     text: str
     subject: Network | Configuration | None = None
     reading: Reading | None = None
+    value: bool | int | float | None = None
+    unit: str | None = None
+    label: str = field(default="", repr=False)
+    options: str = field(default="", repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,9 +13,9 @@ _MOST_DIGITS = 12
 
 
 class Trace(float):
-    """A concentration too small for a float.
+    """A number outside the range of a float, such as a very small concentration.
 
-    As a float it is 0, or nearly. It is formatted with its true digits, which `decimal` holds.
+    As a float it is 0, or nearly, or infinite. It is formatted with its true digits, which `decimal` holds.
     """
 
     decimal: Decimal

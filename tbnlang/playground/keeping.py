@@ -42,7 +42,8 @@ class Keeper:
         """Python may be ended in any statement. Only between those of the top level is nothing half done."""
         if self._state.version() is self._told:
             return
-        may_last = not isinstance(node, ast.Declaration) and self._spent < _ALLOWANCE
+        may_ask = isinstance(node, ast.Let) and not isinstance(node.value, ast.Numeral)
+        may_last = (may_ask or not isinstance(node, ast.Declaration)) and self._spent < _ALLOWANCE
         if may_last or asks((node,)):
             self._tell(self.origin if entry is None else self.origin.after(entry, changed=True))
         elif not self._behind:

@@ -15,6 +15,7 @@ from tbnlang.layout.lines import Line
 from tbnlang.model import Place, TbnError
 from tbnlang.model.answers import Answer, Assertion, Leaks, Paged, Pathway, Shown, Written
 from tbnlang.model.errors import NotInstalled, with_hint
+from tbnlang.model.studies import Sweep, point_text
 from tbnlang.playground.folder import WorkFolder
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.terminal.console import Console
@@ -118,7 +119,11 @@ class PageConsole(Console):
         elif isinstance(answer, Written):
             for file in map(Path, answer.files):
                 self.offer_written(file, is_picture=answer.query == "draw" and file.suffix.lower() == ".svg")
-        elif _has_picture(answer) and self._pictures < _MOST_PICTURES and not self._last_lines:
+        elif isinstance(answer, Sweep):
+            for levels, _, error in answer.points:
+                if error:
+                    self._mark("error", f"at {point_text(levels)}: {with_hint(error)}", error.place)
+        if _has_picture(answer) and self._pictures < _MOST_PICTURES and not self._last_lines:
             self._pictures += 1
             self._answers[number := next(self._numbers)] = answer
             self._answers.pop(number - _MOST_PICTURES, None)
@@ -169,6 +174,10 @@ class PageConsole(Console):
 def _has_picture(answer: Answer) -> bool:
     if isinstance(answer, Shown):
         return answer.subject is not None
+    if isinstance(answer, Sweep):
+        from tbnlang.render.plot import Plot
+
+        return Plot.of(answer).has_picture
     if isinstance(answer, Leaks) and answer.notable:
         return True
     if isinstance(answer, Paged) and not (answer.listed and answer.count):

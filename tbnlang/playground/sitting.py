@@ -80,11 +80,12 @@ Stop ends a query, and so does Esc."""
 
     @contextmanager
     def _watching(self, context: Context) -> Iterator[None]:
-        self.progress = context.progress
+        """In a sweep, its progress says more than that of one query."""
+        outer, self.progress = self.progress, self.progress or context.progress
         try:
             yield
         finally:
-            self.progress = None
+            self.progress = outer
 
     def _before(self, node: ast.Statement) -> None:
         if self.tutorial is None:

@@ -5,37 +5,28 @@ from __future__ import annotations
 from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, partial
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from tbnlang.drawing import lettering
 from tbnlang.drawing.captions import Caption, facts, warning
-from tbnlang.evaluation.estimates import Estimate, Unknown, order
-from tbnlang.evaluation.options import Options
-from tbnlang.evaluation.values import Concentration, Value
+from tbnlang.evaluation.estimates import order
 from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import caps_text, counted, polymer_text
 from tbnlang.layout.objects import Facts, polymer_object
-from tbnlang.model import INF, Network, Polymer, TbnError
+from tbnlang.model import INF, Polymer
 from tbnlang.model.answers import Equilibrium
 from tbnlang.model.readings import Reading
-from tbnlang.model.traces import SHARE_DIGITS, WIDE, settled_digits, share, tolerance
+from tbnlang.model.traces import SHARE_DIGITS, share
 from tbnlang.model.units import MOLAR, concentration_text
-from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, Function, QueryKind, Question, Run, network_in
+from tbnlang.queries.concentration import CONCENTRATION, TOO_DENSE, TUBE_OPTIONS, Estimates, tube_of
+from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.reading import PAGING
-from tbnlang.queries.strengths import bonds_in, ignored
 from tbnlang.queries.topic import MIXTURE, topic
-from tbnlang.runtime.budget import Stopped
-from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.system import Caps
 
 if TYPE_CHECKING:
-    from tbnlang.solve.equilibrium import Mixture, Solved
-    from tbnlang.solve.equilibrium.solved import Filter
-
-TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
+    from tbnlang.solve.equilibrium import Solved
 
 
 def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
@@ -45,7 +36,7 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
     def run(context: Context) -> Equilibrium:
         from tbnlang.solve.equilibrium import list_equilibrium
 
-        amounts = _Estimates(asked.network, asked.options, asked.occasion.bases, context, [])
+        amounts = Estimates(tube_of(asked.network, asked.options, asked.occasion.bases), context, [])
 
         def falls_short(solved: Solved, row: int) -> bool:
             if solved.errors[row] == INF:
@@ -63,92 +54,6 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
         return answer
 
     return run
-
-
-def mixture_of(network: Network, options: Options) -> Mixture:
-    from tbnlang.solve.equilibrium import Mixture
-
-    g, h, caps = options.penalty_g, options.penalty_h, Caps(options.max_size, options.max_types)
-    penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
-    celsius, bonds = float(options.temperature), bonds_in(network, options)
-    return Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds)
-
-
-class _Estimates:
-    """The concentrations of one statement. Each is one Unknown however often it is used, so that it cancels exactly."""
-
-    def __init__(self, network: Network, options: Options, bases: Bases, context: Context, notes: list[str]) -> None:
-        from tbnlang.solve.equilibrium import Tube
-
-        self.tube = Tube(mixture_of(network, options), bases, options.digits)
-        self.context, self._notes = context, notes
-        self._unknowns: dict[tuple[Solved, int, int], Unknown] = {}
-
-    def of(self, solved: Solved, row: int, digits: int) -> Estimate:
-        return self._sum(solved, digits, Fraction(0), {row: Fraction(1)})
-
-    def _sum(self, solved: Solved, digits: int, constant: Fraction, factors: dict[int, Fraction]) -> Estimate:
-        """A constant plus multiples of the concentrations in these rows."""
-
-        def rewrite(row: int) -> Estimate | None:
-            found = solved.conservation(row, self.context.budget)
-            return None if found is None else self._sum(solved, digits, *found)
-
-        terms = {}
-        for row, factor in factors.items():
-            self.context.check()
-            if solved.logs[row] > -INF:
-                if (solved, row, digits) not in self._unknowns:
-                    middle = WIDE.exp(Decimal(solved.logs[row]))
-                    error = WIDE.multiply(middle, WIDE.subtract(WIDE.exp(Decimal(solved.errors[row])), 1))
-                    self._unknowns[solved, row, digits] = Unknown(middle, error, cache(partial(rewrite, row)), digits)
-                terms[self._unknowns[solved, row, digits]] = factor
-        return Estimate.of(constant, terms, self._notes)
-
-
-def _concentration(question: Question) -> Value:
-    from tbnlang.solve.equilibrium import Wanted
-
-    node, options, context = question.arguments[0].value, question.options, question.context
-    filters = [(question.evaluator.polymer([node], named_first=True), True)]
-    if question.stopped:
-        return _settled_so_far(question, filters)
-    if "equilibrium" not in question.memo:
-        network = network_in("concentrations", question.evaluator.state.network, options)
-        question.memo["equilibrium"] = _Estimates(network, options, question.bases, context, question.notes)
-        if caps := caps_text(options.max_size, options.max_types):
-            question.notes.append(f"the basis was cut: only polymers of {caps} take part")
-        if unused := ignored(network, options, EQUILIBRIUM.options):
-            question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
-    amounts: _Estimates = question.memo["equilibrium"]
-    solved, _ = amounts.tube.solve(Wanted(filters), context)
-    if not len(rows := solved.matching(filters, context.budget)):
-        listing = "basis unsaturated" if amounts.tube.mixture.bonds else "basis"
-        raise node.span.error(
-            "this is not a basis polymer, so it has no concentration", f"`{listing}` lists those that are"
-        )
-    if solved.errors[row := int(rows[0])] > tolerance(options.digits):
-        raise TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
-    return _value(question, solved, row, options.digits)
-
-
-def _settled_so_far(question: Question, filters: list[Filter]) -> Value:
-    assert question.stopped is not None
-    amounts: _Estimates | None = question.memo.get("equilibrium")
-    if amounts and (known := amounts.tube.so_far):
-        solved, amounts.context = known[0], question.context
-        for row in solved.matching(filters, question.context.budget).tolist():
-            if digits := settled_digits(solved.errors[row], question.options.digits):
-                return _value(question, solved, row, digits)
-    raise Stopped(question.stopped)
-
-
-def _value(question: Question, solved: Solved, row: int, digits: int) -> Value:
-    if solved.too_dense:
-        question.notes.append(TOO_DENSE)
-    molar = question.memo["equilibrium"].of(solved, row, digits)
-    question.show(molar.in_unit(question.options.unit))
-    return Concentration(molar)
 
 
 def _json(answer: Equilibrium) -> Facts:
@@ -256,7 +161,6 @@ EQUILIBRIUM = QueryKind[Equilibrium](
     answer=Equilibrium, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer, gist=_gist, readings=_readings, entries=_entries,
     clauses=(*PAGING, "above", "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
-    options=("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit", "digits"),
-    functions=(Function(("concentration({G, H})",), _concentration),),
+    options=TUBE_OPTIONS, functions=(CONCENTRATION,),
     blank=lambda options: {"unit": options.unit, "temperature": float(options.temperature), "digits": options.digits},
 )  # fmt: skip

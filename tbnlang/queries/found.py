@@ -15,7 +15,7 @@ from tbnlang.model import INF, Network, Polymer, TbnError, monomer_totals
 from tbnlang.model.answers import Findings, Leaks, Unintended
 from tbnlang.model.traces import SHARE_DIGITS
 from tbnlang.model.units import concentration_text
-from tbnlang.queries.equilibrium import TOO_DENSE, mixture_of
+from tbnlang.queries.concentration import TOO_DENSE, mixture_of
 from tbnlang.queries.kind import Asked
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.context import Context

@@ -43,7 +43,7 @@ _MOST_MIXED = 8
 
 
 class Function(NamedTuple):
-    """A value form, for `assert` and `show`. Its forms, such as `barrier(A, where CONDITION)`, fix its arguments."""
+    """A question that has a value. Its forms, such as `barrier(A, where CONDITION)`, fix its arguments."""
 
     forms: tuple[str, ...]
     value: Callable[[Question], Value]
@@ -52,6 +52,12 @@ class Function(NamedTuple):
     def takes(self, labels: list[str | None]) -> bool:
         written = (re.sub(r"{.*}", "P", form).partition("(")[2].split(", ") for form in self.forms)
         return any(labels == [a.rpartition(" ")[0] or None for a in arguments if a] for arguments in written)
+
+    def answer(self, question: Question) -> Value:
+        if not self.takes([argument.label for argument in question.arguments]):
+            name, forms = self.forms[0].partition("(")[0], "` or `".join(self.forms)
+            raise question.node.span.error(f"these are not the arguments of `{name}`", f"write `{forms}`")
+        return self.value(question)
 
 
 @dataclass(frozen=True, kw_only=True)

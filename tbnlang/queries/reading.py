@@ -1,19 +1,20 @@
 """From expressions to the fields of a Request."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from typing import Literal
+from typing import Literal, TypeVar
 
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.values import Concentration, Value, describe, whole
-from tbnlang.model import INF, Network, Polymer, limits
+from tbnlang.evaluation.values import Concentration, Value, as_number, describe, whole
+from tbnlang.model import INF, Network, Polymer, TbnError, limits
 from tbnlang.queries.labels import pairings_of
 from tbnlang.queries.request import Request, Subject
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span, error_at
 
 # What follows a query's keyword. In a mixture a monomer's name stands for it alone, and in a wish it may be new.
-Subjects = Literal["configurations", "mixtures", "wishes"]
+Subjects = Literal["configurations", "mixtures", "wishes", "quantity"]
+T = TypeVar("T")
 PAGING = ("all", "count", "limit")
 _OF_FILES = ("pairing", "matching")  # clauses that hold the lines of a constraints file
 
@@ -24,6 +25,20 @@ def limit_of(value: Value) -> int:
 
 def distance_of(value: Value) -> int | float:
     return INF if value == INF else whole(value, "a distance", least=0)
+
+
+def percent_of(value: Value) -> Fraction:
+    if (percent := as_number(value)) is None or percent < 0:
+        raise TbnError(f"a percentage is a number from 0 up, but this is {describe(value)}")
+    if percent >= 100:
+        raise TbnError("a change of 100% or more would leave nothing, or less", "to leave something out, use `sweep`")
+    return Fraction(percent)
+
+
+def samples_of(value: Value) -> int:
+    if (samples := whole(value, "`samples`", least=1)) > limits.SAMPLES:
+        raise TbnError(f"this is past the limit of {limits.SAMPLES:,} samples")
+    return samples
 
 
 class DesignSize:
@@ -60,20 +75,18 @@ class RequestReader:
         clauses, evaluator = _clauses(node, takes), self.evaluator
         one = {keyword: values[0] for keyword, values in clauses.items() if values}
         limit = None if "count" in clauses or "all" in clauses else page
-        within = None
-        if "limit" in one:
-            with one["limit"].span.locating():
-                limit = limit_of(evaluator.value(one["limit"]))
-        if "within" in one:
-            with one["within"].span.locating():
-                within = distance_of(evaluator.value(one["within"]))
+        limit, within = self._read(one.get("limit"), limit_of, limit), self._read(one.get("within"), distance_of, None)
         lines = {key: [each for each in clauses.get(key, ()) if isinstance(each, ast.Call)] for key in _OF_FILES}
         return Request(
             limit=limit,
             count_only="count" in clauses,
             where=evaluator.where(one["where"]) if "where" in one else None,
             within=within,
-            subjects=self.subjects(node.subjects, subjects) if subjects else (),
+            subjects=self.subjects(node.subjects, subjects) if subjects not in (None, "quantity") else (),
+            quantity=node.subjects[0] if subjects == "quantity" else None,
+            percent=self._read(one.get("by"), percent_of, Fraction(0)),
+            of=self.subjects([one["of"]], "mixtures")[0] if "of" in one else None,
+            samples=self._read(one.get("samples"), samples_of, 0),
             containing=evaluator.polymer(clauses["containing"]) if "containing" in clauses else None,
             excluded=self.subjects(clauses.get("except", ()), "mixtures"),
             unsaturated="unsaturated" in clauses,
@@ -87,7 +100,13 @@ class RequestReader:
             ],
         )
 
-    def subjects(self, nodes: Sequence[ast.Expression], form: Subjects, wanted: bool = True) -> list[Subject]:
+    def _read(self, node: ast.Expression | None, convert: Callable[[Value], T], default: T) -> T:
+        if node is None:
+            return default
+        with node.span.locating():
+            return convert(self.evaluator.exact(node))
+
+    def subjects(self, nodes: Sequence[ast.Expression], form: Subjects | None, wanted: bool = True) -> list[Subject]:
         if form == "wishes":
             return list(self._wishes(nodes, wanted))
         read = self.evaluator.mixture if form == "mixtures" else self.evaluator.polymers
@@ -105,7 +124,7 @@ class RequestReader:
             yield subject
 
     def floor(self, node: ast.Expression) -> Fraction:
-        value = self.evaluator.value(node)
+        value = self.evaluator.exact(node)
         if not isinstance(value, Concentration):
             raise node.span.error(f"`above` takes a concentration, but this is {describe(value)}", "as in `above 1 pM`")
         if value.molar <= 0:

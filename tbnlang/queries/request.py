@@ -10,6 +10,7 @@ from tbnlang.evaluation.values import Polymers
 from tbnlang.model import Polymer, TbnError
 from tbnlang.model.condition import Condition
 from tbnlang.model.pairing import Pairing
+from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span, error_at
 
 
@@ -40,6 +41,10 @@ class Request:
     unsaturated: bool = False
     above: Fraction | None = None  # mol/L
     without: Sequence[Subject] | None = None
+    quantity: ast.Expression | None = None  # what `vary` evaluates again and again
+    percent: Fraction = Fraction(0)
+    of: Subject | None = None
+    samples: int = 0
     # These come only from another tool's constraints file.
     from_a_file: bool = False
     pairings: Sequence[Pairing] = ()

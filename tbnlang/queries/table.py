@@ -11,9 +11,11 @@ from tbnlang.queries.kind import QueryKind
 from tbnlang.queries.leak import LEAK
 from tbnlang.queries.path import PATH
 from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
+from tbnlang.queries.vary import VARY
 from tbnlang.syntax import words
 
-_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH, EQUILIBRIUM, LEAK, DESIGN]
+_KINDS: list[QueryKind[Any]] = [STABLE, BEST, SATURATED, LOCAL, CHECK, GAP, BASIS, PATH]
+_KINDS += [EQUILIBRIUM, VARY, LEAK, DESIGN]
 
 QUERIES = {kind.keyword: kind for kind in _KINDS}
 BY_ANSWER = {kind.answer: kind for kind in _KINDS}  # queries with one type of answer are rendered alike

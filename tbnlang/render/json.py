@@ -1,20 +1,48 @@
 """Answers as JSON objects. Keys may be added in later releases, but none changes its meaning."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 from tbnlang.layout.objects import Facts, Object, configuration_object, json_text, number
 from tbnlang.model import Configuration, Polymer, answers
+from tbnlang.model.studies import Point, Sweep
 from tbnlang.queries.table import BY_ANSWER
 
 
 def to_json(answer: answers.Answer) -> Object:
-    """The object that `--json` prints."""
-    return {key: list(value) if isinstance(value, Iterator) else value for key, value in _lazy(answer).items()}
+    """The object that `--json` prints. That of a sweep has, under `answers`, all the objects that it prints."""
+    return _eager(_lazy(answer))
+
+
+def _eager(facts: Object) -> Object:
+    return {key: list(value) if isinstance(value, Iterator) else value for key, value in facts.items()}
 
 
 def answer_chunks(answer: answers.Answer) -> Iterator[str]:
-    """The object as one line of text, in pieces, so that a long listing is never in memory twice."""
-    for i, (key, value) in enumerate(_lazy(answer).items()):
+    """The object as one line of text, in pieces, so that a long listing is never in memory twice.
+
+    A sweep has a line for each answer inside it.
+    """
+    if isinstance(answer, Sweep):
+        return chain.from_iterable(map(point_chunks, answer.points))
+    return _chunks(_lazy(answer))
+
+
+def point_chunks(point: Point) -> Iterator[str]:
+    return chain.from_iterable(map(_chunks, _of_a_point(point)))
+
+
+def _of_a_point(point: Point) -> Iterator[Object]:
+    exact = {name: level.size for name, level in point.levels.items() if not level.molar}
+    numbers = {name: number(size) for name, size in exact.items() if not isinstance(size, float)}
+    given = {"parameters": {name: numbers.get(name, level.text) for name, level in point.levels.items()}}
+    yield from (given | _lazy(answer) for answer in point.answers)
+    if point.error:
+        yield given | {"query": None, "error": str(point.error)}
+
+
+def _chunks(facts: Object) -> Iterator[str]:
+    for i, (key, value) in enumerate(facts.items()):
         yield f'{", " if i else "{"}"{key}": '
         if isinstance(value, Iterator):
             yield "["
@@ -48,7 +76,9 @@ def _facts(answer: answers.Answer) -> Facts:
             said = {} if answer.message is None else {"message": answer.message}
             return {"holds": answer.holds, "text": answer.text, **where, **said}, {"evidence": evidence}
         case answers.Shown():
-            return {}, {"text": answer.text}
+            return {"value": answer.value, "unit": answer.unit} if answer.query == "show" else {}, {"text": answer.text}
+        case Sweep():
+            return {}, {"answers": (_eager(each) for point in answer.points for each in _of_a_point(point))}
         case answers.Written():
             return {"files": list(answer.files), "note": answer.note}, {}
     short, long = BY_ANSWER[type(answer)].json(answer)

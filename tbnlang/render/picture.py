@@ -11,9 +11,11 @@ from tbnlang.drawing.pathway import Excerpt, step_title
 from tbnlang.layout.notation import counted
 from tbnlang.model import RIGID, Configuration, Network, TbnError
 from tbnlang.model.answers import Answer, Pathway, Shown
+from tbnlang.model.studies import Sweep
 from tbnlang.queries.table import BY_ANSWER
+from tbnlang.render.plot import Plot
 
-Subject = Answer | Network | Configuration | Excerpt
+Subject = Answer | Network | Configuration | Excerpt | Plot
 _NARROWEST = 480  # captions wrap at the width of the picture, but no sooner than this
 
 
@@ -51,6 +53,10 @@ def _planned(subject: Subject, width: float) -> tuple[Caption, Painter, figures.
             whole = BY_ANSWER[Pathway].caption(path)
             words = whole if step is None else whole._replace(title=step_title(path, step), detail=whole.title)
             return words, Painter(path.network, width), excerpt
+        case Sweep() as sweep:
+            return _planned(Plot.of(sweep), width)
+        case Plot() as plot:
+            return plot.caption(), Painter(Network(()), width), plot.drawing(width)
         case Answer() as answer if kind := BY_ANSWER.get(type(answer)):
             return kind.caption(answer), Painter(answer.network, width), kind.figure(answer)
     raise TbnError("this answer has no picture")

@@ -37,9 +37,11 @@ _BEFORE_A_CONFIGURATION = (
     "config",
     "polymers",
     "mix",
+    "of",
     "draw",
-    *(keyword for keyword, kind in QUERIES.items() if kind.subjects),
+    *(keyword for keyword, kind in QUERIES.items() if kind.subjects not in (None, "quantity")),
 )
+_ASKING = ("assert", "show", "let")
 _OF_CONFIGURATIONS = [name for name, function in QUESTIONS.items() if function.forms[0].startswith(f"{name}(A")]
 _NOTE_WIDTH = 50
 _MOST = 2_000
@@ -152,7 +154,7 @@ class _Context:
     def _keywords(self) -> Iterator[Offer]:
         fitting = [word for word in KEYWORDS if grammar().keywords.get(word) in self._fitting]
         if wants_a_value(self._fitting):  # where a value starts, these fit the grammar more often than they make sense
-            sensible = {"count": self._keyword in ("assert", "show"), "not": self._in_a_condition()}
+            sensible = {"count": self._keyword in _ASKING, "not": self._in_a_condition()}
             sensible["inf"] = not self._wants_a_configuration()
             fitting = [word for word in fitting if sensible.get(word, True)]
         elif not self._in_a_condition():
@@ -166,14 +168,17 @@ class _Context:
         if (
             "UNIT" in self._fitting
             and self._kinds[-1] == "NUMBER"
-            and {"CONCENTRATION", "ABOVE", "AT"} & {*self._kinds}
+            and {"CONCENTRATION", "ABOVE", "AT", "SWEEP"} & {*self._kinds}
         ):
             yield from (Offer(unit) for unit in MOLAR if unit.isascii())
 
     def _clause(self) -> str:
         """The keyword that governs what is being typed."""
         leaders = {*CLAUSES, "with", "at"} - {"all", "count"}
-        return next((kind.lower() for kind in reversed(self._kinds) if kind.lower() in leaders), self._keyword)
+        kinds = [kind.lower() for kind in self._kinds]
+        if self._keyword == "mix" and "comma" in kinds and not self._reader.brackets:
+            kinds = kinds[len(kinds) - kinds[::-1].index("comma") :]
+        return next((kind for kind in reversed(kinds) if kind in leaders), self._keyword)
 
     def _in_a_condition(self) -> bool:
         return self._clause() in ("where", "assert", "show", "if")
@@ -190,7 +195,7 @@ class _Context:
 
     def _names(self) -> Iterator[Offer]:
         keyword, brackets, function = self._keyword, self._reader.brackets, self._function()
-        if self._kinds[-1] in ("FOR", "AS", "DOT") or keyword in ("def", "sites", "help"):
+        if self._kinds[-1] in ("FOR", "SWEEP", "AS", "DOT") or keyword in ("def", "sites", "help"):
             return
         if brackets and brackets[-1].type == "LBRACE" and not wants_a_value(self._fitting):
             yield from self._sites() if keyword == "monomer" else self._monomers()
@@ -198,7 +203,7 @@ class _Context:
             yield from self._subjects()
         elif function.lower() in ("free", "together") or self._clause() == "containing":
             yield from self._monomers()
-        elif function.lower() == "concentration":
+        elif function.lower() == "concentration" and self._kinds[-1] == "LPAR":
             yield from (*(Offer(spell(name), "polymer") for name, _ in self._state.network.names), *self._monomers())
         elif keyword == "use" and (part := self._state.parts.get(function)):
             yield from (Offer(f"{parameter.name} = ", "parameter") for parameter in part.parameters)
@@ -207,7 +212,7 @@ class _Context:
             yield from self._variables()
         elif self._wants_a_configuration() and self._clause() != "where":
             yield from self._configurations()
-            yield from self._monomers() if self._clause() in ("mix", "leak") else ()
+            yield from self._monomers() if self._clause() in ("mix", "leak", "of") else ()
         else:
             yield from self._values()
 
@@ -233,7 +238,9 @@ class _Context:
         if self._clause() == "show":
             yield from (*self._monomers(), *self._configurations())
             yield from (Offer(name, signature(part)) for name, part in self._state.parts.items())
-        asks = self._clause() in ("assert", "show")
+        if self._clause() == "vary":
+            yield from _words(["concentration"], "(")
+        asks = self._clause() in _ASKING
         measures = asks or self._clause() == "where"
         barred = (*(() if asks else QUESTIONS), *(() if measures else OF_A_CONFIGURATION))
         yield from _words((function for function in FUNCTIONS if function not in barred), "(")
@@ -269,4 +276,6 @@ class _Context:
     def _declared_here(self, *keywords: str) -> list[str]:
         """Names from earlier in this entry, which the state does not have yet."""
         pairs = pairwise(self._tokens)
-        return [name.text for word, name in pairs if word.text.lower() in keywords and name.type == "NAME"]
+        ranged = [name for name, word in pairwise(self._tokens) if word.text.lower() == "in"] * ("for" in keywords)
+        names = [name for word, name in pairs if word.text.lower() in keywords]
+        return [name.text for name in names + ranged if name.type == "NAME"]

@@ -11,9 +11,9 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from tbnlang.command import INTERNAL_ERROR, Job
+from tbnlang.command import Job
 from tbnlang.model import TbnError
-from tbnlang.sweep.points import Outcome, Point, run_point
+from tbnlang.sweep.points import Levels, Outcome, run_point
 from tbnlang.sweep.remote import edition
 from tbnlang.syntax.parser import Warn
 
@@ -24,8 +24,8 @@ _TASK = "__import__('pkgutil').resolve_name('tbnlang.sweep.remote:run')(edition,
 
 
 def run_on_cluster(
-    job: Job, points: Sequence[Point], warn: Warn, patience: float = 10.0
-) -> Generator[tuple[int, Outcome], None, None]:
+    job: Job, points: Sequence[Levels], warn: Warn, patience: float = 10.0
+) -> Generator[tuple[int, Outcome | None], None, None]:
     """Each point's position and outcome, as they finish. Closing the client stops those that are running.
 
     It waits `patience` seconds for a first worker, or as long as the time-out.
@@ -41,7 +41,7 @@ def run_on_cluster(
         watch = _Waiter(client, max(patience, job.flags.timeout or 0), warn)
         for _ in points:
             index, future = watch.next(finished)
-            yield index, _outcome(future)
+            yield index, _outcome(future, points[index])
     finally:
         _disconnect(client)
 
@@ -98,7 +98,7 @@ class _Waiter:
             raise _lost() from None
 
 
-def _outcome(future: Any) -> Outcome:
+def _outcome(future: Any, levels: Levels) -> Outcome | None:
     if future.cancelled():
         raise _lost()
     try:
@@ -109,9 +109,9 @@ def _outcome(future: Any) -> Outcome:
         if future.client.status != "running":
             raise _lost() from None
         message = f"the cluster could not run this point: {type(error).__name__}: {error}"
-        return Outcome.failed(INTERNAL_ERROR, TbnError(message))
+        return Outcome.lost(levels, TbnError(message))
     if isinstance(result, str):
         message = f"this is tbnlang {edition()}, but a worker of the cluster has {result}"
         raise TbnError(message, "install the same version on every worker, and restart them")
-    outcome: Outcome = pickle.loads(result) if result else Outcome.died()
+    outcome: Outcome | None = pickle.loads(result) if result else None
     return outcome

@@ -130,10 +130,13 @@ class Builder:
         return ast.Config(_span(c), c[0].type.lower(), c[1], c[3])
 
     def mix(self, c: Children) -> ast.Mix:
-        return ast.Mix(_span(c), c[1], c[3] if len(c) > 2 else None)
+        return ast.Mix(_span(c), _nodes(c))
+
+    def portion(self, c: Children) -> ast.Portion:
+        return ast.Portion(_span(c), c[0], c[2] if len(c) > 1 else None)
 
     def let(self, c: Children) -> ast.Let:
-        return ast.Let(_span(c), _word(c[1]), c[3])
+        return ast.Let(_span(c), _word(c[1]), c[3], _options(c) if len(c) > 4 else ())
 
     def set(self, c: Children) -> ast.Set:
         return ast.Set(_span(c), _nodes(c))
@@ -145,6 +148,15 @@ class Builder:
 
     def loop(self, c: Children) -> ast.Loop:
         return ast.Loop(_span(c), self.for_(c[:4]), c[5])
+
+    def sweep(self, c: Children) -> ast.Sweep:
+        return ast.Sweep(_span(c), _all(c, ast.Axis), c[-2])
+
+    def axis(self, c: Children) -> ast.Axis:
+        return ast.Axis(_span(c), _word(c[0]), _nodes(c))
+
+    def stretch(self, c: Children) -> ast.Stretch:
+        return ast.Stretch(_span(c), c[0], c[2] if len(c) > 1 else None)
 
     def branch(self, c: Children) -> ast.Branch:
         return ast.Branch(_span(c), c[1], c[3], c[5] if len(c) > 5 else ())
@@ -172,6 +184,11 @@ class Builder:
         if c[0].type in ("MAX_SIZE", "MAX_TYPES"):
             return ast.Set(_span(c), (ast.Option(_span(c), c[0].type.lower(), c[-1]),))
         return ast.Clause(_span(c), c[0].type.lower(), _nodes(c))
+
+    def percent(self, c: Children) -> ast.Clause:
+        if c[2].text != "%":
+            raise c[2].span.error("expected `%`", "a percentage that takes arithmetic goes in parentheses: `by (1/2)%`")
+        return ast.Clause(_span(c), "by", (c[1],))
 
     def option(self, c: Children) -> ast.Option:
         return ast.Option(_span(c), _word(c[0]).lower(), c[2])

@@ -25,6 +25,8 @@ _FORMS = {
     "set": "set weight = 1/2",
     "remove": "remove A, B",
     "for": "for i in 1..n do … end",
+    "sweep": "sweep n in 1..5, c in [1 nM, 10 nM] do … end",
+    "vary": "vary concentration(out) by 5% samples 200",
     "if": "if n > 1 then … else … end",
     "def": "def gate(a, b) … end",
     "use": "use gate(x, y) as g1",
@@ -102,7 +104,7 @@ _SLIPS = (
     (rf"^count +({_ASKS}) *‸$", r"write `\1 count`"),
     (r"^(weight|bond) *‸=? *(-?[\d.].*)", r"name a site, as in `\1 toe = \2`; for all sites, write `set \1 = \2`"),
     (r"^use +(\w+) *‸$", r"a part needs its arguments, as in `use \1(x, y)`; for a module, write `import \1`"),
-    (r"^(?:for|if|def) .*‸:", "a block has no colon: write `for i in 1..n do … end`, or `if … then … end`"),
+    (r"^(?:for|if|def|sweep) .*‸:", "a block has no colon: write `for i in 1..n do … end`, or `if … then … end`"),
     # Numbers
     (
         r"= *\d{1,3}‸[, ]\d{3}\b|= *\d{1,3} ‸\d{3}\b",
@@ -115,6 +117,8 @@ _SLIPS = (
     (r"\d *‸cm\b", "`width` is in cm, so write the number alone"),
     (r"\b4‸ti2", "write `fourti2`"),
     (rf"\d *‸(?=(?-i:{'|'.join(MISTYPED_UNITS)})\b)(.)", r"did you mean `\1M`?"),
+    (r"^vary .*\bby *‸[-+±]", "the change goes both ways, so write it without a sign: `by 5%`"),
+    (r"^vary .*\bby +([\w.]+) *‸", r"write `by \1%`"),
     # Configurations
     (r"^path .*(?:‸=>|-‸->|‸to\b|‸,|‸$)", "write `path A -> B`, with `->` between two configurations"),
     (r"^mix .*‸(\d[\d.]* *[munpf]?M)$", r"write `at \1`"),

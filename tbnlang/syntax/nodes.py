@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields
 from fractions import Fraction
 
 from tbnlang.syntax.source import Span
@@ -182,15 +183,23 @@ class Config(Node):
 
 
 @dataclass(slots=True)
-class Mix(Node):
+class Portion(Node):
+    """Some polymers of a `mix`, and the concentration of `each` copy."""
+
     value: Expression
     each: Expression | None
+
+
+@dataclass(slots=True)
+class Mix(Node):
+    portions: tuple[Portion, ...]
 
 
 @dataclass(slots=True)
 class Let(Node):
     name: str
     value: Expression
+    options: tuple[Option, ...] = ()
 
 
 @dataclass(slots=True)
@@ -212,6 +221,26 @@ class Remove(Node):
 @dataclass(slots=True)
 class Loop(Node):
     clause: For
+    body: Block
+
+
+@dataclass(slots=True)
+class Stretch(Node):
+    range: Range
+    step: Expression | None
+
+
+@dataclass(slots=True)
+class Axis(Node):
+    """One parameter of a sweep, and its values."""
+
+    name: str
+    values: tuple[Stretch | Expression, ...]
+
+
+@dataclass(slots=True)
+class Sweep(Node):
+    axes: tuple[Axis, ...]
     body: Block
 
 
@@ -266,7 +295,7 @@ class Clause(Node):
 class Query(Node):
     """A query with its clauses.
 
-    `subjects` are the configuration of `check` or `leak`, and the ends of `path`.
+    `subjects` are the configuration of `check` or `leak`, the ends of `path`, and the value of `vary`.
 
     One `from_a_file` of constraints has clauses and options that no statement could.
     """
@@ -326,5 +355,22 @@ class PolymerList(Node):
 Declaration = Sites | MonomerDeclaration | Amount | SiteEnergy | Config | Mix | Let | Set | Remove | Define | Require
 ListFile = SiteList | PolymerList
 Request = Query | Assert | Show | Write | Help | More
-Statement = Declaration | ListFile | Request | Loop | Branch | Use | Import
+Statement = Declaration | ListFile | Request | Loop | Sweep | Branch | Use | Import
 Block = tuple[Statement, ...]
+
+
+def children(node: Node) -> Iterator[Node]:
+    waiting: list[object] = [getattr(node, field.name) for field in fields(node)[:0:-1]]
+    while waiting:
+        if isinstance(item := waiting.pop(), Node):
+            yield item
+        elif isinstance(item, tuple | list):
+            waiting += item[::-1]
+
+
+def below(nodes: Sequence[Node]) -> Iterator[Node]:
+    """These, and every node inside them."""
+    waiting = list(nodes)
+    while waiting:
+        yield (node := waiting.pop())
+        waiting += children(node)

@@ -1,7 +1,7 @@
 """Feeds tokens to Lark's parser, deciding on the way which words are keywords and which line ends count."""
 
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, pairwise
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 from tbnlang.model import Place, TbnError, limits
@@ -20,9 +20,10 @@ _CLOSING = ("RPAR", "RBRACE", "RSQB")
 _NESTING = frozenset({*diagnostics.CLOSERS, *_CLOSING, *_BLOCK_OPENERS, "ELSE", "END"})
 _IN_DOUBT = frozenset({"NAME", "STRING", "NUMBER", "BREAK"})
 _NUMBERS = frozenset({"NUMBER", "INF", "INFINITY"})
+_MULTIPLIERS = _NUMBERS | {"RPAR"}
 _TAKING_MIXTURES = tuple(map(str.upper, TAKING_MIXTURES))
-_TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW")
-_BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "WITHOUT", "LPAR", "COMMA")
+_TAKING_POLYMERS = (*_TAKING_MIXTURES, "CONFIG", "POLYMERS", "CHECK", "PATH", "BASIS", "ASSERT", "SHOW", "VARY")
+_BEFORE_A_TERM = (*_TAKING_POLYMERS, "PLUS", "MINUS", "ARROW", "EXCEPT", "WITHOUT", "OF", "LPAR", "COMMA")
 
 
 class Reader:
@@ -78,7 +79,7 @@ class Reader:
                         self._glued(token, following)
                 elif text == "\n" and (self.brackets or (statement and _goes_on(statement))):
                     continue
-                if statement and statement[-1].type in _NUMBERS and self._multiplies(token):
+                if statement and statement[-1].type in _MULTIPLIERS and self._multiplies(token):
                     self._feed([(Token("TIMES", "", token.span), token)])
                     statement.pop()
             move = self._stack[kind]
@@ -122,19 +123,19 @@ class Reader:
             raise _too_deep(token)
 
     def _multiplies(self, token: Token) -> bool:
-        """Whether this is the `R` of `2 R`."""
+        """Whether this is the `R` of `2 R`, or of `(1 + e) R`."""
         named = token.type in ("NAME", "STRING") and token.text not in MISTYPED_UNITS
-        return named and self._after_copies(_TAKING_POLYMERS)
+        return named and self._after_copies(_TAKING_POLYMERS, _MULTIPLIERS)
 
-    def _after_copies(self, statements: tuple[str, ...]) -> bool:
-        """Whether the last token is a number that starts a term, in one of these statements."""
+    def _after_copies(self, statements: tuple[str, ...], ends: frozenset[str] = _NUMBERS) -> bool:
+        """Whether the last token ends a multiplier that starts a term, in one of these statements."""
         tokens = self.statement
-        if len(tokens) < 2 or tokens[-1].type not in _NUMBERS or tokens[0].type not in statements:
+        if len(tokens) < 2 or tokens[-1].type not in ends or tokens[0].type not in statements:
             return False
-        declared = tokens[-2].type == "EQUALS" and tokens[0].type in ("CONFIG", "POLYMERS")
-        return (declared or tokens[-2].type in _BEFORE_A_TERM) and (
-            not self.brackets or self.brackets[-1].type == "LPAR"
-        )
+        depths = accumulate((token.type == "RPAR") - (token.type == "LPAR") for token in reversed(tokens))
+        before = tokens[-2 - next(k for k, depth in enumerate(depths) if not depth)].type
+        declared = before == "EQUALS" and tokens[0].type in ("CONFIG", "POLYMERS")
+        return (declared or before in _BEFORE_A_TERM) and (not self.brackets or self.brackets[-1].type == "LPAR")
 
     def _special(self, token: Token) -> str | None:
         """The keyword or unit that a word could be."""
@@ -170,7 +171,7 @@ class Reader:
 
 def _goes_on(statement: list[Token]) -> bool:
     last = statement[-1].type
-    return last in ("PLUS", "ARROW", "WITHOUT") or (last == "COMMA" and statement[0].type == "DESIGN")
+    return last in ("PLUS", "ARROW", "WITHOUT") or (last == "COMMA" and statement[0].type in ("DESIGN", "MIX"))
 
 
 def _too_deep(token: Token) -> TbnError:
@@ -185,11 +186,25 @@ def parse(source: Source, warn: Warn | None = None, pace: Pace | None = None) ->
 
 def parse_expression(span: Span, keyword: str = "LET") -> ast.Expression:
     """An expression that stands alone, such as the value of `-D`. It is read as that of a `LET` or a `CONFIG`."""
-    start, reader = Span(span.source, span.start, span.start), Reader()
-    reader.read(
-        span, Token(keyword, keyword.lower(), start), Token("NAME", "value", start), Token("EQUALS", "=", start)
-    )
-    first, *others = reader.finish(span)
-    if others or not isinstance(first, ast.Let | ast.Config):
+    statement = _parse_between(span, (keyword, "NAME", "EQUALS"), ())
+    if not isinstance(statement, ast.Let | ast.Config) or (isinstance(statement, ast.Let) and statement.options):
         raise span.error("this has to be a single value")
-    return first.value
+    return statement.value
+
+
+def parse_axis(span: Span) -> tuple[ast.Stretch | ast.Expression, ...]:
+    """The values of one parameter, as they come after `in` in a `sweep`."""
+    statement = _parse_between(span, ("SWEEP", "NAME", "IN"), ("DO", "END"))
+    if not isinstance(statement, ast.Sweep) or len(statement.axes) > 1 or statement.body:
+        raise span.error("this has to be one range or one list")
+    return statement.axes[0].values
+
+
+def _parse_between(span: Span, before: Sequence[str], after: Sequence[str]) -> ast.Statement | None:
+    """The one statement that the text makes with tokens of these types around it."""
+    start, end, reader = Span(span.source, span.start, span.start), Span(span.source, span.end, span.end), Reader()
+    reader.read(span, *(Token(kind, "value" if kind == "NAME" else kind.lower(), start) for kind in before))
+    for kind in after:
+        reader.feed(token := Token(kind, "\n", end), token)
+    first, *others = reader.finish(span)
+    return None if others else first

@@ -9,7 +9,7 @@ DECLARATIONS = (
     *("sites", "monomer", "count", "concentration", "bond", "weight", "config", "polymer", "polymers", "mix"),
     *("let", "set", "remove", "for", "if", "def", "use", "require", "import"),
 )
-REQUESTS = ("assert", "show", "export", "draw", "help", "more")
+REQUESTS = ("assert", "show", "sweep", "export", "draw", "help", "more")
 TAKING_MIXTURES = ("mix", "leak", "design")  # a sum of polymers comes right after these
 JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
@@ -66,3 +66,8 @@ def spell(name: str) -> str:
     """A name as a script writes it: in quotes only if it needs them."""
     bare = _BARE.fullmatch(name) and name.lower() not in _AMBIGUOUS and plain_letters(name) == name
     return name if bare else quote(name)
+
+
+def is_swept(value: str) -> bool:
+    """Whether that of a `-D` is a range or a list."""
+    return ".." in value or value.lstrip().startswith("[")

@@ -10,8 +10,10 @@ from tbnlang.layout.errors import error_lines, warning_line
 from tbnlang.layout.lines import Line
 from tbnlang.model import Place, TbnError
 from tbnlang.model.answers import Answer, Assertion
+from tbnlang.model.studies import Sweep
 from tbnlang.render.json import answer_chunks
-from tbnlang.render.text import answer_lines
+from tbnlang.render.sweeps import message_lines, shortfall
+from tbnlang.render.text import lines_of
 from tbnlang.terminal import outlets
 from tbnlang.terminal.ascii import fit
 from tbnlang.terminal.colours import coloured, takes_colour
@@ -65,12 +67,15 @@ class Console:
                 sys.stdout.writelines(_while_read(answer_chunks(answer)))
                 sys.stdout.flush()
         if failed:
-            self.write(answer_lines(answer, self.width), sys.stderr)
+            self.write(lines_of(answer, self.width), sys.stderr)
         elif not self.as_json:
             in_a_row = isinstance(answer, Assertion) and isinstance(self._last, Assertion)
             self.write([] if self._last is None or in_a_row else [Line("plain", "")])
-            self.write(answer_lines(answer, self.width))
+            self.write(lines_of(answer, self.width))
             self._last = answer
+        if isinstance(answer, Sweep):
+            lacking = shortfall(answer.stopped, answer.unrun, len(answer.points)) * self.as_json
+            self.write([*message_lines(answer), *lacking], sys.stderr)
 
     def error(self, error: TbnError) -> None:
         self.write(error_lines(error), sys.stderr)

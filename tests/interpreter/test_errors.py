@@ -84,7 +84,7 @@ BAD = [
     ("monomer m = {(-1) a}", "1:15", "a multiplier is a whole number from 0 up"),
     ("for i in 1..2 do let i = 1 end", "1:18", "variable of a loop"),
     (M + "let n = {m}", "2:9", "name a configuration with `config`"),
-    (M + "let n = gap", "2:9", "only be asked in `assert` or `show`"),
+    (M + "count m = gap", "2:11", "only be asked in `assert`, `show` or `let`"),
     (M + "let gap = 1; assert gap == 1", "2:21", "both a variable and built in"),
     (M + "if free(m) then end", "2:4", "depends on a configuration"),
     (M + "if {m} then end", "2:4", "expected a condition"),
@@ -388,11 +388,38 @@ BAD = [
     ("let n = 1", "<-D>:1:3", "a single value", ["-D", "n=1;stable"]),
     ("let n = 1", "<-D>:1:3", "`-D n=[1,2,5]`", ["-D", "n=2,3"]),
     ("let n = 1", "<-D>:1:3", "takes a number", ["-D", "n={}"]),
-    ("let n = 1", "tbn", "is not a range", ["-D", "n=3..1"]),
-    ("let n = 1", "tbn", "never closed", ["-D", "n=[1,2"]),
-    ("let n = 1", "tbn", "limit of 100,000 points", ["-D", "n=1..10^9"]),
+    ("let n = 1", "<-D>:1:3", "is not a range", ["-D", "n=3..1"]),
+    ("let n = 1", "<-D>:1:3", "never closed", ["-D", "n=[1,2"]),
+    ("let n = 1", "<-D>:1:3", "limit of 100,000 points", ["-D", "n=1..10^9"]),
     ("let n = 1", "tbn", "cannot open the REPL", ["-D", "n=1..2", "-i"]),
     ('let n = 1; draw "a.svg"', "1:12", "every point would write", ["-D", "n=1..2"]),
+    ("let n = 1", "<-D>:1:3", "one range or one list", ["-D", "n=1..2, k in 1..2"]),
+    # Recipes, signals, sweeps and tolerances
+    (M + "mix m at 1 nM, k", "2:16", "needs its own `at`"),
+    (M + "mix (-0.5) m at 1 nM", "2:5", "a multiplier is a number from 0 up"),
+    (M + "mix 1.5 m", "2:5", "only `mix … at` takes other multipliers"),
+    (C + "show concentration({m, k}, where true)", "2:20", "this takes one monomer"),
+    (
+        C + "bond a = -9; let c = concentration(m); let d = c - concentration(m); concentration k = d",
+        "2:88",
+        "nothing can be declared with it",
+    ),
+    ("sweep n in 1..2, n in 1..2 do end", "1:18", "`n` is given twice"),
+    ("sweep n in [{}] do end", "1:13", "a parameter is a number or a concentration"),
+    ("sweep c in 1..3 nM do end", "1:12", "only finite numbers, or only concentrations"),
+    ("sweep n in 1..3 by -1 do end", "1:12", "does not lead from its start to its end"),
+    ("sweep n in 1..2 do sweep k in 1..2 do end end", "1:20", "inside another"),
+    ('sweep n in 1..2 do export "t.csv" end', "1:20", "after the sweep's `end`"),
+    ('sweep n in 1..2 do let k = n end; export "t.csv"', "1:35", "no number to write"),
+    ('sweep n in 1..2 do show n end; export "t.csv" with unit = uM', "1:52", "takes no `unit`"),
+    (C + "vary concentration(m) by 100%", "2:26", "100% or more"),
+    (C + "vary concentration(m) by (-5)%", "2:2", "a percentage is a number from 0 up"),
+    (C + "vary concentration(m) by 5 /", "2:28", "expected `%`"),
+    (C + "vary concentration(m) by 5% samples 10^6", "2:37", "limit of 100,000 samples"),
+    (C + "let off = concentration(m); vary off by 5%", "2:34", "`let` keeps only the value"),
+    (C + "vary concentration(m) / gap by 5%", "2:25", "no other question"),
+    (C + "vary concentration(m) > 0 by 5%", "2:6", "this is a truth value"),
+    (C + "vary concentration(m) by 5% of inf {m}", "2:32", "a finite number of times"),
 ]
 # Messages that no input to the command reaches, or that other tests provoke.
 ELSEWHERE = {
@@ -455,7 +482,7 @@ def test_every_message_has_a_bad_input(tmp_path_factory, monkeypatch):
         p
         for folder in ("syntax", "evaluation", "queries", "interpreter", "formats")
         for p in (package / folder).rglob("*.py")
-        if p.name != "arguments.py"  # only the API reaches it, so test_api has its errors
+        if p.name not in ("arguments.py", "calls.py")  # only the API reaches these, so test_api has their errors
     ]:
         source = path.read_text(encoding="utf-8")
         for node in ast.walk(ast.parse(source)):

@@ -64,3 +64,10 @@ def test_a_script_saved_with_explain():
 
 def test_a_script_saved_with_digits():
     assert load(Path(__file__).parents[1] / "saved" / "digits.tbn").equilibrium().digits == 3
+
+
+def test_a_script_saved_at_the_bench():
+    made = load(Path(__file__).parents[1] / "saved" / "bench.tbn")
+    start, off, chart = made.run("show start; show off; use chart()")
+    assert (start.text, off.value) == ("config start = 20 R + {quench}", 2.0)
+    assert [point.answers[0].value > off.value for point in chart.points] == [True, True]

@@ -20,4 +20,4 @@ def test_wide_names_wrap_within_the_terminal():
 
 def test_a_sweep_lines_up_under_a_wide_name():
     head, row = tbn("-e", "show 門門", "-D", "門門=[7]").out.splitlines()
-    assert columns(head[: head.index("query")]) == columns(row[: row.index("show")]) == 6
+    assert columns(head[: head.rindex("門門")]) == columns(row[: row.rindex("7")]) == 6

@@ -79,6 +79,7 @@ def test_all_different_parts_differ():
         ("path", "barrier", ["3", "1", "2"]),
         ("equilibrium", "polymers", ["20", "120"]),
         ("tube", "listed", ["33"] * 4),
+        ("vary", "tubes", ["22", "34"] * 2),
         ("leak", "leaks", ["6"]),
         ("sharing", "digits", ["6", "3", "3"]),
         ("design", "site types", ["–", "9", "3"]),

@@ -91,6 +91,15 @@ def test_the_page_on_bonds_shows_the_plot_of_its_command():
     assert Path("titration.svg").read_text("utf-8") == (ROOT / "docs" / "titration.svg").read_text("utf-8")
 
 
+def test_the_page_on_the_bench_shows_the_pictures_of_its_transcripts():
+    for transcript in blocks("docs/bench.md", "text"):
+        assert tbn("-e", "\n".join(re.findall(r"^(?:tbn|\.\.\.)> (.*)", transcript, re.MULTILINE))).status == 0
+    for name in ("on-off.svg", "blame.svg"):
+        if os.environ.get("TBN_REDRAW"):
+            shutil.copy(name, ROOT / "docs")
+        assert Path(name).read_text("utf-8") == (ROOT / "docs" / name).read_text("utf-8")
+
+
 def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"\| ([0-9,]+) \|$", PAGES["docs/limits.md"], re.MULTILINE)
     real = [value // 2**20 if "_BYTES" in name else value for name, value in vars(limits).items() if name.isupper()]

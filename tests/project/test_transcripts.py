@@ -1,6 +1,7 @@
 """Every `text` block of the documentation that starts at the prompt is a real transcript."""
 
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -27,5 +28,6 @@ def test_there_are_transcripts():
 @pytest.mark.parametrize("transcript", TRANSCRIPTS)
 def test_a_transcript_replays_exactly(transcript, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
     typed = [line[5:] for line in transcript.splitlines() if f"{line} ".startswith(("tbn> ", "...> "))]
     assert trimmed(Student().transcript(*typed)) == trimmed(transcript)

@@ -172,7 +172,7 @@ def test_its_words_are_still_names():
 
 def test_a_sweep():
     ran = tbn("-e", GRID.replace("2", "n"), "-D", "n=2..3", "--workers=1", "--plot", "t.csv")
-    assert "design       9 site types, the tightest network for 8 polymers; no extra polymer" in ran.out
+    assert "3  9 site types, the tightest network for 8 polymers; no extra polymer" in ran.out
     assert "site types" in Path("t.csv").read_text(encoding="utf-8")
 
 

@@ -28,7 +28,12 @@ def test_every_type_of_answer_has_its_renderers():
 
 @pytest.mark.parametrize(
     ("name", "fitting"),
-    [("gap", [[]]), ("concentration", [[None]]), ("always", [[None]]), ("barrier", [[None, None], [None, "where"]])],
+    [
+        ("gap", [[]]),
+        ("concentration", [[None], [None, "where"]]),
+        ("always", [[None]]),
+        ("barrier", [[None, None], [None, "where"]]),
+    ],
 )
 def test_the_forms_of_a_function_fix_its_arguments(name, fitting):
     tried = [[], [None], ["where"], [None, None], [None, "where"], ["where", None]]

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tbnlang.drawing.curves import curves
+from tbnlang.drawing.paper import Still
 from tbnlang.model.readings import Reading
 from tests.support.running import FIGURE1, GRID, shown, tbn
 
@@ -65,7 +66,7 @@ def test_a_titration_has_a_curve_for_each_polymer_and_other_parameter(tmp_path):
 
 def heights(*values):
     points = {Decimal(x): value and Decimal(value) for x, value in enumerate(values)}
-    svg = curves("n", {"y": {"": points}}).svg()
+    svg = Still(curves("n", {"y": {"": points}}), "").svg()
     return [float(dot.get("cy")) for dot in found(svg, "circle")], svg
 
 

@@ -14,9 +14,10 @@ import psutil
 import pytest
 
 from tbnlang.command import Flags, Job
+from tbnlang.model.studies import Level
 from tbnlang.sweep import cluster as client
 from tbnlang.sweep import report
-from tbnlang.sweep.points import points, run_locally
+from tbnlang.sweep.points import Outcome, run_locally
 from tests.support.running import ENDLESS, GRID, TBN, tbn
 
 SCRIPT = "let g = 1\n" + GRID + "count G = g\n"
@@ -25,12 +26,29 @@ SCRIPT = "let g = 1\n" + GRID + "count G = g\n"
 def test_a_grid_as_a_table():
     ran = tbn("-e", SCRIPT + "stable count", "-D", "n=9..10", "-D", "g=[1,10^6]")
     assert ran.status == 0 and ran.out.splitlines() == [
-        " n     g  query        result",
-        " 9     1  stable       9 merges, 2 stable configurations",
-        " 9  10^6  stable       9,000,000 merges, 1,000,001 stable configurations",
-        "10     1  stable       10 merges, 2 stable configurations",
-        "10  10^6  stable       10,000,000 merges, 1,000,001 stable configurations",
+        " n     g  stable",
+        " 9     1  9 merges, 2 stable configurations",
+        " 9  10^6  9,000,000 merges, 1,000,001 stable configurations",
+        "10     1  10 merges, 2 stable configurations",
+        "10  10^6  10,000,000 merges, 1,000,001 stable configurations",
     ]
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_the_flag_and_the_statement_give_the_same(flags, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    body = "monomer p = {t} concentration c; monomer q = {t*} concentration 1 nM; bond t = g\n"
+    body += "show concentration(p); show concentration(q) * 2"
+    axes = {"g": "-12..-13 by -0.5", "c": "[0, 1 nM..3 nM by 2 nM]"}
+    head = ", ".join(f"{name} in {values}" for name, values in axes.items())
+    for ending in ("csv", "svg"):
+        outer = tbn(
+            "-e", body, *(f"-D{name}={values}" for name, values in axes.items()), "--plot", f"a.{ending}", *flags
+        )
+        inner = tbn("-e", f'sweep {head} do {body} end; {"export" if ending == "csv" else "draw"} "b.{ending}"', *flags)
+        assert (tmp_path / f"a.{ending}").read_bytes() == (tmp_path / f"b.{ending}").read_bytes()
+    assert outer.status == inner.status == 0 and outer.out.split() == inner.out.split()[: len(outer.out.split())]
+    assert len(outer.out.splitlines()) == (18 if flags else 10)
 
 
 def mixed_fortunes(*flags):
@@ -73,11 +91,11 @@ def until(condition):
 
 def test_a_worker_that_dies_loses_no_other_point():
     command = Flags(statements=[SCRIPT + "if g == 2 then count G = 10^9 end; stable all"], workers=1, json=True)
-    outcomes = run_locally(Job(command, None, None), points([("g", "1..3")]))
+    outcomes = run_locally(Job(command, None, None), grid := [{"g": Level(str(g), g)} for g in (1, 2, 3)])
     first = next(outcomes)
     for worker in runners():
         worker.kill()
-    one, two, three = (json.loads(outcome.objects[0]) for _, outcome in (first, *outcomes))
+    one, two, three = (json.loads((made or Outcome.lost(grid[i])).objects[0]) for i, made in (first, *outcomes))
     assert (one["merges"], three["merges"]) == (3, 9) and "died" in two["error"]
 
 
