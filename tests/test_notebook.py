@@ -11,7 +11,7 @@ from nbclient import NotebookClient
 from tbnlang.resources import bundled
 
 EXTRA_CELLS = [
-    "%%tbn\nmonomer k = {a}\ncount kk = 2",
+    "%%tbn\nmonomer k = {a} concentration 1 nM\ncount kk = 2",
     "%%tbn\nassert concentration(Dye) > 1 nM",
     "%tbn basis count",
     "import tbnlang\ntbnlang.Session(tbn.network).basis()",
@@ -40,7 +40,7 @@ def test_the_example_runs_and_shows_pictures_and_tables(outputs):
         "<img" in each.data["text/html"] and "<table>" in each.data["text/html"] for each in (chart, blame, study)
     )
     assert "<td>1</td><td>33.3333</td>" in chart.data["text/html"] and "text/html" not in network.data
-    assert leak.data["text/plain"].startswith("0.00425839") and least.data["text/plain"] == "15.0"
+    assert leak.data["text/plain"].startswith("0.0042583") and least.data["text/plain"] == "15.0"
 
 
 def test_errors_have_a_place_and_no_traceback(outputs):

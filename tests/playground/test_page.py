@@ -107,6 +107,16 @@ def test_stop_gives_what_was_proven_and_keeps_the_declarations(visit):
     assert "changed nothing" in visitor.wait() and visitor.ask("show n") == "let n = 3"
 
 
+def test_stop_keeps_the_rows_of_a_sweep_and_they_can_be_drawn(visit):
+    (visitor := visit()).page.add_init_script(PATIENT)
+    visitor.go()
+    visitor.run(ENDLESS + "sweep g in [1, 2, 10^11] do count G = g; stable all end", wait=False)
+    visitor.page.get_by_text("point 3 of 3").wait_for()
+    visitor.page.keyboard.press("Escape")
+    assert "interrupted: 1 of 3 points have no answer" in visitor.wait() and "6 merges" in visitor.output
+    assert "wrote" in visitor.ask('draw "rows.svg"')
+
+
 def test_a_worker_that_does_not_stop_is_replaced(visit):
     (visitor := visit()).page.add_init_script(DEAF)
     visitor.go()
