@@ -244,6 +244,13 @@ class Evaluator:
         if function == "sum":
             return self._sum(self.value(argument) for argument in self.spread(arguments))
         operands = [self.value(argument) for argument in self.spread(arguments)]
+        if operands and all(isinstance(operand, Concentration) for operand in operands):
+            molar = self._on_numbers(function, [each.molar for each in operands if isinstance(each, Concentration)])
+            return values.measured(molar, MOLAR["M"])
+        return self._on_numbers(function, operands)
+
+    def _on_numbers(self, function: str, operands: Sequence[Value]) -> Value:
+        """`min`, `max` or `abs`."""
         numbers = [number for operand in operands if (number := values.as_number(operand)) is not None]
         if len(numbers) < max(len(operands), 1) or (function == "abs" and len(numbers) > 1):
             measured = any(isinstance(operand, Linear) for operand in operands)

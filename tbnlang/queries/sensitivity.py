@@ -2,7 +2,7 @@
 
 import random
 import statistics
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
@@ -28,6 +28,7 @@ BOND_STEP = 1  # kcal/mol
 _SAMPLE_DIGITS = 2  # a percentile of some hundred samples would differ in its second digit with another seed
 _SEED, _GRAIN = 0, 10**9
 _NEEDED = "`vary` takes a value that comes from `concentration(…)`"
+Change = tuple[Effect, list[tuple[Amounts, Mapping[str, Fraction]]]]  # what differs at its low and its high end
 _ANYTHING = Decimal("-inf"), Decimal("inf")
 
 
@@ -56,7 +57,7 @@ class Sensitivity:
                 self._sample()
         except Stopped as stop:
             stopped = stop.reason
-        for note in dict.fromkeys(self._notes):
+        for note in dict.fromkeys([*self._notes, *self._kept()]):
             asked.warn(note)
         return Variation(
             query="vary",
@@ -72,9 +73,14 @@ class Sensitivity:
             digits=self._options.digits,
         )
 
-    def _changes(self) -> list[tuple[Effect, list[tuple[Amounts, Mapping[str, Fraction]]]]]:
-        """For each thing, the amounts and the bonds that differ at its low and at its high value."""
-        network, changes = self._asked.network, list[tuple[Effect, list[tuple[Amounts, Mapping[str, Fraction]]]]]()
+    def _kept(self) -> Iterator[str]:
+        for node in ast.below([self._node]):
+            value = self._asked.occasion.evaluator.names.variable(node) if isinstance(node, ast.Name) else None
+            if isinstance(value.molar if isinstance(value, Concentration) else value, Estimate):
+                yield f"`{node.span.text}` is a value that `let` has kept, so it is the same in every tube"
+
+    def _changes(self) -> list[Change]:
+        network, changes = self._asked.network, list[Change]()
         for stock in self._stocks:
             ends = [poured(network, [(stock, sign * self._share)]) for sign in (-1, 1)]
             changes.append((Effect(stock.kind, stock.name, None, None), [(amounts, {}) for amounts in ends]))
@@ -87,15 +93,13 @@ class Sensitivity:
             self._notes.append(f"a bond cannot be positive, so the weaker one is 0 for {list_text(weak)}")
         return changes
 
-    def _one_at_a_time(
-        self, changes: list[tuple[Effect, list[tuple[Amounts, Mapping[str, Fraction]]]]], value: Estimate
-    ) -> None:
+    def _one_at_a_time(self, changes: list[Change], value: Estimate) -> None:
         for k, (effect, ends) in enumerate(changes):
             self._progress.phase = f"effect {k + 1:,} of {len(changes):,}"
             found = [self._nearby(*end, self._options.digits) for end in ends]
             low, high = (None if each is None else each.number() for each in found)
-            size = max((WIDE.abs(WIDE.subtract(_rough(e), _rough(value))) for e in found if e is not None), default=0)
-            self._effects.append((Decimal(size), effect._replace(low=low, high=high)))
+            size = max(WIDE.abs(WIDE.subtract(_rough(each), _rough(value))) for each in found)
+            self._effects.append((size, effect._replace(low=low, high=high)))
 
     def _sample(self) -> None:
         draws, wanted, most = random.Random(_SEED), self._asked.request.samples, self._options.digits
@@ -104,7 +108,7 @@ class Sensitivity:
             shares = [self._share * Fraction(round((2 * draws.random() - 1) * _GRAIN), _GRAIN) for _ in self._stocks]
             amounts = poured(self._asked.network, zip(self._stocks, shares, strict=True))
             found = self._nearby(amounts, {}, min(_SAMPLE_DIGITS, most))
-            if most > _SAMPLE_DIGITS and (found is None or (not found.settled and len(found.terms) > 1)):
+            if most > _SAMPLE_DIGITS and (found is None or not found.settled):
                 found = self._nearby(amounts, {}, most)  # a difference takes more digits than it has
             ends = (
                 () if found is None else (WIDE.subtract(found.middle, found.error), WIDE.add(found.middle, found.error))
@@ -160,6 +164,8 @@ class Sensitivity:
         return combine([(number, 1 / MOLAR[self._unit or "M"])], self._notes).sharpened()
 
 
-def _rough(number: Estimate) -> Decimal:
-    """Its digits, so that effects which look equal keep their order."""
+def _rough(number: Estimate | None) -> Decimal:
+    """Its digits, so that effects which look equal keep their order. One that has no value ranks first."""
+    if number is None:
+        return Decimal("inf")
     return number.middle if (shown := number.shown()) is None else shown

@@ -69,6 +69,8 @@ def _summary(answer: Answer) -> str:
     lines = list(answer_lines(answer))
     shown = lines[:1] + [line for line in lines[1:] if line.role == "warning"]
     words = [line.text if line.role == "code" else line.text.removeprefix("# ") for line in shown]
+    if isinstance(answer, Shown) and "\n" in answer.text:
+        words[0] += " ..."
     if (kind := BY_ANSWER.get(type(answer))) and (gist := kind.gist(answer)):
         words.insert(1, gist)
     named = re.escape(f"{answer.expression} is ") if isinstance(answer, Variation) else r"let \w+ = "

@@ -128,7 +128,7 @@ def _wanted(fitting: set[str]) -> str:
         wanted.insert(0, "a name")
     elif not wanted:
         openers = {"STRING": "text in quotes", "LBRACE": "`{`", "LPAR": "`(`", "STABLE": "`stable` or `basis`"}
-        wanted = [sign for name, sign in openers.items() if name in fitting]
+        wanted = [sign for name, sign in openers.items() if name in fitting] + ["`%`"] * (fitting == {"DIVIDE"})
     return " or ".join(wanted[:3]) or "something else"
 
 

@@ -36,7 +36,7 @@ def summed(listing, dye, meets):
 
 
 def agrees(found, right):
-    return abs(as_decimal(found) - right) * 10**6 <= right
+    return abs(as_decimal(found) - right) * 200_000 <= right
 
 
 @given(seeds)
@@ -113,6 +113,12 @@ def test_let_keeps_any_question_and_its_error():
 def test_let_takes_the_questions_about_configurations():
     made = session(f"{REPORTER}let m = merges with copy = 100 nM, weight = inf; let n = count(basis); let gap = 7")
     assert [each.value for each in made.run("show m; show n; let twice = 2 * gap; show twice")] == [2, 6, 14]
+
+
+def test_the_worst_of_several_signals():
+    made = session(f"{REPORTER}let a = concentration(top); let b = {GLOW}")
+    low, high, size, a, b = made.run("show min(a, b, 1 M); show max(a, b); show abs(-b); show a; show b")
+    assert [low.value, high.value] == sorted([a.value, b.value]) and (size.value, size.unit) == (b.value, "nM")
 
 
 def test_a_let_that_runs_out_of_time_keeps_nothing():

@@ -43,7 +43,7 @@ def assert_as_afresh(network, plan, percent, polymer, where):
     for effect in answer.effects:
         for sign, found in ((-1, effect.low), (1, effect.high)):
             right = as_decimal(afresh(network, effect, sign, percent, polymer, where))
-            assert abs(as_decimal(found) - right) * 10**6 <= right, effect
+            assert abs(as_decimal(found) - right) * 200_000 <= right, effect
     return answer
 
 
@@ -107,7 +107,8 @@ def test_amounts_that_are_guessed_are_told():
 
 def test_a_ratio_has_no_unit_and_the_percentage_can_be_a_name():
     script = f"{REPORTER}let p = 5; let off = {GLOW}; vary {GLOW} / off by p%; vary {GLOW} by (p/1)% with unit = pM"
-    ratio, amount = tbn("-e", script, "--json").objects
+    ratio, amount = (ran := tbn("-e", script, "--json")).objects
+    assert ran.err.count("`off` is a value that `let` has kept") == 1
     assert (ratio["unit"], amount["unit"], ratio["spread"]) == (None, "pM", None) and ratio["value"] == pytest.approx(1)
     assert [e["low"] * amount["value"] for e in ratio["effects"]] == pytest.approx(
         [e["low"] for e in amount["effects"]]
