@@ -10,7 +10,8 @@ from dataclasses import replace
 from fractions import Fraction
 
 from tbnlang.model.configuration import Configuration
-from tbnlang.model.network import INF, Count, Monomer, Network
+from tbnlang.model.letters import bases_of
+from tbnlang.model.network import INF, ByLength, Count, Monomer, Network
 from tbnlang.model.polymer import Polymer
 
 Gate = tuple[str, str, str, str]  # `and` or `or`, its two inputs and its output
@@ -105,6 +106,13 @@ def cascade_in_a_tube(stages: int, excess: bool) -> Network:
         more = rng.randint(10, 30) if excess and not monomer.sites[0][0].starred else 0
         monomers.append(replace(monomer, concentration=Fraction(100 + more, 10**9)))
     return Network(tuple(monomers))
+
+
+def with_sequences(of: Network, length: int) -> Network:
+    """Each site gets so many random bases."""
+    rng = random.Random(0)
+    bonds = ((site, ByLength.of(length, bases_of("".join(rng.choices("ACGT", k=length))))) for site in of.site_names)
+    return replace(of, bonds=tuple(bonds))
 
 
 def apart(copies: int) -> Network:

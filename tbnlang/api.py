@@ -35,18 +35,23 @@ from tbnlang.queries.vary import VARY
 from tbnlang.render import tables  # noqa: F401 (it is what makes `to_pandas` work)
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Source
+from tbnlang.syntax.words import quote
 
 _Real = int | float | Fraction
 
 
 class _Keywords(TypedDict, total=False):
-    """The options of `with`. `copy` is text, such as `"100 nM"`."""
+    """The options of `with`. A concentration is text, such as `"100 nM"`."""
 
     method: Literal["auto", "patterns", "slots", "basis"]
     engine: Literal["auto", "builtin", "fourti2", "normaliz"]
     weight: _Real | str | None
     bond: _Real | str | None
     per_base: _Real | str | None
+    energies: Literal["length", "dna"]
+    sodium: str | None
+    magnesium: str | None
+    pairings: bool
     timeout: _Real | None
     memory: int | None
     workers: int | None
@@ -148,6 +153,9 @@ class Session:
     def set_bond(self, site: str, energy: _Real | str | None) -> None:
         """In kcal/mol. None removes it."""
         self._declare(calls.bond(site, energy))
+
+    def set_bases(self, site: str, letters: str) -> None:
+        self._declare(calls.bond(site, f"bases({quote(str(letters))})"))
 
     def stable(
         self,

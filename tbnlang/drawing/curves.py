@@ -1,8 +1,9 @@
 """Curves against one parameter, in panels one under another."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from functools import partial
-from itertools import groupby
+from itertools import chain, groupby
 
 from tbnlang.drawing import canvas
 from tbnlang.drawing.axis import Axis, Panel, highest, in_panels, not_drawn, title
@@ -20,9 +21,11 @@ def curves(parameter: str, panels: Mapping[str, Panel], width: float = canvas.PA
 
 def _panel(parameter: str, width: float, panel: Panel) -> Drawing:
     shown = highest(panel, _MOST_CURVES)
-    up = Axis((y for points in shown.values() for y in points.values() if y is not None), _HEIGHT, upright=True)
+    heights = [[y for y in points.values() if y is not None and y.is_finite()] for points in shown.values()]
+    xs = {x for points in shown.values() for x in points}
+    up = Axis(chain(*heights), _HEIGHT, upright=True, linear=not Axis(xs, _WIDTH).log and _level_off(heights))
     left, top, foot = max(58, up.room), 8, 8 + _HEIGHT
-    across = Axis({x for points in shown.values() for x in points}, min(_WIDTH, width - left - 30))
+    across = Axis(xs, min(_WIDTH, width - left - 30))
     marks = [across.across(left, top, foot), up.up(left, left + across.length, foot)]
     marks.append(canvas.text(title(parameter), left + across.length / 2, foot + 38, 13, INK, "middle"))
     plot, key, missing = Drawing(left + across.length + 30, foot + 48), [], 0
@@ -40,6 +43,15 @@ def _panel(parameter: str, width: float, panel: Panel) -> Drawing:
     plot = Drawing(plot.width, plot.height, "".join(marks))
     parts = [canvas.row([plot, canvas.stack(key, 4)], 0, centred=False)] if beside else [plot, *key]
     return canvas.stack([*parts, not_drawn(missing, up.log, width)], 4)
+
+
+def _level_off(curves: Sequence[Sequence[Decimal]]) -> bool:
+    """Whether each has a plateau that a linear axis shows, as a melting curve has."""
+    tops = [max(curve, default=0) for curve in curves]
+    return all(
+        10 * top > max(tops) and sum(2 * y > top for y in curve) >= max(3, len(curve) / 5)
+        for curve, top in zip(curves, tops, strict=True)
+    )
 
 
 def _stroke(places: list[tuple[float, float]], style: dict[str, str | None], dotted: bool) -> list[str]:

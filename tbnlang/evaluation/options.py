@@ -6,12 +6,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from tbnlang.evaluation.evaluator import Evaluator
+from tbnlang.evaluation.sequences import domain_bond
 from tbnlang.evaluation.state import Setting, State
 from tbnlang.evaluation.values import Concentration, Value, as_number, declared, describe, whole
 from tbnlang.model import INF, TbnError, limits, suggest
 from tbnlang.model.network import PER_BASE, ByLength, Strength
 from tbnlang.model.traces import DIGITS
-from tbnlang.model.units import DEFAULT_UNIT, MOLAR
+from tbnlang.model.units import DEFAULT_UNIT, MOLAR, concentration_text
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.source import Span, error_at
 
@@ -23,6 +24,10 @@ class Options:
     weight: Strength | None = None
     bond: Strength | None = None
     per_base: Fraction = PER_BASE
+    energies: str = "length"
+    sodium: Fraction = Fraction(1)
+    magnesium: Fraction = Fraction(0)
+    pairings: bool = False
     timeout: Fraction | None = None
     memory: int | None = None
     workers: int | None = None
@@ -51,6 +56,7 @@ class Choice(NamedTuple):
 CHOICES = {
     "method": ("auto", "patterns", "slots", "basis"),
     "engine": ("auto", "builtin", "fourti2", "normaliz"),
+    "energies": ("length", "dna"),
     "unit": tuple(MOLAR),
 }
 MEANINGS = {
@@ -59,6 +65,10 @@ MEANINGS = {
     "weight": "the energy of one missing bond",
     "bond": "the free energy of one bond, in kcal/mol",
     "per_base": "the free energy of one base pair, in kcal/mol",
+    "energies": "whether a domain binds by its length, or as DNA does",
+    "sodium": "the concentration of sodium ions, for `energies = dna`",
+    "magnesium": "the concentration of magnesium ions, for `energies = dna`",
+    "pairings": "whether the ways in which sites can pair count",
     "timeout": "seconds for one query",
     "memory": "megabytes for one query",
     "workers": "threads that Normaliz may use",
@@ -77,6 +87,7 @@ MEANINGS = {
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
 _RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0), "width": (4, 200)}
+SALTS, _MOST_SALT = ("sodium", "magnesium"), 10
 _UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 
@@ -128,7 +139,8 @@ def setting(option: ast.Option, evaluator: Evaluator) -> Setting:
     try:
         if name in CHOICES:
             return choice(name, word)
-        return checked(name, _by_length(node, evaluator) if name == "bond" else evaluator.value(node))
+        domain = domain_bond(node, evaluator) if name == "bond" else None
+        return checked(name, evaluator.value(node) if domain is None else domain)
     except TbnError as error:
         raise node.span.locate(error) from None
 
@@ -154,7 +166,7 @@ def checked(name: str, value: Value) -> Setting:
         if isinstance(value, bool) or value not in range(1, DIGITS + 1):
             raise TbnError(f"`digits` is a whole number from 1 to {DIGITS}, but this is {describe(value)}")
         return whole(value, "`digits`", least=1)
-    if name in ("captions", "explain"):
+    if name in ("captions", "explain", "pairings"):
         if not isinstance(value, bool):
             raise TbnError(f"`{name}` is `true` or `false`, but this is {describe(value)}")
         return value
@@ -162,6 +174,13 @@ def checked(name: str, value: Value) -> Setting:
         if not isinstance(value, Concentration) or value.molar <= 0:
             raise TbnError("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
         return value.molar
+    if name in SALTS:
+        molar = value.molar if isinstance(value, Concentration) else Fraction(0) if as_number(value) == 0 else None
+        if molar is None or not 0 <= molar <= _MOST_SALT:
+            what = describe(value) if molar is None else concentration_text(molar)
+            message = f"`{name}` is a concentration from 0 to the limit of {_MOST_SALT} M, but this is {what}"
+            raise TbnError(message, f"for example: `{name} = 50 mM`")
+        return molar
     number = as_number(value)
     if name in _UNBREAKABLE and number == _UNBREAKABLE[name]:
         return number
@@ -186,13 +205,3 @@ def checked(name: str, value: Value) -> Setting:
             "write a short fraction, as in `1/3`",
         )
     return number if isinstance(number, ByLength) and name == "bond" else Fraction(number)
-
-
-def _by_length(node: ast.Expression, evaluator: Evaluator) -> Value:
-    """`10 * per_base` is a bond that follows that option."""
-    match node:
-        case ast.Chain(rest=[*rest, ("*", ast.Name(head="per_base", tail=()) as name)]):
-            if evaluator.names.variable(name) is None:
-                length = ast.Chain(node.span, node.first, rest) if rest else node.first
-                return ByLength(evaluator.whole(length, "a length", least=0) * PER_BASE)
-    return evaluator.value(node)

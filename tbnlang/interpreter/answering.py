@@ -197,6 +197,7 @@ class Answerer:
             else:
                 answer = asked.run(context)
                 self.recall.keep(asked, answer)
+                self._cautions.look_at_listing(answer, options)
             _complete(context, answer)
         return self._routed(answer, options, context)
 

@@ -7,6 +7,7 @@ from functools import partial
 
 from tbnlang.evaluation import options
 from tbnlang.evaluation.evaluator import Evaluator, Unasked
+from tbnlang.evaluation.sequences import has_uracil
 from tbnlang.evaluation.unknown import meant_value
 from tbnlang.evaluation.values import Concentration, Linear, Value, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
@@ -15,6 +16,8 @@ from tbnlang.interpreter import groupings
 from tbnlang.interpreter.parameters import parameter
 from tbnlang.model import INF, Monomer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import AllOf, AtLeast, Not
+from tbnlang.model.letters import AS_THYMINE, reverse_complement
+from tbnlang.model.network import ByLength
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.source import Span
@@ -66,6 +69,8 @@ class Declarations:
                     state.put_monomer(_with_amount(state.monomers[name], node, evaluator))
             case ast.SiteEnergy():
                 _strength(node, evaluator)
+                if has_uracil(node.value):
+                    self._warn(AS_THYMINE, node.value.span.place)
             case ast.Let():
                 self._let(node, evaluator, top_level)
             case ast.Sites():
@@ -233,14 +238,16 @@ def _strength(node: ast.SiteEnergy, evaluator: Evaluator) -> None:
     state = evaluator.state
     table = state.bonds if node.kind == "bond" else state.weights
     value = options.setting(ast.Option(node.span, node.kind, node.value), evaluator)
-    for written in node.sites:
-        for name, _ in evaluator.names.sites(written):
+    for k, written in enumerate(node.sites):
+        for name, starred in evaluator.names.sites(written, k in node.starred):
             evaluator.steps.tick()
             if not (name in table or state.holds_site(name) or (state.strict_prefixes and name in state.sites)):
                 hint = f"`{name}` is a monomer; name its sites" if name in state.monomers else None
                 hint = hint or suggest(name, state.network.site_names) or "declare its monomers first"
                 raise written.span.error(f"there is no site `{name}` to give a {node.kind}", hint)
-            if isinstance(value, Fraction | float):
+            if starred and isinstance(value, ByLength):
+                state.put(table, name, ByLength.of(value.length, reverse_complement(value.sequence)))
+            elif isinstance(value, Fraction | float):
                 state.put(table, name, value)
             elif name in table:
                 state.drop(table, name)

@@ -7,7 +7,7 @@ from fractions import Fraction
 
 from tbnlang.evaluation.estimates import Estimate
 from tbnlang.evaluation.evaluator import Evaluator
-from tbnlang.evaluation.options import Options
+from tbnlang.evaluation.options import SALTS, Options
 from tbnlang.evaluation.state import State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_value
@@ -132,7 +132,7 @@ def setting_text(name: str, value: str | int | Strength) -> str:
         return str(value).lower() if isinstance(value, bool) else value
     if name in ("bond", "per_base"):
         return notation.bond_text(value)
-    return concentration_text(Fraction(value)) if name == "copy" else notation.number_text(value)
+    return concentration_text(Fraction(value)) if name in ("copy", *SALTS) else notation.number_text(value)
 
 
 def _value(value: Value) -> str:

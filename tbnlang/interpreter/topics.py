@@ -262,7 +262,7 @@ TERMS = (
         'import "FILE.pil"',
         "A domain becomes a site with a bond, a strand a monomer, and a complex a named polymer. `F1[2]` is the "
         "second strand of the complex `F1`. `mix` says what is in the tube. The model leaves out geometry, the order "
-        "of domains, sequences and kinetics.",
+        "of domains and kinetics. A sequence counts with `energies = dna`.",
         PAIR, "bond a, b = 15 * per_base", "polymer F1 = {top, base}", "mix F1 at 100 nM", "equilibrium",
     ),
     topic("configuration", "one way to group all monomers into polymers",
@@ -326,6 +326,25 @@ OPTIONS = {
     "per_base": (
         "A domain from a PIL file has this bond for each of its bases. The default is -1.7.",
         f"{MIXTURE}\nbond a = 7 * per_base\nequilibrium with per_base = -1.5",
+    ),
+    "energies": (
+        "With `length`, the default, each base is worth `per_base`. With `dna`, bonds follow the nearest-neighbour "
+        "model of SantaLucia and Hicks (2004), and melt. `help bases` says how to give a sequence.",
+        f"{MIXTURE}\nbond a = 12 * per_base\nequilibrium with energies = dna, temperature = 50",
+    ),
+    "sodium": (
+        "The default is 1 M. With less, DNA binds less.",
+        f"{MIXTURE}\nbond a = 12 * per_base\nequilibrium with energies = dna, sodium = 50 mM",
+    ),
+    "magnesium": (
+        "The default is 0. It counts as 120 mM of sodium, times the root of its concentration in mM.",
+        f"{MIXTURE}\nbond a = 12 * per_base\nequilibrium with energies = dna, sodium = 0, magnesium = 12.5 mM",
+    ),
+    "pairings": (
+        "With `true`, a monomer with two `a*` binds `a` twice as well as one with a single `a*`. It needs the whole "
+        "basis.",
+        "monomer R = {2 a*} concentration 1 nM; monomer L = {a} concentration 200 nM\nbond a = -12\n"
+        "equilibrium with pairings = true",
     ),
     "timeout": ("What was found by then is printed, marked unfinished.", f"{FOUR}\nstable with timeout = 60"),
     "memory": (

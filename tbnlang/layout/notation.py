@@ -7,6 +7,7 @@ from fractions import Fraction
 
 from tbnlang.model import Count, Monomer, Network, Polymer, Site
 from tbnlang.model.answers import Stage
+from tbnlang.model.letters import letters_of
 from tbnlang.model.network import ByLength, Strength
 from tbnlang.model.units import MOLAR, concentration_text
 from tbnlang.syntax.grammar import grammar
@@ -94,7 +95,9 @@ def site_lines(names: Iterable[str]) -> list[str]:
 
 
 def bond_text(bond: int | Strength) -> str:
-    return f"{bond.bases} * per_base" if isinstance(bond, ByLength) else decimal_text(bond)
+    if not isinstance(bond, ByLength):
+        return decimal_text(bond)
+    return f'bases("{letters_of(bond.sequence)}")' if bond.sequence else f"{bond.length} * per_base"
 
 
 def strength_text(kind: str, sites: Iterable[str], value: Strength) -> str:
@@ -103,10 +106,10 @@ def strength_text(kind: str, sites: Iterable[str], value: Strength) -> str:
 
 def strength_lines(network: Network) -> list[str]:
     """Its bonds and weights. Sites with one value share a line, ten at most."""
-    sharing: dict[tuple[str, Strength, bool], list[str]] = {}
+    sharing: dict[tuple[str, Strength, bytes | None], list[str]] = {}
     for kind, declared in (("bond", network.bonds), ("weight", network.weights)):
         for site, value in declared:
-            sharing.setdefault((kind, value, isinstance(value, ByLength)), []).append(site)
+            sharing.setdefault((kind, value, value.sequence if isinstance(value, ByLength) else None), []).append(site)
     return [
         strength_text(kind, sites[i : i + 10], value)
         for (kind, value, _), sites in sharing.items()

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, Self
 
 from tbnlang.model import limits
 from tbnlang.model.errors import TbnError, suggest
@@ -20,16 +20,41 @@ INF = math.inf
 Count = int | float  # the only float is INF
 Strength = Fraction | float  # a bond or a weight; the only floats are infinite, for a site that cannot break
 PER_BASE = Fraction(-17, 10)  # kcal/mol, Peppercorn's figure
+LONGEST_DOMAIN = int(limits.BOND / -PER_BASE)
 
 
 class ByLength(Fraction):
-    """A bond that comes from the length of its site, at `PER_BASE`. The option `per_base` changes it."""
+    """The bond of a domain of DNA. As a number, it is its length at `PER_BASE`. Options give it another energy.
 
-    __slots__ = ()
+    Its `sequence` is that of the unstarred side, if it has one. `fault` says why one that a file gave was unreadable.
+    """
+
+    sequence = b""
+    fault: TbnError | None = None
+
+    @staticmethod
+    def of(length: int, sequence: bytes = b"", fault: TbnError | None = None) -> ByLength:
+        bond = ByLength(length * PER_BASE)
+        bond.sequence, bond.fault = sequence, fault
+        return bond
 
     @property
-    def bases(self) -> Fraction:
-        return self / PER_BASE
+    def length(self) -> int:
+        return int(self / PER_BASE)
+
+    def __eq__(self, other: object) -> bool:
+        return super().__eq__(other) and (not isinstance(other, ByLength) or self.sequence == other.sequence)
+
+    __hash__ = Fraction.__hash__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return ByLength.of, (self.length, self.sequence, self.fault)
+
+    def __copy__(self) -> Self:
+        return self
+
+    def __deepcopy__(self, _: object) -> Self:
+        return self
 
 
 class Site(NamedTuple):

@@ -17,7 +17,7 @@ from tbnlang.model import INF, RIGID, Network, Polymer, TbnError
 from tbnlang.model.condition import atoms
 from tbnlang.model.traces import WIDE, settled_digits, tolerance
 from tbnlang.queries.kind import Function, Question, network_in
-from tbnlang.queries.strengths import bonds_in, ignored, weights_in
+from tbnlang.queries.strengths import association_in, bonds_in, ignored, weights_in
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
@@ -27,16 +27,15 @@ if TYPE_CHECKING:
     from tbnlang.solve.equilibrium import Mixture, Signal, Solved, Tube
 
 TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
-TUBE_OPTIONS = ("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "unit", "digits")
+TUBE_OPTIONS = ("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "pairings", "unit", "digits")
 
 
 def mixture_of(network: Network, options: Options) -> Mixture:
     from tbnlang.solve.equilibrium import Mixture
 
-    g, h, caps = options.penalty_g, options.penalty_h, Caps(options.max_size, options.max_types)
-    penalty = None if g is None and h is None else (float(g or 0), float(h or 0))
+    (penalty, given_back), caps = association_in(options), Caps(options.max_size, options.max_types)
     celsius, bonds = float(options.temperature), bonds_in(network, options)
-    return Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds)
+    return Mixture(network, celsius, penalty, options.unit, options.engine, caps, bonds, given_back, options.pairings)
 
 
 def tube_of(network: Network, options: Options, bases: Bases) -> Tube:

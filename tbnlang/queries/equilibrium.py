@@ -19,6 +19,7 @@ from tbnlang.model.answers import Equilibrium
 from tbnlang.model.readings import Reading
 from tbnlang.model.traces import SHARE_DIGITS, share
 from tbnlang.model.units import MOLAR, concentration_text
+from tbnlang.queries.bases import BASES
 from tbnlang.queries.concentration import CONCENTRATION, TOO_DENSE, TUBE_OPTIONS, Estimates, tube_of
 from tbnlang.queries.kind import POLYMERS_A_PAGE, Asked, QueryKind, Run
 from tbnlang.queries.reading import PAGING
@@ -49,6 +50,8 @@ def _prepare(asked: Asked[Equilibrium]) -> Run[Equilibrium]:
         if not answer.converged and not answer.cut_off:
             cause = "; the polymers of the cut basis may be unable to hold all monomers" * bool(_caps(answer))
             asked.warn(f"not converged: some concentrations are not settled{cause}")
+        if answer.cut_off and asked.options.pairings:
+            asked.note("`pairings = true` needs the whole basis, so only `max_size` or `max_types` helps")
         if answer.too_dense:
             asked.warn(TOO_DENSE)
         return answer
@@ -161,6 +164,6 @@ EQUILIBRIUM = QueryKind[Equilibrium](
     answer=Equilibrium, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer, gist=_gist, readings=_readings, entries=_entries,
     clauses=(*PAGING, "above", "containing"), amounts="concentrations", page=POLYMERS_A_PAGE,
-    options=TUBE_OPTIONS, functions=(CONCENTRATION,),
+    options=TUBE_OPTIONS, functions=(CONCENTRATION, BASES),
     blank=lambda options: {"unit": options.unit, "temperature": float(options.temperature), "digits": options.digits},
 )  # fmt: skip

@@ -101,6 +101,8 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
         asked.warn(f"{UNBREAKABLE}; `leak` on its own shows what that holds, and `concentration` tests it")
     if asked.occasion.seen and not bonded and options.copy and (options.penalty_g or options.penalty_h):
         asked.warn("the estimates ignore `penalty_g` and `penalty_h`; `equilibrium` counts them")
+    if asked.occasion.seen and not bonded and options.copy and (options.pairings or options.energies == "dna"):
+        asked.warn("the estimates ignore `energies` and `pairings`; `equilibrium` counts them")
 
     def run(context: Context) -> Leaks:
         sought = Sought(

@@ -3,22 +3,71 @@
 import math
 from collections.abc import Callable, Container, Iterable
 from fractions import Fraction
+from typing import NamedTuple
 
 from tbnlang.evaluation.options import Options
 from tbnlang.layout.notation import names_text
 from tbnlang.model import INF, Network, TbnError, Weights, name_key
+from tbnlang.model.dna import Buffer, initiation
 from tbnlang.model.energy import thermal_energy, water
+from tbnlang.model.letters import ANY
 from tbnlang.model.network import ByLength
+
+BY_LENGTH = "a sequence counts only by its length; `energies = dna` counts its letters, the temperature and the salt"
+
+
+class Association(NamedTuple):
+    """What a polymer pays besides its bonds, in kcal/mol.
+
+    Each merge has a `penalty`: a free energy at 37 °C, and an enthalpy. All but free monomers pay `given_back`.
+    """
+
+    penalty: tuple[float, float] | None
+    given_back: float = 0.0
+
+
+def declared_bonds(network: Network, options: Options) -> dict[str, Fraction]:
+    """For each site that can break: its own, or else the option's."""
+    bonds = {} if options.bond is None else dict.fromkeys(network.site_names, options.bond)
+    return {site: bond for site, bond in (bonds | dict(network.bonds)).items() if isinstance(bond, Fraction)}
+
+
+def has_sequences(network: Network, options: Options) -> bool:
+    bonds = declared_bonds(network, options).values()
+    return any(isinstance(bond, ByLength) and set(bond.sequence) - {ANY} for bond in bonds)
 
 
 def bonds_in(network: Network, options: Options) -> dict[str, Fraction]:
-    """In kcal/mol, for each site that can break: its own, or else the option's."""
-    bonds = {} if options.bond is None else dict.fromkeys(network.site_names, options.bond)
-    return {
-        site: bond.bases * options.per_base if isinstance(bond, ByLength) else bond
-        for site, bond in (bonds | dict(network.bonds)).items()
-        if isinstance(bond, Fraction)
-    }
+    """The same, in kcal/mol."""
+    buffer = _buffer(options)
+    return {site: _energy(bond, options, buffer) for site, bond in declared_bonds(network, options).items()}
+
+
+def energy_of(bond: Fraction, options: Options) -> Fraction:
+    return _energy(bond, options, _buffer(options))
+
+
+def _energy(bond: Fraction, options: Options, buffer: Buffer | None) -> Fraction:
+    if not isinstance(bond, ByLength):
+        return bond
+    if buffer is None:
+        return bond.length * options.per_base
+    if bond.fault:
+        raise TbnError(bond.fault.message, bond.fault.hint, bond.fault.place)
+    return Fraction(buffer.bond(bond.length, bond.sequence))
+
+
+def _buffer(options: Options) -> Buffer | None:
+    buffer = Buffer.of(options.temperature, options.sodium, options.magnesium)
+    return buffer if options.energies == "dna" else None
+
+
+def association_in(options: Options) -> Association:
+    g, h, buffer = options.penalty_g, options.penalty_h, _buffer(options)
+    given = None if g is None and h is None else (float(g or 0), float(h or 0))
+    if buffer is None:
+        return Association(given)
+    return Association(initiation() if g is None else given, -buffer.stack())
 
 
 def weights_in(network: Network, options: Options, note: Callable[[str], None]) -> Weights:

@@ -31,4 +31,4 @@ _TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()}
 _TAKEN |= {"export": ("weight", *EQUILIBRIUM.options), "draw": ("width", "captions")}
 # These options change an answer, so a statement that cannot honour one must not take it silently.
 TAKERS = {option: [key for key in _TAKEN if option in _TAKEN[key]] for taken in _TAKEN.values() for option in taken}
-TAKERS["per_base"] = TAKERS["bond"]
+TAKERS |= dict.fromkeys(("per_base", "energies", "sodium", "magnesium"), TAKERS["bond"])

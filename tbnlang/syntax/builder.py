@@ -1,8 +1,10 @@
 """Builds AST nodes as Lark reduces rules. Each method has a rule's name, and gets all of its children."""
 
 import math
+import re
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple, TypeVar
 
 from tbnlang.model import limits
@@ -53,11 +55,18 @@ def _word(token: Token) -> str:
     if token.type == "NAME" and word.isascii() and len(word) <= limits.NAME_LENGTH:
         return word
     word = unquote(word) if token.type == "STRING" else plain_letters(word)
+    if not 0 < len(word) <= limits.NAME_LENGTH and _is_a_sequence(token):
+        return word
     if not word:
         raise token.span.error("a name cannot be empty")
     if len(word) > limits.NAME_LENGTH:
         raise token.span.error(f"this name is past the limit of {limits.NAME_LENGTH:,} characters")
     return word
+
+
+def _is_a_sequence(token: Token) -> bool:
+    before = token.span.source.text[max(token.span.start - 80, 0) : token.span.start]
+    return token.type == "STRING" and bool(re.search(r"(?i)\bbases\s*\(\s*$", before))
 
 
 def _name(token: Token) -> ast.Name:
@@ -124,7 +133,9 @@ class Builder:
         return ast.Amount(_span(c), c[0].type.lower(), c[1], c[3])
 
     def strength(self, c: Children) -> ast.SiteEnergy:
-        return ast.SiteEnergy(_span(c), c[0].type.lower(), _nodes(c[:-1]), c[-1])
+        after = [following for name, following in pairwise(c) if isinstance(name, ast.Node)]
+        starred = tuple(k for k, token in enumerate(after) if token.type == "STAR")
+        return ast.SiteEnergy(_span(c), c[0].type.lower(), _nodes(c[:-1]), c[-1], starred)
 
     def config(self, c: Children) -> ast.Config:
         return ast.Config(_span(c), c[0].type.lower(), c[1], c[3])

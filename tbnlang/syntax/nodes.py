@@ -159,11 +159,12 @@ class Amount(Node):
 
 @dataclass(slots=True)
 class SiteEnergy(Node):
-    """The strength of some sites. `kind` is `bond` or `weight`."""
+    """The strength of some sites. `kind` is `bond` or `weight`. `starred` has the places of those with a star."""
 
     kind: str
     sites: tuple[Name, ...]
     value: Expression
+    starred: tuple[int, ...] = ()
 
 
 @dataclass(slots=True)

@@ -394,6 +394,16 @@ BAD = [
     ("let n = 1", "tbn", "cannot open the REPL", ["-D", "n=1..2", "-i"]),
     ('let n = 1; draw "a.svg"', "1:12", "every point would write", ["-D", "n=1..2"]),
     ("let n = 1", "<-D>:1:3", "one range or one list", ["-D", "n=1..2, k in 1..2"]),
+    # DNA
+    (M + 'bond a = bases("GT XA")', "2:20", "`X` is not a base"),
+    (M + 'bond a = bases("5\'-GT")', "2:17", "`5` is not a base"),
+    (M + 'bond a = bases("GTſA")', "2:1", "is not a base"),
+    (M + 'bond a = bases("")', "2:10", "some letters in quotes"),
+    (M + "bond a = bases(GTCA)", "2:10", "takes some letters in quotes"),
+    (M + f'bond a = bases("{"A" * 60_000}")', "2:16", "sequence is past the limit of 58,823 bases"),
+    (C + "equilibrium with sodium = -1 mM", "2:27", "from 0 to the limit of 10 M, but this is -1 mM"),
+    (C + "set magnesium = 12.5", "2:17", "`magnesium = 50 mM`"),
+    (C + "set sodium = 0, bond = 9 * per_base\nequilibrium with energies = dna", "3:1", "no helix forms without salt"),
     # Recipes, signals, sweeps and tolerances
     (M + "mix m at 1 nM, k", "2:16", "needs its own `at`"),
     (M + "mix (-0.5) m at 1 nM", "2:5", "a multiplier is a number from 0 up"),
@@ -424,6 +434,7 @@ BAD = [
 # Messages that no input to the command reaches, or that other tests provoke.
 ELSEWHERE = {
     "there is no format": "the API",
+    "bond.fault.message": "test_dna",
     "did not converge": "test_equilibrium",
     "error.hint, error.place": "test_sweep",
     "network path of Windows": "test_surroundings",

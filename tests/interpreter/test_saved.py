@@ -71,3 +71,13 @@ def test_a_script_saved_at_the_bench():
     start, off, chart = made.run("show start; show off; use chart()")
     assert (start.text, off.value) == ("config start = 20 R + {quench}", 2.0)
     assert [point.answers[0].value > off.value for point in chart.points] == [True, True]
+
+
+@pytest.mark.filterwarnings("ignore:.*given as a number")
+def test_a_script_saved_with_sequences():
+    answer = load(Path(__file__).parents[1] / "saved" / "dna.tbn").equilibrium()
+    assert [float(answer.bonds[site]) for site in "xty"] == pytest.approx([-15.73, -6.62, -9], abs=0.05)
+    assert (
+        answer.energies[0]
+        != load(Path(__file__).parents[1] / "saved" / "dna.tbn").equilibrium(pairings=False).energies[0]
+    )

@@ -80,6 +80,7 @@ def test_all_different_parts_differ():
         ("equilibrium", "polymers", ["20", "120"]),
         ("tube", "listed", ["33"] * 4),
         ("vary", "tubes", ["22", "34"] * 2),
+        ("dna", "bases a site", ["15", "6"] * 2),
         ("leak", "leaks", ["6"]),
         ("sharing", "digits", ["6", "3", "3"]),
         ("design", "site types", ["–", "9", "3"]),

@@ -83,12 +83,13 @@ def test_the_page_on_pictures_shows_the_step_of_its_script():
     assert Path("step.svg").read_text("utf-8") == (ROOT / "docs" / "step.svg").read_text("utf-8")
 
 
-def test_the_page_on_bonds_shows_the_plot_of_its_command():
-    (command,) = blocks("docs/bonds.md", "sh")
+@pytest.mark.parametrize(("page", "plot"), [("bonds", "titration.svg"), ("dna", "melting.svg")])
+def test_a_page_shows_the_plot_of_its_command(page, plot):
+    (command,) = blocks(f"docs/{page}.md", "sh")
     assert tbn(*shlex.split(command)[1:], "--workers=1").status == 0
     if os.environ.get("TBN_REDRAW"):
-        shutil.copy("titration.svg", ROOT / "docs")
-    assert Path("titration.svg").read_text("utf-8") == (ROOT / "docs" / "titration.svg").read_text("utf-8")
+        shutil.copy(plot, ROOT / "docs")
+    assert Path(plot).read_text("utf-8") == (ROOT / "docs" / plot).read_text("utf-8")
 
 
 def test_the_page_on_the_bench_shows_the_pictures_of_its_transcripts():

@@ -6,14 +6,14 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from tbnlang.formats.pil.domains import Domains, named
-from tbnlang.formats.pil.doubts import warn_of_complements, warn_of_histories
+from tbnlang.formats.pil.doubts import warn_of_complements, warn_of_histories, warn_of_letters
 from tbnlang.formats.pil.helices import helices
-from tbnlang.formats.pil.letters import are_letters
 from tbnlang.formats.pil.lines import PilLine, statements
 from tbnlang.formats.pil.unification import DomainRun, Mispairing, complement
 from tbnlang.layout.notation import list_text, names_text
 from tbnlang.model import Site, limits
-from tbnlang.model.network import PER_BASE, ByLength
+from tbnlang.model.letters import first_stranger
+from tbnlang.model.network import ByLength
 from tbnlang.model.units import MOLAR, common_measure
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token, exact_number
@@ -66,22 +66,23 @@ def read_pil(source: Source, warn: Warn, pace: Pace | None) -> ast.Block:
     names, declared = _monomer_names(strands, complexes), (run for run, _ in domains.strands.values())
     warn_of_complements(domains, [*declared, *(run for each in as_written for run in each.strands)], warn)
     warn_of_histories(names, warn)
+    warn_of_letters(domains, warn)
     return tuple(_declarations(domains, names, strands, complexes))
 
 
-def _sequence(words: list[Token], domains: Domains) -> tuple[int, str]:
+def _sequence(words: list[Token], domains: Domains) -> tuple[int, list[Token]]:
     """Its length, and its letters if it gives any."""
     if len(words) == 1 and (text := words[0].text).isdigit():
-        return int(exact_number(text, words[0].span)), ""
+        return int(exact_number(text, words[0].span)), []
     if len(words) == 1 and words[0].text in _LENGTHS:
-        return _LENGTHS[words[0].text], ""
+        return _LENGTHS[words[0].text], []
     names = len(words) > 1 and all(word.text in domains.lengths for word in words)
     if len(words) > 1:
         for word in words:
-            if names or not are_letters(word.text):
+            if names or first_stranger(word.text) is not None:
                 hint = "a run of domains is written `sup-sequence X = a b`"
                 raise word.span.error(f"`{word.text[:40]}` is not the letters of a sequence", hint)
-    return len(letters := "".join(word.text for word in words)), letters
+    return sum(len(word.text) for word in words), words
 
 
 def _read_dot_parens(lines: list[PilLine], complexes: list[_Complex], domains: Domains, warn: Warn) -> None:
@@ -176,8 +177,12 @@ def _declarations(
         yield ast.MonomerDeclaration(
             span, name, ast.Multiset(span, tuple(items)), ast.Amount(span, "concentration", name, molar)
         )
+    faults = {
+        site.name: fault for name, fault in domains.faults.items() for site in domains.current((Site(name),), start)
+    }
     for site, name in sites.items():
-        yield ast.SiteEnergy(start, "bond", (name,), ast.Numeral(start, ByLength(domains.lengths[site] * PER_BASE)))
+        bond = ByLength.of(domains.lengths[site], b"" if site in faults else domains.letters(site), faults.get(site))
+        yield ast.SiteEnergy(start, "bond", (name,), ast.Numeral(start, bond))
 
     def polymer(span: Span, runs: list[DomainRun]) -> ast.Multiset:
         return ast.Multiset(span, tuple(ast.Item(span, None, names[run], False, ()) for run in runs))

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterable
 
-from tbnlang.formats.pil.letters import bases_of
 from tbnlang.formats.pil.unification import DomainRun, Mispairing, Unifier, complement
-from tbnlang.model import Site, limits, suggest
-from tbnlang.model.network import PER_BASE
+from tbnlang.model import Site, TbnError, suggest
+from tbnlang.model.letters import bases_of, first_stranger, no_base, reverse_complement
+from tbnlang.model.network import LONGEST_DOMAIN
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.source import Span
-
-_LONGEST = int(limits.BOND / -PER_BASE)
 
 
 def named(word: Token) -> Site:
@@ -24,18 +22,26 @@ class Domains(Unifier):
     def __init__(self) -> None:
         super().__init__()
         self.sequences: dict[str, tuple[bytes, Span]] = {}  # as they were declared
+        self.faults: dict[str, TbnError] = {}  # for letters that are no bases; they matter only to `energies = dna`
+        self.uracil: Span | None = None
         self._widths: dict[tuple[str, bool], list[int]] = {}  # by name, and whether that is a strand's
         self._runs: dict[str, tuple[DomainRun, Span]] = {}
         self._strands: dict[str, tuple[DomainRun, Span]] = {}
 
-    def declare(self, word: Token, length: int, letters: str) -> None:
+    def declare(self, word: Token, length: int, written: list[Token]) -> None:
+        """`written` has its letters, if it gives any."""
         name = named(word).name
-        if length > _LONGEST:
-            raise word.span.error(f"this domain is past the limit of {_LONGEST:,} bases")
+        if length > LONGEST_DOMAIN:
+            raise word.span.error(f"this domain is past the limit of {LONGEST_DOMAIN:,} bases")
         self._once(self._runs, word, (Site(name),), self.lengths.setdefault(name, length) == length)
-        if letters and name not in self.sequences:
-            self._letters[name] = bases = bases_of(letters)
-            self.sequences[name] = bases, word.span
+        if bases := bases_of("".join(each.text for each in written)):
+            self._write(named(word), bases, word.span)
+            self.sequences.setdefault(name, (reverse_complement(bases) if named(word).starred else bases, word.span))
+        for each in written:
+            self.uracil = self.uracil or (each.span if "U" in each.text.upper() else None)
+            if (k := first_stranger(each.text)) is not None:
+                place = Span(each.span.source, each.span.start + k, each.span.start + k + 1)
+                self.faults.setdefault(name, place.locate(no_base(each.text[k])))
 
     def compose(self, word: Token, words: Iterable[Token], strand: bool) -> None:
         runs = [self.run(each) for each in words]

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from tbnlang.formats.pil.domains import Domains
-from tbnlang.formats.pil.letters import is_definite, reverse_complement
 from tbnlang.formats.pil.unification import DomainRun, complement
-from tbnlang.layout.notation import list_text
+from tbnlang.layout.notation import list_text, names_text
 from tbnlang.model import Site
+from tbnlang.model.letters import AS_THYMINE, is_definite, reverse_complement
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.parser import Warn
 from tbnlang.syntax.words import spell
@@ -36,6 +36,16 @@ def warn_of_complements(domains: Domains, written: Iterable[DomainRun], warn: Wa
     if found:
         said = list_text([text for text, _ in found], _MOST_NAMED)
         warn(f"by the letters, {said}; here only names bind, unless `equal` joins them", found[0][1].place)
+
+
+def warn_of_letters(domains: Domains, warn: Warn) -> None:
+    for fault in list(domains.faults.values())[:1]:
+        warn(f"{fault.message}, so only the length counts of {names_text(domains.faults)}", fault.place)
+    if domains.clashes:
+        said = names_text(dict.fromkeys(name for name, _ in domains.clashes))
+        warn(f"one domain is given two sequences that disagree, and keeps one: {said}", domains.clashes[0][1].place)
+    if domains.uracil and not domains.faults:
+        warn(AS_THYMINE, domains.uracil.place)
 
 
 def warn_of_histories(strands: Mapping[DomainRun, ast.Name], warn: Warn) -> None:

@@ -6,8 +6,8 @@ from itertools import accumulate
 from typing import Any, NamedTuple
 
 from tbnlang.formats.pil.helices import Helix
-from tbnlang.formats.pil.letters import ANY, in_common, reverse_complement
 from tbnlang.model import Site, limits
+from tbnlang.model.letters import ANY, in_common, reverse_complement
 from tbnlang.syntax.source import Span
 
 DomainRun = tuple[Site, ...]  # from the 5' end to the 3' end
@@ -41,6 +41,7 @@ class Unifier:
         self._letters: dict[str, bytes] = {}  # with those of all that has been joined to each
         self._replaced: dict[str, DomainRun] = {}
         self._pieces: dict[str, int] = {}  # those that have been cut off, each with the number of its cut
+        self.clashes: list[tuple[str, Span]] = []  # domains that were given letters against those that they had
         self._spare = limits.LOOP_STEPS
 
     def _spend(self, domains: int, span: Span) -> None:
@@ -125,7 +126,7 @@ class Unifier:
             elif bases < self.lengths[kept.name]:
                 self._replace(kept, self._piece(kept, 0, bases))
             else:
-                self._share_letters(kept, gone, before)
+                self._share_letters(kept, gone, before, span)
                 self._replace(gone, kept)
         return len(self._replaced) > count
 
@@ -147,7 +148,7 @@ class Unifier:
         bases = self._letters.get(site.name) or bytes([ANY]) * self.lengths[site.name]
         return reverse_complement(bases) if site.starred else bases
 
-    def _share_letters(self, kept: Site, gone: Site, before: dict[str, bytes] | None) -> None:
+    def _share_letters(self, kept: Site, gone: Site, before: dict[str, bytes] | None, span: Span) -> None:
         if gone.name not in self._letters:
             return
         both = in_common(self._read(kept), self._read(gone)[: self.lengths[kept.name]])
@@ -157,6 +158,22 @@ class Unifier:
             self._letters[kept.name] = reverse_complement(both) if kept.starred else both
         elif before is not None:
             raise Mispairing(kept.name, f"with `{gone.name.partition('[')[0]}`, against their letters")
+        else:
+            self.clashes.append((kept.name.partition("[")[0], span))
+
+    def letters(self, name: str) -> bytes:
+        """Of a domain that is current. It has none if each could be any."""
+        return bases if set(bases := self._letters.get(name, b"")) - {ANY} else b""
+
+    def _write(self, site: Site, bases: bytes, span: Span) -> None:
+        """Letters for a domain, which may have been cut or joined already."""
+        start = 0
+        for piece in self.current((site,), span):
+            both = in_common(self._read(piece), bases[start : (start := start + self.lengths[piece.name])])
+            if 0 in both:
+                self.clashes.append((site.name, span))
+            else:
+                self._letters[piece.name] = reverse_complement(both) if piece.starred else both
 
 
 def _are_one(one: _Segment, other: _Segment) -> bool:

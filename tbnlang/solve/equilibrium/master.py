@@ -27,6 +27,7 @@ class Master:
     def __init__(self, mixture: Mixture, polymers: Array, whole: bool = False) -> None:
         self.polymers, self._possible = polymers, mixture.possible(polymers)
         self._missing, self._copies = mixture.missing(polymers[self._possible]), polymers
+        self._offsets = mixture.offsets(polymers[self._possible])
         if not whole:
             every = sparse.eye_array(len(mixture.amounts), format="csr")[mixture.present]
             self._copies = sparse.vstack([polymers, every, -every], format="csr")
@@ -39,7 +40,7 @@ class Master:
         return abs(self.live)
 
     def energies(self, mixture: Mixture) -> Array:
-        return mixture.energies(self._missing)
+        return mixture.breaking(self._missing) + self._offsets
 
     def _with_stand_ins(self, mixture: Mixture, centre: Array, left_out: Array) -> Array:
         return np.concatenate([self.energies(mixture), centre - left_out, -centre - left_out])

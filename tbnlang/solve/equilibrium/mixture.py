@@ -15,6 +15,7 @@ from tbnlang.model.energy import thermal_energy, water
 from tbnlang.model.units import DEFAULT_UNIT
 from tbnlang.solve.colgen.scaling import matrix
 from tbnlang.solve.equilibrium.linear import Array
+from tbnlang.solve.equilibrium.pairings import log_pairings
 from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector
 
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # so that Newton's method stays inside the range of a float
@@ -25,7 +26,8 @@ _NEARLY_BALANCED = 1e-9  # of the sites in a row: far above what rounding can do
 class Mixture:
     """A network in a tube.
 
-    `penalty` is the free energy at 37 °C and the enthalpy of one association. It and `bonds` are in kcal/mol.
+    `penalty` is the free energy at 37 °C and the enthalpy of one association. Each polymer of two or more monomers
+    pays `given_back` once. These and `bonds` are in kcal/mol. With `pairings`, each has its statistical factor.
 
     A matrix of `copies` has a row for each polymer, and a column for each monomer in canonical order.
 
@@ -39,6 +41,8 @@ class Mixture:
     engine: str = "auto"
     caps: Caps = UNCAPPED
     bonds: Mapping[str, Fraction] = field(default_factory=dict)
+    given_back: float = 0.0
+    pairings: bool = False
     origin: Mixture | None = field(default=None, compare=False, repr=False)
 
     def nearby(self, amounts: Mapping[str, Fraction], bonds: Mapping[str, Fraction]) -> Mixture:
@@ -60,6 +64,11 @@ class Mixture:
             return 0.0
         (g, h), kelvin = self.penalty, self.temperature + 273.15
         return ((g - h) * kelvin / 310.15 + h) / thermal_energy(self.temperature) - math.log(self.water)
+
+    @property
+    def per_polymer(self) -> float:
+        """By how much G/RT falls when a polymer splits in two, of which neither is a free monomer."""
+        return self.per_merge - self.given_back / thermal_energy(self.temperature)
 
     @cached_property
     def amounts(self) -> list[Fraction]:
@@ -154,9 +163,17 @@ class Mixture:
         """The units by which each polymer is short, with a column for each row that can break."""
         return (copies @ -self.rows[np.flatnonzero(np.isfinite(self.costs))].T).maximum(0)
 
-    def energies(self, missing: Array) -> Array:
+    def offsets(self, copies: Array) -> Array:
+        """The part of each polymer's `energies` that is not from bonds."""
+        offsets = np.where(copies.sum(axis=1) == 1, -self.per_merge, -self.per_polymer)
+        return offsets - log_pairings(self.network, copies) if self.pairings else offsets
+
+    def energies(self, copies: Array) -> Array:
         """G/RT, less a part that is linear in the monomers and so changes no concentration."""
-        return missing @ self.costs[np.isfinite(self.costs)] - self.per_merge
+        return self.breaking(self.missing(copies)) + self.offsets(copies)
+
+    def breaking(self, missing: Array) -> Array:
+        return missing @ self.costs[np.isfinite(self.costs)]
 
     def free_energies(self, copies: Array) -> Array:
         """G, in kcal/mol. The linear part counts a bond for every limiting site, and a merge for every monomer."""
@@ -165,7 +182,7 @@ class Mixture:
             float(sum(self.bonds.get(s.name, 0) * n for s, n in monomer.sites if s.starred != (s.name in flipped)))
             for monomer in self.network.ordered
         ]
-        return copies @ (np.array(bound) + self.per_merge * thermal) + self.energies(self.missing(copies)) * thermal
+        return copies @ (np.array(bound) + self.per_merge * thermal) + self.energies(copies) * thermal
 
 
 def _sign_of_sum(row: Vector, amounts: Sequence[Fraction]) -> int:

@@ -1,6 +1,6 @@
 """Equilibrium without the basis: solve over a pool, search for what is above a floor and not in it, and repeat.
 
-A polymer's price is `per_merge` less the logarithm of its mole fraction, so a floor is a ceiling for `Growth`. What
+A polymer's price is `per_polymer` less the logarithm of its mole fraction, so a floor is a ceiling for `Growth`. What
 lies under the floor is not ignored: the `Master` has stand-ins for it.
 """
 
@@ -50,8 +50,8 @@ class Pool:
         self._mixture, self._digits, self._loan = mixture, digits, loan
         self._pricer = TubePricer(mixture, loan.pricer if loan else None)
         self._polymers = self._pricer.polymers
-        self._own_prices = mixture.per_merge - np.log(mixture.totals)  # of a polymer that held all of a monomer
-        self._molar = mixture.per_merge + math.log(mixture.water)  # the price of a polymer at 1 M
+        self._own_prices = mixture.per_polymer - np.log(mixture.totals)  # of a polymer that held all of a monomer
+        self._molar = mixture.per_polymer + math.log(mixture.water)  # the price of a polymer at 1 M
         self._potentials: Array = None
         self._size: float | None = _FIRST_SIZE  # None once the prices are good enough to need no cap
         self._slack = False  # whether the pool holds nearly all of every monomer
@@ -136,6 +136,11 @@ class Pool:
 
     def _begin(self, most_steps: int, context: Context) -> None:
         context.progress.phase = "searching for polymers"
+        if (
+            self._mixture.given_back and self._potentials is None
+        ):  # a free monomer's price is not linear like the others
+            free = (((m, 1),) for m in self._mixture.present.tolist())
+            self._pricer.admit([p for p in free if p not in self._polymers and self._mixture.part.system.allows(p)])
         if self._loan and self._potentials is None:
             self._follow(self._loan, context)
         self._rough(most_steps, context)
@@ -258,8 +263,8 @@ class Pool:
         mixture, log_totals = self._mixture, np.log(self._mixture.totals)
         copies = self._pricer.copies
         copies = copies[mixture.possible(copies)]
-        energies, copies = mixture.energies(mixture.missing(copies)), copies[:, mixture.present]
-        centre = log_totals - mixture.per_merge if self._potentials is None else self._potentials
+        energies, copies = mixture.energies(copies), copies[:, mixture.present]
+        centre = log_totals - mixture.per_polymer if self._potentials is None else self._potentials
         centre = lowered(copies, mixture.totals, energies, centre)
         loose = sparse.eye_array(len(centre), format="csr") / _LOOSE
         centred = np.concatenate([centre, -centre]) / _LOOSE - np.tile(log_totals - _ROUGH_DEPTH, 2)
@@ -284,7 +289,7 @@ class Pool:
 
     def _stand_ins(self, search: Search) -> Array:
         """The logarithm of the mole fraction that a search has left out of each monomer."""
-        return np.log(search.tried) + self._mixture.per_merge - search.ceilings
+        return np.log(search.tried) + self._mixture.per_polymer - search.ceilings
 
     def _current_master(self) -> Master:
         if self._master is None or self._master.polymers.shape[0] < len(self._polymers):

@@ -61,7 +61,7 @@ class Solved:
     def too_dense(self) -> bool:
         """Whether two copies of some polymer, merely touching, would be as common as one."""
         most = self.logs[: self.count].max(initial=-math.inf)
-        return bool(most >= math.log(self.mixture.water) + self.mixture.per_merge)
+        return bool(most >= math.log(self.mixture.water) + self.mixture.per_polymer)
 
     @property
     def total(self) -> tuple[float, float]:

@@ -115,7 +115,7 @@ class Tube:
         """The floor of a page may be too high to fill it."""
         mixture, plan, self._short = self.mixture, context.plan, None
         searchable = plan.growth.on and mixture.engine == "auto" and mixture.caps == UNCAPPED and len(mixture.present)
-        if not searchable or (wanted.paged and wanted.limit is None):
+        if not searchable or mixture.pairings or (wanted.paged and wanted.limit is None):
             return self.whole(None, context), wanted.floor
         return in_turn(context, self._turns(wanted, context))
 
@@ -141,7 +141,7 @@ class Tube:
         """Why more turns of growth would be of no use."""
         if self._pool.least_charge >= RUNAWAY_CHARGE:
             return None
-        if self.mixture.per_merge - math.log(self.mixture.totals.max()) < DENSE_PRICE:
+        if self.mixture.per_polymer - math.log(self.mixture.totals.max()) < DENSE_PRICE:
             return TbnError(
                 "polymers grow without end here, or past what can be searched: large ones are not rare enough",
                 "the tube may be too dense; lower the concentrations or raise `penalty_g`, or else give a `max_size`",
@@ -199,7 +199,7 @@ class Tube:
     def _over_basis(self, most_bytes: int | None, context: Context) -> Solved:
         if self._whole is not None:
             return self._whole
-        mixture, start = self.mixture, np.log(self.mixture.totals) - self.mixture.per_merge
+        mixture, start = self.mixture, np.log(self.mixture.totals) - self.mixture.per_polymer
         if self._lent_basis and mixture.is_like_its_origin:
             master, start = self._lent_basis
         else:
