@@ -24,7 +24,7 @@ def sequence_bond(node: ast.Call) -> ByLength:
             if (k := first_stranger(text)) is not None:
                 at = span.start + 1 + k
                 raise (Span(span.source, at, at + 1) if span.text[1:-1] == text else span).locate(no_base(text[k]))
-            if len(bases := bases_of(text.replace(" ", ""))) > LONGEST_DOMAIN:
+            if len(bases := bases_of("".join(text.split()))) > LONGEST_DOMAIN:
                 raise span.error(f"this sequence is past the limit of {LONGEST_DOMAIN:,} bases")
             return ByLength.of(len(bases), bases)
     raise node.span.error("`bases` takes some letters in quotes", 'as in `bases("GTCAGGTT")`')

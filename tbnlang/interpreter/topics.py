@@ -133,7 +133,8 @@ QUERIES = (
         "sweep NAME in A..B [by STEP], NAME in [X, Y, ...] do ... end",
         "It prints one table, with a row for each combination and a column for each answer. Every point starts from "
         "the same declarations, and leaves them as they were. Then `draw` plots the numbers, and `export` writes them "
-        "to a `.csv` file. Parameters that are only 0 or 1 give bars. Ctrl-C keeps the rows so far.",
+        "to a `.csv` file. Parameters that are only 0 or 1 give bars. " + worded("Ctrl-C", "Stop")
+        + " keeps the rows so far.",
         MIXTURE, "sweep c in 0..120 nM by 30 nM do", "  concentration base = c", "  show concentration(top)", "end",
         'draw "titration.svg"',
     ),

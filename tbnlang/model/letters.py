@@ -20,7 +20,8 @@ def letters_of(bases: bytes) -> str:
 def first_stranger(text: str) -> int | None:
     """The place of the first character that is neither a base nor a space."""
     return next(
-        (k for k, each in enumerate(text) if each != " " and not (each.isascii() and each.upper() in _BITS)), None
+        (k for k, each in enumerate(text) if not each.isspace() and not (each.isascii() and each.upper() in _BITS)),
+        None,
     )
 
 

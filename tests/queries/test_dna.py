@@ -197,7 +197,7 @@ def test_a_pil_letter_that_is_no_base_stops_only_what_needs_it():
 
 def test_a_sequence_is_kept_by_every_way_out():
     long = "".join(random.Random(0).choices("ACGT", k=7249))
-    made = session(f'{PAIR}monomer m = {{y, z, w}}; bond y*, w = bases("aa cG"); bond z = bases("{long}")')
+    made = session(f'{PAIR}monomer m = {{y, z, w}}; bond y*, w = bases("aa\u00a0cG"); bond z = bases("{long}")')
     made.run('set bond = bases("GC"), sodium = 0, magnesium = 12.5 mM, energies = dna, pairings = true; export "s.tbn"')
     saved, network = Path("s.tbn").read_text(), made.network
     assert 'y = bases("CGTT")' in saved and 'w = bases("AACG")' in saved and long in saved
