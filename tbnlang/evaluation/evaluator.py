@@ -113,7 +113,9 @@ class Evaluator:
                 return self._call(node)
         assert isinstance(node, ast.Call | ast.CountOf)
         if self._ask is None:
-            raise Unasked("this question can only be asked in `assert`, `show` or `let`")
+            raise Unasked(
+                "this question can only be asked in `assert`, `show` or `let`", "`let` keeps its value for later"
+            )
         return self._ask(self, node)
 
     def _measured(self, node: ast.Measured) -> Value:

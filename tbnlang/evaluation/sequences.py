@@ -1,5 +1,7 @@
 """The bonds of domains, as they are written: `10 * per_base`, and `bases("GTCA")`."""
 
+import re
+
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.model.letters import bases_of, first_stranger, no_base
 from tbnlang.model.network import LONGEST_DOMAIN, ByLength
@@ -11,6 +13,9 @@ def domain_bond(node: ast.Expression, evaluator: Evaluator) -> ByLength | None:
     match node:
         case ast.Call() if node.function.lower() == "bases":
             return sequence_bond(node)
+        case ast.Name(head=text, tail=()) if re.fullmatch("(?i)[ACGTN ]{4,}", text):
+            if evaluator.names.variable(node) is None:
+                raise node.span.error("a sequence goes in `bases`", f'write `bases("{text[:40]}")`')
         case ast.Chain(rest=[*rest, ("*", ast.Name(head="per_base", tail=()) as name)]):
             if evaluator.names.variable(name) is None:
                 length = ast.Chain(node.span, node.first, rest) if rest else node.first

@@ -146,6 +146,7 @@ _SLIPS = (
         r"an option goes after `with`: `with \1 = …`",
     ),
     (r"\bwith +(\w+) +‸([\w.].*)", r"write `with \1 = \2`"),
+    (r"\bbases\( *‸'(.*?)'", r'write double quotes: `bases("\1")`'),
     # Files
     (r"^(draw|export|import)\b(.*?)‸'(.*?)'", r'write double quotes: `\1\2"\3"`'),
     (

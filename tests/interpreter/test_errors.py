@@ -395,6 +395,7 @@ BAD = [
     ('let n = 1; draw "a.svg"', "1:12", "every point would write", ["-D", "n=1..2"]),
     ("let n = 1", "<-D>:1:3", "one range or one list", ["-D", "n=1..2, k in 1..2"]),
     # DNA
+    (M + "bond a = GTCA", "2:10", 'write `bases("GTCA")`'),
     (M + 'bond a = bases("GT XA")', "2:20", "`X` is not a base"),
     (M + 'bond a = bases("5\'-GT")', "2:17", "`5` is not a base"),
     (M + 'bond a = bases("GTſA")', "2:1", "is not a base"),

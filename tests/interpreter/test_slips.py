@@ -99,6 +99,7 @@ HINTS = {
     "draw 'tube.svg'": 'write double quotes: `draw "tube.svg"`',
     "vary concentration(key) by ±5%": "without a sign",
     "vary concentration(key) by 5": "write `by 5%`",
+    "bond a = bases('GTCA')": 'write double quotes: `bases("GTCA")`',
     "draw tube.svg": 'write `draw "tube.svg"`',
     "import gates; use signal(s) as s; count s = 0": "did you mean `s.in`?",
     "import grid; use grid_gate(2); remove H": "name one of `H[1]`, `H[2]`",

@@ -23,6 +23,8 @@ BEYOND = {
     "concentration b[i] = 50 nM; concentration u[i] = 7 nM end; equilibrium above 1 nM",
     "nearby tubes": CASCADE.format(12) + "mix ({t[i], b[i]} + u[i] for i in 1..12) at 50 nM; set digits = 3\n"
     "vary concentration(t[6], where not together(t[6], b[6])) by 5% samples 5",
+    "pairings": 'monomer R = {3 a*, b}; monomer L = {a, b*}; mix R + 2 L at 9 nM; bond a, b = bases("GTCAGGTT")\n'
+    "equilibrium with pairings = true, energies = dna",
     "a basis in NumPy": "import translators; use translator_cycle(10, overlap = 3); basis count",
     "deep nesting": f"show {'(' * 95}1{')' * 95}; show {'+'.join(['1'] * 3000)}",
     "wide letters": "monomer 門 = {鍵*}; monomer é = {鍵}; stable; show 門 + nothing",

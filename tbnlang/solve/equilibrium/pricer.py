@@ -19,6 +19,9 @@ from tbnlang.solve.system import Vector
 
 SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search
 _CHEAP = 200_000  # monomers in all the polymers that a search tried: the next can go all the way in about a second
+_UNCROWDED = (
+    500  # polymers tried with each monomer: in a long row of gates, a deeper search takes only a few times more
+)
 _FEW_STALE = 0.2  # of the monomers: a search from more takes nearly as long as one from all
 
 
@@ -49,7 +52,7 @@ class Search(NamedTuple):
 
     @property
     def is_cheap(self) -> bool:
-        return bool(self.tried.sum() < _CHEAP)
+        return bool(self.tried.sum() < max(_CHEAP, _UNCROWDED * len(self.tried)))
 
     def stale(self, potentials: Array) -> Array:
         """The monomers that have become too much cheaper since. The search still holds for polymers without them.
