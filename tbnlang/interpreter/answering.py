@@ -24,7 +24,6 @@ from tbnlang.interpreter.warnings import Warnings
 from tbnlang.layout.notation import stage_text
 from tbnlang.model import Network, TbnError
 from tbnlang.model.answers import Answer, Assertion, Paged, Shown
-from tbnlang.model.studies import Sweep
 from tbnlang.queries.kind import A, Asked, Occasion, QueryKind, Read
 from tbnlang.queries.table import QUERIES, TAKERS
 from tbnlang.runtime.budget import Budget, Stopped
@@ -248,8 +247,8 @@ class Answerer:
             try:
                 return show()
             except Stopped as stop:
-                so_far = claim.again(stop, evaluator, show) or Shown(query="show", network=network, text="")
-                return replace(so_far, stopped=stop.reason)
+                blank = Shown(query="show", network=network, text="", label=showing.heading(node.subject, evaluator))
+                return replace(claim.again(stop, evaluator, show) or blank, stopped=stop.reason)
         try:
             holds = claim.decide(evaluator, node.claim)
             if not holds and node.message is None:
@@ -282,7 +281,7 @@ class Answerer:
             from tbnlang.interpreter.pictures import draw
 
             return draw(node, evaluator, last, options, self.recall)
-        if node.file.head.lower().endswith(files.OF_A_TUBE) and not isinstance(last, Sweep):
+        if files.takes_energies(node.file, last):
             self._cautions.look(node.span, [options])
         listed = self.recall.polymers
         listing = listed[1] if listed is not None and listed[0] == network else None

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeGuard
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options
@@ -13,7 +14,7 @@ from tbnlang.formats.readers import POLYMER_LIST
 from tbnlang.formats.writing import write_files
 from tbnlang.interpreter import showing
 from tbnlang.layout.lines import from_bonds_text
-from tbnlang.layout.notation import list_text
+from tbnlang.layout.notation import list_text, names_text
 from tbnlang.model import Configuration, Network, Polymer, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
 from tbnlang.model.studies import Sweep, Variation
@@ -53,6 +54,17 @@ def write(file: ast.Name, texts: Mapping[Path, str | bytes]) -> tuple[str, ...]:
     return tuple(map(str, texts))
 
 
+def takes_energies(file: ast.Name, last: Answer | None) -> bool:
+    """Whether this export works them out itself. A table of the last answer has those of that answer."""
+    if file.head.lower().endswith(".csv"):
+        return not (isinstance(last, Sweep | Variation) or _is_listed(last))
+    return file.head.lower().endswith(OF_A_TUBE)
+
+
+def _is_listed(last: Answer | None) -> TypeGuard[Equilibrium]:
+    return isinstance(last, Equilibrium) and last.listed and not last.cut_off
+
+
 def export(
     node: ast.Write,
     evaluator: Evaluator,
@@ -81,8 +93,11 @@ def export(
         elif ending == ".csv" and isinstance(last, Sweep | Variation):
             texts, note = {ending: exports.spreadsheet(_studied(node, last))}, _lacking(last)
         elif ending == ".csv":
-            table = last if isinstance(last, Equilibrium) and last.listed and not last.cut_off else None
-            if table is None:
+            if _is_listed(last):
+                table = last
+                if given := [option.name for option in node.options if option.name in EQUILIBRIUM.options]:
+                    caution(f"this writes the last `equilibrium` as it is, so it ignores {names_text(given)}")
+            else:
                 occasion = Occasion(evaluator, options, bases, caution, caution)
                 table = Asked(EQUILIBRIUM, lambda _: Request(), occasion).run(context)
                 context.check()

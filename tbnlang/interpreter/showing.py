@@ -26,12 +26,15 @@ from tbnlang.syntax.words import MEASURES, spell
 Settle = Callable[[Evaluator, ast.Expression, Value], Value]
 
 
+def heading(subject: ast.Expression | None, evaluator: Evaluator) -> str:
+    """Of its column in a sweep."""
+    counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
+    return ", ".join([" ".join(subject.span.text.split()) if subject else "show", *counters])
+
+
 def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options, settle: Settle) -> Shown:
     """`settle` gives a measure, such as `merges`, the value that it has in the stable configurations."""
     state = evaluator.state
-
-    counters = [f"{name} = {n}" for name, n in evaluator.frame.loop_variables.items()]
-    heading = ", ".join([" ".join(subject.span.text.split()) if subject else "show", *counters])
 
     def shown(lines: list[str], picture: Network | Configuration | None = None) -> Shown:
         return Shown(
@@ -39,7 +42,7 @@ def show(subject: ast.Expression | None, evaluator: Evaluator, options: Options,
             network=picture.network if isinstance(picture, Configuration) else picture or Network(()),
             text="\n".join(lines),
             subject=picture,
-            label=heading,
+            label=heading(subject, evaluator),
         )
 
     if subject is None:

@@ -134,6 +134,23 @@ def test_under_safe_the_points_share_the_time_of_the_statement():
     assert ran.status == 3 and "out of time: " in ran.out and ran.err.count("ran out of time") <= 1
 
 
+@pytest.mark.parametrize(
+    ("asked", "written", "told"),
+    [
+        ("equilibrium with energies = dna", '"t.csv"', None),
+        ("vary concentration(A) by 5% with energies = dna", '"t.csv"', None),
+        ("sweep n in 1..2 do show n * concentration(A) with energies = dna end", '"t.csv"', None),
+        ("sweep n in 1..2 do show n end", '"t.cfe"', "counts only by its length"),
+        ("let n = 1", '"t.csv"', "counts only by its length"),
+        ("equilibrium with energies = dna", '"t.csv" with temperature = 20', "so it ignores `temperature`"),
+    ],
+)
+def test_an_export_is_cautioned_about_the_energies_that_it_takes_itself(asked, written, told):
+    tube = 'monomer A = {a}; monomer B = {a*}; bond a = bases("GTCAGTCA"); mix {A, B} at 1 nM'
+    ran = tbn("-e", f"{tube}; {asked}; export {written}")
+    assert ran.status == 0 and len(ran.err.splitlines()) == bool(told) and (told or "") in ran.err
+
+
 def test_an_import_skips_a_sweep_and_its_word_is_still_a_name():
     Path("net.tbn").write_text("let sweep = 1; monomer vary = {by, of, samples}; sweep n in 1..2 do show 1/0 end")
     assert session('import "net.tbn"').run("show sweep + 1")[0].value == 2

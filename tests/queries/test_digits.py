@@ -72,6 +72,7 @@ def test_a_stopped_show_has_right_digits_or_none(monkeypatch):
     truth = float(Session(CASCADE).run("show concentration({out6})")[0].text.split()[0])
     answers = stopped_everywhere(monkeypatch, "show concentration({out6})")
     assert "no value to show" in to_text(answers[0]) and "the digits so far" in to_text(answers[-1])
+    assert {answer.label for answer in answers} == {"concentration({out6})"}  # so in a sweep it keeps its column
     for text in (answer.text.removesuffix(" nM") for answer in answers if answer.text):
         assert text == f"{truth:.{len(re.sub(r'^[0.]*|[.]', '', text))}g}"
 
