@@ -25,7 +25,6 @@ from tbnlang.queries.kind import Asked, Occasion, network_in
 from tbnlang.queries.request import Request
 from tbnlang.queries.strengths import ignored, weights_in
 from tbnlang.queries.table import BY_ANSWER
-from tbnlang.render.tables import tabulate
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
@@ -76,6 +75,8 @@ def export(
     warn: Warn,
 ) -> Written:
     """`listing` is the last answer that lists polymers."""
+    from tbnlang.render.tables import tabulate
+
     path, ending = target(file := node.file, "export", EXPORTS)
     network, note = evaluator.state.network, None
     if ending not in OF_A_TUBE:
@@ -91,7 +92,8 @@ def export(
         if ending == ".tbn":
             texts = {ending: showing.script(evaluator.state)}
         elif ending == ".csv" and isinstance(last, Sweep | Variation):
-            texts, note = {ending: exports.spreadsheet(_studied(node, last))}, _lacking(last)
+            _check_study(node, last, numbers := tabulate(last))
+            texts, note = {ending: exports.spreadsheet(numbers)}, _lacking(last)
         elif ending == ".csv":
             if _is_listed(last):
                 table = last
@@ -133,12 +135,11 @@ def export(
     return Written(query="export", network=network, files=write(file, paths), note=note)
 
 
-def _studied(node: ast.Write, last: Sweep | Variation) -> Table:
+def _check_study(node: ast.Write, last: Sweep | Variation, table: Table) -> None:
     for option in node.options:
         raise option.span.error(f"this writes the last `{last.query}` as it is, so it takes no `{option.name}`")
-    if isinstance(last, Sweep) and len(tabulate(last).columns) == len(last.parameters):
+    if isinstance(last, Sweep) and len(table.columns) == len(last.parameters):
         raise TbnError("this sweep has no number to write", "ask for one, as in `show concentration({out})`")
-    return tabulate(last)
 
 
 def _lacking(last: Answer) -> str | None:

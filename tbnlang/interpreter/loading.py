@@ -16,6 +16,7 @@ from tbnlang.syntax.source import Source, Span
 _MANY = 100_000  # objects; the collector goes over fewer in a few milliseconds
 _REQUESTS = frozenset({*get_args(ast.Request), ast.Sweep})
 _BLOCKS = frozenset({ast.Loop, ast.Sweep, ast.Define, ast.Branch})
+_QUIET_BLOCKS = _BLOCKS - _REQUESTS
 
 
 @contextmanager
@@ -76,7 +77,7 @@ def walk(block: ast.Block) -> Iterator[ast.Statement]:
 def only_declares(node: ast.Statement) -> bool:
     """Whether this is a declaration, or a loop or a branch of nothing else."""
     return isinstance(node, ast.Declaration) or all(
-        isinstance(inner, ast.Declaration) or type(inner) in _BLOCKS - _REQUESTS for inner in walk((node,))
+        isinstance(inner, ast.Declaration) or type(inner) in _QUIET_BLOCKS for inner in walk((node,))
     )
 
 

@@ -1,7 +1,7 @@
 """Values as the language writes them, so that whatever is printed reads back in."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 
@@ -53,9 +53,9 @@ def polymer_text(polymer: Polymer, network: Network | None = None) -> str:
     return "{" + ", ".join([times(n, spell(name)) for name, n in polymer.monomers]) + "}"
 
 
-def strand_text(monomer: str, network: Network) -> str | None:
+def strand_text(monomer: str, complexes: Container[str]) -> str | None:
     """How to read the name that an unnamed strand of PIL was given."""
-    if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and any(name == match[1] for name, _ in network.names):
+    if (match := re.fullmatch(r"(.+)\[([0-9]+)\]", monomer)) and match[1] in complexes:
         return f"{spell(monomer)} is strand {match[2]} of {spell(match[1])}"
     return None
 

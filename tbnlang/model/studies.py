@@ -11,6 +11,8 @@ from tbnlang.model.errors import TbnError
 from tbnlang.model.tables import Tabular
 from tbnlang.model.traces import DIGITS
 
+BOND_STEP = 1  # kcal/mol, by which `vary` changes a bond each way
+
 
 class Level(NamedTuple):
     """One value of a parameter, as text that reads back in. Its `size` is in mol/L if it is `molar`."""

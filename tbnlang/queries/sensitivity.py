@@ -13,7 +13,7 @@ from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.values import Concentration, Value, as_number, describe
 from tbnlang.layout.notation import list_text
 from tbnlang.model import Site, TbnError, name_key
-from tbnlang.model.studies import Effect, Spread, Variation
+from tbnlang.model.studies import BOND_STEP, Effect, Spread, Variation
 from tbnlang.model.traces import WIDE
 from tbnlang.model.units import MOLAR
 from tbnlang.queries.concentration import CONCENTRATION, Estimates, tube_of
@@ -24,7 +24,6 @@ from tbnlang.runtime.progress import Progress
 from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 
-BOND_STEP = 1  # kcal/mol
 _SAMPLE_DIGITS = 2  # a percentile of some hundred samples would differ in its second digit with another seed
 _SEED, _GRAIN = 0, 10**9
 _NEEDED = "`vary` takes a value that comes from `concentration(…)`"

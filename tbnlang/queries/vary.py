@@ -10,11 +10,10 @@ from tbnlang.layout.lines import Line, unfinished
 from tbnlang.layout.notation import caps_text, counted, decimal_text, list_text, strand_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model.readings import Reading
-from tbnlang.model.studies import Effect, Spread, Variation
+from tbnlang.model.studies import BOND_STEP, Effect, Spread, Variation
 from tbnlang.model.tables import Column
 from tbnlang.queries.concentration import TUBE_OPTIONS
 from tbnlang.queries.kind import Asked, QueryKind, Run
-from tbnlang.queries.sensitivity import BOND_STEP, Sensitivity
 from tbnlang.queries.topic import topic
 from tbnlang.syntax.words import spell
 
@@ -22,6 +21,8 @@ _MOST_ROWS, _ROWS_OF_MANY = 24, 16
 
 
 def _prepare(asked: Asked[Variation]) -> Run[Variation]:
+    from tbnlang.queries.sensitivity import Sensitivity
+
     if caps := caps_text(asked.options.max_size, asked.options.max_types):
         asked.warn(f"the basis was cut: only polymers of {caps} take part")
     return lambda context: Sensitivity(asked, context).answer()
@@ -81,7 +82,8 @@ def _text(answer: Variation, _width: int) -> Iterator[Line]:
         drawn = f"{counted(spread.samples, 'sample')}, all amounts uniform within {decimal_text(answer.percent)}%"
         yield Line("plain", f"{drawn}: {_spread(spread, answer.unit)}")
     yield from unfinished(answer, _so_far(answer))
-    strands = (strand_text(effect.name, answer.network) for effect in shown if effect.kind == "monomer")
+    complexes = dict(answer.network.names)
+    strands = (strand_text(effect.name, complexes) for effect in shown if effect.kind == "monomer")
     if strand := next(filter(None, strands), None):
         yield Line("note", strand)
 

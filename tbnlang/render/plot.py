@@ -31,7 +31,7 @@ class Plot(NamedTuple):
 
     @staticmethod
     def of(answer: Sweep) -> Plot:
-        return Plot(answer.parameters, list(map(row_of, answer.points)))
+        return Plot(answer.parameters, [row_of(point, worded=False) for point in answer.points])
 
     @property
     def columns(self) -> list[Column]:

@@ -24,7 +24,8 @@ class Row(NamedTuple):
     messages: tuple[Line, ...] = ()
 
 
-def row_of(point: Point) -> Row:
+def row_of(point: Point, worded: bool = True) -> Row:
+    """It has words only if `worded`, since they take the whole text of each answer."""
     cells, readings, seen, counted = dict[str, str](), list[Reading](), Counter[str](), Counter[tuple[str, str]]()
     claims = [answer for answer in point.answers if isinstance(answer, Assertion)]
     shows = Counter(answer.label for answer in point.answers if isinstance(answer, Shown))
@@ -36,7 +37,7 @@ def row_of(point: Point) -> Row:
         if isinstance(answer, Shown) and answer.label:
             heading = " ".join(f"{answer.label} {answer.options * (shows[answer.label] > 1)}".split())
         seen[heading] += 1
-        cells[_numbered(heading, seen[heading])] = _summary(answer)
+        cells[_numbered(heading, seen[heading])] = _summary(answer) if worded else ""
         for reading in _readings(answer, heading):
             counted[key := (reading.label, reading.unit)] += 1
             readings.append(reading._replace(label=_numbered(reading.label, counted[key])))

@@ -96,5 +96,5 @@ def sweep_lines(answer: Sweep, width: int) -> Iterator[Line]:
 def message_lines(answer: Sweep) -> Iterator[Line]:
     messages = Messages()
     for point in answer.points:
-        yield from messages.of(row_of(point))
+        yield from messages.of(row_of(point, worded=False))
     yield from messages.end()

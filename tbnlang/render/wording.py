@@ -42,10 +42,11 @@ def _legend(answer: answers.Answer) -> Iterator[Line]:
     """How to read the names that PIL's unnamed strands were given."""
     network, entries = answer.network, BY_ANSWER[type(answer)].entries
     if entries and network.names and not answer.already_shown:
+        complexes = dict(network.names)
         for polymer, _ in entries(answer):
             if polymer not in network.name_of:
                 for monomer, _ in polymer.monomers:
-                    if strand := strand_text(monomer, network):
+                    if strand := strand_text(monomer, complexes):
                         yield Line("note", f"braces list the strands of a complex that has no name; {strand}")
 
 
