@@ -298,7 +298,7 @@ class Session:
             return answer
         points, name = product(*values.values()), getattr(body, "__name__", "")
 
-        def run(*_: object) -> Iterator[Answer]:
+        def run(_: object) -> Iterator[Answer]:
             result = body(**dict(zip(values, next(points), strict=True)))
             yield from calls.answers(result, name if name.isidentifier() else "value")
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.sequences import domain_bond
 from tbnlang.evaluation.state import Setting, State
-from tbnlang.evaluation.values import Concentration, Value, as_number, declared, describe, whole
+from tbnlang.evaluation.values import Concentration, Value, as_molar, as_number, declared, describe, whole
 from tbnlang.model import INF, TbnError, limits, suggest
 from tbnlang.model.network import PER_BASE, ByLength, Strength
 from tbnlang.model.traces import DIGITS
@@ -175,7 +175,7 @@ def checked(name: str, value: Value) -> Setting:
             raise TbnError("`copy` is a concentration above 0", "for example: `copy = 100 nM`")
         return value.molar
     if name in SALTS:
-        molar = value.molar if isinstance(value, Concentration) else Fraction(0) if as_number(value) == 0 else None
+        molar = as_molar(value)
         if molar is None or not 0 <= molar <= _MOST_SALT:
             what = describe(value) if molar is None else concentration_text(molar)
             message = f"`{name}` is a concentration from 0 to the limit of {_MOST_SALT} M, but this is {what}"

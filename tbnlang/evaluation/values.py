@@ -72,6 +72,13 @@ def as_number(value: Value) -> Number | None:
     return value if isinstance(value, _NUMBER) and not isinstance(value, bool) else None
 
 
+def as_molar(value: Value) -> Fraction | None:
+    """Of an exact concentration. A 0 needs no unit."""
+    if isinstance(value, Concentration):
+        return value.molar
+    return Fraction(0) if as_number(value) == 0 else None
+
+
 def declared(value: Value) -> Value:
     """What a declaration takes a value for. It has to be exact, so a computed one stands for its digits."""
     if isinstance(value, Concentration) and isinstance(value.molar, Estimate):

@@ -9,7 +9,7 @@ from tbnlang.evaluation import options
 from tbnlang.evaluation.evaluator import Evaluator, Unasked
 from tbnlang.evaluation.sequences import has_uracil
 from tbnlang.evaluation.unknown import meant_value
-from tbnlang.evaluation.values import Concentration, Linear, Value, as_number, describe
+from tbnlang.evaluation.values import Concentration, Linear, Value, as_molar, as_number, describe
 from tbnlang.formats.readers import too_many_monomers
 from tbnlang.formats.sitelist import read_site_list
 from tbnlang.interpreter import groupings
@@ -221,11 +221,9 @@ def _with_amount(monomer: Monomer, node: ast.Amount, evaluator: Evaluator) -> Mo
     value = evaluator.exact(node.value)
     try:
         if node.kind == "concentration":
-            if as_number(value) == 0:
-                value = Concentration(Fraction(0))
-            if not isinstance(value, Concentration):
+            if (molar := as_molar(value)) is None:
                 raise TbnError(f"expected a concentration, but this is {describe(value)}", "add a unit, as in `100 nM`")
-            return Monomer(monomer.name, monomer.sites, 1, value.molar)
+            return Monomer(monomer.name, monomer.sites, 1, molar)
         if not isinstance(value, (int, float)) or (value != INF and not 0 <= value < INF):
             hint = "write `concentration` in place of `count`" if isinstance(value, Concentration) else None
             raise TbnError(f"a count is a whole number from 0 up, or `inf`, but this is {describe(value)}", hint)

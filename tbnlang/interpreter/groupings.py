@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.state import Named, State
-from tbnlang.evaluation.values import Concentration, Polymers, as_number, describe, tidy, whole
+from tbnlang.evaluation.values import Polymers, as_molar, describe, tidy, whole
 from tbnlang.formats.polymerlist import read_polymers
 from tbnlang.model import Count, Polymer, TbnError, monomer_totals
 from tbnlang.model.configuration import check_supply
@@ -73,9 +73,8 @@ def _recipe(node: ast.Mix, evaluator: Evaluator) -> tuple[dict[Polymer, Count], 
 
 
 def _concentration(node: ast.Expression, evaluator: Evaluator) -> Fraction:
-    if isinstance(value := evaluator.exact(node), Concentration) and value.molar >= 0:
-        return value.molar
-    if as_number(value) == 0:
-        return Fraction(0)
-    what = "below 0" if isinstance(value, Concentration) else describe(value)
+    molar = as_molar(value := evaluator.exact(node))
+    if molar is not None and molar >= 0:
+        return molar
+    what = describe(value) if molar is None else "below 0"
     raise node.span.error(f"`at` takes a concentration, but this is {what}", "as in `at 100 nM`")

@@ -109,7 +109,7 @@ class Runner:
             raise node.span.locate(error) from None
 
     def _sweep(self, node: ast.Sweep, evaluator: Evaluator) -> Answer:
-        def body(_: object, inner: Evaluator) -> Iterator[Answer]:
+        def body(inner: Evaluator) -> Iterator[Answer]:
             with self._declarations.provisional():
                 for answer in self._drive(self._block(node.body, inner)):
                     if self._answerer.interrupted:

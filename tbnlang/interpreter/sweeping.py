@@ -13,7 +13,7 @@ from tbnlang.model.studies import Level, Parameter, Point, Sweep, point_text
 from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
 
-Body = Callable[[Mapping[str, Level], Evaluator], Iterator[Answer]]  # a generator, which runs one point
+Body = Callable[[Evaluator], Iterator[Answer]]  # a generator, which runs one point
 
 
 def run_point(levels: Mapping[str, Level], answers: Iterable[Answer]) -> Point:
@@ -84,8 +84,10 @@ class Sweeper:
         for (message, place), where in self._warnings.items():
             more = f", and {len(where) - 1:,} more" * (len(where) > 1)
             self._answerer.warn(message + f" (at {point_text(where[0])}{more})" * (len(where) < len(points)), place)
-        answer = Sweep(query="sweep", network=Network(()), parameters=self._parameters, points=tuple(points))
-        self._answerer.recall.drawable = self._state.network, (answer := replace(answer, stopped=stopped))
+        answer = Sweep(
+            query="sweep", network=Network(()), stopped=stopped, parameters=self._parameters, points=tuple(points)
+        )
+        self._answerer.recall.drawable = self._state.network, answer
         return answer
 
     def _point(self, levels: Mapping[str, Level], body: Body) -> Point:
@@ -100,7 +102,7 @@ class Sweeper:
                 state.put(state.variables, name, value := axes.value_of(level))
                 state.put(state.unused_defines, name, value)
             with answerer.warn.holding() as warnings, answerer.recall.provisional():
-                point = run_point(levels, body(levels, self._evaluator.inside(inner)))
+                point = run_point(levels, body(self._evaluator.inside(inner)))
             self.unread &= set() if point.error else state.unused_defines.keys()
             defines -= state.unused_defines.keys()
         finally:

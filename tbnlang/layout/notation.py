@@ -38,6 +38,10 @@ def caps_text(size: int | None, types: int | None) -> str:
     return f"up to {' and '.join(caps)}" if caps else ""
 
 
+def cut_text(caps: str) -> str:
+    return f"the basis was cut: only polymers of {caps} take part"
+
+
 def site_text(site: Site) -> str:
     return spell(site.name) + "*" * site.starred
 

@@ -22,9 +22,8 @@ from tbnlang.model.traces import DIGITS
 
 StopReason = Literal["limit", "timeout", "memory", "interrupt"]
 Outcome = Literal["answered", "gave up", "stopped"]
-_ITEM = re.compile(
-    r'\s*(?:([0-9]{1,20})\s+)?(?:"([^"]*)"|((?:[^\s,\[]|\[[^\]]*\])+))'
-)  # of a polymer, as it is printed
+# of a polymer, as it is printed
+_ITEM = re.compile(r'\s*(?:([0-9]{1,20})\s+)?(?:"([^"]*)"|((?:[^\s,\[]|\[[^\]]*\])+))')
 
 
 class Stage(NamedTuple):

@@ -40,5 +40,10 @@ def in_common(one: bytes, other: bytes) -> bytes:
     return (int.from_bytes(one) & int.from_bytes(other)).to_bytes(len(one))
 
 
+def is_blank(bases: bytes) -> bool:
+    """Whether each could be any."""
+    return {ANY} >= set(bases)
+
+
 def is_definite(bases: bytes) -> bool:
     return {1, 2, 4, 8} >= set(bases)

@@ -12,7 +12,7 @@ from tbnlang.evaluation.estimates import Estimate, Unknown, combine
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.values import Concentration, Value
 from tbnlang.layout.lines import from_bonds_text
-from tbnlang.layout.notation import caps_text
+from tbnlang.layout.notation import caps_text, cut_text
 from tbnlang.model import INF, RIGID, Network, Polymer, TbnError
 from tbnlang.model.condition import atoms
 from tbnlang.model.traces import WIDE, settled_digits, tolerance
@@ -118,7 +118,7 @@ def _estimates(question: Question) -> Estimates:
     options = question.options
     network = network_in("concentrations", question.evaluator.state.network, options)
     if caps := caps_text(options.max_size, options.max_types):
-        question.notes.append(f"the basis was cut: only polymers of {caps} take part")
+        question.notes.append(cut_text(caps))
     if unused := ignored(network, options, TUBE_OPTIONS):
         question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
     return Estimates(tube_of(network, options, question.bases), question.context, question.notes)

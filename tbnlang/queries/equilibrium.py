@@ -12,7 +12,7 @@ from tbnlang.drawing import lettering
 from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.evaluation.estimates import order
 from tbnlang.layout.lines import Line, unfinished
-from tbnlang.layout.notation import caps_text, counted, polymer_text
+from tbnlang.layout.notation import caps_text, counted, cut_text, polymer_text
 from tbnlang.layout.objects import Facts, polymer_object
 from tbnlang.model import INF, Polymer
 from tbnlang.model.answers import Equilibrium
@@ -135,7 +135,7 @@ def _text(answer: Equilibrium, _width: int) -> Iterator[Line]:
         rest = "`all` lists them all" if answer.rest_below is None else "`all above 1 pM` lists all down to there"
         yield Line("note", f"more exist: {answer.count:,} shown; `more` continues, and {rest}")
     if caps := _caps(answer):
-        yield Line("warning", f"the basis was cut: only polymers of {caps} take part")
+        yield Line("warning", cut_text(caps))
 
 
 def _caption(answer: Equilibrium) -> Caption:
@@ -147,7 +147,7 @@ def _caption(answer: Equilibrium) -> Caption:
         and f"total {lettering.real(answer.total, answer.digits)} {lettering.name(answer.unit)}",
         not answer.listed and "counted, not listed",
     )
-    cut = bool(caps := _caps(answer)) and f"The basis was cut: only polymers of {caps} take part."
+    cut = bool(caps := _caps(answer)) and lettering.sentence(cut_text(caps).capitalize())
     doubt = "Not converged: some concentrations are not settled."
     doubt = lettering.sentence(_so_far(answer).capitalize()) if answer.cut_off and answer.polymers else doubt
     doubts = warning(answer, not answer.converged and doubt, cut)

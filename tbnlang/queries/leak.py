@@ -99,9 +99,10 @@ def _prepare(asked: Asked[Leaks]) -> Run[Leaks]:
     bonded = bool(bonds_in(asked.network, options))
     if bonded and not asked.occasion.seen:
         asked.warn(f"{UNBREAKABLE}; `leak` on its own shows what that holds, and `concentration` tests it")
-    if asked.occasion.seen and not bonded and options.copy and (options.penalty_g or options.penalty_h):
+    estimated = asked.occasion.seen and not bonded and options.copy
+    if estimated and (options.penalty_g or options.penalty_h):
         asked.warn("the estimates ignore `penalty_g` and `penalty_h`; `equilibrium` counts them")
-    if asked.occasion.seen and not bonded and options.copy and (options.pairings or options.energies == "dna"):
+    if estimated and (options.pairings or options.energies == "dna"):
         asked.warn("the estimates ignore `energies` and `pairings`; `equilibrium` counts them")
 
     def run(context: Context) -> Leaks:

@@ -10,7 +10,7 @@ from tbnlang.layout.notation import names_text
 from tbnlang.model import INF, Network, TbnError, Weights, name_key
 from tbnlang.model.dna import Buffer, initiation
 from tbnlang.model.energy import thermal_energy, water
-from tbnlang.model.letters import ANY
+from tbnlang.model.letters import is_blank
 from tbnlang.model.network import ByLength
 
 BY_LENGTH = "a sequence counts only by its length; `energies = dna` counts its letters, the temperature and the salt"
@@ -34,7 +34,7 @@ def declared_bonds(network: Network, options: Options) -> dict[str, Fraction]:
 
 def has_sequences(network: Network, options: Options) -> bool:
     bonds = declared_bonds(network, options).values()
-    return any(isinstance(bond, ByLength) and set(bond.sequence) - {ANY} for bond in bonds)
+    return any(isinstance(bond, ByLength) and not is_blank(bond.sequence) for bond in bonds)
 
 
 def bonds_in(network: Network, options: Options) -> dict[str, Fraction]:

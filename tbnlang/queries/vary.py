@@ -7,7 +7,7 @@ from decimal import Decimal
 from tbnlang.drawing import lettering
 from tbnlang.drawing.captions import Caption, facts, warning
 from tbnlang.layout.lines import Line, unfinished
-from tbnlang.layout.notation import caps_text, counted, decimal_text, list_text, strand_text
+from tbnlang.layout.notation import caps_text, counted, cut_text, decimal_text, list_text, strand_text
 from tbnlang.layout.objects import Facts
 from tbnlang.model.readings import Reading
 from tbnlang.model.studies import BOND_STEP, Effect, Spread, Variation
@@ -24,7 +24,7 @@ def _prepare(asked: Asked[Variation]) -> Run[Variation]:
     from tbnlang.queries.sensitivity import Sensitivity
 
     if caps := caps_text(asked.options.max_size, asked.options.max_types):
-        asked.warn(f"the basis was cut: only polymers of {caps} take part")
+        asked.warn(cut_text(caps))
     return lambda context: Sensitivity(asked, context).answer()
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from tbnlang.formats.pil.helices import Helix
 from tbnlang.model import Site, limits
-from tbnlang.model.letters import ANY, in_common, reverse_complement
+from tbnlang.model.letters import ANY, in_common, is_blank, reverse_complement
 from tbnlang.syntax.source import Span
 
 DomainRun = tuple[Site, ...]  # from the 5' end to the 3' end
@@ -163,7 +163,7 @@ class Unifier:
 
     def letters(self, name: str) -> bytes:
         """Of a domain that is current. It has none if each could be any."""
-        return bases if set(bases := self._letters.get(name, b"")) - {ANY} else b""
+        return b"" if is_blank(bases := self._letters.get(name, b"")) else bases
 
     def _write(self, site: Site, bases: bytes, span: Span) -> None:
         """Letters for a domain, which may have been cut or joined already."""

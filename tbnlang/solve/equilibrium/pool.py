@@ -136,9 +136,8 @@ class Pool:
 
     def _begin(self, most_steps: int, context: Context) -> None:
         context.progress.phase = "searching for polymers"
-        if (
-            self._mixture.given_back and self._potentials is None
-        ):  # a free monomer's price is not linear like the others
+        # a free monomer's price is not linear like the others
+        if self._mixture.given_back and self._potentials is None:
             free = (((m, 1),) for m in self._mixture.present.tolist())
             self._pricer.admit([p for p in free if p not in self._polymers and self._mixture.part.system.allows(p)])
         if self._loan and self._potentials is None:

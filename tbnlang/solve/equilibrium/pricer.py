@@ -19,9 +19,8 @@ from tbnlang.solve.system import Vector
 
 SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search
 _CHEAP = 200_000  # monomers in all the polymers that a search tried: the next can go all the way in about a second
-_UNCROWDED = (
-    500  # polymers tried with each monomer: in a long row of gates, a deeper search takes only a few times more
-)
+# polymers tried with each monomer: in a long row of gates, a deeper search takes only a few times more
+_UNCROWDED = 500
 _FEW_STALE = 0.2  # of the monomers: a search from more takes nearly as long as one from all
 
 

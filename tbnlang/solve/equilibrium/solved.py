@@ -86,10 +86,10 @@ class Solved:
         wanted = np.full(self.count, not filters)
         for polymer, exactly in filters:
             budget.check()
-            (columns, sizes), rows = self._columns, None
-            for m, n in self.mixture.part.vector(polymer):
-                held = slice(*columns.indptr[m : m + 2])
-                enough = columns.indices[held][columns.data[held] >= n]
+            sizes, rows = self._columns[1], None
+            for monomer, n in polymer.monomers:
+                holders, copies = self.holding(monomer)
+                enough = holders[copies >= n]
                 rows = enough if rows is None else np.intersect1d(rows, enough, assume_unique=True)
             rows = np.arange(self.count) if rows is None else rows
             wanted[rows[sizes[rows] == polymer.size] if exactly else rows] = True
