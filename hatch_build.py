@@ -12,10 +12,10 @@ class Tables(BuildHookInterface):
         self._folder = TemporaryDirectory()
         if version != "editable":  # there the grammar can change
             sys.path.insert(0, self.root)
-            from tbnlang.syntax.grammar import save_tables
+            from tbnlang.syntax.tables import save_tables
 
-            file = save_tables(Path(self._folder.name))
-            build_data["force_include"][str(file)] = f"tbnlang/bundled/grammar/{file.name}"
+            for file in save_tables(Path(self._folder.name)):
+                build_data["force_include"][str(file)] = f"tbnlang/bundled/grammar/{file.name}"
 
     def finalize(self, version, build_data, artifact_path):
         self._folder.cleanup()

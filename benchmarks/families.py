@@ -259,3 +259,10 @@ def adder(bits: int, seed: int = 0) -> str:
         carry = gate("or", both, gate("and", half, carry, f"p{i}"), f"c{i}") if carry else both
     rng = random.Random(seed)
     return wired(gates, {f"{number}{i}{rng.choice('tf')}" for i in range(bits) for number in "ab"})
+
+
+def translators(stages: int) -> str:
+    """In PIL. A signal has two long domains, each with a toehold, and each fuel passes one of them on."""
+    lines = [f"length t{i} = 5\nlength m{i} = 10" for i in range(stages + 2)]
+    lines += [f"F{i} = m{i}( t{i + 1}( m{i + 1}( t{i + 2} m{i + 2} + ) ) ) t{i}*" for i in range(stages)]
+    return "\n".join([*lines, "In = t0 m0 t1 m1\n"])

@@ -55,6 +55,19 @@ def ibot(words: Sequence[str], network: Network, intended: Sequence[Polymer], ti
     return Command((*words, "--output-prefix"), timeout, read, files, "found network.tbn on.tbnpolys")
 
 
+def peppercorn(design: str, recipe: str, seconds: float, timeout: float) -> list[Command]:
+    """Its enumerator, and then its simulator. The second command is for a design that needs cooperative binding."""
+    programs = [shutil.which(name) or "" for name in ("sh", "peppercorn", "pilsimulator")]
+    amounts = " ".join(f"{name}={n}" for name, n in re.findall(r"(\w+) at ([\d.]+) nM", recipe))
+
+    def command(rates: str) -> Command:
+        both = f'"$1" -c {rates} -o crn.pil d.pil && "$2" --t8 {seconds} --p0 {amounts} --nxy --force < crn.pil'
+        words = programs[0], "-c", f'cd "${{3%/*}}" && {both}', *programs
+        return Command(words, timeout, lambda _, __, took: Result("done", took), {"d.pil": design}, "d.pil")
+
+    return [command("--release-cutoff 8"), command("--k-slow 0.001 --k-fast 0.1")] if all(programs) else []
+
+
 def start_up(words: Sequence[str], timeout: float) -> Command:
     return Command((*words, "--help"), timeout, lambda _, __, seconds: Result("done", seconds))
 

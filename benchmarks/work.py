@@ -78,7 +78,8 @@ def path(make: Maker, ends: Ends, clock: Clock, weight: Fraction | None = None, 
 
 def equilibrium(make: Maker, clock: Clock) -> Result:
     """The basis is computed before the clock starts, and the solver finds it kept."""
-    from tbnlang.solve.equilibrium import Mixture, Tube, Wanted
+    from tbnlang.solve.equilibrium import Tube, Wanted
+    from tbnlang.solve.mixture import Mixture
 
     network, bases = make().with_concentrations(COPY), Bases()
     bases.of(network, _context(clock))
@@ -90,7 +91,8 @@ def equilibrium(make: Maker, clock: Clock) -> Result:
 
 def concentrations(stages: int, excess: bool, bond: int | None, above: Fraction | None, clock: Clock) -> Result:
     """All the work of `equilibrium all` on a cascade. Without a floor, that takes the whole basis."""
-    from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
+    from tbnlang.solve.equilibrium import Tube, list_equilibrium
+    from tbnlang.solve.mixture import Mixture
 
     importlib.import_module("scipy.sparse.linalg")
     network = families.cascade_in_a_tube(stages, excess)
@@ -103,7 +105,8 @@ def concentrations(stages: int, excess: bool, bond: int | None, above: Fraction 
 
 def most_abundant(stages: int, limit: int, clock: Clock) -> Result:
     """A page of `equilibrium`, on a cascade without its signal."""
-    from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
+    from tbnlang.solve.equilibrium import Tube, list_equilibrium
+    from tbnlang.solve.mixture import Mixture
 
     importlib.import_module("scipy.sparse.linalg")
     tube = Tube(Mixture(families.cascade(stages, signal=False).with_concentrations(COPY)), Bases())

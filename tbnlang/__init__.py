@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         Unintended,
         Written,
     )
+    from tbnlang.model.simulation import Simulation
     from tbnlang.model.studies import Sweep, Variation
     from tbnlang.render.json import to_json
     from tbnlang.render.text import to_text
@@ -46,6 +47,7 @@ __all__ = [
     "Polymer",
     "Session",
     "Shown",
+    "Simulation",
     "Site",
     "Sweep",
     "TbnError",

@@ -19,6 +19,7 @@ from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
 from tbnlang.model.answers import Answer, Basis, Check, Configurations, Design, Equilibrium, Gap, Leaks, Pathway
+from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Sweep, Variation
 from tbnlang.queries.basis import BASIS
 from tbnlang.queries.check import CHECK
@@ -28,8 +29,9 @@ from tbnlang.queries.gap import GAP
 from tbnlang.queries.kind import A, QueryKind, Read
 from tbnlang.queries.leak import LEAK
 from tbnlang.queries.path import PATH
-from tbnlang.queries.reading import RequestReader, distance_of, limit_of, percent_of, samples_of
+from tbnlang.queries.reading import RequestReader, distance_of, limit_of, percent_of, samples_of, seconds_of
 from tbnlang.queries.request import Request
+from tbnlang.queries.simulate import SIMULATE
 from tbnlang.queries.stable import BEST, LOCAL, SATURATED, STABLE
 from tbnlang.queries.vary import VARY
 from tbnlang.render import tables  # noqa: F401 (it is what makes `to_pandas` work)
@@ -62,6 +64,8 @@ class _Keywords(TypedDict, total=False):
     temperature: _Real
     penalty_g: _Real | None
     penalty_h: _Real | None
+    k_on: _Real | None
+    k_swap: _Real | None
     unit: Literal["M", "mM", "uM", "nM", "pM", "fM"]
     digits: int
     explain: bool
@@ -74,6 +78,11 @@ def _several(values: Iterable[object]) -> list[object]:
 def _listing(reader: RequestReader, limit: int | None, count: bool, where: str | None = None) -> Request:
     most = None if count or limit is None else limit_of(value_of(limit, reader.evaluator))
     return Request(limit=most, count_only=count, where=condition(where, reader))
+
+
+def _floored(reader: RequestReader, containing: Polymer | str | None, above: str | None, limit: int | None) -> Request:
+    floor = None if above is None else reader.floor(arguments.parsed(above))
+    return replace(_listing(reader, limit, False), containing=polymer(containing, reader), above=floor)
 
 
 class Session:
@@ -251,17 +260,47 @@ class Session:
         **options: Unpack[_Keywords],
     ) -> Equilibrium:
         """`above` is text, such as `"1 pM"`."""
+        return self._ask(EQUILIBRIUM, options, lambda reader: _floored(reader, containing, above, limit), containing)
+
+    def concentration(
+        self,
+        polymer: Polymer | str,
+        where: str | None = None,
+        *,
+        after: _Real | str | None = None,
+        **options: Unpack[_Keywords],
+    ) -> float:
+        """In the option `unit`, or NaN if it is not settled. With `where`, it is the signal of a monomer.
+
+        It is that at equilibrium, or else `after` a time from `start`.
+        """
+        node = calls.concentration(polymer, where, after, self._interpreter.state)
+        return self._interpreter.number(node, partial(arguments.chosen, options))
+
+    def simulate(
+        self,
+        until: _Real | str,
+        containing: Polymer | str | None = None,
+        *,
+        start: Configuration | str | None = None,
+        above: str | None = None,
+        limit: int | None = SIMULATE.page,
+        **options: Unpack[_Keywords],
+    ) -> Simulation:
+        """`until` is in seconds, or text such as `"2 h"`. The rest is as in `equilibrium`."""
 
         def read(reader: RequestReader) -> Request:
-            floor = None if above is None else reader.floor(arguments.parsed(above))
-            return replace(_listing(reader, limit, False), containing=polymer(containing, reader), above=floor)
+            return replace(
+                _floored(reader, containing, above, limit),
+                subjects=subjects([] if start is None else [start], "mixtures", reader),
+                until=seconds_of(value_of(until, reader.evaluator)),
+            )
 
-        return self._ask(EQUILIBRIUM, options, read, containing)
+        return self._ask(SIMULATE, options, read, containing, start)
 
-    def concentration(self, polymer: Polymer | str, where: str | None = None, **options: Unpack[_Keywords]) -> float:
-        """In the option `unit`, or NaN if it is not settled. With `where`, it is the signal of a monomer."""
-        node = calls.concentration(polymer, where, self._interpreter.state)
-        return self._interpreter.number(node, partial(arguments.chosen, options))
+    def reaches(self, polymer: Polymer | str, level: _Real | str, where: str | None = None) -> float:
+        """The first second of the last simulation at which it has that concentration, or infinity."""
+        return self._interpreter.number(calls.reaches(polymer, where, level, self._interpreter.state), lambda _: [])
 
     def vary(
         self,
@@ -269,15 +308,16 @@ class Session:
         percent: _Real,
         *,
         where: str | None = None,
+        after: _Real | str | None = None,
         of: Configuration | str | None = None,
         samples: int = 0,
         **options: Unpack[_Keywords],
     ) -> Variation:
-        """`value` and `where` are as in `concentration`. Or else `value` is the text of an expression."""
+        """`value`, `where` and `after` are as in `concentration`. Or else `value` is the text of an expression."""
 
         def read(reader: RequestReader) -> Request:
             return Request(
-                quantity=calls.quantity(value, where, self._interpreter.state),
+                quantity=calls.quantity(value, where, after, self._interpreter.state),
                 percent=percent_of(value_of(percent, reader.evaluator)),
                 of=None if of is None else subjects([of], "mixtures", reader)[0],
                 samples=samples and samples_of(value_of(samples, reader.evaluator)),

@@ -8,6 +8,7 @@ from typing import Any
 from markdown_it import MarkdownIt
 
 from tbnlang import resources
+from tbnlang.model import name_key
 from tbnlang.playground.folder import shipped
 from tbnlang.terminal.lexer import TbnLexer
 
@@ -22,7 +23,8 @@ def scripts() -> dict[str, str]:
 
 def lessons(asset: Callable[[str, bytes], str]) -> list[dict[str, str]]:
     """`asset` publishes a picture, and gives its address."""
-    return [_lesson(path, asset) for path in sorted(resources.bundled("course").glob("[0-9]-*.md"))]
+    pages = sorted(resources.bundled("course").glob("[0-9]*.md"), key=lambda path: name_key(path.name))
+    return [_lesson(path, asset) for path in pages]
 
 
 def _lesson(path: Path, asset: Callable[[str, bytes], str]) -> dict[str, str]:
@@ -43,7 +45,7 @@ def _lesson(path: Path, asset: Callable[[str, bytes], str]) -> dict[str, str]:
 def _link(target: str) -> dict[str, str | int | float]:
     if target.startswith("exercises/"):
         return {"data-exercise": target}
-    lesson = re.match(r"([0-9])-", target)
+    lesson = re.match(r"([0-9]+)-", target)
     return {"href": f"#lesson={lesson[1] if lesson else ''}"}
 
 

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import compileall
 import json
 import shutil
-import sys
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -14,20 +12,16 @@ from tempfile import TemporaryDirectory
 
 from benchmarks import families, peers, work
 from benchmarks.bench import LONG_SECONDS, SHORT_SECONDS, Bench
-from benchmarks.process import ROOT
+from benchmarks.installed import command, install
 from benchmarks.report import Report, ratio
 from benchmarks.tasks import Command, Result, Task, digest
 from tbnlang import Session
 from tbnlang.formats import exports
 from tbnlang.model.network import Network
-from tbnlang.syntax.grammar import save_tables
 
 _THREADS = 2
 _FIRST, _AGAIN, _LISTED = "first use", "`builtin`", "`basis all`"
 _CYCLE, _SLOW_SECONDS = "cycle4_16", 5
-# The benchmarks hold NumPy to one thread, which shortens its import. A user does not.
-_LAUNCH = "import os, sys; del os.environ['OPENBLAS_NUM_THREADS'], os.environ['OMP_NUM_THREADS']; "
-_LAUNCH += "sys.path.insert(0, {!r}); from tbnlang.cli import main; main()"
 
 
 def _tree(inputs: int) -> Network:
@@ -50,13 +44,6 @@ def _networks(bench: Bench) -> dict[str, Callable[[], Network]]:
     }
 
 
-def _install(folder: Path) -> None:
-    """What pip makes of the wheel, without anything that an earlier run has left behind."""
-    package = shutil.copytree(ROOT / "tbnlang", folder / "tbnlang", ignore=shutil.ignore_patterns("__pycache__"))
-    save_tables(shutil.copytree(ROOT / "grammar", package / "bundled" / "grammar"))
-    compileall.compile_dir(package, quiet=1)
-
-
 def _tbn(installed: Path, network: Network, query: str, timeout: float) -> Command:
     text, _ = exports.site_list(network)
     places = {monomer.name: m for m, monomer in enumerate(network.ordered)}
@@ -67,7 +54,7 @@ def _tbn(installed: Path, network: Network, query: str, timeout: float) -> Comma
         listed = {"digest": digest(vectors)} if vectors else {}
         return Result("done", seconds, facts={"polymers": answer["count"], **listed})
 
-    words = (sys.executable, "-c", _LAUNCH.format(str(installed)), "--json", "-e", query)
+    words = (*command(installed), "--json", "-e", query)
     return Command(words, timeout, read, {"network.txt": text}, "network.txt")
 
 
@@ -94,7 +81,7 @@ def _plainly_named(network: Network) -> Network:
 def run(bench: Bench) -> Report:
     report, rows = Report(), {}
     with TemporaryDirectory(prefix="tbn-benchmark-", ignore_cleanup_errors=True) as place:
-        _install(untouched := Path(place) / "untouched")
+        install(untouched := Path(place) / "untouched")
         for name, make in _networks(bench).items():
             rows[name] = _measure(bench, name, make(), shutil.copytree(untouched, Path(place) / name))
     ways = list(next(iter(rows.values())))

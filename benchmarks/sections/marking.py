@@ -62,7 +62,7 @@ def _read(_folder: Path, output: str, seconds: float) -> Result:
 
 def run(bench: Bench) -> Report:
     students, many = (2, 2) if bench.small else (60, 14)
-    exercises = sorted((resources.bundled("course") / "exercises").glob("*.tbn"))[:many]
+    exercises = sorted((resources.bundled("course") / "exercises").glob("[1-9][a-z]-*.tbn"))[:many]
     with TemporaryDirectory() as folder:
         _hand_in(Path(folder), exercises, students)
         given, separate = (folder, *map(str, exercises)), f"import sys, {__name__} as m; m.one_by_one(*sys.argv[1:])"

@@ -15,15 +15,18 @@ _MOST_CURVES, _MOST_DOTS = 10, 60
 _DASHES = (None, "10 4", "3 4")  # so that a curve shows through the next, if the two are equal
 
 
-def curves(parameter: str, panels: Mapping[str, Panel], width: float = canvas.PAGE) -> Drawing:
-    return in_panels(panels, partial(_panel, parameter, width), width)
+def curves(parameter: str, panels: Mapping[str, Panel], width: float = canvas.PAGE, linear: bool = False) -> Drawing:
+    """`linear` is of the upright axis, which otherwise suits the values."""
+    return in_panels(panels, partial(_panel, parameter, width, linear), width)
 
 
-def _panel(parameter: str, width: float, panel: Panel) -> Drawing:
+def _panel(parameter: str, width: float, linear: bool, panel: Panel) -> Drawing:
     shown = highest(panel, _MOST_CURVES)
     heights = [[y for y in points.values() if y is not None and y.is_finite()] for points in shown.values()]
     xs = {x for points in shown.values() for x in points}
-    up = Axis(chain(*heights), _HEIGHT, upright=True, linear=not Axis(xs, _WIDTH).log and _level_off(heights))
+    up = Axis(
+        chain(*heights), _HEIGHT, upright=True, linear=linear or (not Axis(xs, _WIDTH).log and _level_off(heights))
+    )
     left, top, foot = max(58, up.room), 8, 8 + _HEIGHT
     across = Axis(xs, min(_WIDTH, width - left - 30))
     marks = [across.across(left, top, foot), up.up(left, left + across.length, foot)]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal, localcontext
 from fractions import Fraction
 
 from tbnlang.model import TbnError, limits
-from tbnlang.model.traces import DIGITS, WIDE, Trace, from_log
+from tbnlang.model.traces import DIGITS, WIDE, Trace, from_log, right_digits
 from tbnlang.model.units import MOLAR
 
 _ROUNDING = Decimal(10) ** (3 - WIDE.prec)
@@ -18,13 +18,14 @@ _ROUNDING = Decimal(10) ** (3 - WIDE.prec)
 class Unknown:
     """A number within `error` of `middle`. `rewrite` may give the very same number in terms of smaller ones.
 
-    `digits` is how many to show.
+    `digits` is how many to show. A `rough` one, from a simulation, shows fewer if only those are right.
     """
 
     middle: Decimal
     error: Decimal
     rewrite: Callable[[], Estimate | None] = lambda: None
     digits: int = DIGITS
+    rough: bool = False
 
 
 class Estimate(Fraction):
@@ -58,7 +59,12 @@ class Estimate(Fraction):
 
     @property
     def digits(self) -> int:
-        return min((unknown.digits for unknown in self.terms), default=DIGITS)
+        most = min((unknown.digits for unknown in self.terms), default=DIGITS)
+        return right_digits(float(self.middle), float(self.error), most) or 1 if self.rough else most
+
+    @property
+    def rough(self) -> bool:
+        return any(unknown.rough for unknown in self.terms)
 
     @property
     def settled(self) -> bool:
@@ -85,7 +91,9 @@ class Estimate(Fraction):
         return Decimal(_digits(sharp.middle, min(self.digits, sharp.digits))) if sharp.settled else None
 
     def number(self) -> float | None:
-        """The same with any further digits that are right."""
+        """The same with any further digits that are right. A rough one is not rounded."""
+        if self.rough:
+            return float(self.middle)
         if not (sharp := self.sharpened()).settled:
             return None
         return significant(sharp.middle, sharp.error, min(self.digits, sharp.digits))
@@ -98,7 +106,8 @@ class Estimate(Fraction):
         """Its digits, or else how little is known."""
         sharp = self.sharpened()
         if sharp.settled:
-            return f"{_digits(sharp.middle, min(self.digits, sharp.digits))} {unit}".strip()
+            digits = _digits(sharp.middle, min(self.digits, sharp.digits))
+            return f"{f'{float(digits):g}' if self.rough else digits} {unit}".strip()
         bound = WIDE.multiply(WIDE.add(WIDE.abs(sharp.middle), sharp.error), 2)  # doubled, as one digit is shown
         return f"not settled (smaller than {_digits(bound, 1)} {unit}".strip() + ")"
 
@@ -161,6 +170,7 @@ def arithmetic(sign: str, left: Fraction | int, right: Fraction | int) -> Estima
             results = [x * y if sign == "*" else x / y for x in ends for y in (b.middle - b.error, b.middle + b.error)]
         middle = (max(results) + min(results)) / 2
         result = Unknown(middle, max(results) - middle + abs(middle) * _ROUNDING, digits=min(a.digits, b.digits))
+        result = replace(result, rough=a.rough or b.rough)
     return Estimate.of(Fraction(0), {result: Fraction(1)} if any(results) else {}, notes)
 
 

@@ -26,7 +26,8 @@ from tbnlang.model.condition import (
     positive,
     written_size,
 )
-from tbnlang.model.units import MOLAR
+from tbnlang.model.simulation import Simulation
+from tbnlang.model.units import MOLAR, SECONDS
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_PATH, OF_VALUES
 
@@ -42,12 +43,13 @@ class Unasked(TbnError):
 
 
 class Outside(NamedTuple):
-    """What can be named beyond the state: `_1`, `step(1)`, and the queries' questions, some without arguments."""
+    """What can be named beyond the state: `_1`, `step(1)`, the last simulation, and the queries' questions."""
 
     earlier: Callable[[str], Polymers | None] = lambda _: None
     step: Callable[[int], Polymers] | None = None
     questions: Collection[str] = ()
     bare: Collection[str] = ()
+    simulation: Callable[[], Simulation] | None = None
 
 
 class Evaluator:
@@ -105,6 +107,8 @@ class Evaluator:
                 return site.complement()
             case ast.Prefix():
                 return values.apply("*", self.value(node.operand), -1 if node.operator == "-" else 1)
+            case ast.Measured(unit=unit) if unit in SECONDS:
+                return self._seconds(node)
             case ast.Measured():
                 return self._measured(node)
             case ast.Generator():
@@ -128,6 +132,17 @@ class Evaluator:
                     return self.apply("/", dividend, values.measured(self.value(divisor), unit))
                 return values.measured(self.apply("/", dividend, self.value(divisor)), unit)
         return values.measured(self.value(node.amount), unit)
+
+    def _seconds(self, node: ast.Measured) -> Value:
+        """A time is a plain number, so nothing tells what `t / 2 h` means."""
+        match node.amount:
+            case ast.Chain(first=first, rest=[*_, ("/", last)]) if last.span.end == node.amount.span.end:
+                if type(first) is not ast.Numeral:
+                    hint = f"put the unit's number in parentheses, or divide by {SECONDS[node.unit]}"
+                    raise TbnError(f"`{node.unit}` could go with the quotient, or with the divisor alone", hint)
+        if values.as_number(amount := self.value(node.amount)) is None:
+            raise TbnError(f"`{node.unit}` goes after a number, but this is {describe(amount)}")
+        return values.apply("*", amount, SECONDS[node.unit])
 
     def _terms(self, term: ast.Term) -> Iterator[Value]:
         """Once for each binding. A name stands for a named polymer, or for free monomers."""
@@ -171,6 +186,8 @@ class Evaluator:
             monomer in self.state.monomers for monomer in self.names.outward(next(iter(written), name))
         ):
             return Polymers({Polymer.of([monomer]): 1 for monomer in self.names.monomers(node)})
+        if self._ask and name in SECONDS and _follows_a_number(node):
+            return SECONDS[name]  # the parser has taken `2 h` for copies of a polymer
         if name in self.state.monomers:
             raise TbnError(
                 f"`{name}` is a monomer, not a value", f"write `free({name})`, or `{{{name}}}` for a polymer"
@@ -412,3 +429,8 @@ class Evaluator:
                 f"expected a configuration, but this is {describe(value)}", "for example: `{G, H} + 2 {G, V}`"
             )
         return value
+
+
+def _follows_a_number(node: ast.Name) -> bool:
+    source, start, _ = node.span
+    return source.text[max(start - 80, 0) : start].rstrip().endswith(tuple("0123456789)"))

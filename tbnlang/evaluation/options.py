@@ -38,10 +38,13 @@ class Options:
     temperature: Fraction = Fraction(37)
     penalty_g: Fraction | None = None
     penalty_h: Fraction | None = None
+    k_on: Fraction = Fraction(3 * 10**6)
+    k_swap: Fraction = Fraction(50)
     unit: str = DEFAULT_UNIT
     digits: int = DIGITS
     width: Fraction | None = None
     captions: bool = True
+    axis: str = "auto"
     explain: bool | None = None
 
 
@@ -58,6 +61,7 @@ CHOICES = {
     "engine": ("auto", "builtin", "fourti2", "normaliz"),
     "energies": ("length", "dna"),
     "unit": tuple(MOLAR),
+    "axis": ("auto", "linear", "log"),
 }
 MEANINGS = {
     "method": "how stable configurations are found",
@@ -79,15 +83,19 @@ MEANINGS = {
     "temperature": "in °C",
     "penalty_g": "free energy of association at 37 °C, in kcal/mol",
     "penalty_h": "enthalpy of association, in kcal/mol",
+    "k_on": "the rate of a merge that gains a strong bond, per M and second",
+    "k_swap": "the rate of a split that loses no bond, per second",
     "unit": "the unit of concentrations in answers",
     "digits": "how many digits of a concentration have to be right",
     "width": "of a picture, in cm",
     "captions": "whether a picture has its title and key",
+    "axis": "whether a picture's time is linear or logarithmic",
     "explain": "whether to tell which methods run",
 }
 _RANGES = {"weight": (0, limits.WEIGHT_TERM), "bond": (-limits.BOND, 0), "temperature": (0, 100)}
 _RANGES |= {"penalty_g": (-50, 50), "penalty_h": (-50, 50), "per_base": (-10, 0), "width": (4, 200)}
 SALTS, _MOST_SALT = ("sodium", "magnesium"), 10
+_FASTEST = 10**12
 _UNBREAKABLE = {"weight": INF, "bond": -INF}
 
 
@@ -195,6 +203,12 @@ def checked(name: str, value: Value) -> Setting:
         if number is None or number <= 0:
             raise TbnError(f"`timeout` is a number of seconds above 0, but this is {describe(value)}")
         return Fraction(min(number, limits.COUNT))
+    if name in ("k_on", "k_swap"):
+        if number is None or not 0 < number <= _FASTEST:
+            raise TbnError(f"`{name}` is a rate above 0, up to the limit of 1e12, but this is {describe(value)}")
+        if number * _FASTEST < 1:
+            raise TbnError(f"`{name}` is past the limit of 1e-12")
+        return Fraction(number)
     low, high = _RANGES[name]
     if number is None or not low <= number <= high:
         span = f"0 down to the limit of {low:,}" if name == "bond" else f"{low} to the limit of {high:,}"

@@ -8,7 +8,7 @@ from typing import Any
 
 from tbnlang.evaluation import estimates
 from tbnlang.evaluation.estimates import Estimate
-from tbnlang.model import INF, Count, Polymer, Site, TbnError, limits
+from tbnlang.model import INF, Count, Network, Polymer, Site, TbnError, limits, monomer_totals
 from tbnlang.model.condition import AllOf, AtLeast, Condition, Measure, Not, Number, all_of, any_of, negate
 
 
@@ -31,6 +31,17 @@ class Polymers:
 
     copies: dict[Polymer, Count]
     plain_list: bool = False
+
+    def in_full(self, network: Network) -> dict[Polymer, Count]:
+        """With the monomers that they leave free, where the network has counts."""
+        if self.plain_list or network.has_concentrations:
+            return self.copies
+        polymers, held = dict(self.copies), monomer_totals(self.copies)
+        for monomer in network.ordered:
+            if (free := monomer.count - min(held.get(monomer.name, 0), limits.COUNT)) > 0:
+                alone = Polymer(((monomer.name, 1),))
+                polymers[alone] = polymers.get(alone, 0) + free
+        return polymers
 
 
 Value = Number | Concentration | Linear | Polymers | Site | Condition

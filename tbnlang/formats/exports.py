@@ -20,7 +20,7 @@ from tbnlang.solve.system import Part
 from tbnlang.syntax.words import spell
 
 if TYPE_CHECKING:
-    from tbnlang.solve.equilibrium import Mixture
+    from tbnlang.solve.mixture import Mixture
 
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9_]+")
 _COFFEE_LEAST, _COFFEE_CELSIUS = -230, 37  # it says nothing of either

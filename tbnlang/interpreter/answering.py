@@ -100,7 +100,7 @@ class Answerer:
         self.forget()
 
     def forget(self) -> None:
-        warn = self.warn.at_once
+        warn, self.warn.told_of_geometry = self.warn.at_once, False
         self.recall = Recall(self._state, lambda text: warn(text, None))
         self.slips = Slips(self._state, warn)
         self._cautions = Cautions(self._state, warn, self._policy.backend)

@@ -5,6 +5,7 @@ A plain number that is an amount is in the session's `unit`.
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 from numbers import Integral, Real
 
@@ -64,15 +65,27 @@ def bond(site: str, given: object) -> ast.SiteEnergy:
     return ast.SiteEnergy(name.span, "bond", (name,), expression("none" if given is None else given))
 
 
-def concentration(polymer: Polymer | str, where: str | None, state: State) -> ast.Expression:
+def _watched(polymer: Polymer | str, where: str | None, state: State) -> str:
     condition = "" if where is None else f", where {parsed(where).span.text}"
-    return parsed(f"concentration({parsed(_polymers(polymer, state), 'CONFIG').span.text}{condition})")
+    return parsed(_polymers(polymer, state), "CONFIG").span.text + condition
 
 
-def quantity(given: Polymer | str, where: str | None, state: State) -> ast.Expression:
+def concentration(polymer: Polymer | str, where: str | None, after: object, state: State) -> ast.Expression:
+    time = "" if after is None else f", after = {expression(after).span.text}"
+    return parsed(f"concentration({_watched(polymer, where, state)}{time})")
+
+
+def reaches(polymer: Polymer | str, where: str | None, level: object, state: State) -> ast.Expression:
+    call = parsed(f"reaches({_watched(polymer, where, state)})")
+    assert isinstance(call, ast.Call)
+    return replace(call, arguments=(*call.arguments, ast.Argument(call.span, _amount(level, state))))
+
+
+def quantity(given: Polymer | str, where: str | None, after: object, state: State) -> ast.Expression:
     """A polymer stands for its concentration."""
-    if where is not None or _is_a_name(given, state) or isinstance(given, Polymer) or str(given).startswith("{"):
-        return concentration(given, where, state)
+    is_a_polymer = _is_a_name(given, state) or isinstance(given, Polymer) or str(given).startswith("{")
+    if is_a_polymer or where is not None or after is not None:
+        return concentration(given, where, after, state)
     return parsed(given)
 
 

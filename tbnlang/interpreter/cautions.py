@@ -63,7 +63,7 @@ class Cautions:
             return
         found = [each.polymer for each in answer.notable] if isinstance(answer, Leaks) else []
         if listed := [polymer for polymer, _ in answer.polymers] if isinstance(answer, Equilibrium) else found:
-            from tbnlang.solve.equilibrium.pairings import with_a_factor
+            from tbnlang.solve.pairings import with_a_factor
 
             if (polymer := with_a_factor(answer.network, listed[:_MOST_LISTED])) and self._is_new(_PAIRINGS):
                 self._warn(f"`{polymer_text(polymer, answer.network)}` {_PAIRINGS}", None)

@@ -15,6 +15,7 @@ from tbnlang.queries.concentration import Estimates
 from tbnlang.queries.kind import Asked, Question
 from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
+from tbnlang.queries.timing import Courses
 from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
@@ -42,7 +43,7 @@ class Claim:
 
     def again(self, stop: Stopped, evaluator: Evaluator, work: Callable[[], T]) -> T | None:
         """After a stop, the statement once more with the concentrations so far, if those will do for it."""
-        if Estimates in self._memo:
+        if Estimates in self._memo or Courses in self._memo:
             self._stopped, self._context = stop.reason, replace(self._context, budget=Budget(GRACE_SECONDS))
             with suppress(Stopped, TbnError), evaluator.steps.under(self._context.budget):
                 try:

@@ -95,7 +95,7 @@ class Interpreter:
     def _evaluator(self) -> Evaluator:
         self._renew()
         recall = self.answerer.recall
-        outside = Outside(recall.earlier, recall.step, QUESTIONS, BARE)
+        outside = Outside(recall.earlier, recall.step, QUESTIONS, BARE, recall.simulation)
         return Evaluator(self.state, Frame(), Steps(self._allowance), outside)
 
     def _running(self) -> AbstractContextManager[None]:
@@ -208,12 +208,16 @@ class Interpreter:
             return self.answerer.value(node, evaluator, options)
 
     def number(self, node: ast.Expression, choose: Choose) -> float:
-        """What `show` would give as its `value`, or NaN."""
+        """What `show` would give as its `value`; or else infinity, or NaN."""
         evaluator = self._evaluator()
         with self._running():
             value = self._value(node, evaluator, given := choose(evaluator))
         blank = Shown(query="show", network=Network(()), text="")
-        found = with_value(blank, value, self.answerer.options("let", given).unit).value
+        found = (
+            value
+            if isinstance(value, float)
+            else with_value(blank, value, self.answerer.options("let", given).unit).value
+        )
         return math.nan if found is None else found if isinstance(found, float) else float(found)
 
     def axis(self, name: str, text: str, statements: Sequence[ast.Statement]) -> Parameter:

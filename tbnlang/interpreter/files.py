@@ -17,6 +17,7 @@ from tbnlang.layout.lines import from_bonds_text
 from tbnlang.layout.notation import list_text, names_text
 from tbnlang.model import Configuration, Network, Polymer, TbnError, suggest
 from tbnlang.model.answers import Answer, Equilibrium, Shown, Written
+from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Sweep, Variation
 from tbnlang.model.tables import Table
 from tbnlang.queries.concentration import mixture_of
@@ -34,6 +35,7 @@ from tbnlang.syntax.words import spell
 
 EXPORTS = (".lp", ".mps", ".mat", ".in", ".txt", ".tbn", ".csv", POLYMER_LIST, ".cfe", ".con")
 OF_A_TUBE = (".csv", ".cfe", ".con")
+_Study = Sweep | Variation | Simulation  # a table of one of these is written as it is
 PICTURES = (".svg", ".pdf", ".png", ".html")
 
 
@@ -56,7 +58,7 @@ def write(file: ast.Name, texts: Mapping[Path, str | bytes]) -> tuple[str, ...]:
 def takes_energies(file: ast.Name, last: Answer | None) -> bool:
     """Whether this export works them out itself. A table of the last answer has those of that answer."""
     if file.head.lower().endswith(".csv"):
-        return not (isinstance(last, Sweep | Variation) or _is_listed(last))
+        return not (isinstance(last, _Study) or _is_listed(last))
     return file.head.lower().endswith(OF_A_TUBE)
 
 
@@ -91,7 +93,7 @@ def export(
     try:
         if ending == ".tbn":
             texts = {ending: showing.script(evaluator.state)}
-        elif ending == ".csv" and isinstance(last, Sweep | Variation):
+        elif ending == ".csv" and isinstance(last, _Study):
             _check_study(node, last, numbers := tabulate(last))
             texts, note = {ending: exports.spreadsheet(numbers)}, _lacking(last)
         elif ending == ".csv":
@@ -135,7 +137,7 @@ def export(
     return Written(query="export", network=network, files=write(file, paths), note=note)
 
 
-def _check_study(node: ast.Write, last: Sweep | Variation, table: Table) -> None:
+def _check_study(node: ast.Write, last: _Study, table: Table) -> None:
     for option in node.options:
         raise option.span.error(f"this writes the last `{last.query}` as it is, so it takes no `{option.name}`")
     if isinstance(last, Sweep) and len(table.columns) == len(last.parameters):
@@ -143,6 +145,8 @@ def _check_study(node: ast.Write, last: Sweep | Variation, table: Table) -> None
 
 
 def _lacking(last: Answer) -> str | None:
+    if last.stopped == "limit":
+        return _partial(last)
     return None if last.complete else f"the `{last.query}` was stopped, so this has only the rows so far"
 
 

@@ -106,7 +106,7 @@ def _overview() -> str:
         "`help WORD` explains any of these, with an example:",
         "\n".join(wrapped(words, f"{label:11}", " " * 11) for label, words in index.items()),
         "At the prompt, `:tutorial` teaches the model, and `:help` lists the commands.\n"
-        "`help course` leads to nine lessons with exercises.",
+        "`help course` leads to ten lessons with exercises.",
     )
 
 

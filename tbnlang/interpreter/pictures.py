@@ -26,15 +26,19 @@ def draw(node: ast.Write, evaluator: Evaluator, last: Answer | None, options: Op
     if node.subject is not None:
         with node.subject.span.locating():
             subject = _subject(node.subject, evaluator, options, recall)
+    if (axis := options.axis) != "auto" and not picture.has_time(subject):
+        for option in node.options:
+            if option.name == "axis":
+                raise option.span.error("this picture has no axis of time", "`axis` is for the curves of `simulate`")
     content: str | bytes
     if ending == ".html":
         for option in node.options:
             if option.name in ("width", "captions"):
                 raise option.span.error(f"a page does not take `{option.name}`", "it is for .svg, .pdf and .png")
-        content, notes = picture.html(subject), list[str]()
+        content, notes = picture.html(subject, axis=axis), list[str]()
     else:
         sheet = Sheet(None if options.width is None else float(options.width))
-        content, notes = sheet.file(picture.still(subject, sheet.room, options.captions), ending)
+        content, notes = sheet.file(picture.still(subject, sheet.room, options.captions, axis), ending)
     written = files.write(node.file, {path: content})
     return Written(query="draw", network=network, files=written, note="; ".join(notes) or None)
 

@@ -1,4 +1,4 @@
-"""What is remembered of the last answers: for `_1`, `step(1)`, `more`, `draw` and `export`."""
+"""What is remembered of the last answers: for `_1`, `step(1)`, `reaches`, `more`, `draw` and `export`."""
 
 import re
 from collections.abc import Callable, Iterator
@@ -10,6 +10,7 @@ from tbnlang.evaluation.values import Polymers
 from tbnlang.layout.notation import counted
 from tbnlang.model import Configuration, Network, TbnError
 from tbnlang.model.answers import Answer, Pathway, Shown
+from tbnlang.model.simulation import Simulation
 from tbnlang.queries.kind import Asked
 
 NUMBERED = re.compile(r"_[1-9][0-9]{0,11}")
@@ -25,6 +26,7 @@ class Recall:
         self.polymers: tuple[Network, Answer] | None = None
         self._numbered: tuple[Network, str, tuple[Configuration, ...]] | None = None
         self._path: tuple[Network, Pathway] | None = None
+        self._simulation: tuple[Network, Simulation] | None = None
         self._overtaken = False  # a path has come since `_1` was given, and nobody has been told
 
     @contextmanager
@@ -43,6 +45,8 @@ class Recall:
             self.polymers = network, answer
         if isinstance(answer, Pathway):
             self._path, self._overtaken = (network, answer), bool(answer.steps)
+        if isinstance(answer, Simulation):
+            self._simulation = network, answer
         if (configurations := asked.kind.numbered(answer)) is not None:
             self._numbered, self._overtaken = (network, answer.query, configurations), False
 
@@ -84,6 +88,13 @@ class Recall:
         if not self._path[1].steps:
             raise TbnError("the last `path` found none")
         return self._path[1]
+
+    def simulation(self) -> Simulation:
+        if self._simulation is None:
+            raise TbnError("there is no simulation yet", "run one first, as in `simulate until 1 h`")
+        if self._simulation[0] != self._state.network:
+            raise TbnError("the last simulation is stale: the network has changed since", "ask `simulate` again")
+        return self._simulation[1]
 
     def step(self, k: int) -> Polymers:
         if k >= len(steps := self.path().steps):

@@ -28,7 +28,7 @@ DECLARATIONS = (
         "concentration MONOMER = 100 nM\nconcentration(POLYMER)\nconcentration(MONOMER, where CONDITION)",
         "Concentrations take the place of counts, for `equilibrium`. The function gives a polymer's concentration "
         "at equilibrium. With `where`, it gives the amount of a monomer that is in polymers which meet the condition. "
-        "That is the signal of a dye on it.",
+        "That is the signal of a dye on it. With `after = 10 min`, it is the value at that time; see `help simulate`.",
         MIXTURE, "concentration base = 60 nM", "assert concentration({top, base}) > 59 nM",
         "show concentration(top, where not together(top, base))",
     ),
@@ -141,7 +141,8 @@ QUERIES = (
     topic("export", "write the network for another tool",
         'export "FILE"',
         "The ending decides: `.tbn` (a script), `.txt` (StableTBN), `.lp` or `.mps` (the integer program), `.mat` "
-        "(4ti2), `.in` (Normaliz), `.csv` (concentrations, or the last `sweep` or `vary`), `.cfe` with `.con` "
+        "(4ti2), `.in` (Normaliz), `.csv` (concentrations, or the last `sweep`, `vary` or `simulate`), "
+        "`.cfe` with `.con` "
         "(COFFEE) or `.tbnpolys` (the last list of polymers).",
         PAIR, 'export "pair.lp"',
     ),
@@ -237,7 +238,7 @@ TERMS = (
         "polymers. Bonds come first. What wins is called stable.",
         FOUR, "stable",
     ),
-    topic("course, lesson, exercise, mark", "nine lessons with exercises",
+    topic("course, lesson, exercise, mark", "ten lessons with exercises",
         worded("tbn --course FOLDER\ntbn --mark SUBMISSIONS EXERCISES"),
         worded(
             "These are commands for your shell. The first copies the course into a folder, and overwrites nothing. "
@@ -371,6 +372,19 @@ OPTIONS = {
     "penalty_h": (
         "It sets how the association penalty changes with the temperature.",
         f"{MIXTURE}\nequilibrium with penalty_g = 1.96, penalty_h = 0.2, temperature = 25",
+    ),
+    "k_on": (
+        "The default is 3e6, as for DNA. No merge is faster, and a split is slowed by the bonds that it breaks.",
+        f"{PAIR}\nmix top + base at 10 nM\nsimulate until 1 h with k_on = 1e5",
+    ),
+    "k_swap": (
+        "The default is 50, which was chosen to fit measured DNA circuits. It stands for the time that bonds take to "
+        "change partners.",
+        f"{FOUR}\nmix {{base, p, q}} + top at 1 uM\nsimulate until 10 d with k_swap = 500",
+    ),
+    "axis": (
+        "It is for the curves of `simulate`. With `auto`, time is logarithmic if a large change comes early.",
+        f'{PAIR}\nmix top + base at 10 nM\nsimulate until 1 h\ndraw "course.svg" with axis = linear',
     ),
     "digits": (
         "From 1 to 6, which is the default. Only those are printed. On a large network, fewer take much less time.",

@@ -22,6 +22,7 @@ from tbnlang.syntax.words import spell
 
 Role = Literal["heading", "code", "plain", "note", "warning", "error"]
 STOPS = {"timeout": "out of time", "memory": "out of memory", "interrupt": "interrupted", "limit": "at the limit"}
+STOPS["growth"] = "out of room for more polymers"
 
 
 class Line(NamedTuple):

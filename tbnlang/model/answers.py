@@ -20,7 +20,7 @@ from tbnlang.model.readings import Reading
 from tbnlang.model.tables import Tabular
 from tbnlang.model.traces import DIGITS
 
-StopReason = Literal["limit", "timeout", "memory", "interrupt"]
+StopReason = Literal["limit", "timeout", "memory", "growth", "interrupt"]
 Outcome = Literal["answered", "gave up", "stopped"]
 # of a polymer, as it is printed
 _ITEM = re.compile(r'\s*(?:([0-9]{1,20})\s+)?(?:"([^"]*)"|((?:[^\s,\[]|\[[^\]]*\])+))')
@@ -190,26 +190,27 @@ class Equilibrium(Paged):
 
         The key can be its name, that of a free monomer, or text such as `"{a, 2 b}"`.
         """
-        if (polymer := self._polymer(key)) not in self._amounts:
+        if (polymer := polymer_meant(key, self.network)) not in self._amounts:
             raise KeyError(f"{key} is not among the polymers that are listed; `Session.concentration` asks for any")
         return math.nan if polymer in self.unsettled else self._amounts[polymer]
 
     def __contains__(self, key: Polymer | str) -> bool:
-        return self._polymer(key) in self._amounts
+        return polymer_meant(key, self.network) in self._amounts
 
     @cached_property
     def _amounts(self) -> dict[Polymer, float]:
         return dict(self.polymers)
 
-    def _polymer(self, key: Polymer | str) -> Polymer:
-        if not isinstance(key, str):
-            return key
-        if (named := dict(self.network.names).get(key)) or key in self.network.by_name or not key.startswith("{"):
-            return named or Polymer.of([key])
-        copies = Counter[str]()
-        for n, quoted, bare in _ITEM.findall(key[1:].removesuffix("}")):
-            copies[quoted or bare] += int(n or 1)
-        return Polymer.of(copies)
+
+def polymer_meant(key: Polymer | str, network: Network) -> Polymer:
+    if not isinstance(key, str):
+        return key
+    if (named := dict(network.names).get(key)) or key in network.by_name or not key.startswith("{"):
+        return named or Polymer.of([key])
+    copies = Counter[str]()
+    for n, quoted, bare in _ITEM.findall(key[1:].removesuffix("}")):
+        copies[quoted or bare] += int(n or 1)
+    return Polymer.of(copies)
 
 
 @dataclass(frozen=True)

@@ -259,7 +259,7 @@ class Network:
                 relate = "" if copy else ", or turn counts into concentrations: `with copy = 100 nM`"
                 raise TbnError(
                     f"monomer `{monomer.name}` has no concentration",
-                    f"add `concentration {monomer.name} = 100 nM`{relate}",
+                    f"use `mix … at 100 nM`, or add `concentration {monomer.name} = 100 nM`{relate}",
                 )
         if not counted or copy is None:
             return self

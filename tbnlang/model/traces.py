@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_UP, Context, Decimal
 
 WIDE = Context(prec=30, Emin=MIN_EMIN, Emax=MAX_EMAX, traps=[])
 _LEAST_LOG = -690.0  # of about 1e-300, near where floats begin to lose digits
@@ -39,6 +39,24 @@ def tolerance(digits: int) -> float:
 
 def settled_digits(error: float, most: int) -> int:
     return next((digits for digits in range(most, 0, -1) if error <= tolerance(digits)), 0)
+
+
+def right_digits(value: float, error: float, most: int) -> int:
+    """How many digits have an error under half a unit, whatever the first one is."""
+    size = abs(value) if error < math.inf else 0
+    return next((digits for digits in range(most, 0, -1) if error <= 5 * tolerance(digits) * size), 0)
+
+
+def right_part(value: float, error: float) -> float:
+    """Rounded to the last place that the error leaves right. That may leave 0."""
+    return round(value, -math.ceil(math.log10(2 * error))) if error else float(f"{value:.{_MOST_DIGITS}g}")
+
+
+def rough_text(value: float, error: float, most: int) -> str:
+    """Its right digits, or else a bound."""
+    if digits := right_digits(value, error, most):
+        return f"{float(f'{value:.{digits}g}'):g}"
+    return f"< {float(Context(prec=1, rounding=ROUND_UP).create_decimal(value + error)):g}"
 
 
 def from_log(log: float, error: float, shown: int = DIGITS) -> float:

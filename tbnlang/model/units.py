@@ -1,7 +1,8 @@
-"""Units of concentration."""
+"""Units of concentration and of time."""
 
 import math
 from collections.abc import Sequence
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
 MOLAR = {
@@ -15,6 +16,7 @@ MOLAR = {
     "fM": Fraction(1, 10**15),
 }
 DEFAULT_UNIT = "nM"
+SECONDS = {"s": 1, "min": 60, "h": 3_600, "d": 86_400}
 
 
 def fitting_unit(molar: Fraction) -> str:
@@ -27,6 +29,24 @@ def concentration_text(molar: Fraction) -> str:
     return f"{decimal if Fraction(decimal) == amount else amount} {unit}"
 
 
+def clamped(molar: Fraction) -> float:
+    """A level above 0 as a float, which no concentration can tell from it."""
+    return max(float(min(molar, Fraction(10**100))), 1e-300)
+
+
 def common_measure(amounts: Sequence[Fraction]) -> Fraction:
     """The largest amount of which each is a whole multiple."""
     return Fraction(math.gcd(*(a.numerator for a in amounts)), math.lcm(*(a.denominator for a in amounts)))
+
+
+def fitting_time_unit(seconds: float) -> str:
+    """The largest of which there are two."""
+    return next((unit for unit in ("d", "h", "min") if seconds >= 2 * SECONDS[unit]), "s")
+
+
+def duration_text(seconds: float, digits: int = 3, down: bool = False) -> str:
+    """A time up to which something holds is rounded `down`."""
+    unit = next((u for u in ("d", "h", "min") if seconds == SECONDS[u]), fitting_time_unit(seconds))
+    unit = "s" if seconds >= 1e4 * SECONDS["d"] or (digits > 3 and 100 * seconds % SECONDS[unit]) else unit
+    context = Context(prec=digits, rounding=ROUND_DOWN if down else None)
+    return f"{float(context.divide(Decimal(seconds), SECONDS[unit])):.{max(digits, 4)}g} {unit}"

@@ -11,27 +11,30 @@ from typing import TYPE_CHECKING
 from tbnlang.evaluation.estimates import Estimate, Unknown, combine
 from tbnlang.evaluation.options import Options
 from tbnlang.evaluation.values import Concentration, Value
-from tbnlang.layout.lines import from_bonds_text
 from tbnlang.layout.notation import caps_text, cut_text
-from tbnlang.model import INF, RIGID, Network, Polymer, TbnError
-from tbnlang.model.condition import atoms
+from tbnlang.model import INF, Network, Polymer, TbnError
 from tbnlang.model.traces import WIDE, settled_digits, tolerance
+from tbnlang.queries.dyes import signal_of
 from tbnlang.queries.kind import Function, Question, network_in
-from tbnlang.queries.strengths import association_in, bonds_in, ignored, weights_in
+from tbnlang.queries.kinetics import RATES, start_of
+from tbnlang.queries.strengths import association_in, bonds_in, ignored
+from tbnlang.queries.timing import Courses
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.solve.system import Caps
 
 if TYPE_CHECKING:
-    from tbnlang.solve.equilibrium import Mixture, Signal, Solved, Tube
+    from tbnlang.solve.equilibrium import Signal, Solved, Tube
+    from tbnlang.solve.mixture import Mixture
 
 TOO_DENSE = "the tube is so dense that polymers would grow without end; only those that cannot split are counted"
-TUBE_OPTIONS = ("bond", "max_size", "max_types", "temperature", "penalty_g", "penalty_h", "pairings", "unit", "digits")
+_OF_ENERGIES = ("bond", "temperature", "penalty_g", "penalty_h", "pairings", "unit", "digits")
+TUBE_OPTIONS, TIME_OPTIONS = (*_OF_ENERGIES, "max_size", "max_types"), (*_OF_ENERGIES, *RATES)
 
 
 def mixture_of(network: Network, options: Options) -> Mixture:
-    from tbnlang.solve.equilibrium import Mixture
+    from tbnlang.solve.mixture import Mixture
 
     (penalty, given_back), caps = association_in(options), Caps(options.max_size, options.max_types)
     celsius, bonds = float(options.temperature), bonds_in(network, options)
@@ -99,6 +102,23 @@ class Estimates:
 
 
 def _concentration(question: Question) -> Value:
+    molar = (_at_a_time if question.arguments[-1].label == "after" else _at_equilibrium)(question)
+    question.show(molar.in_unit(question.options.unit))
+    return Concentration(molar)
+
+
+def _at_a_time(question: Question) -> Estimate:
+    if Courses not in question.memo:
+        if question.stopped:
+            raise Stopped(question.stopped)
+        network, options = _network(question), question.options
+        recipe = start_of(question.evaluator.state, network)
+        question.memo[Courses] = Courses(mixture_of(network, options), recipe, options.digits)
+    courses: Courses = question.memo[Courses]
+    return courses.concentration(question)
+
+
+def _at_equilibrium(question: Question) -> Estimate:
     node, *where = (argument.value for argument in question.arguments)
     polymer = question.evaluator.polymer([node], named_first=True)
     if Estimates not in question.memo:
@@ -110,17 +130,20 @@ def _concentration(question: Question) -> Value:
     solved, molar = (_of_a_signal if where else _of_a_polymer)(question, amounts, polymer)
     if solved.too_dense:
         question.notes.append(TOO_DENSE)
-    question.show(molar.in_unit(question.options.unit))
-    return Concentration(molar)
+    return molar
+
+
+def _network(question: Question) -> Network:
+    network = network_in("concentrations", question.evaluator.state.network, question.options)
+    if unused := ignored(network, question.options, TUBE_OPTIONS):
+        question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
+    return network
 
 
 def _estimates(question: Question) -> Estimates:
-    options = question.options
-    network = network_in("concentrations", question.evaluator.state.network, options)
+    options, network = question.options, _network(question)
     if caps := caps_text(options.max_size, options.max_types):
         question.notes.append(cut_text(caps))
-    if unused := ignored(network, options, TUBE_OPTIONS):
-        question.notes.append(f"`concentration` uses bonds only, so it ignores {unused}")
     return Estimates(tube_of(network, options, question.bases), question.context, question.notes)
 
 
@@ -150,7 +173,7 @@ def _of_a_polymer(question: Question, amounts: Estimates, polymer: Polymer) -> t
 def _of_a_signal(question: Question, amounts: Estimates, dyed: Polymer) -> tuple[Solved, Estimate]:
     from tbnlang.solve.equilibrium import Wanted
 
-    tube, signal = amounts.tube, _signal(question, dyed)
+    tube, signal = amounts.tube, signal_of(question, dyed)
     if question.stopped:
         if known := tube.signal_so_far(signal):
             for digits in range(tube.digits, 0, -1):
@@ -164,23 +187,9 @@ def _of_a_signal(question: Question, amounts: Estimates, dyed: Polymer) -> tuple
     return solved, molar
 
 
-def _signal(question: Question, dyed: Polymer) -> Signal:
-    from tbnlang.solve.equilibrium import Signal
-
-    (monomer, where), weights = question.arguments, RIGID
-    if dyed.size != 1:
-        hint = f"name the one that has the dye, as in `concentration({next(iter(dict(dyed.monomers)), 'M')}, where …)`"
-        raise monomer.span.error("with `where`, this takes one monomer", hint)
-    condition = question.evaluator.where(where.value)
-    if any(measure.kind == "energy" for atom in atoms(condition) for measure, _ in atom.terms):
-        weights = weights_in(question.evaluator.state.network, question.options, question.notes.append)
-        if weights.from_bonds:
-            question.notes.append(from_bonds_text(weights))
-    return Signal(dyed.monomers[0][0], condition, weights)
-
-
 def _not_converged() -> TbnError:
     return TbnError("the concentrations did not converge, so this cannot be decided", "`equilibrium` shows more")
 
 
-CONCENTRATION = Function(("concentration({G, H})", "concentration(M, where CONDITION)"), _concentration)
+_FORMS = "{G, H}", "M, where CONDITION", "{G, H}, after = TIME", "M, where CONDITION, after = TIME"
+CONCENTRATION = Function(tuple(f"concentration({form})" for form in _FORMS), _concentration)

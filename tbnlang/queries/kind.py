@@ -16,7 +16,7 @@ from tbnlang.evaluation.values import Value
 from tbnlang.layout.lines import Line, from_bonds_text
 from tbnlang.layout.notation import list_text, number_text
 from tbnlang.layout.objects import Facts
-from tbnlang.model import RIGID, Configuration, Count, Network, Polymer, TbnError, Weights, limits, monomer_totals
+from tbnlang.model import RIGID, Configuration, Count, Network, Polymer, TbnError, Weights, monomer_totals
 from tbnlang.model.answers import Answer, Evidence, Pathway, StopReason
 from tbnlang.model.readings import Reading
 from tbnlang.queries.reading import RequestReader, Subjects
@@ -50,7 +50,9 @@ class Function(NamedTuple):
     help: Topic | None = None
 
     def takes(self, labels: list[str | None]) -> bool:
-        written = (re.sub(r"{.*}", "P", form).partition("(")[2].split(", ") for form in self.forms)
+        written = (
+            re.sub(r"{.*}| =", "", form.replace("({", "(P{")).partition("(")[2].split(", ") for form in self.forms
+        )
         return any(labels == [a.rpartition(" ")[0] or None for a in arguments if a] for arguments in written)
 
     def answer(self, question: Question) -> Value:
@@ -146,18 +148,12 @@ class Asked(Generic[A]):
     def contents(self, subject: Subject) -> dict[Polymer, Count]:
         """The polymers as given, and the monomers that they leave free. A named polymer need not fit the counts."""
         written, network = subject.polymers, self.state.network
-        for name in (held := monomer_totals(written.copies)):
+        for name in monomer_totals(written.copies):
             network.monomer(name)
-        if written.plain_list or network.has_concentrations:
-            return written.copies
-        with subject.locating():
-            Configuration.of(network, {p: n for p, n in written.copies.items() if p not in network.name_of})
-        polymers = dict(written.copies)
-        for monomer in network.ordered:
-            if (free := monomer.count - min(held.get(monomer.name, 0), limits.COUNT)) > 0:
-                alone = Polymer(((monomer.name, 1),))
-                polymers[alone] = polymers.get(alone, 0) + free
-        return polymers
+        if not written.plain_list and not network.has_concentrations:
+            with subject.locating():
+                Configuration.of(network, {p: n for p, n in written.copies.items() if p not in network.name_of})
+        return written.in_full(network)
 
     def excluded(self) -> frozenset[Polymer]:
         return frozenset(polymer for subject in self.request.excluded for polymer in self.contents(subject))

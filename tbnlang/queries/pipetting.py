@@ -1,6 +1,6 @@
 """What is pipetted into a tube: each monomer by itself, or else the polymers that `vary … of` lists."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
@@ -9,6 +9,7 @@ from tbnlang.model import INF, Count, Network, Polymer, monomer_totals
 from tbnlang.model.studies import Variation
 from tbnlang.model.units import concentration_text
 from tbnlang.queries.kind import Asked
+from tbnlang.queries.kinetics import Recipe, start_of
 from tbnlang.queries.request import Subject
 
 Amounts = dict[str, Fraction]  # in mol/L, by monomer
@@ -20,6 +21,10 @@ class Stock(NamedTuple):
     kind: Literal["monomer", "polymer"]
     name: str
     amounts: Amounts
+    polymer: Polymer | None = None
+
+
+Errors = Sequence[tuple[Stock, Fraction]]  # the share by which each is off
 
 
 def stocks(asked: Asked[Variation]) -> list[Stock]:
@@ -29,12 +34,24 @@ def stocks(asked: Asked[Variation]) -> list[Stock]:
     found = []
     for polymer, amount in sorted(_amounts(asked, asked.request.of).items(), key=lambda each: each[0].monomers):
         name = network.name_of.get(polymer) or polymer_text(polymer)
-        found.append(Stock("polymer", name, {monomer: n * amount for monomer, n in polymer.monomers}))
+        found.append(Stock("polymer", name, {monomer: n * amount for monomer, n in polymer.monomers}, polymer))
     return found
 
 
-def poured(network: Network, errors: Iterable[tuple[Stock, Fraction]]) -> Amounts:
-    """The amounts that change if each of these is off by its share."""
+def started(asked: Asked[Variation], pipetted: Iterable[Stock]) -> Recipe:
+    """For a value at some time. It depends on the polymers that the monomers come in."""
+    assert asked.request.quantity is not None
+    if (listed := asked.request.of) is None:
+        hint = "add `of start`, since the time course depends on the polymers that are mixed"
+        raise asked.request.quantity.span.error("with `after`, `vary` changes polymers, and not single monomers", hint)
+    recipe = start_of(asked.state, asked.network)
+    if others := [stock.name for stock in pipetted if stock.polymer not in recipe]:
+        raise listed.error(f"with `after`, `of` takes polymers of `start`, and not {list_text(others)}")
+    return recipe
+
+
+def poured(network: Network, errors: Errors) -> Amounts:
+    """The amounts that change."""
     amounts: Amounts = {}
     for stock, share in errors:
         for name, amount in stock.amounts.items():

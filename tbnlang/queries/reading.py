@@ -41,6 +41,16 @@ def samples_of(value: Value) -> int:
     return samples
 
 
+def seconds_of(value: Value) -> float:
+    if (seconds := as_number(value)) is None or seconds <= 0:
+        raise TbnError(f"a time is a number above 0, but this is {describe(value)}", "as in `600`, `10 min` or `2 h`")
+    if not 1 <= seconds * limits.SECONDS <= limits.SECONDS**2:
+        raise TbnError(
+            "this time is past the limit: it goes from 1e-18 s to 1e18 s", "`equilibrium` gives the end of any run"
+        )
+    return float(seconds)
+
+
 class DesignSize:
     """The polymers and monomers of a design so far, held to their limits on the way, so that a refusal is quick."""
 
@@ -87,6 +97,7 @@ class RequestReader:
             percent=self._read(one.get("by"), percent_of, Fraction(0)),
             of=self.subjects([one["of"]], "mixtures")[0] if "of" in one else None,
             samples=self._read(one.get("samples"), samples_of, 0),
+            until=self._read(one.get("until"), seconds_of, 0.0),
             containing=evaluator.polymer(clauses["containing"]) if "containing" in clauses else None,
             excluded=self.subjects(clauses.get("except", ()), "mixtures"),
             unsaturated="unsaturated" in clauses,
@@ -128,7 +139,7 @@ class RequestReader:
         if not isinstance(value, Concentration):
             raise node.span.error(f"`above` takes a concentration, but this is {describe(value)}", "as in `above 1 pM`")
         if value.molar <= 0:
-            raise node.span.error("a floor has to be above 0", "`equilibrium all` lists every polymer")
+            raise node.span.error("a floor has to be above 0", "without `above`, `all` lists every polymer")
         return Fraction(*value.molar.as_integer_ratio())
 
 

@@ -45,6 +45,7 @@ class Request:
     percent: Fraction = Fraction(0)
     of: Subject | None = None
     samples: int = 0
+    until: float = 0.0  # seconds
     # These come only from another tool's constraints file.
     from_a_file: bool = False
     pairings: Sequence[Pairing] = ()

@@ -14,6 +14,10 @@ from tbnlang.model.letters import is_blank
 from tbnlang.model.network import ByLength
 
 BY_LENGTH = "a sequence counts only by its length; `energies = dna` counts its letters, the temperature and the salt"
+NO_GEOMETRY = (
+    "these rates know no geometry, so hairpins, seesaw gates and remote toeholds come out wrong, often a hundred times "
+    "too fast; Peppercorn follows geometry"
+)
 
 
 class Association(NamedTuple):

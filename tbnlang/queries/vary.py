@@ -14,6 +14,7 @@ from tbnlang.model.studies import BOND_STEP, Effect, Spread, Variation
 from tbnlang.model.tables import Column
 from tbnlang.queries.concentration import TUBE_OPTIONS
 from tbnlang.queries.kind import Asked, QueryKind, Run
+from tbnlang.queries.kinetics import RATES
 from tbnlang.queries.topic import topic
 from tbnlang.syntax.words import spell
 
@@ -36,7 +37,10 @@ def _json(answer: Variation) -> Facts:
 
 
 def _figure(number: float | None, digits: int, unit: str | None = None) -> str:
-    return "not settled" if number is None else f"{number:.{digits}g} {unit or ''}".rstrip()
+    if number is None:
+        return "not settled"
+    text = f"{number:.{digits}g}"
+    return f"{f'{float(text):g}' if 1 <= abs(number) < 1e6 else text} {unit or ''}".rstrip()
 
 
 def _name(effect: Effect) -> str:
@@ -125,5 +129,6 @@ VARY = QueryKind[Variation](
     ),
     answer=Variation, prepare=_prepare, text=_text, json=_json, caption=_caption,
     figure=lambda answer: answer if answer.effects else None, gist=_gist, readings=_readings,
-    clauses=("by", "of", "samples"), subjects="quantity", amounts="concentrations", options=TUBE_OPTIONS, blank=None,
+    clauses=("by", "of", "samples"), subjects="quantity", amounts="concentrations", options=(*TUBE_OPTIONS, *RATES),
+    blank=None,
 )  # fmt: skip

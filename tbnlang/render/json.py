@@ -8,6 +8,8 @@ from tbnlang.model import Configuration, Polymer, answers
 from tbnlang.model.studies import Point, Sweep
 from tbnlang.queries.table import BY_ANSWER
 
+_OUT_OF_ROOM = {"memory": "out_of_memory", "growth": "too_many_polymers"}
+
 
 def to_json(answer: answers.Answer) -> Object:
     """The object that `--json` prints. That of a sweep has, under `answers`, all the objects that it prints."""
@@ -54,13 +56,13 @@ def _chunks(facts: Object) -> Iterator[str]:
 
 
 def _lazy(answer: answers.Answer) -> Object:
-    """A stop for lack of memory is reported as a time-out, with `out_of_memory` beside it."""
+    """A stop for lack of room is reported as a time-out, with a key beside it that says which room."""
     ending: Object = {
         "complete": answer.complete,
-        "stopped": "timeout" if answer.stopped == "memory" else answer.stopped,
+        "stopped": "timeout" if answer.stopped in _OUT_OF_ROOM else answer.stopped,
     }
-    if answer.stopped == "memory":
-        ending["out_of_memory"] = True
+    if answer.stopped in _OUT_OF_ROOM:
+        ending[_OUT_OF_ROOM[answer.stopped]] = True
     if answer.route is not None:
         stages = answer.route
         ending["route"] = [{"method": s.method, "outcome": s.outcome, "seconds": round(s.seconds, 6)} for s in stages]

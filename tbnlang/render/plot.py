@@ -10,14 +10,16 @@ from typing import NamedTuple
 
 from tbnlang.drawing import lettering
 from tbnlang.drawing.axis import Panel
-from tbnlang.drawing.canvas import Drawing
+from tbnlang.drawing.canvas import Drawing, stack
 from tbnlang.drawing.captions import Caption
+from tbnlang.drawing.courses import courses
 from tbnlang.drawing.curves import curves
 from tbnlang.drawing.truth import truth_bars
+from tbnlang.layout.courses import course_columns, course_rows
 from tbnlang.layout.notation import counted
 from tbnlang.model import TbnError
 from tbnlang.model.readings import Reading
-from tbnlang.model.studies import Level, Parameter, Sweep
+from tbnlang.model.studies import Level, Parameter, Sweep, point_text
 from tbnlang.model.tables import Cell, Column, Table
 from tbnlang.model.units import MOLAR
 from tbnlang.render.rows import Row, row_of
@@ -38,26 +40,34 @@ class Plot(NamedTuple):
         return list(dict.fromkeys(Column(each.label, each.unit) for row in self.rows for each in row.readings))
 
     def require_numbers(self) -> None:
-        if not any(row.readings for row in self.rows):
+        if not any(row.readings or row.courses for row in self.rows):
             raise TbnError("this sweep has no number to plot", "ask for one, as in `show concentration({out})`")
 
     @property
     def has_picture(self) -> bool:
         with suppress(TbnError):
-            return bool(self.along()) and any(row.readings for row in self.rows)
+            return any(row.courses for row in self.rows) or (bool(self.columns) and bool(self.along()))
         return False
 
     def table(self) -> Table:
-        columns, lines = self.columns, list[list[Cell]]()
+        """A row for each point. Simulations with no other numbers beside them have a row for each time."""
+        every = [series for row in self.rows for series in row.courses]
+        columns, lines = self.columns or course_columns(every), list[list[Cell]]()
         for row in self.rows:
             given = [(row.levels[p.name], _position(p, row.levels[p.name])) for p in self.parameters]
-            lines.append([*(level.text if at is None else at for level, at in given), *_values(row, columns)])
+            point = [level.text if at is None else at for level, at in given]
+            if self.columns or not every:
+                lines.append([*point, *_values(row, columns)])
+            else:
+                lines += [[*point, *cells] for series in row.courses for cells in course_rows(series, columns)]
         return Table([*(Column(p.name, p.unit) for p in self.parameters), *columns], lines)
 
     def caption(self) -> Caption:
         names = lettering.listing((lettering.name(p.name) for p in self.parameters), len(self.parameters))
         total, failed = math.prod(len(p.levels) for p in self.parameters), sum(bool(row.error) for row in self.rows)
         doubts = [f"Stopped after {len(self.rows):,} of {total:,} points."] * (len(self.rows) < total)
+        early = sum(series.cut_off for row in self.rows for series in row.courses)
+        doubts += [f"{counted(early, 'simulation')} stopped early."] * bool(early)
         return Caption(
             f"Sweep of {names}", "", " ".join(doubts + [f"{counted(failed, 'point')} failed."] * bool(failed))
         )
@@ -72,9 +82,19 @@ class Plot(NamedTuple):
             raise TbnError(f"the values of `{longest.name}` do not fit on one axis", hint)
         return [longest]
 
-    def drawing(self, width: float) -> Drawing:
-        """Concentrations share a panel. Any other number has a scale of its own."""
+    def drawing(self, width: float, axis: str = "auto") -> Drawing:
         self.require_numbers()
+        varied = [p.name for p in self.parameters if _choices(p) > 1]
+        points = {
+            point_text({name: row.levels[name] for name in varied}) + f" #{k}" * (k > 1): series
+            for row in self.rows
+            for k, series in enumerate(row.courses, 1)
+        }
+        parts = [courses(points, width, axis)] if points else []
+        return stack([*parts, self._numbers(width)], 24) if self.columns else parts[0]
+
+    def _numbers(self, width: float) -> Drawing:
+        """Concentrations share a panel. Any other number has a scale of its own."""
         along, columns = self.along(), self.columns
         bars = _is_a_switch(along[0])
         others = [p.name for p in self.parameters if p not in along and _choices(p) > 1]

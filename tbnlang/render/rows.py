@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+from tbnlang.layout.courses import series_of
 from tbnlang.layout.errors import error_lines
 from tbnlang.layout.lines import Line
 from tbnlang.model.answers import Answer, Assertion, Shown
 from tbnlang.model.readings import Reading
+from tbnlang.model.simulation import Simulation, TimeSeries
 from tbnlang.model.studies import Level, Point, Variation
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.render.wording import answer_lines
@@ -22,6 +24,7 @@ class Row(NamedTuple):
     readings: tuple[Reading, ...] = ()
     error: str = ""
     messages: tuple[Line, ...] = ()
+    courses: tuple[TimeSeries, ...] = ()
 
 
 def row_of(point: Point, worded: bool = True) -> Row:
@@ -45,7 +48,9 @@ def row_of(point: Point, worded: bool = True) -> Row:
         cells["assert"] = _verdict(claims)
     messages = [line for claim in claims if not claim.holds for line in answer_lines(claim)]
     messages += error_lines(point.error) if point.error else []
-    return Row(point.levels, cells, tuple(readings), point.error.message if point.error else "", tuple(messages))
+    courses = tuple(series_of(each) for each in point.answers if isinstance(each, Simulation) and each.polymers)
+    error = point.error.message if point.error else ""
+    return Row(point.levels, cells, tuple(readings), error, tuple(messages), courses)
 
 
 def _numbered(heading: str, n: int) -> str:

@@ -3,10 +3,12 @@
 from decimal import Decimal
 from html import escape
 
+from tbnlang.layout.courses import course_columns, course_rows, series_of
 from tbnlang.layout.notation import counted, number_text, polymer_text, polymers_text
 from tbnlang.layout.reactions import Reagents
 from tbnlang.model import Network
 from tbnlang.model.answers import Basis, Configurations, Equilibrium, Leaks, Pathway
+from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Sweep, Variation
 from tbnlang.model.tables import Cell, Column, Table, tabulate
 from tbnlang.model.traces import share
@@ -77,6 +79,12 @@ def _variation(answer: Variation) -> Table:
     figures = [Column(name, answer.unit or "", answer.digits) for name in ("value", "low", "high")]
     rows: list[list[Cell]] = [[kind, name, answer.value, low, high] for kind, name, low, high in answer.effects]
     return Table([*_plain("kind", "name"), *figures], rows)
+
+
+@tabulate.register
+def _simulation(answer: Simulation) -> Table:
+    columns = course_columns([series := series_of(answer)])
+    return Table(columns, course_rows(series, columns))
 
 
 @tabulate.register

@@ -8,6 +8,7 @@ from tbnlang.layout.errors import harmless
 from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished
 from tbnlang.layout.notation import list_text, polymer_text, strand_text
 from tbnlang.model import Configuration, Polymer, answers
+from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Variation
 from tbnlang.queries.table import BY_ANSWER
 from tbnlang.syntax.words import spell
@@ -41,9 +42,9 @@ def answer_lines(answer: answers.Answer, width: int = 100) -> Iterator[Line]:
 def _legend(answer: answers.Answer) -> Iterator[Line]:
     """How to read the names that PIL's unnamed strands were given."""
     network, entries = answer.network, BY_ANSWER[type(answer)].entries
-    if entries and network.names and not answer.already_shown:
-        complexes = dict(network.names)
-        for polymer, _ in entries(answer):
+    if network.names and not answer.already_shown:
+        complexes, curves = dict(network.names), answer.shown if isinstance(answer, Simulation) else []
+        for polymer in (each for each, _ in entries(answer)) if entries else (curve.polymer for curve in curves):
             if polymer not in network.name_of:
                 for monomer, _ in polymer.monomers:
                     if strand := strand_text(monomer, complexes):
@@ -55,7 +56,7 @@ def _flipped(answer: answers.Answer) -> list[str]:
     weak = answer.bonds if isinstance(answer, answers.Equilibrium) else ()
     return (
         []
-        if isinstance(answer, answers.Leaks | Variation)
+        if isinstance(answer, answers.Leaks | Variation | Simulation)
         else [s for s in answer.network.flipped_pairs if s not in weak]
     )
 

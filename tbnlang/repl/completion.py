@@ -16,7 +16,7 @@ from tbnlang.interpreter.core import Interpreter
 from tbnlang.interpreter.library import library_parts, signature
 from tbnlang.layout import notation
 from tbnlang.model import Site, TbnError
-from tbnlang.model.units import MOLAR
+from tbnlang.model.units import MOLAR, SECONDS
 from tbnlang.queries.reading import PAGING
 from tbnlang.queries.table import BARE, BOUNDS, CLAUSES, FUNCTIONS, KEYWORDS, QUERIES, QUESTIONS, TAKERS
 from tbnlang.repl.commands import COMMANDS
@@ -171,6 +171,8 @@ class _Context:
             and {"CONCENTRATION", "ABOVE", "AT", "SWEEP"} & {*self._kinds}
         ):
             yield from (Offer(unit) for unit in MOLAR if unit.isascii())
+        timed = self._kinds[-2:-1] == ["UNTIL"] or [token.text for token in self._tokens[-3:-1]] == ["after", "="]
+        yield from map(Offer, SECONDS) if timed and "TIME" in self._fitting else ()
 
     def _clause(self) -> str:
         """The keyword that governs what is being typed."""
@@ -203,8 +205,10 @@ class _Context:
             yield from self._subjects()
         elif function.lower() in ("free", "together") or self._clause() == "containing":
             yield from self._monomers()
-        elif function.lower() == "concentration" and self._kinds[-1] == "LPAR":
+        elif function.lower() in ("concentration", "reaches") and self._kinds[-1] == "LPAR":
             yield from (*(Offer(spell(name), "polymer") for name, _ in self._state.network.names), *self._monomers())
+        elif function.lower() == "concentration" and self._kinds[-1] == "COMMA":
+            yield Offer("after = ", "a time from `start`")
         elif keyword == "use" and (part := self._state.parts.get(function)):
             yield from (Offer(f"{parameter.name} = ", "parameter") for parameter in part.parameters)
             yield from (*self._variables(), *self._sites())
@@ -212,7 +216,7 @@ class _Context:
             yield from self._variables()
         elif self._wants_a_configuration() and self._clause() != "where":
             yield from self._configurations()
-            yield from self._monomers() if self._clause() in ("mix", "leak", "of") else ()
+            yield from self._monomers() if self._clause() in ("mix", "leak", "simulate", "of") else ()
         else:
             yield from self._values()
 

@@ -1,26 +1,48 @@
 """Sparse matrices, and their linear systems: SciPy's where it is installed, or else our own."""
 
+from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from importlib import import_module
 from importlib.util import find_spec
-from itertools import pairwise
+from itertools import accumulate, chain, pairwise
 from typing import Any
 
 import numpy as np
 
-_HAS_SCIPY = find_spec("scipy") is not None
+Array = Any
+HAS_SCIPY = find_spec("scipy") is not None
+_STAND_IN = "tbnlang.solve.rowwise"
 _MOST_TIES = 60  # a row with more entries takes longer in Python than its share of a dense solve does
 
-sparse: Any = import_module("scipy.sparse" if _HAS_SCIPY else "tbnlang.solve.rowwise")
+
+class _Library:
+    """`scipy.sparse`, or its stand-in. It is imported at its first use, which a small `simulate` never comes to."""
+
+    def __getattr__(self, name: str) -> Any:
+        setattr(self, name, found := getattr(import_module("scipy.sparse" if HAS_SCIPY else _STAND_IN), name))
+        return found
+
+
+sparse: Any = _Library()
+
+
+def matrix(vectors: Sequence[Sequence[tuple[int, int]]], width: int) -> Any:
+    """With one sparse vector in each row."""
+    entries = np.fromiter(chain.from_iterable(chain.from_iterable(vectors)), float).reshape(-1, 2)
+    starts = list(accumulate(map(len, vectors), initial=0))
+    return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), width))
 
 
 def solve_sparse(matrix: Any, right: Any) -> Any:
     """Pivots are taken from the diagonal. A singular matrix raises RuntimeError or LinAlgError."""
-    if not _HAS_SCIPY:
-        return by_elimination(matrix, right)
+    return factorised(matrix).solve(right) if HAS_SCIPY else by_elimination(matrix, right)
+
+
+def factorised(matrix: Any) -> Any:
+    """It takes SciPy."""
     from scipy.sparse.linalg import splu
 
-    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0).solve(right)
+    return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0)
 
 
 def by_elimination(matrix: Any, right: Any) -> Any:

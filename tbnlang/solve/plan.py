@@ -150,6 +150,12 @@ class Plan(NamedTuple):
     # With this many repeats of a monomer's sites, one visit can cost more than finding them does.
     peers_first: Method = _shortcut("alike monomers at once", repeats=at_least(32))
 
+    # -- Time
+    flux_growth: Method = Method("reaction network grown by its fluxes")
+    # A network this small is searched for faint reactions in some hundredths of a second. The allowance is of steps
+    # times reactions, and takes about a second.
+    deeper_floor: Method = Method("the same under a lower floor", {"polymers": at_most(60)}, 400_000)
+
     # -- Design
     double_description: Method = Method("double description")
     fewer_from_below: Method = Method("site types from below")

@@ -19,6 +19,7 @@ _SIGNS = {
     "RPAR": "`)`",
     "RSQB": "`]`",
     "IN": "`in`",
+    "UNTIL": "`until`",
     "DO": "`do`",
     "THEN": "`then`",
     "BREAK": "the end of the statement",

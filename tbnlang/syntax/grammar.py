@@ -1,60 +1,24 @@
 """Loads the Lark grammar, and cuts text into its terminals."""
 
-import os
 import re
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from functools import cache
-from io import BytesIO
 from itertools import chain, compress, islice, repeat
 from operator import attrgetter, getitem
-from pathlib import Path
-from typing import Any
 
-from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.moves import Transitions
 from tbnlang.syntax.source import Span
+from tbnlang.syntax.tables import lark_for
 from tbnlang.syntax.words import unescape
 
 _BATCH = 500  # tokens: enough to spread the cost of a batch, and few enough for the processor's cache
 
 
-def _cache_file() -> str | bool:
-    """Beside Python's own compiled files, and never in a shared folder, as Lark's cache is a pickle."""
-    file = Path(__file__).parent / "__pycache__" / f"tables.{sys.implementation.cache_tag}.lark"
-    with suppress(OSError):
-        file.parent.mkdir(exist_ok=True)
-    return str(file) if os.access(file.parent, os.W_OK) else False
-
-
-def _saved_tables(folder: Path) -> Path:
-    from lark import __version__
-
-    return folder / f"tables-{__version__}.pickle"
-
-
-def _lark(cache: str | bool) -> Any:
-    from lark import Lark
-
-    text = (bundled("grammar") / "tbn.lark").read_text(encoding="utf-8")
-    return Lark(text, parser="lalr", lexer="basic", cache=cache, keep_all_tokens=True)
-
-
-def save_tables(folder: Path) -> Path:
-    """For the wheel. They serve only this version of Lark; another makes its own, and caches them."""
-    with (file := _saved_tables(folder)).open("wb") as stream:
-        _lark(cache=False).save(stream)
-    return file
-
-
 class Grammar:
     def __init__(self) -> None:
-        from lark import Lark  # not before the REPL's prompt is up
-
-        saved = _saved_tables(bundled("grammar"))
-        lark: Any = Lark.load(BytesIO(saved.read_bytes())) if saved.is_file() else _lark(_cache_file())
+        lark = lark_for("tbn")
         self.moves = Transitions(lark)
         patterns = {terminal.name: terminal.pattern for terminal in lark.terminals}
         self.keywords: dict[str, str] = {
@@ -62,7 +26,7 @@ class Grammar:
         }
         self.unit = re.compile(patterns["UNIT"].to_regexp())
         self._name = patterns["NAME"].to_regexp()
-        signs = [name for name in patterns if name not in self.keywords.values() and name != "UNIT"]
+        signs = [name for name in patterns if name not in self.keywords.values() and name not in ("UNIT", "TIME")]
         signs.sort(key=lambda name: -patterns[name].max_width)
         # With its group at the end, `re` passes over an alternative by its first character.
         kinds = "|".join(f"(?:{patterns[name].to_regexp()})()" for name in signs)

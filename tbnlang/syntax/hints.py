@@ -38,6 +38,7 @@ _FORMS = {
     "local": "local within 1",
     "basis": "basis containing M",
     "equilibrium": "equilibrium above 1 nM",
+    "simulate": "simulate until 2 h",
     "leak": "leak start",
     "design": "design {A, B}, {B, C}, {B} without {A, C}",
     "path": "path A -> B",
@@ -117,6 +118,8 @@ _SLIPS = (
     (r"\d *‸cm\b", "`width` is in cm, so write the number alone"),
     (r"\b4‸ti2", "write `fourti2`"),
     (rf"\d *‸(?=(?-i:{'|'.join(MISTYPED_UNITS)})\b)(.)", r"did you mean `\1M`?"),
+    (r"\d *‸(?:sec|second|minute|mins|hr|hour|day|ms|week|year)s?\b", "a unit of time is `s`, `min`, `h` or `d`"),
+    (r"^simulate +(?:‸?(?:for|to) +‸?)?(\d[\d.e]*(?: *(?:s|min|h|d))?)‸?$", r"write `simulate until \1`"),
     (r"^vary .*\bby *‸[-+±]", "the change goes both ways, so write it without a sign: `by 5%`"),
     (r"^vary .*\bby +([\w.]+) *‸", r"write `by \1%`"),
     # Configurations

@@ -5,6 +5,7 @@ from itertools import accumulate, chain, pairwise
 from typing import Any
 
 from tbnlang.model import Place, TbnError, limits
+from tbnlang.model.units import SECONDS
 from tbnlang.syntax import diagnostics
 from tbnlang.syntax import nodes as ast
 from tbnlang.syntax.builder import Token
@@ -82,6 +83,8 @@ class Reader:
                 if statement and statement[-1].type in _MULTIPLIERS and self._multiplies(token):
                     self._feed([(Token("TIMES", "", token.span), token)])
                     statement.pop()
+                elif kind == "NAME" and text in SECONDS and not self._stack[kind].fits and self._stack["TIME"].fits:
+                    token = Token(kind := "TIME", text, token.span)
             move = self._stack[kind]
             for taken, build in move.reductions:
                 if taken > 1:
@@ -131,6 +134,8 @@ class Reader:
         """Whether the last token ends a multiplier that starts a term, in one of these statements."""
         tokens = self.statement
         if len(tokens) < 2 or tokens[-1].type not in ends or tokens[0].type not in statements:
+            return False
+        if tokens[0].type == "SIMULATE" and any(token.type == "UNTIL" for token in tokens):
             return False
         depths = accumulate((token.type == "RPAR") - (token.type == "LPAR") for token in reversed(tokens))
         before = tokens[-2 - next(k for k, depth in enumerate(depths) if not depth)].type

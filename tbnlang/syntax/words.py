@@ -10,7 +10,7 @@ DECLARATIONS = (
     *("let", "set", "remove", "for", "if", "def", "use", "require", "import"),
 )
 REQUESTS = ("assert", "show", "sweep", "export", "draw", "help", "more")
-TAKING_MIXTURES = ("mix", "leak", "design")  # a sum of polymers comes right after these
+TAKING_MIXTURES = ("mix", "leak", "design", "simulate")  # a sum of polymers comes right after these
 JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
 OF_A_CONFIGURATION = ("free", "together", "copies")

@@ -14,6 +14,8 @@ from tests.support.running import FIGURE1, tbn
 
 M = "monomer m = {a}; monomer k = {a*}\n"
 C = "monomer m = {a} concentration 1 nM; monomer k = {a*} concentration 1 nM\n"
+T = "monomer m = {a}; monomer k = {a*}; mix m + k at 1 nM\n"
+U = "monomer m = {a}; mix m at 1 nM\n"
 UNITS = "\\UNITS: nM\n"
 
 # (the file `f`, where the error is, what the message says[, flags[, other files]])
@@ -431,11 +433,34 @@ BAD = [
     (C + "vary concentration(m) / gap by 5%", "2:25", "no other question"),
     (C + "vary concentration(m) > 0 by 5%", "2:6", "this is a truth value"),
     (C + "vary concentration(m) by 5% of inf {m}", "2:32", "a finite number of times"),
+    # Time
+    (C + "simulate until 1 h", "2:1", "`mix` gives the polymers to start from"),
+    (M + "simulate until 1 h", "2:1", "use `mix … at 100 nM`"),
+    (T + "simulate until 0", "2:16", "a time is a number above 0"),
+    (T + "show concentration(m, after = -1 h)", "2:31", "but this is the number -3600"),
+    (T + "simulate until 1e19", "2:16", "from 1e-18 s to 1e18 s"),
+    (T + "simulate until 2 hours", "2:18", "a unit of time is"),
+    (T + "let t = 3; simulate until t / 2 h", "2:27", "could go with the quotient"),
+    (T + "simulate until (1 nM) h", "2:16", "`h` goes after a number"),
+    (T + "simulate until 1 with k_on = 0", "2:30", "`k_on` is a rate above 0"),
+    (T + "set k_swap = 1e-13", "2:14", "`k_swap` is past the limit"),
+    (T + "simulate 2 m + k until 1", "2:10", "`m` has 1 nM, but they would hold 2 nM"),
+    (T + "simulate m until 1", "2:10", "`k` has 1 nM, but they hold none"),
+    (T + "simulate inf m until 1", "2:10", "infinitely many copies"),
+    (M + "mix m at 0 nM; simulate until 1", "2:16", "nothing is in the tube"),
+    (T + "show reaches(m, 1 nM)", "2:6", "there is no simulation yet"),
+    (T + "simulate until 1; bond a = -9; show reaches(m, 1 nM)", "2:37", "the last simulation is stale"),
+    (U + "simulate until 1; show reaches(m, 5)", "2:35", "`reaches` takes a concentration"),
+    (U + "simulate until 1; show reaches(m, 1 nM - 1e-6 fM)", "2:24", "stays too close"),
+    (T + "vary concentration(m, after = 1) by 5%", "2:6", "add `of start`"),
+    (T + "vary concentration(m, after = 1) by 5% of {m, k}", "2:43", "polymers of `start`, and not {k, m}"),
+    (T + 'draw "f.svg" with axis = log', "2:19", "no axis of time"),
 ]
 # Messages that no input to the command reaches, or that other tests provoke.
 ELSEWHERE = {
     "there is no format": "the API",
     "bond.fault.message": "test_dna",
+    "where `simulate` stopped": "test_simulate",
     "did not converge": "test_equilibrium",
     "error.hint, error.place": "test_sweep",
     "network path of Windows": "test_surroundings",
@@ -444,7 +469,11 @@ ELSEWHERE = {
 
 def run_bad(folder, patch, text, flags=(), others=None):
     patch.chdir(folder)
-    for name, value in {"MONOMER_TYPES": 50, "FILE_BYTES": 2**20, "MATRIX_ENTRIES": 1}.items():
+    for name, value in {
+        "MONOMER_TYPES": 50,
+        "FILE_BYTES": 2**20,
+        "MATRIX_ENTRIES": 1 if "until 1;" not in str(text) else 100,
+    }.items():
         patch.setattr(limits, name, value)
     for name, content in {"f": text, **(others or {})}.items():
         Path(name).parent.mkdir(exist_ok=True)

@@ -81,3 +81,9 @@ def test_a_script_saved_with_sequences():
         answer.energies[0]
         != load(Path(__file__).parents[1] / "saved" / "dna.tbn").equilibrium(pairings=False).energies[0]
     )
+
+
+@pytest.mark.filterwarnings("ignore:.*taken as equal")
+def test_a_script_saved_with_rates():
+    made = load(Path(__file__).parents[1] / "saved" / "time.tbn")
+    assert (made.simulate("1 h").k_swap, made.run("assert reaches(a, 5 nM) == half")[0].holds) == (0.5, True)

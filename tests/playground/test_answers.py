@@ -25,6 +25,8 @@ BEYOND = {
     "vary concentration(t[6], where not together(t[6], b[6])) by 5% samples 5",
     "pairings": 'monomer R = {3 a*, b}; monomer L = {a, b*}; mix R + 2 L at 9 nM; bond a, b = bases("GTCAGGTT")\n'
     "equilibrium with pairings = true, energies = dna",
+    "time": 'import "examples/translator.pil"; mix F1 + F2 + R at 100 nM, In at 50 nM; simulate until 10 min\n'
+    "show reaches(Dye, where not together(Dye, R[2]), 25 nM); show concentration(Dye, after = 20) with pairings = true",
     "a basis in NumPy": "import translators; use translator_cycle(10, overlap = 3); basis count",
     "deep nesting": f"show {'(' * 95}1{')' * 95}; show {'+'.join(['1'] * 3000)}",
     "wide letters": "monomer 門 = {鍵*}; monomer é = {鍵}; stable; show 門 + nothing",

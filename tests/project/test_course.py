@@ -13,7 +13,7 @@ from tests.support.running import shown, tbn
 
 DOCS = Path(__file__).resolve().parents[2] / "docs"
 COURSE = DOCS / "course"
-LESSONS = sorted(COURSE.glob("[0-9]-*.md"))
+LESSONS = sorted(COURSE.glob("[0-9]*.md"))
 EXERCISES = sorted((COURSE / "exercises").glob("*.tbn"))
 RING = "note: `design` redefines `B[0]`, `B[1]`, `B[2]`, `B[3]`, `B[4]`, `B[5]`, `T[0]`, `T[1]` and 4 more\n"
 NOTES = {"8-design": RING * 2}
@@ -45,7 +45,9 @@ def test_lesson_runs_and_draws_the_pictures_that_it_shows(lesson, tmp_path, monk
 @each_lesson
 def test_lesson_is_listed_and_lists_its_exercises(lesson):
     assert f"({lesson.name})" in read(COURSE / "README.md")
-    own = [exercise.name for exercise in EXERCISES if exercise.name[0] == lesson.name[0]]
+    own = [
+        exercise.name for exercise in EXERCISES if exercise.name.partition("-")[0][:-1] == lesson.name.partition("-")[0]
+    ]
     assert own and re.findall(r"\(exercises/(.*?)\)", read(lesson)) == own
 
 

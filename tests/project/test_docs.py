@@ -83,7 +83,7 @@ def test_the_page_on_pictures_shows_the_step_of_its_script():
     assert Path("step.svg").read_text("utf-8") == (ROOT / "docs" / "step.svg").read_text("utf-8")
 
 
-@pytest.mark.parametrize(("page", "plot"), [("bonds", "titration.svg"), ("dna", "melting.svg")])
+@pytest.mark.parametrize(("page", "plot"), [("bonds", "titration.svg"), ("dna", "melting.svg"), ("time", "doses.svg")])
 def test_a_page_shows_the_plot_of_its_command(page, plot):
     (command,) = blocks(f"docs/{page}.md", "sh")
     assert tbn(*shlex.split(command)[1:], "--workers=1").status == 0

@@ -14,8 +14,9 @@ from tbnlang.render.picture import html
 from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import Inventory, Mixture
+from tbnlang.solve.equilibrium import Inventory
 from tbnlang.solve.equilibrium.reactions import Reactions
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.plan import PLAN
 from tests.support import precise
 from tests.support.routes import Way, ways

@@ -31,6 +31,7 @@ def test_every_type_of_answer_has_its_renderers():
     [
         ("gap", [[]]),
         ("concentration", [[None], [None, "where"]]),
+        ("reaches", [[None, None]]),
         ("always", [[None]]),
         ("barrier", [[None, None], [None, "where"]]),
     ],

@@ -10,9 +10,10 @@ from tbnlang import Session
 from tbnlang.model import TbnError
 from tbnlang.resources import bundled, scripts
 from tbnlang.syntax.builder import Builder
-from tbnlang.syntax.grammar import grammar, save_tables
+from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Reader, parse
 from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.tables import save_tables
 
 OPTIONS = {"parser": "lalr", "lexer": "basic", "keep_all_tokens": True}
 
@@ -67,6 +68,9 @@ def test_a_script_with_more_stacks_than_are_remembered():
 
 
 def test_the_tables_of_the_wheel_hold_the_whole_grammar(tmp_path):
-    with save_tables(tmp_path).open("rb") as stream:
+    script, pil = save_tables(tmp_path)
+    with pil.open("rb") as stream:
+        assert "length" in Lark.load(stream).parse("length a = 5\n").pretty()
+    with script.open("rb") as stream:
         (block,) = Lark.load(stream).parse("let n = 1;more").children
     assert [tree.data for tree in block.children[::2]] == ["let", "more"]

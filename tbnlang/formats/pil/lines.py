@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from tbnlang.formats.sitelist import PASTED
 from tbnlang.model import TbnError, limits, suggest
-from tbnlang.resources import bundled
 from tbnlang.syntax.builder import Token
 from tbnlang.syntax.diagnostics import stray
 from tbnlang.syntax.parser import Pace
 from tbnlang.syntax.source import Source, Span
+from tbnlang.syntax.tables import lark_for
 from tbnlang.syntax.words import plain_letters
 
 _FORMS = {
@@ -53,9 +53,7 @@ class PilLine(NamedTuple):
 
 @cache
 def _parser() -> Any:
-    from lark import Lark
-
-    return Lark((bundled("grammar") / "pil.lark").read_text(encoding="utf-8"), parser="lalr", maybe_placeholders=False)
+    return lark_for("pil")
 
 
 def statements(source: Source, pace: Pace | None) -> Iterator[PilLine]:

@@ -5,8 +5,6 @@ w, an exposed site u, and a missing bond its cost less u. Any u from 0 to that c
 w large, and here it is one that lowers Σ exp(−w). It is found by iterative scaling, in which all rows move at once.
 """
 
-from collections.abc import Sequence
-from itertools import accumulate, chain
 from typing import Any
 
 import numpy as np
@@ -14,7 +12,6 @@ import numpy as np
 from tbnlang.runtime.budget import Budget
 from tbnlang.solve.colgen.growth import Charges
 from tbnlang.solve.matrices import sparse
-from tbnlang.solve.system import Vector
 
 # In exp(−sharpness × w), which evens w out to within about its inverse. Duals are some tens, so the first is for
 # polymers of tens of monomers, and the others for those of hundreds.
@@ -22,12 +19,6 @@ _SHARPNESSES = 2.0, 8.0, 32.0
 _SWEEPS = 300  # what is left after these changes the steps of a search by less than they would cost
 _AT_REST = 2e-3  # over the sharpness: a row that moves by less has no more to give
 _MOMENTUM = 0.8  # the part of its last move that a row keeps, since rows that share monomers move slowly
-
-
-def matrix(vectors: Sequence[Vector], width: int) -> Any:
-    entries = np.fromiter(chain.from_iterable(chain.from_iterable(vectors)), float).reshape(-1, 2)
-    starts = list(accumulate(map(len, vectors), initial=0))
-    return sparse.csr_array((entries[:, 1], entries[:, 0].astype(int), starts), (len(vectors), width))
 
 
 class IterativeScaling:

@@ -13,9 +13,8 @@ from fractions import Fraction
 import numpy as np
 
 from tbnlang.runtime.budget import Budget
-from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.exact.echelon import Affine, Echelon, in_integers
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.matrices import Array, sparse
 
 Form = dict[int, int]  # monomer -> factor. No reaction changes the sum of a form over all polymers.
 EXACT_IN_A_FLOAT = 2.0**53  # a float holds every whole number below this

@@ -9,7 +9,8 @@ import math
 import numpy as np
 
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.linear import MARGIN, Array, Hessian, probes
+from tbnlang.solve.equilibrium.linear import MARGIN, Hessian, probes
+from tbnlang.solve.matrices import Array
 
 _CLOSE_ENOUGH = 1e-6  # from here refinement needs a step or two for what this one can see
 _ITERATIONS = 200  # several times what a mixture takes if it can conserve its monomers at all

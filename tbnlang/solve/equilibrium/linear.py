@@ -1,13 +1,11 @@
 """The linear algebra of a Newton step, and of its error."""
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
-from tbnlang.solve.matrices import solve_sparse, sparse
+from tbnlang.solve.matrices import Array, solve_sparse, sparse
 
-Array = Any
 ROUNDING = 2.0**-52  # the relative error of one operation on floats
 _PROBES = 8  # draws of noise that estimate an error; `MARGIN` covers how few they are
 MARGIN = 4  # the largest of 8 normal deviates is under a quarter of their spread 2 times in a million

@@ -13,10 +13,10 @@ from tbnlang.model.traces import SHARE_DIGITS, from_log, settled_digits, toleran
 from tbnlang.model.units import MOLAR
 from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.refinement import exact_log
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
+from tbnlang.solve.matrices import Array
 
 _ROUNDING = 1e-12  # of a floor's logarithm
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.master import Master
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.pricer import SPARE, Search, TubePricer
 from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Solved
+from tbnlang.solve.matrices import Array
+from tbnlang.solve.mixture import Mixture
 
 _ROOM = 6.0  # in logarithms: four times the work, and enough for prices that fall by a tenth
 _MOST_STALE = 0.5  # of the monomers: a search from more takes as long as one from all

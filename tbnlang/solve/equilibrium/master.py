@@ -6,11 +6,11 @@ import numpy as np
 
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.dual_newton import doubts, dual_newton
-from tbnlang.solve.equilibrium.linear import ROUNDING, Array, Hessian
-from tbnlang.solve.equilibrium.mixture import Mixture
+from tbnlang.solve.equilibrium.linear import ROUNDING, Hessian
 from tbnlang.solve.equilibrium.refinement import Refined, refine
 from tbnlang.solve.equilibrium.solved import Solved
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.matrices import Array, sparse
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.portfolio import running
 
 _LEAST_FELT = 1e-14  # of a total: the least stand-in that a sum in floats does not lose

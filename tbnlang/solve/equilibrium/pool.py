@@ -17,14 +17,14 @@ from tbnlang.solve.colgen.growth import LARGEST, TOO_LARGE, Charges, splits
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import spans
 from tbnlang.solve.equilibrium.dual_newton import dual_newton, lowered
-from tbnlang.solve.equilibrium.linear import Array, Hessian
+from tbnlang.solve.equilibrium.linear import Hessian
 from tbnlang.solve.equilibrium.loan import Loan
 from tbnlang.solve.equilibrium.master import Master
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.pricer import SPARE, Search, TubePricer
 from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Filter, Solved
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.matrices import Array, sparse
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.system import Vector, size
 
 # Depths are in natural logarithms, under each monomer's total.

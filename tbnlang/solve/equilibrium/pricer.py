@@ -12,9 +12,8 @@ import numpy as np
 from tbnlang.solve.colgen.growth import Charges, Growth
 from tbnlang.solve.colgen.scaling import IterativeScaling
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.equilibrium.mixture import Mixture
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.matrices import Array, sparse
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.system import Vector
 
 SPARE = 1.0  # searched past what is needed, so that a slight move of the prices calls for no new search

@@ -16,8 +16,8 @@ import numpy as np
 
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import Components
-from tbnlang.solve.equilibrium.linear import MARGIN, ROUNDING, Array, probes, product, solve
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.equilibrium.linear import MARGIN, ROUNDING, probes, product, solve
+from tbnlang.solve.matrices import Array, sparse
 
 _NEGLIGIBLE = 1e-18  # a term that is this part of its sum changes no step
 _OVERTAKEN = 2.0  # a polymer this far above one of its components, in logarithms, calls for new components

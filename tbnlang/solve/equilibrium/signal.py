@@ -1,6 +1,7 @@
 """A signal: the amount of one monomer that is in polymers which meet a condition."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -10,9 +11,10 @@ import numpy as np
 from tbnlang.model import RIGID, Polymer, Weights
 from tbnlang.model.condition import Condition, Measure, atoms, fix, mentioned
 from tbnlang.runtime.budget import Budget
-from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.solved import Solved
+from tbnlang.solve.matrices import Array
+from tbnlang.solve.mixture import Mixture
+from tbnlang.solve.system import Vector
 
 
 class Sum(NamedTuple):
@@ -71,6 +73,12 @@ class Signal:
         with np.errstate(all="ignore"):  # an error can be 0 or infinite
             error = float(np.exp(logs - top + errors + np.log(-np.expm1(-errors))).sum())
         return Sum(rows, copies, float(top) + math.log(total), error / total)
+
+    def among(self, mixture: Mixture, polymers: Sequence[Vector], budget: Budget) -> dict[Vector, int]:
+        """The copies of the monomer in each of these that counts."""
+        blank = np.zeros(len(polymers))
+        found = self.over(Solved(mixture, mixture.matrix(polymers), len(blank), blank, blank, 0, blank, None), budget)
+        return {polymers[row]: int(n) for row, n in zip(found.rows.tolist(), found.copies.tolist(), strict=True)}
 
     def _meeting(self, solved: Solved, rows: Array, budget: Budget) -> Array:
         """The condition is decided once for each set of values that its measures have."""

@@ -14,9 +14,9 @@ from tbnlang.model import Polymer
 from tbnlang.model.traces import DIGITS, tolerance
 from tbnlang.runtime.budget import Budget
 from tbnlang.solve.equilibrium.components import Components, entries, value
-from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.refinement import Refined
+from tbnlang.solve.matrices import Array
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.system import Vector
 
 _TIE = 1e-9  # in logarithms: amounts this close are taken as equal, however well they are known

@@ -17,13 +17,13 @@ from tbnlang.solve.colgen.growth import TOO_LARGE
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium.components import EXACT_IN_A_FLOAT
 from tbnlang.solve.equilibrium.dual_newton import lowered
-from tbnlang.solve.equilibrium.linear import Array
 from tbnlang.solve.equilibrium.loan import Loan
 from tbnlang.solve.equilibrium.master import Master
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.pool import DESCENT, Pool
 from tbnlang.solve.equilibrium.signal import Signal
 from tbnlang.solve.equilibrium.solved import Filter, Solved
+from tbnlang.solve.matrices import Array
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.plan import DENSE_PRICE, LAST_TURN, RUNAWAY_CHARGE, SHORT_PAGE, TURN_GROWTH, at_least
 from tbnlang.solve.portfolio import Attempt, in_turn, running, turns
 from tbnlang.solve.system import UNCAPPED, connected

@@ -17,11 +17,11 @@ from tbnlang.model.units import MOLAR
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium.mixture import Mixture
 from tbnlang.solve.equilibrium.reactions import NetChange, Reactions
 from tbnlang.solve.equilibrium.refinement import exact_log
 from tbnlang.solve.equilibrium.solved import Filter, Solved
 from tbnlang.solve.equilibrium.tube import Tube, Wanted
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.plan import SHORT_PAGE, TURN_GROWTH
 from tbnlang.solve.system import Vector, combine, holds, size
 

@@ -120,7 +120,8 @@ class Pricer:
     def _scaling(self) -> "IterativeScaling":
         import numpy as np
 
-        from tbnlang.solve.colgen.scaling import IterativeScaling, matrix
+        from tbnlang.solve.colgen.scaling import IterativeScaling
+        from tbnlang.solve.matrices import matrix
 
         rows = matrix(self._face.part.system.rows, len(self._monomers))
         closed = np.array([r in self._face.closed for r in self._rows], bool)

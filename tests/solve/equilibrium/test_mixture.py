@@ -15,10 +15,10 @@ from scipy import sparse
 
 from tbnlang import Monomer, Network, Session, TbnError, to_text
 from tbnlang.runtime.budget import Budget
-from tbnlang.solve import equilibrium
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.solve.equilibrium import linear
+from tbnlang.solve.mixture import Mixture
 from tests.support.running import FIGURE1, session, tbn
 from tests.support.strategies import networks, seeds
 
@@ -37,7 +37,7 @@ def mixture(**monomers):
 
 
 def test_water():
-    assert equilibrium.Mixture(Network(())).water == pytest.approx(55.13838, abs=1e-5)
+    assert Mixture(Network(())).water == pytest.approx(55.13838, abs=1e-5)
 
 
 def test_a_dimer_takes_all_of_the_scarcer_side():

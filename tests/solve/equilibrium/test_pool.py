@@ -17,8 +17,9 @@ from tbnlang.runtime.budget import Budget
 from tbnlang.runtime.route import GaveUp
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import Mixture, Tube, Wanted, list_equilibrium
+from tbnlang.solve.equilibrium import Tube, Wanted, list_equilibrium
 from tbnlang.solve.equilibrium.pool import Pool
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.plan import PLAN
 from tests.support import precise
 from tests.support.routes import ran

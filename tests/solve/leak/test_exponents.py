@@ -16,8 +16,9 @@ from tbnlang.solve.backends import NATIVE
 from tbnlang.solve.backends.clarabel import Centre
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
-from tbnlang.solve.equilibrium import Mixture, Tube, list_equilibrium
+from tbnlang.solve.equilibrium import Tube, list_equilibrium
 from tbnlang.solve.leak import Exponents, Face, Sought, Unbalanced, exponent_of, list_leaks, lowest
+from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.plan import PLAN
 from tbnlang.solve.system import Caps
 from tests.support.leaks import assert_sets_the_exponent, defined_exponents, random_design

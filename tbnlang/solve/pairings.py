@@ -6,9 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tbnlang.model import Network, Polymer
-from tbnlang.solve.colgen.scaling import matrix
-from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.matrices import sparse
+from tbnlang.solve.matrices import Array, matrix, sparse
 
 _ROUNDING = 1e-9  # of ln W: above what sums of factorials lose, and below any digit that is shown
 

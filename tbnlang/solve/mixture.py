@@ -13,9 +13,8 @@ import numpy as np
 from tbnlang.model import Network, TbnError, Weights
 from tbnlang.model.energy import thermal_energy, water
 from tbnlang.model.units import DEFAULT_UNIT
-from tbnlang.solve.colgen.scaling import matrix
-from tbnlang.solve.equilibrium.linear import Array
-from tbnlang.solve.equilibrium.pairings import log_pairings
+from tbnlang.solve.matrices import Array, matrix
+from tbnlang.solve.pairings import log_pairings
 from tbnlang.solve.system import UNCAPPED, Caps, Part, Vector
 
 _LEAST_MOLAR, _MOST_MOLAR = Fraction(1, 10**100), 10**6  # so that Newton's method stays inside the range of a float
@@ -148,7 +147,7 @@ class Mixture:
         """Whether the same polymers are possible in both."""
         return self.origin is not None and not self.turned.any() and bool((self.closed == self.origin.closed).all())
 
-    def matrix(self, vectors: tuple[Vector, ...]) -> Array:
+    def matrix(self, vectors: Sequence[Vector]) -> Array:
         return matrix(vectors, len(self.amounts))
 
     def possible(self, copies: Array) -> Array:
@@ -165,8 +164,12 @@ class Mixture:
 
     def offsets(self, copies: Array) -> Array:
         """The part of each polymer's `energies` that is not from bonds."""
-        offsets = np.where(copies.sum(axis=1) == 1, -self.per_merge, -self.per_polymer)
+        offsets = self.offsets_by_size(copies.sum(axis=1))
         return offsets - log_pairings(self.network, copies) if self.pairings else offsets
+
+    def offsets_by_size(self, sizes: Array) -> Array:
+        """The same without `pairings`."""
+        return np.where(sizes == 1, -self.per_merge, -self.per_polymer)
 
     def energies(self, copies: Array) -> Array:
         """G/RT, less a part that is linear in the monomers and so changes no concentration."""
