@@ -38,7 +38,8 @@ class Curve:
 
     @property
     def half_time(self) -> float | None:
-        """The second at which it is first half way from its start to its end. None if it mostly comes back."""
+        """The second at which it is first half way from its start to its end. None if it mostly comes back,
+        or hardly moves."""
         return None if self.halfway is None else self.halfway[0]
 
 

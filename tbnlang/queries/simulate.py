@@ -73,10 +73,7 @@ def _so_far(answer: Simulation) -> str:
 
 
 def _half_time(curve: Curve, most: int) -> str:
-    if curve.halfway is None:
-        return ""
-    digits = right_digits(*curve.halfway, most)
-    return duration_text(curve.halfway[0], digits) if digits else "not settled"
+    return duration_text(curve.halfway[0], right_digits(*curve.halfway, most)) if curve.halfway else ""
 
 
 def _cells(texts: Iterable[str]) -> str:
@@ -117,7 +114,7 @@ def _text(answer: Simulation, width: int) -> Iterator[Line]:
         yield Line("note", f"and {counted(rarer, 'rarer polymer')}, which `all` lists")
     if answer.rest_below is not None:
         what = "no polymer changes by more than" if answer.at_rest else "a polymer is missed if it stays under"
-        yield Line("note", f"{what} {answer.rest_below:.2g} {unit}")
+        yield Line("note", f"{what} {rough_text(answer.rest_below, 0, 2)} {unit}")
     yield from unfinished(answer, _so_far(answer))
 
 

@@ -472,7 +472,7 @@ def run_bad(folder, patch, text, flags=(), others=None):
     for name, value in {
         "MONOMER_TYPES": 50,
         "FILE_BYTES": 2**20,
-        "MATRIX_ENTRIES": 1 if "until 1;" not in str(text) else 100,
+        "MATRIX_ENTRIES": 1,
     }.items():
         patch.setattr(limits, name, value)
     for name, content in {"f": text, **(others or {})}.items():

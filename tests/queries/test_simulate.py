@@ -259,3 +259,21 @@ def test_python():
     for bad in (0, -1, "5 nM", math.inf):
         with pytest.raises(TbnError, match="time"):
             made.simulate(bad)
+
+
+def test_polymers_that_merely_touch_are_no_news():
+    answer = session(FIGURE1 + "mix {m1, m2} + m3 + m4 at 1 uM").simulate("1 h")
+    assert {curve.polymer.size for curve in answer.polymers} <= {1, 2, 3} and len(answer.reactions) == 1
+    assert answer["{m1, m3, m4}"].end < 1e-7 and "no polymer changes by more than" in to_text(answer)
+    assert Polymer.of(["m1", "m2", "m3"]) not in [curve.polymer for curve in answer.polymers]
+
+
+def test_rounding_in_a_very_long_run_makes_up_no_reaction():
+    made = session(PAIR + "bond x = -14")
+    (flow,) = (answer := made.simulate(1e18)).reactions
+    assert flow.amount == pytest.approx(answer["{a, b}"].end, rel=1e-3)
+
+
+def test_monomers_that_are_absent_cost_nothing():
+    made = session("for i in 1..4000 do monomer a[i] = {x[i]}; monomer b[i] = {x[i]*} end; mix a[7] + b[7] at 10 nM")
+    assert made.concentration("a[7]", after=100) == pytest.approx(2.5, rel=1e-3)

@@ -37,7 +37,7 @@ MONOMERS = ["G", "H[1]", '"2nd"']
         ("design {G} without {} with r", ["repeats"]),
         ("equilibrium ab", ["above"]),
         ("simulate u", ["until"]),
-        ("simulate h", ["held"]),
+        ("simulate h", ["held", "H[1]"]),
         ("simulate until 2 m", ["min"]),
         ("simulate until 2 h a", ["all", "above"]),
         ("simulate until 2 h with k", ["k_on", "k_swap"]),

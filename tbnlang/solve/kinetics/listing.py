@@ -9,8 +9,9 @@ import numpy as np
 
 from tbnlang.model import Polymer
 from tbnlang.model.simulation import Curve, Flow, Simulation
+from tbnlang.model.traces import right_digits
 from tbnlang.model.units import MOLAR, clamped
-from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
+from tbnlang.runtime.budget import Stopped
 from tbnlang.solve.context import Context
 from tbnlang.solve.kinetics.course import Course, Rough, crossing
 from tbnlang.solve.kinetics.lumping import lumped
@@ -47,17 +48,24 @@ def simulate(
         return answer
     highest, change, late = _survey(course)
     least = _RESOLVED * np.array(list(map(course.resolution, species)))
-    largest = float(change[change >= least + _RESOLVED * _ROUNDING * highest].max(initial=0))
+    # What merely touches, and what the start loses to that, is no news while it is rare.
+    dull, starting = np.zeros(len(species), bool), range(len(course.start))
+    dull[[*starting, *(k for k in course.fine.reactions.touching() if k < len(species))]] = True
+    scarcest = min(course.start.values())
+    dull &= change < _LISTED * scarcest
+    largest = float(change[(change >= least + _RESOLVED * _ROUNDING * highest) & ~dull].max(initial=0))
     usual = np.minimum(_LISTED * np.minimum(list(map(course.most, species)), course.top), _MAIN * largest or np.inf)
-    wanted, starting = mixture.part.vector(containing) if containing else (), range(len(course.start))
-    floors = np.maximum(least, usual if floor is None else floor)
+    wanted = mixture.part.vector(containing) if containing else ()
+    floors = np.maximum(least, np.where(dull, np.inf, usual) if floor is None else floor)
     floors[starting] = floor or 0
     places = [k for k in np.flatnonzero(highest >= floors * (1 - 1e-12)).tolist() if holds(species[k], wanted)]
     places.sort(key=lambda k: (-float(f"{highest[k]:.3g}"), species[k]))
-    main = [highest[k] >= _MAIN * largest > 0 or k in starting for k in places[:limit]]
+    main = [(highest[k] >= _MAIN * largest > 0 and not dull[k]) or k in starting for k in places[:limit]]
     times, curves = _curves(course, [species[k] for k in places[:limit]], main, unit)
-    resolved, at_rest = _RESOLVED * course.fine.floor * course.top, largest < _LISTED * min(course.start.values())
-    unseen = max(resolved, 2 * largest) if at_rest else resolved if floor is not None and floor < resolved else None
+    resolved, at_rest = _RESOLVED * course.fine.floor * course.top, largest < _LISTED * scarcest
+    unseen = (
+        max(resolved, 2 * change.max()) if at_rest else resolved if floor is not None and floor < resolved else None
+    )
     return replace(
         answer,
         stopped=stopped or ("limit" if len(curves) < len(places) else None),
@@ -65,12 +73,12 @@ def simulate(
         matching=len(places),
         times=times,
         polymers=curves,
-        reactions=_flows(course, largest, unit),
+        reactions=_flows(course, largest, dull, unit),
         at_rest=at_rest,
         floored=floor is not None,
         followed=len(species),
         changing=bool(late > _STILL_CHANGING * largest > 0),
-        rest_below=unseen and unseen / unit,
+        rest_below=unseen and float(unseen / unit),
     )
 
 
@@ -93,6 +101,7 @@ def _curves(
         own, top, half_time = Rough(values[:, k], errors[:, k] + errors[-1, k] / 2), int(values[:, k].argmax()), None
         if abs(own.values[-1] - own.values[0]) > np.ptp(own.values) / 2 + _TOLD * own.errors[-1]:
             half_time = crossing(samples, own, (own.values[0] + own.values[-1]) / 2)
+            half_time = half_time if right_digits(*half_time, 1) else None
         amounts, doubts = (tuple((each[:, k] / unit).tolist()) for each in listed)
         highest = float(values[top, k]), float(errors[top, k])
         curves.append(
@@ -109,16 +118,14 @@ def _times(first: float, last: float) -> tuple[float, ...]:
     return 0.0, *early, *even, last
 
 
-def _flows(course: Course, largest: float, unit: float) -> tuple[Flow, ...]:
+def _flows(course: Course, largest: float, dull: Array, unit: float) -> tuple[Flow, ...]:
     reactions, polymer, flows = course.fine.reactions, course.rates.mixture.part.polymer, []
-    try:
-        found = lumped(
-            reactions.places, course.top * course.fine.extents, range(len(course.start)), Budget(4 * GRACE_SECONDS)
-        )
-    except Stopped:
+    if _TOLD * course.top * course.fine.noise >= _MAIN * largest:
         return ()
-    for net, extent in found:
-        if extent >= _MAIN * largest > 0:
+    for net, extent in lumped(
+        reactions.places, course.top * course.fine.extents, _LISTED * largest, len(course.start), dull
+    ):
+        if extent >= _MAIN * largest:
             before, after = (
                 tuple((polymer(reactions.species[k]), abs(n)) for k, n in net if n * sign > 0) for sign in (-1, 1)
             )

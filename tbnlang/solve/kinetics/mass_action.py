@@ -30,6 +30,10 @@ class MassAction:
         """v(y), the net rate of each reaction"""
         return self._on * y[self._first] * y[self._second] - self._off * y[self._whole]
 
+    def traffic(self, y: Array) -> float:
+        """The highest rate at which anything splits, to which the rounding of v is in proportion."""
+        return float((self._off * y[self._whole]).max(initial=0))
+
     def varied(self, y: Array, dy: Array) -> Array:
         """v'(y) dy"""
         first, second = self._first, self._second

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tbnlang.model import limits
 from tbnlang.runtime.budget import Budget, Stopped
-from tbnlang.solve.matrices import Array, matrix
+from tbnlang.solve.matrices import Array
 from tbnlang.solve.mixture import Mixture
 from tbnlang.solve.pairings import log_pairings
 from tbnlang.solve.system import Vector, combine, size
@@ -37,20 +36,24 @@ class Splits(NamedTuple):
 class Rates:
     """The rate law of one mixture: 1 / k_split = K / k_on + 1 / k_swap, and k_merge = K × k_split.
 
-    K is given by its natural logarithm, in 1/M. `columns` has what each monomer exposes of each row of sites.
+    K is given by its natural logarithm, in 1/M. Its `rows` of sites are those of the monomers that are present.
     """
 
     def __init__(self, mixture: Mixture, k_on: float, k_swap: float) -> None:
         self.mixture, self.k_on, self.k_swap = mixture, k_on, k_swap
-        system = mixture.part.system
-        if len(system.counts) * len(system.rows) > limits.MATRIX_ENTRIES:
-            raise Overgrown
-        self.columns = np.zeros((len(system.counts), len(system.rows)))
-        for m, column in enumerate(system.columns):
-            self.columns[m, [r for r, _ in column]] = [n for _, n in column]
-        self._costs = np.minimum(mixture.costs, _UNBREAKABLE)
+        columns = {m: mixture.part.system.columns[m] for m in mixture.present.tolist()}
+        rows = {r: k for k, r in enumerate(sorted({r for column in columns.values() for r, _ in column}))}
+        self._columns = {m: ([rows[r] for r, _ in column], [n for _, n in column]) for m, column in columns.items()}
+        self._costs, self.rows = np.minimum(mixture.costs[list(rows)], _UNBREAKABLE), len(rows)
         self._splits: dict[Vector, Splits] = {}
         self.touching = float(self._plain(np.array([1, 1, 2]), np.array([1, 2, 2])).max())  # the most without a bond
+
+    def columns(self, polymer: Vector) -> Array:
+        """What one copy of each entry exposes of each row."""
+        columns = np.zeros((len(polymer), self.rows))
+        for column, (m, _) in zip(columns, polymer, strict=True):
+            column.put(*self._columns[m])
+        return columns
 
     def merge(self, logs: Array) -> Array:
         return 1 / (1 / self.k_on + np.exp(np.minimum(-logs, _LARGEST_LOG)) / self.k_swap)
@@ -70,7 +73,7 @@ class Rates:
 
     def pairings(self, firsts: Sequence[Vector], seconds: Sequence[Vector]) -> Array:
         """What that option adds."""
-        first, second = (matrix(halves, len(self.columns)) for halves in (firsts, seconds))
+        first, second = (self.mixture.matrix(halves) for halves in (firsts, seconds))
         whole, *halves = (log_pairings(self.mixture.network, each) for each in (first + second, first, second))
         return whole - sum(halves)
 
@@ -78,7 +81,7 @@ class Rates:
         """Each once. Of a large polymer, those under the rate `slowest` may be left out."""
         if polymer in self._splits:
             return self._splits[polymer]
-        copies, columns = np.array([n for _, n in polymer]), self.columns[[m for m, _ in polymer]]
+        copies, columns = np.array([n for _, n in polymer]), self.columns(polymer)
         columns = columns[:, (rows := np.flatnonzero(columns.any(axis=0)))]
         if few := math.prod(n + 1 for _, n in polymer) <= _FEW_HALVES:
             halves = _all_halves(tuple(n for _, n in polymer))

@@ -20,6 +20,7 @@ _AHEAD = 30  # what would pass the floor by so many times the time joins at once
 _DILUTE = 1e-5  # while less of a species than this merely touches others, those cannot change its reactions
 _AT_ONCE = 1_000_000  # entries of the table of pairs and rows
 _SPECIES_WORK, _PAIRS_A_UNIT = 50, 10  # measured against the work of a step
+_MOST_ENTRIES = 10_000_000  # of the table of species and rows, which takes 100 MB
 _MOST_PAIRS = 5_000_000  # on the edge, where a look at them takes as long as a step of the largest core
 
 
@@ -59,8 +60,8 @@ class Reactions:
         self._merges, self._splits, self._halves = _Edge(), _Edge(), list[Splits]()
         self.scales, self._sizes, self._is_hub = np.zeros(0), np.zeros(0), np.zeros(0, bool)
         self._exposed, self._sides = (
-            np.zeros((0, rates.columns.shape[1])),
-            np.zeros((0, 2 * rates.columns.shape[1]), bool),
+            np.zeros((0, rates.rows)),
+            np.zeros((0, 2 * rates.rows), bool),
         )
         self.work, self.allowance = 0, math.inf
         self.system = self._system()
@@ -74,6 +75,12 @@ class Reactions:
 
     def most(self, polymer: Vector) -> float:
         return min(self._totals.get(m, 0) / n for m, n in polymer)
+
+    def touching(self) -> list[int]:
+        """The species that can split without losing a bond."""
+        return [
+            whole for (*_, whole), log in zip(self.places, self._logs, strict=True) if log < self._rates.touching + 1
+        ]
 
     def _scale(self, polymer: Vector) -> float:
         return min(self.most(polymer), self._start.get(polymer, 1.0))
@@ -94,8 +101,6 @@ class Reactions:
         for whole, k, log in splits.take(np.flatnonzero(splitting > least)):
             first, second = map(self._place, halved(self.species[whole], self._halves[whole].halves[k]))
             self._join(first, second, whole, log)
-        if len(self.species) > min(limits.SIMULATED_POLYMERS, limits.MATRIX_ENTRIES // (1 + self._exposed.shape[1])):
-            raise Overgrown
         self.system = self._system()
         return True
 
@@ -128,13 +133,16 @@ class Reactions:
 
     def _describe(self, fresh: list[Vector], budget: Budget) -> None:
         known, rates = len(self._halves), self._rates
-        copies = np.zeros((len(fresh), len(rates.columns)))
-        for k, polymer in enumerate(fresh):
-            copies[k, [m for m, _ in polymer]] = [n for _, n in polymer]
+        if len(self.species) > min(limits.SIMULATED_POLYMERS, _MOST_ENTRIES // (1 + rates.rows)):
+            raise Overgrown
+        exposed, sides = [], []
+        for polymer in fresh:
+            columns = rates.columns(polymer)
+            exposed.append([n for _, n in polymer] @ columns)
+            sides.append(np.concatenate([columns > 0, columns < 0], axis=1).any(axis=0))
             self._halves.append(rates.splits(polymer, self._floor / self._until / _AHEAD, budget))
             self.spend(_SPECIES_WORK + len(self._halves[-1].logs), budget)
-        self._exposed = np.concatenate([self._exposed, copies @ rates.columns])
-        self._sides = np.concatenate([self._sides, copies @ np.hstack([rates.columns > 0, rates.columns < 0]) > 0])
+        self._exposed, self._sides = np.concatenate([self._exposed, exposed]), np.concatenate([self._sides, sides])
         self._sizes = np.append(self._sizes, list(map(size, fresh)))
         self._is_hub = np.append(self._is_hub, np.zeros(len(fresh), bool))
         lengths = [len(each.logs) for each in self._halves[known:]]
@@ -146,7 +154,7 @@ class Reactions:
 
     def _pair(self, hubs: Array, others: Array, budget: Budget) -> None:
         """Two that hold no complementary sites, bound or not, do nothing for one another in a dilute tube."""
-        rates, rows = self._rates, self._exposed.shape[1]
+        rates, rows = self._rates, self._rates.rows
         facing = np.roll(self._sides[hubs], rows, axis=1).astype(np.float32) @ self._sides[others].T.astype(np.float32)
         i, j = np.nonzero(facing + (not self._dilute))
         i, j = hubs[i], others[j]

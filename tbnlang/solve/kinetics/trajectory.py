@@ -15,6 +15,7 @@ from tbnlang.solve.system import Vector
 _FIRST_STEP = 0.1  # of the shortest time that any reaction can take
 _SAFETY, _SHORTER, _LONGER = 0.9, 0.1, 8.0  # Hairer and Wanner's rule for the next step
 _SHORTEST = 1e-14  # of the time so far: rounding would swallow the step
+_ROUNDING = 1e-14  # of a flux, through all stages of a step
 _STEP_WORK = 200  # what a step costs besides its reactions
 _UNDER_THE_FLOOR = 0.1  # an error this far under it is not controlled
 _BELOW_ZERO = 1e-3  # of the error that is allowed: an amount is put back to 0 from there, at a cost to the totals
@@ -29,6 +30,7 @@ class Trajectory:
         self.reactions, self.floor, self.tolerance = Reactions(rates, start, top, floor, until), floor, tolerance
         self.time, self.amounts, self.extents = 0.0, np.array(list(start.values())), np.zeros(0)
         self._until, self._h = until, min(_FIRST_STEP / (rates.k_swap + rates.k_on * top), until / 100)
+        self.noise = 0.0  # by which the extents may be off
         self.ends: list[float] = [0.0]
         self._cubics: list[Array] = []
 
@@ -49,10 +51,16 @@ class Trajectory:
                 self.amounts, self._h = _padded(self.amounts, len(reactions.species)), h
                 continue
             self._cubics.append(taken.cubic)
+            self._carry(taken, h)
             self.amounts = np.maximum(taken.end, 0)  # two that are below 0 would merge ever faster
-            self.extents = _padded(self.extents, len(taken.extents)) + taken.extents
             self.time = self._until if h == self._until - self.time else self.time + h
             self.ends.append(self.time)
+
+    def _carry(self, taken: Step, h: float) -> None:
+        """In a very long step at rest, the extents are nothing but rounding."""
+        noise, change = _ROUNDING * h * self.reactions.system.traffic(taken.end), abs(taken.end - self.amounts).max()
+        self.extents = _padded(self.extents, len(taken.extents)) + taken.extents * (change > noise)
+        self.noise += min(noise, change)
 
     def _try(self, h: float) -> tuple[Step | None, float]:
         """The step, if it is good enough, and its error over what is allowed."""

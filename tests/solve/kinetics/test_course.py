@@ -180,7 +180,7 @@ def test_bounded_splits_are_those_that_trying_all_finds():
     course = made.simulate(1e-6).course
     rates, (polymer,) = course.rates, course.start
     found = rates.splits(polymer, 1e-6, Budget())
-    copies, columns = np.array([n for _, n in polymer]), rates.columns[[m for m, _ in polymer]]
+    copies, columns = np.array([n for _, n in polymer]), rates.columns(polymer)
     halves = np.array(list(itertools.product(*(range(n + 1) for n in copies)))[1:-1])
     logs = rates.logs(halves @ columns, (copies - halves) @ columns, (halves.sum(1), (copies - halves).sum(1)))
     fast = {min(tuple(half), tuple(copies - half)) for half in halves[rates.split(logs) > 1e-6]}
