@@ -11,7 +11,7 @@ unchecked = py_compile.PycInvalidationMode.UNCHECKED_HASH
 assert compileall.compile_dir("/python", quiet=1, legacy=True, invalidation_mode=unchecked)
 sys.path.append("/python/packages")
 from tbnlang.resources import bundled
-from tbnlang.syntax.grammar import save_tables
+from tbnlang.syntax.tables import save_tables
 
 save_tables(bundled("grammar"))
 `);
