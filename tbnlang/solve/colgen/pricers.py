@@ -90,7 +90,7 @@ class MipPricer(Pricer):
         if duals.scale and (cheap := self._greedy(duals)):
             return cheap
         # While duals are far off, the cheapest polymer is a small one times a million. Look at small ones first.
-        largest, cap = max(self._problem.box), _FEW_COPIES
+        largest, cap = max(self._problem.box, default=0), _FEW_COPIES
         while cap < largest and not (found := self._cheap(duals, cap)):
             if cap == _WIDENING * _FEW_COPIES and largest > _WIDENING * cap and not self._cheap(duals, largest, False):
                 self._cleared = duals  # one proof that there is none, instead of one for each cap
@@ -99,7 +99,7 @@ class MipPricer(Pricer):
         return found if cap < largest else []
 
     def improving(self, duals: Duals) -> list[Vector]:
-        return [] if duals is self._cleared else self._cheap(duals, max(self._problem.box))
+        return [] if duals is self._cleared else self._cheap(duals, max(self._problem.box, default=0))
 
     def stride(self, passed: int) -> float:
         return (passed + 1) // 2
