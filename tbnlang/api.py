@@ -18,7 +18,18 @@ from tbnlang.interpreter.arguments import condition, number, polymer, subjects, 
 from tbnlang.interpreter.core import Input, Interpreter
 from tbnlang.layout.errors import warning_line
 from tbnlang.model import Configuration, Network, Place, Polymer, TbnError
-from tbnlang.model.answers import Answer, Basis, Check, Configurations, Design, Equilibrium, Gap, Leaks, Pathway
+from tbnlang.model.answers import (
+    Answer,
+    Assertion,
+    Basis,
+    Check,
+    Configurations,
+    Design,
+    Equilibrium,
+    Gap,
+    Leaks,
+    Pathway,
+)
 from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Sweep, Variation
 from tbnlang.queries.basis import BASIS
@@ -324,6 +335,15 @@ class Session:
             )
 
         return self._ask(VARY, options, read, value, where, of)
+
+    def prove(
+        self, claim: str, over: str | Iterable[str | Iterable[str]] = (), **options: Unpack[_Keywords]
+    ) -> Assertion:
+        """`assert`. An item of `over` is text, such as `"x[1..8].in"`, or names of which exactly one is there."""
+        node = calls.assertion(claim, [over] if isinstance(over, str) else over, options, self._interpreter.state)
+        (answer,) = self._answers(Input(node.span.source, (node,)))
+        assert isinstance(answer, Assertion)
+        return answer
 
     def sweep(self, body: str | Callable[..., object], /, **parameters: Iterable[_Real | str]) -> Sweep:
         """Run statements, or call a function, for every combination of the parameters. Each run is then taken back.

@@ -6,6 +6,7 @@ import sys
 import sysconfig
 import zipfile
 from collections.abc import Iterator
+from itertools import takewhile
 from pathlib import Path
 
 from web.tools import HERE, ROOT
@@ -66,4 +67,10 @@ def _wheels(folder: Path) -> Iterator[tuple[str, str]]:
     for wheel in sorted(folder.iterdir()):
         with zipfile.ZipFile(wheel) as archive:
             names = [name for name in archive.namelist() if ".dist-info/licenses/" in name]
-            yield " ".join(wheel.name.split("-")[:2]), "\n".join(archive.read(name).decode() for name in names)
+            text = "\n".join(archive.read(name).decode() for name in names)
+            yield " ".join(wheel.name.split("-")[:2]), text or _heading(archive.read("ply/lex.py").decode())
+
+
+def _heading(source: str) -> str:
+    """PLY has its licence only in the comment that opens each file."""
+    return "\n".join(line.removeprefix("#").strip() for line in takewhile(lambda line: line, source.splitlines()))

@@ -10,6 +10,7 @@ from web.tools import HERE, ROOT, node, pip
 
 _MODULES = HERE / "node_modules"
 _UNUSED = ("numpy/**/tests", "numpy/f2py", "numpy/_core/include", "numpy/**/*.a", "**/*.pyi", "*.dist-info")
+_C_SOURCES = ("dd/*.c", "dd/*.pyx", "dd/*.pxd")
 
 
 def own_wheel(scratch: Path) -> Path:
@@ -31,11 +32,12 @@ def parts(wheel: Path, scratch: Path) -> dict[str, bytes]:
         "-d",
         scratch / "wheels",
     )
+    pip("wheel", "--require-hashes", "-r", "sources.txt", "--no-binary=astutils,dd,ply", "-w", scratch / "wheels")
     packages, library = scratch / "python" / "packages", scratch / "python" / "library"
     for archive in (wheel, *(scratch / "wheels").iterdir()):
         shutil.unpack_archive(archive, packages, "zip")
     shutil.unpack_archive(_MODULES / "pyodide" / "python_stdlib.zip", library)
-    for path in [path for pattern in _UNUSED for path in packages.glob(pattern)]:
+    for path in [path for pattern in _UNUSED + _C_SOURCES for path in packages.glob(pattern)]:
         if path.is_dir():
             shutil.rmtree(path)
         else:

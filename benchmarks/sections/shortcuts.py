@@ -22,8 +22,8 @@ from tbnlang.solve.plan import PLAN
 from tbnlang.syntax.source import Source
 
 _LIBRARIES = "clarabel", "ortools.linear_solver.pywraplp", "ortools.sat.python.cp_model_helper", "scipy.sparse.linalg"
-_SOLVERS = "design", "equilibrium", "leak", "path", "stable"
-_SAME = "energy", "count", "gap", "barrier", "stable", "sites"  # keys of the JSON that no route may change
+_SOLVERS = "design", "equilibrium", "leak", "path", "stable", "symbolic.possible"
+_SAME = "energy", "count", "gap", "barrier", "stable", "sites", "holds"  # keys of the JSON that no route may change
 _SMALL = "small_basis", "all_halves"  # are quick without them too
 
 
@@ -112,6 +112,22 @@ def _cases() -> dict[str, Case]:
         ),
         "growth": Case(
             "`equilibrium count above 0.1 nM`, cascade20", resting, "equilibrium count above 0.1 nM with copy = 100 nM"
+        ),
+        "all_rows": Case(
+            "`possibly` over 128 rows of a tree",
+            partial(_script, families.circuit("tree", 6)),
+            "assert possibly(free(out)) == all(present(s[i].in) for i in 1..7) over s[1..7].in",
+        ),
+        "petri": Case(
+            "`possibly` over 64 rows of an adder",
+            partial(_script, "import logic; use adder(a, b, s, 3)"),
+            "assert possibly(free(digit[2].sum.t.out)) != possibly(free(digit[2].sum.f.out))"
+            " over a[0..2].t or a[0..2].f, b[0..2].t or b[0..2].f",
+        ),
+        "loan": Case(
+            "`distance` and `count` over 32 rows of a tree",
+            partial(_script, families.circuit("tree", 5)),
+            "assert distance(free(out)) <= 6 and count(stable) > 0 over s[1..5].in",
         ),
         "float_levels": Case("`leak`, cascade20", resting, f"leak {_at_rest(20)}"),
         "guided": Case(

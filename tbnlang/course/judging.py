@@ -175,6 +175,8 @@ def _falsehood(check: Assertion) -> str:
     reason = f"`{check.text}` is false"
     if check.variables:
         reason += " for " + ", ".join(f"{name} = {value}" for name, value in check.variables)
+    if check.counterexample is not None:
+        reason += f" with {list_text(check.counterexample) or 'none of its inputs'}"
     if check.message:
         return f"{reason} ({check.message})"
     if values := [f"{each.question} is {each.value}" for each in check.evidence if each.value not in ("true", "false")]:

@@ -13,7 +13,7 @@ from tbnlang.evaluation.state import Frame, State
 from tbnlang.evaluation.steps import Steps
 from tbnlang.evaluation.unknown import meant_function, meant_value
 from tbnlang.evaluation.values import Concentration, Linear, Polymers, Value, describe
-from tbnlang.model import INF, Polymer, Site, TbnError, limits, suggest
+from tbnlang.model import INF, Monomer, Polymer, Site, TbnError, limits, suggest
 from tbnlang.model.condition import (
     AllOf,
     Condition,
@@ -29,10 +29,10 @@ from tbnlang.model.condition import (
 from tbnlang.model.simulation import Simulation
 from tbnlang.model.units import MOLAR, SECONDS
 from tbnlang.syntax import nodes as ast
-from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_PATH, OF_VALUES
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_PATH, OF_A_ROW, OF_VALUES
 
 _MEASURES = {"merges": Measure("merges"), "polymers": Measure("polymers"), "energy": Measure("energy")}
-_FUNCTIONS = (*OF_A_CONFIGURATION, *OF_A_PATH, *OF_VALUES)
+_FUNCTIONS = (*OF_A_CONFIGURATION, *OF_A_ROW, *OF_A_PATH, *OF_VALUES)
 _BATCH = 1_000  # terms of a sum that are held at once
 Asker = Callable[["Evaluator", ast.Call | ast.CountOf], Value]  # answers the questions that need a solver
 Naming = Callable[[ast.Name], list[str]]  # the monomers that a name stands for
@@ -254,6 +254,11 @@ class Evaluator:
         arguments = [argument.value for argument in node.arguments]
         if function in OF_A_CONFIGURATION:
             return self._measure(function, arguments)
+        if function in OF_A_ROW:
+            if not self.state.row:
+                raise Unasked("`present` needs `over`", "list what comes and goes, as in `assert … over a.in, b.in`")
+            monomer = self.one_monomer(function, arguments)
+            return self.state.row.get(monomer.name, monomer.is_there)
         if function in OF_A_PATH:
             if len(arguments) != 1 or self.outside.step is None:
                 raise TbnError("`step` takes one number", "`step(2)` is where the last path is after two steps")
@@ -294,6 +299,11 @@ class Evaluator:
         if polymer.size == 1 and self.state.monomers[polymer.monomers[0][0]].count == INF:
             return INF
         return Linear({Measure("copies", polymer): Fraction(1)})
+
+    def one_monomer(self, function: str, arguments: Sequence[ast.Expression]) -> Monomer:
+        if (polymer := self.polymer(arguments)).size != 1:
+            raise TbnError(f"`{function}` takes one monomer", f"write `{function}(A) and {function}(B)`")
+        return self.state.monomers[polymer.monomers[0][0]]
 
     def spread(self, nodes: Sequence[ast.Expression]) -> Iterator[ast.Expression]:
         """The arguments, with the body of a generator once for each of its bindings."""

@@ -55,6 +55,7 @@ class State:
         self.unused_defines: dict[str, Value] = {}
         self.parts: dict[str, ast.Define] = {}
         self.options: dict[str, Setting] = {}
+        self.row: dict[str, bool] = {}  # in one row of `over`, whether each listed monomer is present
         self.imported: dict[str, str] = {}
         self._positions: dict[str, int] = {}
         self._holders: dict[str, str] = {}  # a monomer that had each site once, which saves a look at them all

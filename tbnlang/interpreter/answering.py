@@ -18,6 +18,7 @@ from tbnlang.interpreter.allowance import Exhausted
 from tbnlang.interpreter.cautions import Cautions
 from tbnlang.interpreter.claims import Claim
 from tbnlang.interpreter.importing import fence_around
+from tbnlang.interpreter.proving import prove
 from tbnlang.interpreter.recall import Recall
 from tbnlang.interpreter.slips import Slips
 from tbnlang.interpreter.warnings import Warnings
@@ -129,8 +130,11 @@ class Answerer:
             return self._more()
         if isinstance(node, ast.Write):
             return self._write(node, evaluator, options)
-        with self._claim(node.span, evaluator, options) as (claim, context):
-            answer = self._consider(node, evaluator.asking(claim.ask), claim, options)
+        with self._claim(node.span, evaluator, options, isinstance(node, ast.Assert) and bool(node.over)) as (
+            claim,
+            context,
+        ):
+            answer = self._consider(node, evaluator.asking(claim.ask), claim, context)
             if claim.options_used or answer.cut_off:
                 _complete(context, answer)
         if isinstance(answer, Shown):
@@ -151,7 +155,9 @@ class Answerer:
         return value
 
     @contextmanager
-    def _claim(self, span: Span, evaluator: Evaluator, options: Options) -> Iterator[tuple[Claim, Context]]:
+    def _claim(
+        self, span: Span, evaluator: Evaluator, options: Options, in_rows: bool = False
+    ) -> Iterator[tuple[Claim, Context]]:
         with self._context(options) as context, evaluator.steps.under(context.budget):
             claim = Claim(options, context, self._bases, self.notes)
             try:
@@ -161,7 +167,7 @@ class Answerer:
                 raise
             finally:  # a caution may be what explains an error
                 self._cautions.look(span, claim.options_used)
-        if claim.evidence:
+        if claim.evidence or in_rows:
             self.slips.look(span)
         self.tell_notes(span)
 
@@ -240,22 +246,21 @@ class Answerer:
         self.recall.keep(asked, answer)
         return self._routed(replace(answer, already_shown=before.count), asked.options, context)
 
-    def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, options: Options) -> Answer:
-        network, stopped, holds = Network(()), None, None
+    def _consider(self, node: ast.Assert | ast.Show, evaluator: Evaluator, claim: Claim, context: Context) -> Answer:
+        network, stopped, holds, rows = Network(()), None, None, dict[str, Any]()
         if isinstance(node, ast.Show):
-            show = partial(showing.show, node.subject, evaluator, options, claim.settle)
+            show = partial(showing.show, node.subject, evaluator, claim.options, claim.settle)
             try:
                 return show()
             except Stopped as stop:
                 blank = Shown(query="show", network=network, text="", label=showing.heading(node.subject, evaluator))
                 return replace(claim.again(stop, evaluator, show) or blank, stopped=stop.reason)
         try:
-            holds = claim.decide(evaluator, node.claim)
-            if not holds and node.message is None:
-                claim.add_examples()
+            holds = prove(node, evaluator, claim, context, rows) if node.over else claim.check(evaluator, node)
         except Stopped as stop:
             stopped = stop.reason
-            claim.again(stop, evaluator, partial(evaluator.condition, node.claim))  # for its evidence alone
+            if not node.over:
+                claim.again(stop, evaluator, partial(evaluator.condition, node.claim))  # for its evidence alone
         frame = evaluator.frame
         bound = {**(frame.variables or {}), **frame.loop_variables}
         return Assertion(
@@ -268,6 +273,7 @@ class Answerer:
             evidence=tuple(claim.evidence) if node.message is None else (),
             message=node.message,
             variables=tuple((name, str(value)) for name, value in bound.items() if isinstance(value, int | Fraction)),
+            **rows,
         )
 
     def _write(self, node: ast.Write, evaluator: Evaluator, options: Options) -> Answer:
@@ -302,7 +308,8 @@ def _complete(context: Context, answer: Answer) -> None:
 def _claimed(node: ast.Assert) -> str:
     if node.message is None:
         return node.claim.span.to(node.span).text
-    return f"{node.claim.span.text} {_options_text(node)}"
+    over = f"over {node.over[0].span.to(node.over[-1].span).text}" if node.over else ""
+    return f"{node.claim.span.text} {over} {_options_text(node)}"
 
 
 def _options_text(node: ast.Assert | ast.Show) -> str:

@@ -19,6 +19,8 @@ from tbnlang.model.readings import Reading
 from tbnlang.model.traces import DIGITS
 from tbnlang.model.units import DEFAULT_UNIT
 from tbnlang.syntax import nodes as ast
+from tbnlang.syntax.parser import parse_assertion
+from tbnlang.syntax.source import Source
 from tbnlang.syntax.words import plain_letters, quote, spell
 
 
@@ -87,6 +89,20 @@ def quantity(given: Polymer | str, where: str | None, after: object, state: Stat
     if is_a_polymer or where is not None or after is not None:
         return concentration(given, where, after, state)
     return parsed(given)
+
+
+def assertion(
+    claim: str, over: Iterable[str | Iterable[str]], options: Mapping[str, object], state: State
+) -> ast.Assert:
+    def listed(given: str) -> str:
+        return spell(given) if given in state.monomers else given
+
+    items = [listed(each) if isinstance(each, str) else " or ".join(map(listed, each)) for each in over]
+    settings = [
+        f"{name} = {'none' if given is None else expression(given).span.text}" for name, given in options.items()
+    ]
+    clauses = [f"{word} {', '.join(parts)}" for word, parts in (("over", items), ("with", settings)) if parts]
+    return parse_assertion(Source.of(" ".join([parsed(claim).span.text, *clauses]), "<argument>"))
 
 
 def sweep(parameters: Mapping[str, Iterable[object]], body: ast.Block) -> ast.Sweep:

@@ -81,7 +81,7 @@ class Cautions:
         ]
         polymers = dict.fromkeys(polymer for group in groups for polymer in group.polymers.copies)
         held = [network.by_name[name] for polymer in polymers for name, _ in polymer.monomers]
-        held += [m for m in network.monomers if (m.count if m.concentration is None else m.concentration)] * changed
+        held += [m for m in network.monomers if m.is_there] * changed
         apart = []
         with suppress(Stopped):
             context = Context(Budget(_SECONDS), backend=self._backend)

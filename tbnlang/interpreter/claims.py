@@ -1,9 +1,11 @@
 """Hands the questions inside one `assert`, `show` or `let` to the queries that offer them, and keeps the evidence."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from tbnlang.evaluation.evaluator import Evaluator
 from tbnlang.evaluation.options import Options, choices, resolve
@@ -17,9 +19,13 @@ from tbnlang.queries.stable import always, common_value
 from tbnlang.queries.table import QUERIES, QUESTIONS, TAKERS
 from tbnlang.queries.timing import Courses
 from tbnlang.runtime.budget import GRACE_SECONDS, Budget, Stopped
+from tbnlang.runtime.progress import Progress
 from tbnlang.solve.basis import Bases
 from tbnlang.solve.context import Context
 from tbnlang.syntax import nodes as ast
+
+if TYPE_CHECKING:
+    from tbnlang.solve.stable.loan import Loan
 
 T = TypeVar("T")
 
@@ -31,13 +37,21 @@ class Claim:
         self.evidence: list[Evidence] = []
         self.notes = notes
         self.options_used: list[Options] = []  # by its questions
-        self._options, self._context, self._bases, self._memo = options, context, bases, dict[object, Any]()
+        self.options, self._context, self._bases, self._memo = options, context, bases, dict[object, Any]()
+        self._loan: Loan | None = None
         self._stopped: StopReason | None = None
         self._counted: dict[int, Asked[Any]] = {}
 
-    def _question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
-        shared = self._options, self._context, self._bases, self.evidence, self.notes, self._memo, self._stopped
-        question = Question(node, evaluator, *shared)
+    def renew(self, loan: Loan | None = None) -> None:
+        """For the next row of `over`, which tells of its own progress."""
+        self._context, self._memo, self._loan = replace(self._context, progress=Progress()), {}, loan
+        self.evidence.clear()
+        self._counted.clear()
+        self.notes[:], self.options_used[:] = dict.fromkeys(self.notes), dict.fromkeys(self.options_used)
+
+    def question(self, node: ast.Expression, evaluator: Evaluator) -> Question:
+        shared = self.options, self._context, self._bases, self.evidence, self.notes, self._memo, self._stopped
+        question = Question(node, evaluator, *shared, self._loan)
         self.options_used.append(question.options)
         return question
 
@@ -58,13 +72,16 @@ class Claim:
             self._memo[Estimates].context = Context()
 
     def ask(self, evaluator: Evaluator, node: ast.Call | ast.CountOf) -> Value:
-        question = self._question(node, evaluator)
+        question = self.question(node, evaluator)
         if isinstance(node, ast.CountOf):
             return self._count(question, node.query)
         return QUESTIONS[node.function.lower()].answer(question)
 
-    def decide(self, evaluator: Evaluator, node: ast.Expression) -> bool:
-        return self._always(evaluator, node, evaluator.condition(node))
+    def check(self, evaluator: Evaluator, node: ast.Assert) -> bool:
+        holds = self._always(evaluator, node.claim, evaluator.condition(node.claim))
+        if not holds and node.message is None:
+            self._add_examples()
+        return holds
 
     def settle(self, evaluator: Evaluator, node: ast.Expression, value: Value) -> Value:
         """What `show` prints for a value that depends on the configuration."""
@@ -75,7 +92,7 @@ class Claim:
         if any(measure.polymer.monomers for measure in value.terms):
             hint = f"compare it in `always(…)` or `possibly(…)`, as in `possibly({node.span.text[:40]} == 1)`"
             raise node.span.error("this has no value on its own: it can differ between stable configurations", hint)
-        return common_value(self._question(node, evaluator), value)
+        return common_value(self.question(node, evaluator), value)
 
     def _always(self, evaluator: Evaluator, node: ast.Expression, condition: Condition) -> bool:
         """`merges`, `energy` and `polymers` on their own speak of the stable configurations."""
@@ -85,9 +102,9 @@ class Claim:
             raise node.span.error(
                 "this can differ between stable configurations", "put it in `always(…)` or `possibly(…)`"
             )
-        return always(self._question(node, evaluator), condition) is True
+        return always(self.question(node, evaluator), condition) is True
 
-    def add_examples(self) -> None:
+    def _add_examples(self) -> None:
         """Give each count one of the things that it counted, as far as there is time."""
         for position, asked in self._counted.items():
             asked.request = replace(asked.request, count_only=False, limit=1)

@@ -116,7 +116,7 @@ DECLARATIONS = (
 QUERIES = (
     *(kind.help for kind in table.QUERIES.values()),
     topic("assert", "state what has to hold",
-        'assert CLAIM[, "MESSAGE"] [with OPTIONS]',
+        'assert CLAIM[, "MESSAGE"] [over MONOMER, ...] [with OPTIONS]',
         "A claim that fails prints a counterexample, or else its message, and makes a script exit with status 1. "
         "It can use "
         f"{', '.join(f'`{name}`' for name in table.QUESTIONS)} and `count`. On their own, `merges`, `polymers` "
@@ -187,6 +187,13 @@ CLAUSES = (
         "QUERY all\nall(CONDITION for NAME in A..B)\nany(CONDITION, ...)",
         "After a query, `all` lifts the limit. As functions, they hold when all, or any, of their conditions do.",
         FOUR, "basis all", "assert always(all(free(p), free(q)))",
+    ),
+    topic("over, present, rows, truth table", "make a claim for every input",
+        "assert CLAIM over MONOMER, MONOMER or MONOMER, ...\npresent(MONOMER)",
+        "In each row, a listed monomer has its amount or is absent. Of `M or N`, exactly one is there. `present` says "
+        "which. A claim of only `possibly`, `always` and `present` can have any number of rows. Any other can have "
+        "100,000.",
+        FOUR, "assert always(free(p)) == (present(p) and present(top)) over p, top",
     ),
     topic("with", "give one query an option",
         "QUERY with OPTION = VALUE, ...",

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Container, Iterable, Sequence
-from decimal import Decimal
+from decimal import ROUND_DOWN, Context, Decimal
 from fractions import Fraction
 
 from tbnlang.model import Count, Monomer, Network, Polymer, Site
@@ -30,6 +30,15 @@ def counted(number: int | Fraction, noun: str, more: bool = False) -> str:
     """`1 merge`, `3,000 merges`, `20+ polymers`"""
     digits = f"{Decimal(int(number)):,}" if number.denominator == 1 else str(number)
     return f"{digits}{'+' * more} {noun}{'s' * (number != 1 or more)}"
+
+
+def magnitude_text(number: int) -> str:
+    """A count that may have hundreds of digits. It is never rounded up."""
+    if number < 10**21:
+        return f"{number:,}"
+    if number.bit_count() == 1:
+        return f"2^{number.bit_length() - 1}"
+    return f"over {Context(prec=3, rounding=ROUND_DOWN).create_decimal(number):e}"
 
 
 def caps_text(size: int | None, types: int | None) -> str:

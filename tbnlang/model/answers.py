@@ -335,7 +335,10 @@ class Assertion(Answer):
 
     `holds` is None if the assertion was cut off. `evidence` pairs each question in it with what answered it.
 
-    One with a `message` of its own gives no evidence.
+    With `over` it has so many `rows`, and is `proven` in so many. Its `counterexample` names the listed monomers that
+    are present in a row where it fails, and `absent` the others.
+
+    One with a `message` of its own gives neither evidence nor a counterexample.
     """
 
     holds: bool | None
@@ -344,6 +347,10 @@ class Assertion(Answer):
     evidence: tuple[Evidence, ...] = ()
     variables: tuple[tuple[str, str], ...] = ()
     message: str | None = None
+    rows: int | None = None
+    proven: int = 0
+    counterexample: tuple[str, ...] | None = None
+    absent: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -23,12 +23,13 @@ class Measure:
     """A number that a configuration has.
 
     `holding` counts the polymers that contain `polymer`. `failing` counts those that meet all the rows of none of the
-    `ways`; only a polymer with a monomer of `polymer` can fail.
+    `ways`; only a polymer with a monomer of `polymer` can fail. Under `over`, `rows` is 1 in a set of rows, and else 0.
     """
 
-    kind: Literal["copies", "holding", "failing", "merges", "polymers", "energy"]
+    kind: Literal["copies", "holding", "failing", "merges", "polymers", "energy", "rows"]
     polymer: Polymer = Polymer(())  # noqa: RUF009 (frozen)
     ways: tuple[tuple[Row, ...], ...] = ()
+    rows: int = 0
 
     def of(self, configuration: Configuration, weights: Weights) -> Number:
         if self.kind == "merges":

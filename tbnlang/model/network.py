@@ -107,6 +107,10 @@ class Monomer:
                 raise TbnError(f"`{text}` is not a site", "one star goes after the name, as in `a*`")
         return Monomer(name, tuple((Site(s.removesuffix("*"), s.endswith("*")), n) for s, n in tally.items()), count)
 
+    @property
+    def is_there(self) -> bool:
+        return bool(self.count if self.concentration is None else self.concentration)
+
     @cached_property
     def net(self) -> dict[str, int]:
         """For each site name, the unstarred copies minus the starred ones, where that is not 0."""

@@ -32,6 +32,7 @@ from tbnlang.syntax.words import spell
 if TYPE_CHECKING:
     from tbnlang.drawing.figures import Figure
     from tbnlang.solve.stable import Solver
+    from tbnlang.solve.stable.loan import Loan
 
 A = TypeVar("A", bound=Answer)
 Run = Callable[[Context], A]  # gives what it has if it is stopped, and can be called again with a higher limit
@@ -111,6 +112,7 @@ class Occasion:
     seen: bool = False
     as_json: bool = False
     given: Sequence[Choice] = ()  # the options that the query itself gives
+    loan: Loan | None = None  # from the rows before, under `over`
 
 
 class Asked(Generic[A]):
@@ -161,8 +163,9 @@ class Asked(Generic[A]):
     def solver(self, context: Context) -> Solver:
         from tbnlang.solve.stable import Solver
 
+        options, occasion = self.options, self.occasion
         return Solver(
-            self.network, context, self.weights, self.options.method, self.options.engine, self.occasion.bases
+            self.network, context, self.weights, options.method, options.engine, occasion.bases, loan=occasion.loan
         )
 
 
@@ -182,6 +185,7 @@ class Question:
     notes: list[str]
     memo: dict[object, Any]
     stopped: StopReason | None = None
+    loan: Loan | None = None
 
     @property
     def arguments(self) -> tuple[ast.Argument, ...]:
@@ -195,7 +199,7 @@ class Question:
 
     @property
     def occasion(self) -> Occasion:
-        return Occasion(self.evaluator, self.options, self.bases, self.notes.append, self.notes.append)
+        return Occasion(self.evaluator, self.options, self.bases, self.notes.append, self.notes.append, loan=self.loan)
 
     def weigh(self, asked: Asked[A]) -> Weights:
         """A value has no answer to say where its weights came from, so a note does."""

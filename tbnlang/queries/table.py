@@ -27,7 +27,7 @@ BOUNDS = ("max_size", "max_types")  # options that can be written as clauses
 STATEMENTS = (*words.DECLARATIONS, *QUERIES, *words.REQUESTS)
 KEYWORDS = tuple(dict.fromkeys((*STATEMENTS, *words.JOINERS, *CLAUSES, "with", *BOUNDS)))
 _WITH_ARGUMENTS = (name for name in QUESTIONS if name not in BARE)
-FUNCTIONS = (*words.OF_A_CONFIGURATION, *_WITH_ARGUMENTS, *words.OF_A_PATH, *words.OF_VALUES)
+FUNCTIONS = (*words.OF_A_CONFIGURATION, *_WITH_ARGUMENTS, *words.OF_A_ROW, *words.OF_A_PATH, *words.OF_VALUES)
 _TAKEN = {keyword: kind.options for keyword, kind in QUERIES.items()}
 _TAKEN |= {"export": ("weight", *EQUILIBRIUM.options), "draw": ("width", "captions", "axis")}
 # These options change an answer, so a statement that cannot honour one must not take it silently.

@@ -75,7 +75,10 @@ def _facts(answer: answers.Answer) -> Facts:
         case answers.Assertion():
             where = {"file": answer.place.file, "line": answer.place.line, "variables": dict(answer.variables)}
             evidence = [_evidence(each) for each in answer.evidence]
-            said = {} if answer.message is None else {"message": answer.message}
+            said: Object = {} if answer.message is None else {"message": answer.message}
+            if answer.rows is not None:
+                failing = None if answer.counterexample is None else list(answer.counterexample)
+                said |= {"rows": answer.rows, "proven": answer.proven, "counterexample": failing}
             return {"holds": answer.holds, "text": answer.text, **where, **said}, {"evidence": evidence}
         case answers.Shown():
             return {"value": answer.value, "unit": answer.unit} if answer.query == "show" else {}, {"text": answer.text}

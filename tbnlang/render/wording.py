@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from tbnlang.layout.errors import harmless
-from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished
-from tbnlang.layout.notation import list_text, polymer_text, strand_text
+from tbnlang.layout.lines import STOPS, Line, configuration_lines, from_bonds_text, unfinished, wrapped
+from tbnlang.layout.notation import list_text, magnitude_text, polymer_text, strand_text
 from tbnlang.model import Configuration, Polymer, answers
 from tbnlang.model.simulation import Simulation
 from tbnlang.model.studies import Variation
@@ -64,16 +64,25 @@ def _flipped(answer: answers.Answer) -> list[str]:
 def _assertion(answer: answers.Assertion, width: int) -> Iterator[Line]:
     bindings = f"  ({', '.join(f'{name} = {value}' for name, value in answer.variables)})" if answer.variables else ""
     if answer.holds:
-        yield Line("plain", f"ok  {answer.text}{bindings}")
+        rows = "" if answer.rows is None else f"  ({magnitude_text(answer.rows)} rows)"
+        yield Line("plain", f"ok  {answer.text}{bindings}{rows}")
         return
     where = f"{answer.place.file}:{answer.place.line}:{answer.place.column}"
     if answer.stopped is not None:
         yield Line("warning", f"{where}: assertion undecided ({STOPS[answer.stopped]}): {answer.text}{bindings}")
+        if answer.rows is not None:
+            yield Line(
+                "plain", f"  it is proven in {magnitude_text(answer.proven)} of {magnitude_text(answer.rows)} rows"
+            )
         yield from (Line("plain", f"  {each.question} is {each.value}") for each in answer.evidence[-_EVIDENCE_SHOWN:])
         return
     yield Line("error", f"{where}: assertion failed: {answer.text}{bindings}")
     if answer.message is not None:
         yield Line("plain", f"  {harmless(answer.message)}")
+    if answer.counterexample is not None:
+        for label, names in (("  with    ", answer.counterexample), ("  without ", answer.absent)):
+            *others, last = list(map(spell, names)) or [""]
+            yield from wrapped([*(f"{name}," for name in others), last], label, width, "plain") if last else ()
     for evidence in answer.evidence[-_EVIDENCE_SHOWN:]:
         example = evidence.example
         lead = ", for example:" if evidence.question.lower().startswith("count") else ":"

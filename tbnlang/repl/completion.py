@@ -27,7 +27,7 @@ from tbnlang.syntax.diagnostics import wants_a_value
 from tbnlang.syntax.grammar import grammar
 from tbnlang.syntax.parser import Reader
 from tbnlang.syntax.source import Source, Span
-from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, PROFILE, spell
+from tbnlang.syntax.words import MEASURES, OF_A_CONFIGURATION, OF_A_ROW, PROFILE, spell
 
 _WORD = re.compile(r"[^\W\d]\w*(?:\[[\d,]*\]|\.(?!\.)\w*)*(?:\[[\d,]*)?\*?$")
 _COMMAND = re.compile(r"""\s*(?:(?i:help)\s+)?(:\w*)(?:\s+["']?(.*))?""")
@@ -158,7 +158,9 @@ class _Context:
             sensible["inf"] = not self._wants_a_configuration()
             fitting = [word for word in fitting if sensible.get(word, True)]
         elif not self._in_a_condition():
-            fitting = [word for word in fitting if word not in ("and", "or", "inf")]
+            fitting = [
+                word for word in fitting if word not in ("and", "inf") and (word != "or" or "OVER" in self._kinds)
+            ]
         if self._keyword in QUERIES and not self._reader.brackets:
             barred = set(CLAUSES) - set(QUERIES[self._keyword].clauses)
             barred |= set(PAGING) if any(kind.lower() in PAGING for kind in self._kinds) else set()
@@ -176,7 +178,7 @@ class _Context:
 
     def _clause(self) -> str:
         """The keyword that governs what is being typed."""
-        leaders = {*CLAUSES, "with", "at"} - {"all", "count"}
+        leaders = {*CLAUSES, "with", "at", "over"} - {"all", "count"}
         kinds = [kind.lower() for kind in self._kinds]
         if self._keyword == "mix" and "comma" in kinds and not self._reader.brackets:
             kinds = kinds[len(kinds) - kinds[::-1].index("comma") :]
@@ -203,7 +205,7 @@ class _Context:
             yield from self._sites() if keyword == "monomer" else self._monomers()
         elif not wants_a_value(self._fitting):
             yield from self._subjects()
-        elif function.lower() in ("free", "together") or self._clause() == "containing":
+        elif function.lower() in ("free", "together", "present") or self._clause() == "containing":
             yield from self._monomers()
         elif function.lower() in ("concentration", "reaches") and self._kinds[-1] == "LPAR":
             yield from (*(Offer(spell(name), "polymer") for name, _ in self._state.network.names), *self._monomers())
@@ -226,7 +228,7 @@ class _Context:
         if self._in_options():
             known = (name for name in options.MEANINGS if keyword == "set" or options.applies(name, keyword, TAKERS))
             yield from (Offer(name, options.MEANINGS[name]) for name in known)
-        elif keyword in ("count", "concentration", "remove"):
+        elif keyword in ("count", "concentration", "remove") or self._clause() == "over":
             yield from self._monomers()
             yield from self._named_configurations() if keyword == "remove" else ()
         elif keyword in ("bond", "weight"):
@@ -247,6 +249,7 @@ class _Context:
         asks = self._clause() in _ASKING
         measures = asks or self._clause() == "where"
         barred = (*(() if asks else QUESTIONS), *(() if measures else OF_A_CONFIGURATION))
+        barred += () if self._keyword == "assert" else OF_A_ROW
         yield from _words((function for function in FUNCTIONS if function not in barred), "(")
         yield from _words((*MEASURES * measures, *BARE * asks))
 

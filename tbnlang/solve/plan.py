@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 Range = tuple[float, float]
 
 TURN_GROWTH = 8  # of an allowance at each turn, so that the turns before it cost little beside it
+ROW_GROWTH = 4  # the same under `over`, where a turn that fails is dear beside the few rows of most tables
 LAST_TURN = 2  # growth has then had some seconds, and a basis that is given all of that turn some ten
 PAIRS_A_BYTE = 16  # that a basis may sift in its turn, so that a small one of huge polymers does not outstay it
 SHORT_PAGE = 100  # a page, which is asked for to get a first look; a longer list is worth more turns
@@ -150,6 +151,16 @@ class Plan(NamedTuple):
     # With this many repeats of a monomer's sites, one visit can cost more than finding them does.
     peers_first: Method = _shortcut("alike monomers at once", repeats=at_least(32))
 
+    # -- A claim for every row. Diagrams and single rows take turns, and each allowance is for the first.
+    # So many relaxations: the first mostly holds for all rows.
+    all_rows: Method = _shortcut("all rows at once", 2)
+    petri: Method = _shortcut("bounds from a Petri net")
+    # Steps for each polymer. A tree of gates takes some tens.
+    diagram_tables: Method = Method("variable elimination over decision diagrams", allowance=100)
+    loan: Method = _shortcut("lending from row to row")
+    # So many rows take about as long as a turn of the diagrams that fails.
+    row_by_row: Method = Method("row by row", allowance=4)
+
     # -- Time
     flux_growth: Method = Method("reaction network grown by its fluxes")
     # A network this small is searched for faint reactions in some hundredths of a second. The allowance is of steps
@@ -163,6 +174,8 @@ class Plan(NamedTuple):
 
     # -- Not routes, but sizes inside one that tests have to reach
     finest_scale: int = 2**20  # of duals: about a solver's tolerance, and leaves 42 of CP-SAT's bits for counts
+    diagram_steps: int = 3_000  # for each monomer type in a first turn; an adder of 32 bits takes a third of that
+    diagram_pool: int = 50  # polymers for each monomer type, likewise; a circuit has two
     eager_splits: int = 32  # splits that a path may not need are left to the search after this many
     pile: int = 3  # a polymer's count is forgotten when its copies outnumber the slack by this much
 

@@ -205,7 +205,11 @@ class Builder:
         return ast.Option(_span(c), _word(c[0]).lower(), c[2])
 
     def assert_(self, c: Children) -> ast.Assert:
-        return ast.Assert(_span(c), c[1], _options(c), _word(c[3]) if len(c) > 3 else None)
+        message = _word(c[3]) if len(c) > 3 and c[2].type == "COMMA" else None
+        return ast.Assert(_span(c), c[1], _options(c), message, _all(c, ast.Input))
+
+    def input(self, c: Children) -> ast.Input:
+        return ast.Input(_span(c), _all(c, ast.Name), tuple(each for each in c if isinstance(each, ast.For | ast.If)))
 
     def show(self, c: Children) -> ast.Show:
         return ast.Show(_span(c), c[1] if len(c) > 1 else None, _options(c))

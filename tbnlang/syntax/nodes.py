@@ -309,10 +309,19 @@ class Query(Node):
 
 
 @dataclass(slots=True)
+class Input(Node):
+    """One item after `over`: a monomer, or several with `or` between them."""
+
+    names: tuple[Name, ...]
+    clauses: tuple[For | If, ...]
+
+
+@dataclass(slots=True)
 class Assert(Node):
     claim: Expression
     options: tuple[Option, ...]
     message: str | None = None
+    over: tuple[Input, ...] = ()
 
 
 @dataclass(slots=True)

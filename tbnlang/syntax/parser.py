@@ -176,7 +176,8 @@ class Reader:
 
 def _goes_on(statement: list[Token]) -> bool:
     last = statement[-1].type
-    return last in ("PLUS", "ARROW", "WITHOUT") or (last == "COMMA" and statement[0].type in ("DESIGN", "MIX"))
+    listing = last == "COMMA" and any(token.type in ("DESIGN", "MIX", "OVER") for token in statement)
+    return listing or last in ("PLUS", "ARROW", "WITHOUT")
 
 
 def _too_deep(token: Token) -> TbnError:
@@ -203,6 +204,15 @@ def parse_axis(span: Span) -> tuple[ast.Stretch | ast.Expression, ...]:
     if not isinstance(statement, ast.Sweep) or len(statement.axes) > 1 or statement.body:
         raise span.error("this has to be one range or one list")
     return statement.axes[0].values
+
+
+def parse_assertion(source: Source) -> ast.Assert:
+    """What comes after `assert`."""
+    if not isinstance(
+        statement := _parse_between(span := Span(source, 0, len(source.text)), ("ASSERT",), ()), ast.Assert
+    ):
+        raise span.error("this has to be a single claim")
+    return statement
 
 
 def _parse_between(span: Span, before: Sequence[str], after: Sequence[str]) -> ast.Statement | None:

@@ -11,9 +11,10 @@ DECLARATIONS = (
 )
 REQUESTS = ("assert", "show", "sweep", "export", "draw", "help", "more")
 TAKING_MIXTURES = ("mix", "leak", "design", "simulate")  # a sum of polymers comes right after these
-JOINERS = ("in", "do", "then", "else", "end", "as", "at", "and", "or", "not", "inf")
+JOINERS = ("in", "do", "then", "else", "end", "as", "at", "over", "and", "or", "not", "inf")
 MEASURES = ("merges", "polymers", "energy")
 OF_A_CONFIGURATION = ("free", "together", "copies")
+OF_A_ROW = ("present",)
 OF_A_PATH = ("step",)
 PROFILE = "profile"  # after `draw`, that of the last path
 MISTYPED_UNITS = ("mm", "um", "µm", "μm", "nm", "pm", "fm")

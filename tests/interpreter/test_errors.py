@@ -433,6 +433,14 @@ BAD = [
     (C + "vary concentration(m) / gap by 5%", "2:25", "no other question"),
     (C + "vary concentration(m) > 0 by 5%", "2:6", "this is a truth value"),
     (C + "vary concentration(m) by 5% of inf {m}", "2:32", "a finite number of times"),
+    # Every input
+    (M + "assert present(m)", "2:8", "`present` needs `over`"),
+    (M + "assert present(m, k) over m", "2:8", "`present` takes one monomer"),
+    (M + "assert true over m, k or m", "2:26", "`m` is listed twice"),
+    (M + "assert true over m for i in 1..0", "2:18", "lists no monomer"),
+    ("for i in 1..9 do monomer m[i] = {a} end\nassert true over m[1..2] or m[3]", "2:18", "different numbers"),
+    ("for i in 1..41 do monomer m[i] = {a} end\nassert true over m[1..41]", "2:18", "limit of 40 monomers"),
+    ("for i in 1..17 do monomer m[i] = {a} end\nassert gap > 0 over m[1..17]", "2:21", "131,072 rows"),
     # Time
     (C + "simulate until 1 h", "2:1", "`mix` gives the polymers to start from"),
     (M + "simulate until 1 h", "2:1", "use `mix … at 100 nM`"),
@@ -461,6 +469,7 @@ ELSEWHERE = {
     "there is no format": "the API",
     "bond.fault.message": "test_dna",
     "where `simulate` stopped": "test_simulate",
+    "a single claim": "the API",
     "did not converge": "test_equilibrium",
     "error.hint, error.place": "test_sweep",
     "network path of Windows": "test_surroundings",
@@ -471,6 +480,7 @@ def run_bad(folder, patch, text, flags=(), others=None):
     patch.chdir(folder)
     for name, value in {
         "MONOMER_TYPES": 50,
+        "INPUTS": 40,
         "FILE_BYTES": 2**20,
         "MATRIX_ENTRIES": 1,
     }.items():

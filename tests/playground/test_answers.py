@@ -27,6 +27,9 @@ BEYOND = {
     "equilibrium with pairings = true, energies = dna",
     "time": 'import "examples/translator.pil"; mix F1 + F2 + R at 100 nM, In at 50 nM; simulate until 10 min\n'
     "show reaches(Dye, where not together(Dye, R[2]), 25 nM); show concentration(Dye, after = 20) with pairings = true",
+    "every input": "import logic; use adder(a, b, s, 3); assert possibly(free(digit[2].sum.t.out)) != "
+    "possibly(free(digit[2].sum.f.out)) over a[0..2].t or a[0..2].f, b[0..2].t or b[0..2].f\n"
+    "monomer p = {x}; monomer q = {x*} count 2; assert always(together(p, q)) == (present(p) and present(q)) over p, q",
     "a basis in NumPy": "import translators; use translator_cycle(10, overlap = 3); basis count",
     "deep nesting": f"show {'(' * 95}1{')' * 95}; show {'+'.join(['1'] * 3000)}",
     "wide letters": "monomer 門 = {鍵*}; monomer é = {鍵}; stable; show 門 + nothing",

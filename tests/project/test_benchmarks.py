@@ -82,6 +82,7 @@ def test_all_different_parts_differ():
         ("vary", "tubes", ["22", "34"] * 2),
         ("dna", "bases a site", ["15", "6"] * 2),
         ("simulate", "row of translators", ["with its input", "with a tenth of its input", "with no input"]),
+        ("every", "rows", ["2^4", "2^4", "2^4", "2^3", "2^2", "2^4"]),
         ("leak", "leaks", ["6"]),
         ("sharing", "digits", ["6", "3", "3"]),
         ("design", "site types", ["–", "9", "3"]),

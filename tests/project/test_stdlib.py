@@ -1,12 +1,14 @@
 """The standard library's parts do what their comments and docs/library.md say, at many sizes and wired together."""
 
 import json
+import re
 from pathlib import Path
 
 import pytest
 
 from tbnlang.cli import run
 from tbnlang.interpreter.library import comment_above, library_parts, signature
+from tests.support.running import session, tbn
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -152,3 +154,49 @@ def test_size_out_of_range_is_refused(module, use, capsys):
 def test_a_tree_that_is_on_is_weak_in_a_tube(first, freed, ask):
     tree = f"import gates; use and_tree(x, y, 16); for i in {first}..16 do use signal(x[i]) as s[i] end"
     assert ask(tree, "show concentration({out}) with copy = 100 nM")[0]["text"] == freed
+
+
+def rails(output, value):
+    return f"possibly(free({output}.t.out)) == ({value}) and possibly(free({output}.f.out)) != ({value})"
+
+
+@pytest.mark.parametrize("copies", [1, 3])
+@pytest.mark.parametrize(
+    ("part", "reads", "outputs"),
+    [
+        ("bit_not(a, y, C)", {"a": "C"}, {"g": "not A"}),
+        ("bit_and(a, b, y, C)", dict.fromkeys("ab", "C"), {"g": "A and B"}),
+        ("bit_or(a, b, y, C)", dict.fromkeys("ab", "C"), {"g": "A or B"}),
+        ("bit_xor(a, b, y, C)", dict.fromkeys("ab", "2 * C"), {"g": "A != B"}),
+        ("half_adder(a, b, s, y, C, C)", dict.fromkeys("ab", "3 * C"), {"g.sum": "A != B", "g.carry": "A and B"}),
+        (
+            "full_adder(a, b, k, s, y, C, C)",
+            {"a": "7 * C", "b": "7 * C", "k": "3 * C"},
+            {"g.sum": "(A + B + K) % 2 == 1", "g.carry": "A + B + K > 1"},
+        ),
+    ],
+)
+def test_each_part_of_logic_is_right_and_gives_all_its_copies_at_once(part, reads, outputs, copies):
+    made = session(f"import logic; let C = {copies}; use {part} as g")
+    made.run("; ".join(f"use bit({name}, {n}) as {name}" for name, n in reads.items()))
+    outputs = {
+        out: re.sub("[ABK]", lambda bit: f"present({bit[0].lower()}.t)", value) for out, value in outputs.items()
+    }
+    over = [(f"{name}.t", f"{name}.f") for name in reads]
+    assert made.prove(" and ".join(rails(*each) for each in outputs.items()), over).holds
+    full = (f"(free({out}.t.out) == C or free({out}.f.out) == C)" for out in outputs)
+    assert made.prove(f"possibly({' and '.join(full)})", over).holds
+
+
+@pytest.mark.parametrize("n", [1, 2, 9])
+def test_the_adder_adds(n):
+    ran = tbn(Path(__file__).resolve().parents[2] / "examples" / "adder.tbn", "-D", f"n={n}")
+    assert ran.status == 0 and f"({4**n:,} rows)" in ran.out
+
+
+def test_an_adder_row_by_row_and_with_inputs_of_ones_own():
+    made = session("import logic; use adder(a, b, s, 2, inputs = 0)")
+    made.run("for i in 0..1 do use bit(a[i], inf) as a[i]; use bit(b[i], inf) as b[i] end")
+    total = "sum(2^i * (present(a[i].t) + present(b[i].t)) for i in 0..1)"
+    claim, over = rails("digit[1].carry", f"{total} > 3"), "a[0..1].t or a[0..1].f, b[0..1].t or b[0..1].f"
+    assert made.prove(claim, over).holds and made.prove(f"{claim} and merges > 0", over).holds

@@ -49,6 +49,7 @@ class MasterLP(ABC):
     """A restricted master problem: one row for each finite monomer and side constraint, over the columns so far."""
 
     pricer: Pricer
+    duals: Duals  # once there is a bound
     rounded: Partial | None = None  # a configuration, if the optimum happens to round to one
 
     @abstractmethod

@@ -57,7 +57,7 @@ class InteriorMaster(MasterLP):
 
     def bound(self, top: int) -> int:
         while (self._best is None or self._best.duals.bound <= top) and (better := next(self._optima, None)):
-            self._best = better
+            self._best, self.duals = better, better.duals
         if self._best is None:
             raise GaveUp("it gave up on this problem before")
         return self._best.duals.bound

@@ -31,7 +31,6 @@ class SimplexMaster(MasterLP):
         self._discounted: dict[Vector, int] = {}
         self._with_costs, self._penalty = True, 0
         self._bound: int | None = None
-        self._duals: Duals  # once there is a bound
         self._whole: tuple[int, list[Vector]] = (-1, [])  # the last cost with a whole pool
 
     def add(self, polymers: Iterable[Vector]) -> bool:
@@ -48,7 +47,7 @@ class SimplexMaster(MasterLP):
 
     def bound(self, top: int) -> int:
         if self._bound is None:
-            self._bound = self._duals.bound if self._relax() else self._problem.most_cost + 1
+            self._bound = self.duals.bound if self._relax() else self._problem.most_cost + 1
         return self._bound
 
     def _relax(self) -> bool:
@@ -58,8 +57,8 @@ class SimplexMaster(MasterLP):
         dearest = max(map(problem.system.cost, self._columns), default=0) + problem.system.per_merge
         for times in _PENALTIES:
             self._penalty = times * dearest
-            self._duals = self._converge(self._penalty)
-            if self._duals.bound > problem.most_cost:
+            self.duals = self._converge(self._penalty)
+            if self.duals.bound > problem.most_cost:
                 return False
             if all(linear.value(column) < 1e-6 for column in self._artificial):  # 0, to a solver's tolerance
                 break
@@ -81,20 +80,28 @@ class SimplexMaster(MasterLP):
                 self._linear.charge(column, self._problem.system.cost(polymer) * with_costs)
         return generate_columns(self, self.pricer)
 
+    def in_use(self) -> list[Vector]:
+        """Its polymers whose reduced cost is next to 0."""
+        return (
+            []
+            if self._bound is None
+            else [p for p in self._columns if self.duals.reduced(p) <= self.duals.scale * _MARGIN]
+        )
+
     def own_columns(self) -> Pool:
-        return Pool(list(self._columns), self._duals)
+        return Pool(list(self._columns), self.duals)
 
     def pools(self, cost: int) -> Iterator[Pool]:
         if self._whole[0] != cost:
             yield from self._listing(cost)
-        yield Pool(self._whole[1], self._duals)
+        yield Pool(self._whole[1], self.duals)
 
     def _listing(self, cost: int) -> Iterator[Pool]:
         """Lists the pool under duals that leave a small one, if there are any.
 
         It gives the partial pools on the way.
         """
-        duals, plan, sample = self._duals, self._context.plan, int(self._context.plan.centring.when["pool"][0])
+        duals, plan, sample = self.duals, self._context.plan, int(self._context.plan.centring.when["pool"][0])
         for rounds_left in reversed(range(plan.centring.allowance)):
             known = duals.affordable(self._columns, cost)
             coming = iter(self.pricer.under(duals, duals.slack(cost), cost))
@@ -118,7 +125,7 @@ class SimplexMaster(MasterLP):
             with suppress(GaveUp):
                 yield from stream_in_turn(self._context, [(plan.partial_pools, partly)])
             pool += coming
-        self._whole, self._duals = (cost, pool), duals
+        self._whole, self.duals = (cost, pool), duals
 
     def _centred(self, duals: Duals, unwanted: list[Vector], cost: int) -> Duals | None:
         """Duals with the same bound that put as many of these polymers as they can just out of the pool.

@@ -28,8 +28,12 @@ class PoolEquations:
 
     @staticmethod
     def of(problem: Problem, pool: Iterable[Vector], duals: Duals, cost: int) -> PoolEquations:
+        return PoolEquations.within(problem, pool, duals, duals.slack(cost))
+
+    @staticmethod
+    def within(problem: Problem, pool: Iterable[Vector], duals: Duals, slack: int) -> PoolEquations:
         finite, sides = problem.system.finite, list(enumerate(problem.sides, len(problem.system.finite)))
-        polymers, slack = sorted(duals.affordable({*pool, *problem.singles}, cost)), duals.slack(cost)
+        polymers = sorted(polymer for polymer in {*pool, *problem.singles} if duals.reduced(polymer) <= slack)
         columns = list(map(problem.column, polymers))
         most = list(map(problem.most_copies, polymers))
         surplus = {r: -side.least for r, side in sides}

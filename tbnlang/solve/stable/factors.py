@@ -61,7 +61,7 @@ def solve_parts(solver: Solver, factors: list[Factor]) -> None:
         if part.system.limiting:
             if part.system not in levels:
                 problem = Problem.within(part.system)
-                levels[part.system] = Level(problem, solver.search(part, problem))
+                levels[part.system] = Level(problem, solver.lent_search(part, problem))
             factors.append(Factor(part, levels[part.system]))
     context.progress.phase = "finding the optimum"
     for level in levels.values():

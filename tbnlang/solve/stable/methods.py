@@ -14,10 +14,11 @@ from tbnlang.solve.colgen.pricers import ListPricer, MipPricer
 from tbnlang.solve.colgen.simplex_master import SimplexMaster
 from tbnlang.solve.context import Context
 from tbnlang.solve.plan import LAST_TURN
-from tbnlang.solve.portfolio import Attempt, turns
+from tbnlang.solve.portfolio import Attempt, running, turns
 from tbnlang.solve.problem import Problem
 from tbnlang.solve.stable import slots
 from tbnlang.solve.stable.classes import ByClass, Classes
+from tbnlang.solve.stable.loan import Loan
 from tbnlang.solve.stable.patterns import Patterns
 from tbnlang.solve.stable.search import Portfolio, Search
 from tbnlang.solve.system import Part, System, Vector, connected
@@ -34,6 +35,7 @@ class Solver:
     engine: str = "auto"
     bases: Bases = field(default_factory=Bases)
     local: bool = False
+    loan: Loan | None = None
     _known: dict[System, list[Vector]] = field(default_factory=dict)
     _traps: dict[Problem, Portfolio[Patterns]] = field(default_factory=dict)
     _masters: dict[tuple[Problem, int], InteriorMaster] = field(default_factory=dict)
@@ -50,14 +52,19 @@ class Solver:
         def plain(problem: Problem) -> Search:
             if self.local or self.method == "basis":
                 return self.traps(part, problem)
-            return Portfolio(self._methods(problem), self.context)
+            return Portfolio(self._methods(part, problem), self.context)
 
         classes = self.classes(problem)
         if classes.merged is problem:
             return plain(problem)
         return ByClass(classes, plain(classes.merged), partial(plain, problem), self.context)
 
-    def _methods(self, problem: Problem) -> Iterator[Attempt[Search]]:
+    def lent_search(self, part: Part, problem: Problem) -> Search:
+        """For a part as it is. Under `over`, it may be the finished one of an earlier row."""
+        search = partial(self.search, part, problem)
+        return self.loan.kept((part, self.method, self.engine, self.local), search) if self.loan else search()
+
+    def _methods(self, part: Part, problem: Problem) -> Iterator[Attempt[Search]]:
         context, plan, system, auto = self.context, self.context.plan, problem.system, self.method == "auto"
         if self.method != "slots":
             whole = not problem.sides and not problem.idle  # then no polymer can split at no loss
@@ -68,7 +75,7 @@ class Solver:
             if plan.interior.suits(monomers=len(problem.box)) and can_grow(problem):
                 yield plan.interior, partial(self._grown, problem, plan.interior.allowance)
             few_slots = auto and plan.slots.suits(variables=slots.variables(problem))
-            yield plan.simplex, partial(self._priced, problem, plan.simplex.allowance if few_slots else math.inf)
+            yield plan.simplex, partial(self._priced, part, problem, plan.simplex.allowance if few_slots else math.inf)
         yield plan.slots, partial(slots.Slots, problem, context)
 
     def traps(self, part: Part, problem: Problem) -> Portfolio[Patterns]:
@@ -93,19 +100,23 @@ class Solver:
         context = self.context
         return Patterns(problem, SimplexMaster(problem, ListPricer(polymers(), context), context), context)
 
-    def _priced(self, problem: Problem, largest_pool: float) -> Patterns:
-        context = self.context
-        return Patterns(problem, SimplexMaster(problem, MipPricer(problem, context), context), context, largest_pool)
+    def _priced(self, part: Part, problem: Problem, largest_pool: float) -> Patterns:
+        master = SimplexMaster(problem, MipPricer(problem, self.context), self.context)
+        if self.loan and problem.system == part.system:  # alike monomers that are merged have no names
+            with running(self.context, self.context.plan.loan):
+                self.loan.start(master, part, problem)
+        return Patterns(problem, master, self.context, largest_pool)
 
     def _grown(self, problem: Problem, steps: int) -> Patterns:
         priced = replace(problem, sides=()) if problem.splittable == "never" else problem
-        if (priced, steps) not in self._masters:
-            pricer, shared = (
-                GrowthPricer(priced, steps, self.context.budget),
-                self._columns.setdefault(priced.system, {}),
-            )
-            self._masters[priced, steps] = InteriorMaster(priced, pricer, shared, self.context)
-        return Patterns(problem, self._masters[priced, steps], self.context)
+
+        def master() -> InteriorMaster:
+            pricer = GrowthPricer(priced, steps, self.context.budget)
+            return InteriorMaster(priced, pricer, self._columns.setdefault(priced.system, {}), self.context)
+
+        if (key := (priced, steps)) not in self._masters:
+            self._masters[key] = self.loan.kept(key, master) if self.loan else master()
+        return Patterns(problem, self._masters[key], self.context)
 
     def basis(self, part: Part, system: System, most: int | None = None) -> list[Vector]:
         """At least the basis polymers that can occur in a saturated configuration. It may give up at `most`.

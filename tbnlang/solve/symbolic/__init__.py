@@ -1,0 +1,1 @@
+"""`possibly` for all rows of a truth table at once. docs/methods.md explains how."""
