@@ -28,6 +28,7 @@ class Varying(NamedTuple):
 
 
 Symbolic = Value | Varying
+_Operation = Callable[[int | Fraction, int | Fraction], Value]
 
 
 def _truth(rows: Rows) -> Varying:
@@ -119,7 +120,6 @@ class SymbolicEvaluator:
         return self._whole(node)
 
     def _spread(self, nodes: Iterable[ast.Expression], function: str) -> Iterator[Symbolic]:
-        """Where an `if` of a generator fails, its term is one that changes nothing."""
         for node in nodes:
             if not isinstance(node, ast.Generator):
                 yield self._value(node)
@@ -129,19 +129,16 @@ class SymbolicEvaluator:
             if guards and (function not in ("sum", "all", "any") or list(node.clauses) != loops + guards):
                 raise NotSymbolic
             for _ in self._plain.bindings(loops):
-                passed, term = (
-                    self._joined((self._value(each.condition) for each in guards), True),
-                    self._value(node.body),
-                )
-                if guards and function == "sum":
-                    term = self._apply("*", self._number(passed), term)
-                elif guards:
-                    term = (
-                        self._joined([self._negated(self._number(passed)), term], False)
-                        if function == "all"
-                        else self._joined([self._number(passed), term], True)
-                    )
-                yield term
+                yield self._guarded(node.body, guards, function) if guards else self._value(node.body)
+
+    def _guarded(self, body: ast.Expression, guards: list[ast.If], function: str) -> Symbolic:
+        """Where a guard fails, the term is one that changes nothing."""
+        passed = self._number(self._joined((self._value(each.condition) for each in guards), True))
+        if function == "sum":
+            return self._apply("*", passed, self._value(body))
+        if function == "all":
+            return self._joined([self._negated(passed), self._value(body)], False)
+        return self._joined([passed, self._value(body)], True)
 
     def _whole(self, node: ast.Expression) -> Value:
         """A measure is infinite if a count is, and that may be so in only some rows."""
@@ -203,15 +200,11 @@ class SymbolicEvaluator:
                 return Varying(_scaled(other, factor))
         return self._pointwise(lambda x, y: values.apply(sign, x, y), a, b)
 
-    def _pointwise(
-        self, operation: Callable[[int | Fraction, int | Fraction], Value], a: Varying, b: Varying
-    ) -> Varying:
+    def _pointwise(self, operation: _Operation, a: Varying, b: Varying) -> Varying:
         first, second = (reduce(lambda x, y: self._paired(lambda m, n: m + n, x, y), each.addends) for each in (a, b))
         return Varying((self._paired(operation, first, second),))
 
-    def _paired(
-        self, operation: Callable[[int | Fraction, int | Fraction], Value], a: Piecewise, b: Piecewise
-    ) -> Piecewise:
+    def _paired(self, operation: _Operation, a: Piecewise, b: Piecewise) -> Piecewise:
         diagrams, found = self._diagrams, dict[int | Fraction, Rows]()
         for m, first in a.items():
             for n, second in b.items():
@@ -224,20 +217,15 @@ class SymbolicEvaluator:
     def _compare(self, sign: str, left: Symbolic, right: Symbolic) -> Symbolic:
         a, b = _varying(left), _varying(right)
         if a and b and Varying in (type(left), type(right)):
-            return _truth(
-                self._diagrams.where(a.addends + _scaled(b, -1), lambda n: values.compare(sign, n, 0) is True)
-            )
-        if any(isinstance(side, AtLeast | Not | AllOf) for side in (left, right)) and any(
-            n and not n.is_truth for n in (a, b)
-        ):
+            difference = a.addends + _scaled(b, -1)
+            return _truth(self._diagrams.where(difference, lambda n: values.compare(sign, n, 0) is True))
+        has_condition = any(isinstance(side, AtLeast | Not | AllOf) for side in (left, right))
+        if has_condition and any(number and not number.is_truth for number in (a, b)):
             raise NotSymbolic  # in a row where the condition is a truth value, it would count as 0 or 1
         return values.compare(sign, self._side(sign, left, right), self._side(sign, right, left))
 
     def _side(self, sign: str, own: Symbolic, other: Symbolic) -> Value:
         if isinstance(own, Varying) and not isinstance(other, Linear | AtLeast | Not | AllOf):
             raise NotSymbolic
-        return (
-            self._condition(own)
-            if isinstance(own, Varying) and own.is_truth and sign in ("==", "!=")
-            else self._measure(own)
-        )
+        as_condition = isinstance(own, Varying) and own.is_truth and sign in ("==", "!=")
+        return self._condition(own) if as_condition else self._measure(own)

@@ -119,9 +119,8 @@ def _text(answer: Simulation, width: int) -> Iterator[Line]:
 
 
 def _reactions(answer: Simulation, width: int) -> Iterator[Line]:
-    yield from [Line("note", "the change goes mostly through these reactions, by about so much:")] * bool(
-        answer.reactions
-    )
+    if answer.reactions:
+        yield Line("note", "the change goes mostly through these reactions, by about so much:")
     for before, after, amount in answer.reactions[:_MOST_REACTIONS]:
         label = _cells([f"{rough_text(amount, 0, 2)} {answer.unit}"])
         yield from wrapped(reaction_terms(before, after, answer.network), f"{label}  ", width)

@@ -22,11 +22,8 @@ def lumped(
 
     The first `kept` species stay in view. Any other that is `hidden` is an intermediate, however much of it stays.
     """
-    flows, merged, split = (
-        defaultdict[Vector, float](float),
-        defaultdict[int, float](float),
-        defaultdict[int, float](float),
-    )
+    flows = defaultdict[Vector, float](float)
+    merged, split = defaultdict[int, float](float), defaultdict[int, float](float)
     for r in np.argsort(-abs(extents), kind="stable")[:_MOST_STEPS].tolist():
         if (extent := abs(float(extents[r]))) > least:
             (first, second, whole), sign = places[r], 1 if extents[r] > 0 else -1

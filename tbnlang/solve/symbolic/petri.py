@@ -120,18 +120,18 @@ class Net:
         """Rows in which some stable configuration has at least so many free copies."""
         diagrams, order, overdrawn = self._diagrams, self._upstream(wanted), set[int]()
         position = {place: k for k, place in enumerate(order)}
+
+        def lateness(transition: _Transition) -> list[int]:
+            return sorted((position[place] for place in transition.takes if place not in self._rest), reverse=True)
+
         while True:
             reached, chosen = dict[int, Rows](), defaultdict[int, list[_Transition]](list)
             for place in order:
                 rows = NONE if place in overdrawn else self._marked(place)
                 usable = (each for each in self._producers[place] if self._can_fire(each, place, reached))
-                for producer in sorted(
-                    usable,
-                    key=lambda each: sorted((position[p] for p in each.takes if p not in self._rest), reverse=True),
-                ):
-                    if (
-                        more := diagrams.either(rows, diagrams.all_of(map(reached.__getitem__, producer.takes)))
-                    ) != rows:
+                for producer in sorted(usable, key=lateness):
+                    enabled = diagrams.all_of(map(reached.__getitem__, producer.takes))
+                    if (more := diagrams.either(rows, enabled)) != rows:
                         rows = more
                         chosen[place].append(producer)
                 reached[place] = rows
@@ -153,11 +153,8 @@ class Net:
         diagrams, wanted, surely, perhaps = self._diagrams, dict[int, int](), ALL, ALL
         for side in sides:
             worths = {polymer[0][0]: n for polymer, n in side.if_equal if size(polymer) == 1}
-            if (
-                side != SideConstraint(side.least, if_equal=side.if_equal)
-                or len(worths) < len(side.if_equal)
-                or not self._rest.keys().isdisjoint(worths)
-            ):
+            plain = side == SideConstraint(side.least, if_equal=side.if_equal)
+            if not plain or len(worths) < len(side.if_equal) or not self._rest.keys().isdisjoint(worths):
                 surely = NONE
             elif side.least <= 0:
                 surely = diagrams.all_of([surely, *(-self._reached[m] for m, n in worths.items() if n < 0)])

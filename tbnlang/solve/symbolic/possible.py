@@ -84,6 +84,8 @@ class _Piece:
     def verdicts(self, literals: Literals, rows: Rows, times: int) -> Verdicts:
         diagrams, known = self._owner.diagrams, self._known.get(literals, Verdicts())
 
+        heights = 0, *(2**k for k in range(times.bit_length() + 1))  # of pools, in merges above the bound
+
         def left(within: Rows) -> Rows:
             return diagrams.all_of([rows, within, -known.yes, -known.no])
 
@@ -92,7 +94,7 @@ class _Piece:
                 self._relax(diagrams.first(left(-self._tried)) if k else None)
             if k == len(self._relaxations) or left(ALL) == NONE:
                 break
-            for merges in (0, *(2**k for k in range(times.bit_length() + 1))):
+            for merges in heights:
                 if (wanted := left(self._relaxations[k].scope)) == NONE:
                     break
                 try:
