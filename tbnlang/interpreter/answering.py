@@ -130,10 +130,8 @@ class Answerer:
             return self._more()
         if isinstance(node, ast.Write):
             return self._write(node, evaluator, options)
-        with self._claim(node.span, evaluator, options, isinstance(node, ast.Assert) and bool(node.over)) as (
-            claim,
-            context,
-        ):
+        has_rows = isinstance(node, ast.Assert) and bool(node.over)
+        with self._claim(node.span, evaluator, options, has_rows) as (claim, context):
             answer = self._consider(node, evaluator.asking(claim.ask), claim, context)
             if claim.options_used or answer.cut_off:
                 _complete(context, answer)

@@ -213,11 +213,8 @@ class Interpreter:
         with self._running():
             value = self._value(node, evaluator, given := choose(evaluator))
         blank = Shown(query="show", network=Network(()), text="")
-        found = (
-            value
-            if isinstance(value, float)
-            else with_value(blank, value, self.answerer.options("let", given).unit).value
-        )
+        unit = self.answerer.options("let", given).unit
+        found = value if isinstance(value, float) else with_value(blank, value, unit).value
         return math.nan if found is None else found if isinstance(found, float) else float(found)
 
     def axis(self, name: str, text: str, statements: Sequence[ast.Statement]) -> Parameter:

@@ -37,7 +37,7 @@ def inputs_of(node: ast.Assert, evaluator: Evaluator) -> Inputs:
     choices, seen = list[tuple[str | None, ...]](), set[str]()
     for item in node.over:
         for _ in evaluator.bindings(item.clauses) if item.clauses else (None,):
-            groups = [evaluator.names.monomers(name) for name in item.names]
+            groups = [_listed(name, evaluator) for name in item.names]
             if len(set(map(len, groups))) > 1:
                 raise item.span.error("the two sides of this `or` have different numbers of monomers")
             for name, group in zip(item.names, groups, strict=True):
@@ -51,6 +51,15 @@ def inputs_of(node: ast.Assert, evaluator: Evaluator) -> Inputs:
     if not choices:
         raise node.over[0].span.error("`over` lists no monomer here")
     return Inputs(tuple(choices))
+
+
+def _listed(name: ast.Name, evaluator: Evaluator) -> list[str]:
+    if (polymer := evaluator.names.polymer(name, wins=False)) is None:
+        return evaluator.names.monomers(name)
+    if polymer.size > 1:
+        hint = "to turn a whole polymer on and off, `mix` it inside a `sweep`"
+        raise name.span.error("`over` lists monomers, and this is a polymer of several", hint)
+    return [polymer.monomers[0][0]]
 
 
 def prove(node: ast.Assert, evaluator: Evaluator, claim: Claim, context: Context, facts: dict[str, Any]) -> bool:

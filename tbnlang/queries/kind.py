@@ -51,9 +51,8 @@ class Function(NamedTuple):
     help: Topic | None = None
 
     def takes(self, labels: list[str | None]) -> bool:
-        written = (
-            re.sub(r"{.*}| =", "", form.replace("({", "(P{")).partition("(")[2].split(", ") for form in self.forms
-        )
+        plain = (re.sub(r"{.*}", "P", form).replace(" =", "") for form in self.forms)
+        written = (form.partition("(")[2].split(", ") for form in plain)
         return any(labels == [a.rpartition(" ")[0] or None for a in arguments if a] for arguments in written)
 
     def answer(self, question: Question) -> Value:

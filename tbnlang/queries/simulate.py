@@ -61,9 +61,9 @@ def _json(answer: Simulation) -> Facts:
 
 
 def _span(answer: Simulation) -> str:
-    return (
-        duration_text(answer.reached, down=True) if answer.reached < answer.until else duration_text(answer.until, 12)
-    )
+    if answer.reached < answer.until:
+        return duration_text(answer.reached, down=True)
+    return duration_text(answer.until, 12)
 
 
 def _so_far(answer: Simulation) -> str:
@@ -134,9 +134,8 @@ def _gist(answer: Simulation) -> str | None:
         return None
     most = max(made, key=lambda curve: float(f"{curve.end - curve.start:.2g}"))
     amount = f"{rough_text(most.end, most.errors[-1], answer.digits)} {answer.unit}"
-    return (
-        f"{polymer_text(most.polymer, answer.network)} rises to {amount}, half-time {_half_time(most, answer.digits)}"
-    )
+    name = polymer_text(most.polymer, answer.network)
+    return f"{name} rises to {amount}, half-time {_half_time(most, answer.digits)}"
 
 
 def _caption(answer: Simulation) -> Caption:

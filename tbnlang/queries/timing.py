@@ -40,14 +40,10 @@ class _Watched:
 
     def __init__(self, question: Question, course: Course) -> None:
         polymer: Polymer = question.evaluator.polymer([question.arguments[0].value], named_first=True)
-        self._course, self._budget, self._vector = (
-            course,
-            question.context.budget,
-            course.rates.mixture.part.vector(polymer),
-        )
-        self._signal = (
-            signal_of(question, polymer) if any(each.label == "where" for each in question.arguments) else None
-        )
+        self._course, self._budget = course, question.context.budget
+        self._vector = course.rates.mixture.part.vector(polymer)
+        has_condition = any(each.label == "where" for each in question.arguments)
+        self._signal = signal_of(question, polymer) if has_condition else None
         self.key, self.most = (self._vector, self._signal), course.most(self._vector)
 
     def at(self, times: Array) -> Rough:

@@ -208,9 +208,8 @@ def parse_axis(span: Span) -> tuple[ast.Stretch | ast.Expression, ...]:
 
 def parse_assertion(source: Source) -> ast.Assert:
     """What comes after `assert`."""
-    if not isinstance(
-        statement := _parse_between(span := Span(source, 0, len(source.text)), ("ASSERT",), ()), ast.Assert
-    ):
+    span = Span(source, 0, len(source.text))
+    if not isinstance(statement := _parse_between(span, ("ASSERT",), ()), ast.Assert):
         raise span.error("this has to be a single claim")
     return statement
 

@@ -437,6 +437,8 @@ BAD = [
     (M + "assert present(m)", "2:8", "`present` needs `over`"),
     (M + "assert present(m, k) over m", "2:8", "`present` takes one monomer"),
     (M + "assert true over m, k or m", "2:26", "`m` is listed twice"),
+    (M + "polymer P = {m, k}; assert true over P", "2:38", "a polymer of several"),
+    (M + "polymer P = {m}; assert present(P) over m, P", "2:44", "`m` is listed twice"),
     (M + "assert true over m for i in 1..0", "2:18", "lists no monomer"),
     ("for i in 1..9 do monomer m[i] = {a} end\nassert true over m[1..2] or m[3]", "2:18", "different numbers"),
     ("for i in 1..41 do monomer m[i] = {a} end\nassert true over m[1..41]", "2:18", "limit of 40 monomers"),

@@ -82,11 +82,9 @@ class SimplexMaster(MasterLP):
 
     def in_use(self) -> list[Vector]:
         """Its polymers whose reduced cost is next to 0."""
-        return (
-            []
-            if self._bound is None
-            else [p for p in self._columns if self.duals.reduced(p) <= self.duals.scale * _MARGIN]
-        )
+        if self._bound is None:
+            return []
+        return [polymer for polymer in self._columns if self.duals.reduced(polymer) <= self.duals.scale * _MARGIN]
 
     def own_columns(self) -> Pool:
         return Pool(list(self._columns), self.duals)

@@ -63,9 +63,9 @@ def simulate(
     main = [(highest[k] >= _MAIN * largest > 0 and not dull[k]) or k in starting for k in places[:limit]]
     times, curves = _curves(course, [species[k] for k in places[:limit]], main, unit)
     resolved, at_rest = _RESOLVED * course.fine.floor * course.top, largest < _LISTED * scarcest
-    unseen = (
-        max(resolved, 2 * change.max()) if at_rest else resolved if floor is not None and floor < resolved else None
-    )
+    unseen = resolved if floor is not None and floor < resolved else None
+    if at_rest:
+        unseen = max(resolved, 2 * change.max())
     return replace(
         answer,
         stopped=stopped or ("limit" if len(curves) < len(places) else None),

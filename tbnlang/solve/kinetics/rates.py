@@ -86,9 +86,8 @@ class Rates:
         if few := math.prod(n + 1 for _, n in polymer) <= _FEW_HALVES:
             halves = _all_halves(tuple(n for _, n in polymer))
         else:
-            most = math.log(self.k_on / slowest) - float(
-                self._plain(np.array([1, 2]), np.array([size(polymer)] * 2)).min()
-            )
+            least = float(self._plain(np.array([1, 2]), np.array([size(polymer)] * 2)).min())
+            most = math.log(self.k_on / slowest) - least
             most += abs(self.touching) + size(polymer) * math.log(2) * self.mixture.pairings
             halves = _halves_within(most, copies, columns, self._costs[rows], budget)
         exposed, sizes = halves @ columns, halves.sum(axis=1)

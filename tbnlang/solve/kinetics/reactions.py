@@ -59,10 +59,7 @@ class Reactions:
         self._logs, self._joined = list[float](), set[tuple[int, int]]()
         self._merges, self._splits, self._halves = _Edge(), _Edge(), list[Splits]()
         self.scales, self._sizes, self._is_hub = np.zeros(0), np.zeros(0), np.zeros(0, bool)
-        self._exposed, self._sides = (
-            np.zeros((0, rates.rows)),
-            np.zeros((0, 2 * rates.rows), bool),
-        )
+        self._exposed, self._sides = np.zeros((0, rates.rows)), np.zeros((0, 2 * rates.rows), bool)
         self.work, self.allowance = 0, math.inf
         self.system = self._system()
 
