@@ -25,8 +25,9 @@ BEYOND = {
     "vary concentration(t[6], where not together(t[6], b[6])) by 5% samples 5",
     "pairings": 'monomer R = {3 a*, b}; monomer L = {a, b*}; mix R + 2 L at 9 nM; bond a, b = bases("GTCAGGTT")\n'
     "equilibrium with pairings = true, energies = dna",
-    "time": 'import "examples/translator.pil"; mix F1 + F2 + R at 100 nM, In at 50 nM; simulate until 10 min\n'
-    "show reaches(Dye, where not together(Dye, R[2]), 25 nM); show concentration(Dye, after = 20) with pairings = true",
+    "time": "monomer B = {t*, x*}; monomer Dye = {x}; monomer In = {t, x}; bond t = -8; bond x = -25\n"
+    "mix {B, Dye} at 100 nM, In at 50 nM; simulate until 10 min\n"
+    "show reaches(Dye, where not together(Dye, B), 25 nM); show concentration(Dye, after = 20) with pairings = true",
     "every input": "import logic; use adder(a, b, s, 3); assert possibly(free(digit[2].sum.t.out)) != "
     "possibly(free(digit[2].sum.f.out)) over a[0..2].t or a[0..2].f, b[0..2].t or b[0..2].f\n"
     "monomer p = {x}; monomer q = {x*} count 2; assert always(together(p, q)) == (present(p) and present(q)) over p, q",
@@ -68,7 +69,7 @@ def test_an_example(visitor, name):
 
 @pytest.mark.parametrize("name", [name for name in shipped() if name.startswith("exercises/")])
 def test_an_exercise_fails_until_it_has_its_solution(visitor, name):
-    visitor.go(f"#lesson={name[len('exercises/')]}")
+    visitor.go(f"#lesson={re.search('[0-9]+', name)[0]}")
     (item := visitor.page.locator(".exercise", has_text=shipped()[name].stem)).locator("summary").first.click()
     solution = name.replace("exercises/", "solutions/")
     for text, verdict in ((None, "Not yet: "), (shipped()[solution].read_text(encoding="utf-8"), "Solved.")):

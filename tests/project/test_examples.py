@@ -36,6 +36,7 @@ def test_example_has_a_title_and_is_listed(path):
 @pytest.mark.parametrize(
     ("example", "define"),
     [
+        ("adder", "n=2"),
         ("amplifier", "layers=2"),
         ("amplifier", "width=2"),
         ("autocatalysis", "n=4"),
@@ -49,6 +50,6 @@ def test_example_holds_at_another_size(example, define, capsys):
     assert answers_of(capsys, example, "-D", define)[-1]["holds"]
 
 
-def test_the_tree_is_on_in_just_the_last_of_sixteen_rows(capsys):
-    values = [answer["evidence"][0]["value"] for answer in answers_of(capsys, "and_tree")]
-    assert values == ["false"] * 15 + ["true"]
+@pytest.mark.parametrize(("example", "rows"), [("and_tree", 2**16), ("adder", 256)])
+def test_an_example_proves_all_its_rows(example, rows, capsys):
+    assert answers_of(capsys, example)[0]["proven"] == rows

@@ -2,7 +2,7 @@
 
 import { stampOf } from "./imports";
 import type { Origin } from "./messages";
-import { read, recall, remember, Script, shortName, write } from "./store";
+import { lessonOf, read, recall, remember, Script, shortName, write } from "./store";
 
 const HEAD = "# origin: "; // a comment before the declarations, so that the two are kept or refused as one
 const NOWHERE: Origin = { name: "", stamp: "", whole: true, entries: [], altered: false };
@@ -60,7 +60,7 @@ export function standing(view: Script | number): Standing {
   const { name, stamp, whole, altered } = declared(script).origin;
   const called = shortName(name);
   const has = `the prompt has the network of ${called}`;
-  const source = script ?? (name.startsWith(`exercises/${view}`) ? Script.own(name) : null);
+  const source = script ?? (lessonOf(name) === view ? Script.own(name) : null);
   if (!name) return { kind: "fits", text: script && !altered ? "the prompt has no network until you press Run" : "" };
   if (source ? stamp !== stampOf(source) : name !== `lesson ${view}`) {
     if (source?.name === name) return { kind: "edited", text: `${has} from before your edits` };

@@ -5,7 +5,7 @@ import { EXERCISES, handingIn, isSolved } from "./answers";
 import { coloured } from "./colours";
 import { button, make } from "./dom";
 import { Exercise } from "./exercise";
-import { watch } from "./store";
+import { lessonOf, watch } from "./store";
 import type { Work } from "./work";
 
 export class Lessons {
@@ -33,7 +33,7 @@ export class Lessons {
 
   private count(): void {
     const items = lessons.map(({ title }, i) => {
-      const exercises = EXERCISES.filter((name) => name.startsWith(`exercises/${i + 1}`));
+      const exercises = EXERCISES.filter((name) => lessonOf(name) === i + 1);
       const solved = `${exercises.filter(isSolved).length} of ${exercises.length} exercises solved`;
       return make("li", {}, make("a", { href: `#lesson=${i + 1}` }, make("b", {}, title), make("span", {}, solved)));
     });

@@ -131,3 +131,8 @@ export function watch(listener: (key: string) => void): void {
   watchers.push(listener);
   addEventListener("storage", ({ key }) => key?.startsWith(PREFIX) && listener(key.slice(PREFIX.length)));
 }
+
+/** The number of the lesson that has this exercise, or 0 for any other script. */
+export function lessonOf(name: string): number {
+  return Number(/^exercises\/(\d+)/.exec(name)?.[1] ?? 0);
+}
