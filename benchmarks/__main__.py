@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import compileall
 import datetime
 import io
 import math
@@ -81,6 +82,7 @@ def main(arguments: Sequence[str] | None = None, target: Path = PAGE) -> int:
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(ROOT / "tbnlang", quiet=1)  # where Python keeps no bytecode, each start would compile it all
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8")
     try:
