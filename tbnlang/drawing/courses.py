@@ -27,7 +27,8 @@ def courses(points: Mapping[str, TimeSeries], width: float, axis: str = "auto") 
         for name in series.shown:
             rise = series.curves[name][-1] - series.curves[name][0]
             rises[name, series.unit] = max(rises.get((name, series.unit), rise), rise)
-    made = [key for key in rises if rises[key] > max(rises.values()) / 100 > 0]
+    least = max(rises.values(), default=0) / 100
+    made = [key for key in rises if rises[key] > least > 0]
     panels = {
         Column(name, unit).title: {
             label: (series, name)

@@ -15,7 +15,8 @@ def series_of(answer: Simulation) -> TimeSeries:
     names = {curve.polymer: polymer_text(curve.polymer, answer.network) for curve in answer.polymers}
     curves = {names[c.polymer]: tuple(map(right_part, c.concentrations, c.errors)) for c in answer.polymers}
     changes = [(abs(curve.end - curve.start), curve.half_time or math.inf) for curve in answer.shown]
-    soonest = min((time for change, time in changes if change >= _LARGE * max(changes)[0]), default=math.inf)
+    large = _LARGE * max((change for change, _ in changes), default=0)
+    soonest = min((time for change, time in changes if change >= large), default=math.inf)
     whole = answer.complete and not answer.floored
     return TimeSeries(
         answer.unit, answer.times, curves, [names[c.polymer] for c in answer.shown], soonest, whole, answer.cut_off

@@ -51,12 +51,12 @@ class Plot(NamedTuple):
 
     def table(self) -> Table:
         """A row for each point. Simulations with no other numbers beside them have a row for each time."""
-        every = [series for row in self.rows for series in row.courses]
-        columns, lines = self.columns or course_columns(every), list[list[Cell]]()
+        numbers, lines = self.columns, list[list[Cell]]()
+        columns = numbers or course_columns([series for row in self.rows for series in row.courses])
         for row in self.rows:
             given = [(row.levels[p.name], _position(p, row.levels[p.name])) for p in self.parameters]
             point = [level.text if at is None else at for level, at in given]
-            if self.columns or not every:
+            if numbers or not columns:
                 lines.append([*point, *_values(row, columns)])
             else:
                 lines += [[*point, *cells] for series in row.courses for cells in course_rows(series, columns)]
