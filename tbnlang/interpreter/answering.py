@@ -101,7 +101,8 @@ class Answerer:
         self.forget()
 
     def forget(self) -> None:
-        warn, self.warn.told_of_geometry = self.warn.at_once, False
+        self.warn.told_of_geometry = False
+        warn = self.warn.at_once
         self.recall = Recall(self._state, lambda text: warn(text, None))
         self.slips = Slips(self._state, warn)
         self._cautions = Cautions(self._state, warn, self._policy.backend)

@@ -56,8 +56,8 @@ class Simulation(Paged):
     """The curves of some polymers, in `unit`, highest first. `answer["ROX"]` is one of them.
 
     The `times` are in seconds. They end at `reached`, which is before `until` if the run was cut off. `reactions` carry
-    most of the change. `followed` polymers took part, and `matching` of those match the query. If `rest_below` is set,
-    nothing under that concentration can be told. A tube `at_rest` changes by no more.
+    most of the change. If `rest_below` is set, nothing under that concentration can be told. A tube `at_rest` changes
+    by no more.
     """
 
     times: tuple[float, ...] = field(default=(), repr=False)
@@ -69,8 +69,6 @@ class Simulation(Paged):
     temperature: float = 37.0
     k_on: float = 0.0
     k_swap: float = 0.0
-    followed: int = 0
-    matching: int = 0
     changing: bool = False  # whether much of the change came in the second half
     rest_below: float | None = None
     digits: int = TIME_DIGITS

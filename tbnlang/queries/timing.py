@@ -47,9 +47,9 @@ class _Watched:
         self.key, self.most = (self._vector, self._signal), course.most(self._vector)
 
     def at(self, times: Array) -> Rough:
-        values, errors = found = self._course.total(times, self._terms)
+        found = self._course.total(times, self._terms)
         unseen = self._course.resolution(self._vector) * (self._signal is not None) * (times > 0)
-        return found._replace(values=values, errors=errors + unseen)
+        return found._replace(errors=found.errors + unseen)
 
     def crossing(self, level: float) -> tuple[float, float]:
         """When it first gets there, and the error of that."""

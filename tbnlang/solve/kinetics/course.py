@@ -74,7 +74,7 @@ class Course:
         closed = (polymer for polymer in self.start if size(polymer) > 1 and not is_opened(polymer))
         return self.fine.reactions.left_out < _FAINTEST or (len(species) > small and not any(closed))
 
-    def sharpen(self, enough: Callable[[], bool], context: Context) -> bool:
+    def sharpen(self, enough: Callable[[], bool], context: Context) -> None:
         """Lowers the floor until that is enough, or for as long as the work is allowed."""
         method = context.plan.deeper_floor
 
@@ -91,7 +91,6 @@ class Course:
         if not enough():
             with suppress(GaveUp):
                 in_turn(context, [(method, deepen)])
-        return enough()
 
     def _next_floor(self) -> float:
         return min(self.fine.floor / _DEEPER, self.fine.reactions.left_out / _LOWER or np.inf)

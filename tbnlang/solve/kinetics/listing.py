@@ -58,7 +58,7 @@ def simulate(
     wanted = mixture.part.vector(containing) if containing else ()
     floors = np.maximum(least, np.where(dull, np.inf, usual) if floor is None else floor)
     floors[starting] = floor or 0
-    places = [k for k in np.flatnonzero(highest >= floors * (1 - 1e-12)).tolist() if holds(species[k], wanted)]
+    places = [k for k in np.flatnonzero(highest >= floors * (1 - _ROUNDING)).tolist() if holds(species[k], wanted)]
     places.sort(key=lambda k: (-float(f"{highest[k]:.3g}"), species[k]))
     main = [(highest[k] >= _MAIN * largest > 0 and not dull[k]) or k in starting for k in places[:limit]]
     times, curves = _curves(course, [species[k] for k in places[:limit]], main, unit)
@@ -70,13 +70,11 @@ def simulate(
         answer,
         stopped=stopped or ("limit" if len(curves) < len(places) else None),
         count=len(curves),
-        matching=len(places),
         times=times,
         polymers=curves,
         reactions=_flows(course, largest, dull, unit),
         at_rest=at_rest,
         floored=floor is not None,
-        followed=len(species),
         changing=bool(late > _STILL_CHANGING * largest > 0),
         rest_below=unseen and float(unseen / unit),
     )

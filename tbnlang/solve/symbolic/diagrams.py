@@ -109,8 +109,10 @@ class Diagrams:
     def count(self, rows: Rows) -> int:
         return self._manager.count(self.both(rows, self.every), len(self._manager.vars))
 
-    def only(self, row: Row) -> Rows:
-        return self.all_of(rows if name in row else -rows for name, rows in self.present.items())
+    def only(self, row: Row, among: Iterable[str] | None = None) -> Rows:
+        """Just that row, or all that agree with it on some of the monomers."""
+        names = self.present if among is None else among
+        return self.all_of(self.present[name] if name in row else -self.present[name] for name in names)
 
     def first(self, rows: Rows) -> Row:
         """In the order of the table. There has to be one."""

@@ -39,9 +39,10 @@ class _Cover:
             if context.plan.petri.on:
                 with running(context, context.plan.petri):
                     self._net = Net(pool, declared, diagrams, context)
-        except GaveUp as gave_up:
-            if isinstance(gave_up, Outgrown):
-                raise
+        except Outgrown:
+            raise
+        except GaveUp:
+            pass  # the tables do without it
 
     def verdicts(self, literals: Literals, rows: Rows, times: int) -> Iterator[Verdicts]:
         """Ever better ones, of which those for these rows are wanted."""
@@ -114,9 +115,7 @@ class _Piece:
             shares[monomer.name] = Fraction(1, 2) if row is None else 1 - _NEAR if monomer.name in row else absent
         self._relaxations.append(Relaxation(self._monomers, shares, owner.weights, owner.diagrams, owner.context))
         if row is not None:
-            present = owner.diagrams.present
-            same = owner.diagrams.all_of(present[name] if name in row else -present[name] for name in shares)
-            self._tried = owner.diagrams.either(self._tried, same)
+            self._tried = owner.diagrams.either(self._tried, owner.diagrams.only(row, shares))
 
     def _cover(self, relaxation: Relaxation, merges: int, times: int) -> _Cover:
         if (relaxation, merges) not in self._covers:
